@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.25)
+
+file(STRINGS include/micromacro/base/version.h version_line REGEX "define MICROMACRO_VERSION")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(MicroMacro VERSION ${version} LANGUAGES CXX
+  DESCRIPTION "Asymptotic-preserving solver for stochastic linear kinetic equations")
+
+option(MICROMACRO_TESTS "Build the tests and benchmarks" OFF)
+option(MICROMACRO_WERROR "Treat warnings as errors" OFF)
+option(MICROMACRO_INSTALL "Add the install rules and the Debian package" ${PROJECT_IS_TOP_LEVEL})
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+include(GNUInstallDirs)
+include(source/cmake/deal.cmake)
+include(source/cmake/plugin.cmake)
+include(source/cmake/python.cmake)
+
+add_subdirectory(source)
+if(MICROMACRO_INSTALL)
+  include(source/cmake/install.cmake)
+endif()
+if(MICROMACRO_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <micromacro/ensemble/ensemble.h>
+#include <micromacro/schemes/problem.h>
+
+namespace MicroMacro {
+
+/// All that a Solver needs beside its mesh.
+struct Settings : Problem {
+  /// The seed of the noise, and what Solver::run_ensemble() does.
+  EnsembleSettings ensemble;
+};
+
+/// Declares the parameters of Settings in the subsection that @p handler is in. They are those of a
+/// parameter file, without `Shared libraries`, `Output`, and all of `Mesh` but `Degree`.
+void declare_parameters(dealii::ParameterHandler &handler);
+
+/// Reads them from that same subsection. A name in @p constants, from `Model/Constants` or
+/// `epsilon`, takes its value from there instead. Throws InputError.
+Settings parse_parameters(dealii::ParameterHandler &handler,
+                          const std::map<std::string, double> &constants = {});
+
+} // namespace MicroMacro

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <micromacro/space/fields.h>
+
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace MicroMacro {
+
+/// How the statistics are found.
+enum class Method {
+  monte_carlo, ///< By sampling paths.
+  mean,        ///< The scheme's exact mean, at the cost of one path.
+  moments      ///< Its exact mean and covariance, in memory quadratic in the unknowns.
+};
+
+/// The subsection `Ensemble`.
+struct EnsembleSettings {
+  /// Sampling or exact moments.
+  Method method = Method::monte_carlo;
+  /// The number of paths. One is run where there is no noise, or a path is replayed.
+  std::uint64_t realizations = 100;
+  /// The key of the random numbers.
+  std::uint64_t seed = 1;
+  /// Threads on each rank; 0 for its share of the cores. Results do not depend on it.
+  unsigned threads = 1;
+};
+
+/// The statistics at one time. The vectors are on the degrees of freedom of the density, and hold
+/// NaN where the method cannot know the value.
+struct Statistics {
+  /// The means of all fields.
+  Fields mean;
+  /// The variance of ρ. That of a sample divides by n − 1.
+  std::vector<double> variance;
+  /// √(variance/n), or 0 where nothing is sampled.
+  std::vector<double> standard_error;
+  /// The scheme's mean of ρ without sampling.
+  std::vector<double> exact_mean;
+  /// The covariance of ρ by rows, without the repeated periodic end. Empty but for Method::moments.
+  std::vector<double> covariance;
+};
+
+/// A number from one path, given its fields at t = 0 and at each output time. It is called on the
+/// caller's thread, on the rank that ran the path.
+using PathFunction = std::function<double(const std::vector<Fields> &)>;
+
+/// A sample mean and its standard error.
+struct Estimate {
+  /// The mean over the realizations.
+  double mean = 0;
+  /// Its standard error: 0 without noise, and NaN for one noisy path.
+  double standard_error = 0;
+};
+
+/// What an ensemble gives.
+struct EnsembleResult {
+  /// At t = 0 and at each output time, ascending.
+  std::vector<Statistics> statistics;
+  /// The number of paths that were run: 0 for the methods that sample nothing.
+  std::uint64_t realizations = 0;
+  /// Of the PathFunction, if one was given.
+  Estimate path_function;
+  /// Reasons to distrust the sample, each with what to change.
+  std::vector<std::string> warnings;
+};
+
+} // namespace MicroMacro

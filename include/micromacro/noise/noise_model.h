@@ -1,0 +1,58 @@
+#pragma once
+
+#include <micromacro/base/plugin.h>
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace MicroMacro {
+
+/// The spatial modes bₖ(x) of the noise Σₖ bₖ(x) dβₖ.
+///
+/// A model with parameters hides declare_parameters() with its own, and reads them in a
+/// constructor that takes a ParameterSection. Its subsection is its name with capital initials.
+class NoiseModel {
+public:
+  /// The name of this kind of plug-in.
+  static constexpr const char *family = "noise model";
+
+  virtual ~NoiseModel() = default;
+
+  /// Declares no parameters.
+  static void declare_parameters(const ParameterSection & /*section*/) {}
+
+  /// For each mode, its values at @p x, which ascend in a mesh of the given @p length.
+  virtual std::vector<std::vector<double>> modes(const std::vector<double> &x,
+                                                 double length) const = 0;
+
+  /// The parameter that is named if this model fails a check.
+  virtual std::string parameter_at_fault() const { return "Noise/Model"; }
+};
+
+/// No modes.
+std::shared_ptr<const NoiseModel> no_noise();
+
+/// The one mode 1.
+std::shared_ptr<const NoiseModel> brownian_noise();
+
+/// q(0), then q(k)(cos kωx ± sin kωx) for k = 1 … @p highest_mode. ω is 2π/length unless given.
+std::shared_ptr<const NoiseModel> fourier_noise(unsigned highest_mode,
+                                                const std::function<double(double)> &spectrum,
+                                                std::optional<double> base_wavenumber = {});
+
+/// The given functions of x.
+std::shared_ptr<const NoiseModel> modal_noise(std::vector<std::function<double(double)>> modes);
+
+/// The Karhunen-Loève modes of C(x, y), which must be symmetric and positive semi-definite.
+std::shared_ptr<const NoiseModel>
+covariance_noise(std::function<double(double, double)> covariance);
+
+} // namespace MicroMacro
+
+/// Makes @p Class the choice @p name of `Noise/Model`. Use it at namespace scope.
+#define MICROMACRO_REGISTER_NOISE_MODEL(Class, name, description)                                  \
+  static const ::MicroMacro::internal::Registration<::MicroMacro::NoiseModel, Class>               \
+      micromacro_registration_of_##Class(name, description)

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <micromacro/noise/noise_model.h>
+
+namespace MicroMacro {
+
+/// The meaning of the stochastic integral.
+enum class Interpretation {
+  stratonovich, ///< The mean gains the drift c/2, with c(x) = Σₖ bₖ(x)².
+  ito           ///< The mean is the solution without noise.
+};
+
+/// The subsection `Noise`.
+struct NoiseSettings {
+  /// The modes.
+  std::shared_ptr<const NoiseModel> model = no_noise();
+  /// A factor on every mode.
+  double amplitude = 1;
+  /// Stratonovich or Itô.
+  Interpretation interpretation = Interpretation::stratonovich;
+  /// How many consecutive draws are summed for each step.
+  unsigned substeps = 1;
+  /// A CSV file of standard normals to replay, a row a draw and a column a mode; or empty.
+  std::string increments_file;
+};
+
+} // namespace MicroMacro

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <micromacro/noise/noise_settings.h>
+#include <micromacro/space/model.h>
+#include <micromacro/velocity/velocity_settings.h>
+
+#include <optional>
+
+namespace MicroMacro {
+
+/// A time step.
+enum class Scheme {
+  smm,             ///< The micro-macro scheme of Ayi and Faou: degree 1, periodic.
+  implicit,        ///< Second order, any degree and boundary, no limit on the step.
+  explicit_upwind, ///< Upwind forward Euler on f: degree 1, periodic, ε > 0.
+  crank_nicolson   ///< The diffusion limit, whatever ε is: degree 1, periodic.
+};
+
+/// The subsection `Time`.
+struct TimeSettings {
+  /// The time step.
+  Scheme scheme = Scheme::smm;
+  /// Its length, shortened only to land on the output times. Automatic if empty.
+  std::optional<double> step;
+  /// The relative change of the mean at which Scheme::implicit stops halving its automatic step.
+  double tolerance = 1e-4;
+  /// The times of an ensemble's results, in any order.
+  std::vector<double> output_times = {0.1};
+};
+
+/// How the implicit part of a step is solved.
+enum class CollisionSolver {
+  factored, ///< PETSc solves once for each step length, and all steps reuse the result.
+  petsc     ///< A KSP solve in each step, on one thread.
+};
+
+/// The subsection `Solver`.
+struct SolverSettings {
+  /// Whether each step calls PETSc.
+  CollisionSolver collision_solver = CollisionSolver::factored;
+  /// Options for the KSP, such as `-ksp_type gmres -pc_type jacobi`. Empty for a direct solve.
+  std::string petsc_options;
+};
+
+/// An equation and its discretization, but for the mesh. The defaults are the parameter file's.
+struct Problem {
+  /// The coefficients and the initial data.
+  Model model;
+  /// The velocities and the collision kernel.
+  VelocitySettings velocity;
+  /// The degree of ρ, from 1 to 6.
+  unsigned degree = 1;
+  /// The two ends.
+  Boundary boundary;
+  /// The noise.
+  NoiseSettings noise;
+  /// The scheme and its step.
+  TimeSettings time;
+  /// The linear solver.
+  SolverSettings solver;
+};
+
+} // namespace MicroMacro

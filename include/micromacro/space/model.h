@@ -1,0 +1,48 @@
+#pragma once
+
+#include <micromacro/base/coefficient.h>
+
+#include <cmath>
+
+namespace MicroMacro {
+
+/// The subsection `Model`: the data of the equation.
+struct Model {
+  /// The scaled mean free path ε. 0 is the diffusion limit.
+  double epsilon = 1;
+  /// σ(x), not negative, and positive where ε = 0.
+  Coefficient scattering = 1.;
+  /// σₐ(x), not negative.
+  Coefficient absorption = 0.;
+  /// S(x, v, t).
+  Coefficient source = 0.;
+  /// f(x, v) at t = 0.
+  Coefficient initial_condition = {
+      [](double x, double, double) { return 1 - std::cos(2 * M_PI * x); }, Coefficient::on_x};
+};
+
+/// What happens at an end of the mesh.
+enum class BoundaryKind {
+  periodic,  ///< It joins the other end, which must be periodic too.
+  inflow,    ///< Particles enter with a given f.
+  vacuum,    ///< Nothing enters.
+  reflecting ///< What leaves with v returns with −v.
+};
+
+/// One end of the mesh.
+struct BoundaryEnd {
+  /// Its condition.
+  BoundaryKind kind = BoundaryKind::periodic;
+  /// f(x, v, t) for the entering velocities, with v signed. Used by BoundaryKind::inflow alone.
+  Coefficient inflow = 0.;
+};
+
+/// The subsection `Boundary`.
+struct Boundary {
+  /// The end at the least x.
+  BoundaryEnd left;
+  /// The end at the greatest x.
+  BoundaryEnd right;
+};
+
+} // namespace MicroMacro

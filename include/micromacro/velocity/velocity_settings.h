@@ -1,0 +1,24 @@
+#pragma once
+
+#include <micromacro/velocity/kernel.h>
+
+namespace MicroMacro {
+
+/// A set of discrete velocities in [−1, 1].
+enum class VelocityRule {
+  gauss,        ///< Gauss-Legendre on [−1, 1].
+  double_gauss, ///< Gauss-Legendre on each half: the one for walls.
+  telegraph     ///< v = ±1.
+};
+
+/// The subsections `Velocity` and `Collision`.
+struct VelocitySettings {
+  /// The quadrature in v.
+  VelocityRule quadrature = VelocityRule::gauss;
+  /// The number of velocities in all. The telegraph rule ignores it.
+  unsigned points = 16;
+  /// The collision operator.
+  std::shared_ptr<const CollisionKernel> kernel = one_group_kernel();
+};
+
+} // namespace MicroMacro

@@ -1,0 +1,151 @@
+find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(Boost 1.74 REQUIRED COMPONENTS filesystem program_options)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+find_library(FFTW_LIBRARY fftw3 REQUIRED)
+
+# What every target of this project is compiled with, tests too.
+add_library(micromacro_internals INTERFACE)
+target_compile_features(micromacro_internals INTERFACE cxx_std_17)
+target_include_directories(micromacro_internals INTERFACE . ../include)
+target_include_directories(micromacro_internals SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_compile_options(micromacro_internals INTERFACE -Wall -Wextra -Wpedantic
+  $<$<BOOL:${MICROMACRO_WERROR}>:-Werror>
+  # A project that fetches this one may have no build type.
+  $<$<CONFIG:>:-O2>)
+
+add_library(micromacro SHARED
+  base/coefficient.cc
+  base/communicator.cc
+  base/constants.cc
+  base/eigenvalues.cc
+  base/error.cc
+  base/expression.cc
+  base/expression_syntax.cc
+  base/lanes.cc
+  base/limits.cc
+  base/linear_solver.cc
+  base/lists.cc
+  base/machine.cc
+  base/parallel_for.cc
+  base/parameter_section.cc
+  base/petsc.cc
+  base/registry.cc
+  base/text.cc
+  base/text_file.cc
+  velocity/collision_matrix.cc
+  velocity/kernels.cc
+  velocity/parameters.cc
+  velocity/velocities.cc
+  space/medium.cc
+  space/mesh.cc
+  space/parameters.cc
+  space/sampling.cc
+  space/space.cc
+  space/state.cc
+  space/vectors.cc
+  space/weak_form.cc
+  noise/brownian_paths.cc
+  noise/listed_noise.cc
+  noise/fourier_noise.cc
+  noise/covariance_noise.cc
+  noise/fourier_transform.cc
+  noise/increments_file.cc
+  noise/noise_field.cc
+  noise/parameters.cc
+  schemes/chain_solvers.cc
+  schemes/crank_nicolson.cc
+  schemes/equation.cc
+  schemes/explicit.cc
+  schemes/implicit.cc
+  schemes/interval.cc
+  schemes/mesh_warnings.cc
+  schemes/observables.cc
+  schemes/parameters.cc
+  schemes/path.cc
+  schemes/schedule.cc
+  schemes/sensitivity.cc
+  schemes/smm.cc
+  schemes/stability.cc
+  schemes/step_choice.cc
+  schemes/stepper.cc
+  ensemble/batch_runner.cc
+  ensemble/checkpoint.cc
+  ensemble/covariance.cc
+  ensemble/exact_moments.cc
+  ensemble/job.cc
+  ensemble/memory.cc
+  ensemble/monte_carlo.cc
+  ensemble/parameters.cc
+  ensemble/run.cc
+  ensemble/running_statistics.cc
+  ensemble/sample.cc
+  ensemble/sample_warnings.cc
+  output/csv.cc
+  output/directory.cc
+  output/files.cc
+  output/hdf5.cc
+  output/run_json.cc
+  output/vtu.cc
+  driver/assignments.cc
+  driver/checkpointer.cc
+  driver/command_line.cc
+  driver/console.cc
+  driver/parameter_table.cc
+  driver/parameter_text.cc
+  driver/prm_reader.cc
+  driver/program.cc
+  driver/program_input.cc
+  driver/program_run.cc
+  driver/settings.cc
+  driver/solver.cc
+  driver/summary.cc
+  driver/tree_reader.cc)
+add_library(MicroMacro::micromacro ALIAS micromacro)
+set_target_properties(micromacro PROPERTIES
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+  VISIBILITY_INLINES_HIDDEN ON)
+target_compile_features(micromacro PUBLIC cxx_std_17)
+target_compile_options(micromacro PRIVATE -fno-semantic-interposition)
+target_include_directories(micromacro PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(micromacro SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
+target_link_libraries(micromacro
+  PUBLIC MicroMacro::dealii
+  PRIVATE $<BUILD_INTERFACE:micromacro_internals> Boost::filesystem Boost::program_options
+    Eigen3::Eigen Threads::Threads ZLIB::ZLIB ${FFTW_LIBRARY} ${CMAKE_DL_LIBS})
+# deal.II lists some two hundred libraries. Naming only those that are used shortens every start.
+target_link_options(micromacro PUBLIC LINKER:--as-needed)
+
+# The hot loops, once for each instruction set. They are always optimized: a function that was not
+# inlined could be shared by the linker with code that must run on any processor.
+set(instruction_sets portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND instruction_sets avx2 avx512)
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags -mavx512f -mavx512dq -mfma)
+  find_library(SLEEF_LIBRARY sleef REQUIRED)
+  target_link_libraries(micromacro PRIVATE ${SLEEF_LIBRARY})
+endif()
+foreach(set IN LISTS instruction_sets)
+  add_library(micromacro_${set} OBJECT
+    noise/noise_lanes.cc schemes/step_lanes.cc ensemble/covariance_lanes.cc)
+  set_target_properties(micromacro_${set} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_link_libraries(micromacro_${set} PRIVATE micromacro_internals)
+  target_compile_definitions(micromacro_${set} PRIVATE
+    MICROMACRO_LANES=${set} MICROMACRO_LANES_${set})
+  target_compile_options(micromacro_${set} PRIVATE
+    -O3 -ffp-contract=fast -fno-math-errno -fno-semantic-interposition ${${set}_flags})
+  target_sources(micromacro PRIVATE $<TARGET_OBJECTS:micromacro_${set}>)
+endforeach()
+
+add_executable(micromacro_program main.cc)
+add_executable(MicroMacro::program ALIAS micromacro_program)
+set_target_properties(micromacro_program PROPERTIES
+  OUTPUT_NAME micromacro EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(micromacro_program PRIVATE
+  micromacro $<BUILD_INTERFACE:micromacro_internals> ${CMAKE_DL_LIBS})

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <micromacro/base/error.h>
+
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <vector>
+
+// Little-endian numbers, and sequences behind a 64-bit length: the layout of checkpoints and of
+// messages between ranks. Boost's binary archives change with Boost's version, which a stored
+// checkpoint must not. A class takes part through `void serialize(Archive &)`.
+
+namespace MicroMacro::internal {
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "checkpoints are little-endian");
+
+class ArchiveWriter {
+public:
+  template <typename... Items>
+  void operator()(const Items &...items)
+  {
+    (write(items), ...);
+  }
+
+  std::string bytes;
+
+private:
+  template <typename Item>
+  void write(const Item &item)
+  {
+    if constexpr (std::is_trivial_v<Item>)
+      bytes.append(reinterpret_cast<const char *>(&item), sizeof(Item));
+    else
+      const_cast<Item &>(item).serialize(*this);
+  }
+
+  template <typename Item>
+  void write(const std::vector<Item> &items)
+  {
+    write<std::uint64_t>(items.size());
+    if constexpr (std::is_trivial_v<Item>)
+      bytes.append(reinterpret_cast<const char *>(items.data()), items.size() * sizeof(Item));
+    else
+      for (const auto &item : items)
+        write(item);
+  }
+
+  void write(const std::string &text)
+  {
+    write<std::uint64_t>(text.size());
+    bytes += text;
+  }
+};
+
+class ArchiveReader {
+public:
+  explicit ArchiveReader(std::string_view bytes) : bytes(bytes) {}
+
+  template <typename... Items>
+  void operator()(Items &...items)
+  {
+    (read(items), ...);
+  }
+
+private:
+  void require(std::uint64_t count, std::size_t size) const
+  {
+    if (count > bytes.size() / size)
+      throw InputError("--resume", "the checkpoint is damaged: its data end early");
+  }
+
+  template <typename Item>
+  void read(Item &item)
+  {
+    if constexpr (std::is_trivial_v<Item>) {
+      require(1, sizeof(Item));
+      std::memcpy(&item, bytes.data(), sizeof(Item));
+      bytes.remove_prefix(sizeof(Item));
+    } else {
+      item.serialize(*this);
+    }
+  }
+
+  std::uint64_t read_length(std::size_t least_item_size)
+  {
+    std::uint64_t length = 0;
+    read(length);
+    require(length, least_item_size);
+    return length;
+  }
+
+  template <typename Item>
+  void read(std::vector<Item> &items)
+  {
+    items.resize(read_length(std::is_trivial_v<Item> ? sizeof(Item) : 8));
+    for (auto &item : items)
+      read(item);
+  }
+
+  void read(std::string &text)
+  {
+    text = bytes.substr(0, read_length(1));
+    bytes.remove_prefix(text.size());
+  }
+
+  std::string_view bytes;
+};
+
+template <typename... Items>
+std::string to_bytes(const Items &...items)
+{
+  ArchiveWriter writer;
+  writer(items...);
+  return std::move(writer.bytes);
+}
+
+template <typename... Items>
+void from_bytes(std::string_view bytes, Items &...items)
+{
+  ArchiveReader reader(bytes);
+  reader(items...);
+}
+
+} // namespace MicroMacro::internal

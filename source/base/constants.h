@@ -1,0 +1,15 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+namespace MicroMacro::internal {
+
+using Constants = std::map<std::string, double>;
+
+/// Adds the definitions "a=1, b=2*a" to @p known. A name in @p overrides takes its value from
+/// there, and the constants defined from it follow.
+Constants define_constants(const std::string &parameter, const std::string &definitions,
+                           Constants known, const Constants &overrides);
+
+} // namespace MicroMacro::internal

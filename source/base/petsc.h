@@ -1,0 +1,58 @@
+#pragma once
+
+#include <petscvec.h>
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <type_traits>
+
+namespace MicroMacro::internal {
+
+static_assert(std::is_same_v<PetscScalar, double>, "micromacro needs PETSc with real doubles");
+
+/// While it lives, PETSc returns its errors without printing them, and sees only @p options, or
+/// none: neither the host's options nor those of another solver.
+class PetscScope {
+public:
+  explicit PetscScope(PetscOptions options = nullptr);
+  PetscScope(const PetscScope &) = delete;
+  PetscScope &operator=(const PetscScope &) = delete;
+  ~PetscScope();
+
+private:
+  PetscOptions no_options = nullptr;
+};
+
+/// Throws a RunError with PETSc's message.
+void check_petsc(PetscErrorCode code);
+
+template <typename Handle, PetscErrorCode (*destroy)(Handle *)>
+struct PetscDeleter {
+  void operator()(Handle handle) const
+  {
+    if (PetscFinalizeCalled == PETSC_FALSE)
+      destroy(&handle);
+  }
+};
+
+template <typename Handle, PetscErrorCode (*destroy)(Handle *)>
+using PetscOwner = std::unique_ptr<std::remove_pointer_t<Handle>, PetscDeleter<Handle, destroy>>;
+
+/// A sequential PETSc vector. deal.II's wrapper would force a host to one thread.
+class PetscVector {
+public:
+  explicit PetscVector(std::size_t size);
+
+  Vec handle() const { return vector.get(); }
+
+  /// Borrows the array. Call restore() before PETSc uses the vector again.
+  double *borrow();
+  void restore();
+
+private:
+  PetscOwner<Vec, VecDestroy> vector;
+  double *array = nullptr;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <locale>
+#include <optional>
+#include <sstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// The arguments printed one after another, whatever the locale.
+template <typename... Parts>
+std::string concat(const Parts &...parts)
+{
+  std::ostringstream out;
+  out.imbue(std::locale::classic());
+  (out << ... << parts);
+  return out.str();
+}
+
+inline bool is_digit(char c)
+{
+  return c >= '0' && c <= '9';
+}
+
+inline bool is_letter(char c)
+{
+  return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+}
+
+bool is_digits(std::string_view text);
+bool starts_with(std::string_view text, std::string_view prefix);
+bool ends_with(std::string_view text, std::string_view suffix);
+std::string lowercase(std::string text);
+std::string replace_all(std::string_view text, std::string_view from, std::string_view to);
+std::string join(const std::vector<std::string> &items, const std::string &separator);
+std::vector<std::string> split(std::string_view text, char separator);
+
+/// Without leading and trailing blanks, no-break spaces among them.
+std::string trim(std::string_view text);
+
+/// With the minus signs, products and spaces of word processors replaced by ASCII.
+std::string plain_symbols(std::string text);
+
+/// In quotes, shortened and without control characters, for a message.
+std::string in_quotes(std::string_view text);
+
+/// "; did you mean 'x'?" for the candidate nearest to a misspelt word, or "" if none is near.
+std::string suggestion(const std::string &word, const std::vector<std::string> &candidates);
+
+/// The shortest text that reads back to the same double.
+std::string exact_text(double value);
+
+/// The finite number that the whole text spells, with `e` or Fortran's `d` before the exponent.
+std::optional<double> parse_double(std::string text);
+
+} // namespace MicroMacro::internal

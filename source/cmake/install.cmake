@@ -1,0 +1,39 @@
+include(CMakePackageConfigHelpers)
+
+set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/MicroMacro)
+file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(micromacro_program PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+# A deal.II outside the system's directories must still be found after installation.
+set_target_properties(micromacro micromacro_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+
+install(TARGETS micromacro micromacro_program EXPORT MicroMacroTargets)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/micromacro-plot TYPE BIN)
+install(DIRECTORY include/micromacro TYPE INCLUDE)
+install(DIRECTORY parameters DESTINATION ${CMAKE_INSTALL_DATADIR}/micromacro)
+install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/micromacro USE_SOURCE_PERMISSIONS
+  PATTERN __pycache__ EXCLUDE PATTERN build EXCLUDE)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/micromacro)
+
+install(EXPORT MicroMacroTargets NAMESPACE MicroMacro:: DESTINATION ${package_directory})
+write_basic_package_version_file(MicroMacroConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES source/cmake/MicroMacroConfig.cmake source/cmake/deal.cmake source/cmake/plugin.cmake
+  ${PROJECT_BINARY_DIR}/MicroMacroConfigVersion.cmake DESTINATION ${package_directory})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_NAME micromacro)
+  set(CPACK_PACKAGE_CONTACT "The micromacro maintainers")
+  set(CPACK_PACKAGE_DESCRIPTION
+    "A program and a deal.II library for transport in a fluctuating medium,
+at one cost and accuracy from free streaming to diffusion.")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  # Beside the shared libraries: the headers and the CMake package need deal.II's, the program needs
+  # Open MPI's run-time files, and the plots need Matplotlib.
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS
+    "libdeal.ii-dev, openmpi-bin, python3, python3-matplotlib, python3-numpy")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++")
+  include(CPack)
+endif()

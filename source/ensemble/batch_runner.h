@@ -1,0 +1,43 @@
+#pragma once
+
+#include "ensemble/sample.h"
+
+namespace MicroMacro::internal {
+
+/// The states of one realization at the output times.
+using Trajectory = std::vector<std::vector<double>>;
+
+/// One thread's arrays, in which it runs batches of realizations from start to end.
+class BatchRunner {
+public:
+  /// @p count_stages hears of the stages that are done, now and then.
+  BatchRunner(const Job &job, std::function<void(std::uint64_t)> count_stages);
+
+  /// Adds the realizations [first, end) to @p sample, and to @p trajectories if the job has a path
+  /// function. Realization r is always in lane r mod 8, whatever is run beside it.
+  void run(std::uint64_t first, std::uint64_t end, Sample &sample,
+           std::vector<Trajectory> &trajectories);
+
+private:
+  /// Gives false if a value stops being finite, which it looks for every @p stride stages.
+  bool integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output);
+  void advance(const Interval<double> &interval, const Stage<double> &stage);
+  void store_energy();
+  bool is_finite(std::size_t first_entry, std::size_t end_entry, double time);
+  std::vector<double> lane_values(std::size_t lane, std::size_t count) const;
+
+  const Job &job;
+  std::function<void(std::uint64_t)> count_stages;
+  /// The unknowns, and then the energy.
+  std::vector<Lanes> state;
+  std::vector<Lanes> work;
+  NoiseBuffers noise;
+
+  std::uint64_t batch_start = 0;
+  std::size_t first_lane = 0;
+  std::size_t end_lane = 0;
+  std::uint64_t failed_realization = 0;
+  double failure_time = 0;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "ensemble/run.h"
+
+namespace MicroMacro::internal {
+
+/// A parameter that the results depend on.
+struct DefiningValue {
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(parameter, value);
+  }
+
+  std::string parameter;
+  std::string value;
+  /// A checkpoint from before the parameter existed had this value. It is not stored.
+  std::string default_value = {};
+};
+
+constexpr std::uint32_t checkpoint_format = 1;
+
+std::string encode_checkpoint(const std::vector<DefiningValue> &identity, const Progress &progress);
+
+/// Throws an InputError, which names @p path, if the bytes are damaged.
+void decode_checkpoint(const std::string &bytes, const std::string &path,
+                       std::vector<DefiningValue> &identity, Progress &progress);
+
+/// Throws an InputError on the first parameter of @p current that was different in @p stored.
+void require_same_parameters(const std::vector<DefiningValue> &stored,
+                             const std::vector<DefiningValue> &current, const std::string &path);
+
+/// CRC-32, as zlib computes it.
+std::uint32_t checksum(std::string_view bytes);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "base/interrupt.h"
+#include "noise/brownian_paths.h"
+#include "schemes/interval.h"
+#include "schemes/observables.h"
+
+#include <micromacro/ensemble/ensemble.h>
+
+namespace MicroMacro::internal {
+
+/// How a long computation talks to its caller, always on the caller's thread.
+struct Monitor {
+  Interrupt interrupt;
+  /// The fraction that is done.
+  std::function<void(double)> report = [](double) {};
+  /// Called on the root whenever the progress is fit to be saved.
+  std::function<void()> at_safe_point = [] {};
+};
+
+/// All that defines an ensemble.
+struct Job {
+  Job(const Equation<double> &equation, const Schedule &schedule, const EnsembleSettings &settings,
+      unsigned n_threads);
+
+  /// Whether paths differ and are averaged. Otherwise one run of the mean says all.
+  bool samples() const { return method == Method::monte_carlo && !equation.noise.is_zero(); }
+
+  std::uint64_t n_stages() const;
+
+  const Equation<double> &equation;
+  const Observer observer;
+  const std::vector<double> initial_state;
+  const Method method;
+  const BrownianPaths brownian_paths;
+  const std::uint64_t n_realizations;
+  const unsigned n_threads;
+  Timeline<double> timeline;
+
+  /// How many realizations are kept whole.
+  std::uint64_t n_paths = 0;
+  PathFunction path_function;
+  Monitor monitor;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "base/communicator.h"
+#include "ensemble/sample.h"
+
+namespace MicroMacro::internal {
+
+/// Realizations are summed one by one within a block, and blocks are merged in order. So the
+/// result does not depend on who runs which block. Checkpoints rely on this number.
+constexpr std::uint64_t realizations_per_block = 16;
+
+/// The first realizations of an ensemble.
+struct SampleProgress {
+  std::uint64_t count() const { return whole_blocks.count + open_block.count; }
+
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(whole_blocks, open_block);
+  }
+
+  Sample whole_blocks;
+  /// Kept apart, so that an extended run sums in the same order as one that was never cut.
+  Sample open_block;
+};
+
+/// Runs the realizations that the root's @p progress lacks. All ranks call it and get the sample.
+Sample run_monte_carlo(const Job &job, const Communicator &communicator, SampleProgress &progress);
+
+} // namespace MicroMacro::internal

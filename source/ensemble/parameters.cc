@@ -1,0 +1,37 @@
+#include "ensemble/parameters.h"
+
+#include "base/limits.h"
+
+namespace MicroMacro::internal {
+namespace {
+
+const std::vector<std::string> method_names = {"monte-carlo", "mean", "moments"};
+
+} // namespace
+
+void declare_ensemble(const ParameterSection &root)
+{
+  const auto section = root.subsection("Ensemble");
+  section.declare_choice("Method", method_names,
+                         "Sampled paths, the scheme's exact mean, or its exact mean and covariance "
+                         "(in memory quadratic in the unknowns).");
+  section.declare(
+      "Realizations", "100",
+      "The number of paths. One is run where there is no noise, or a path is replayed.");
+  section.declare("Seed", "1", "The key of the random numbers: 64 bits.");
+}
+
+EnsembleSettings read_ensemble(const ParameterSection &root)
+{
+  const auto section = root.subsection("Ensemble");
+  return {static_cast<Method>(section.choice("Method", method_names)),
+          section.integer("Realizations", 1, limits::realizations),
+          section.integer("Seed", 0, UINT64_MAX)};
+}
+
+const std::string &name_of(Method method)
+{
+  return method_names.at(static_cast<std::size_t>(method));
+}
+
+} // namespace MicroMacro::internal

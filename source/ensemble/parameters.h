@@ -1,0 +1,14 @@
+#pragma once
+
+#include <micromacro/base/parameter_section.h>
+#include <micromacro/ensemble/ensemble.h>
+
+namespace MicroMacro::internal {
+
+void declare_ensemble(const ParameterSection &root);
+EnsembleSettings read_ensemble(const ParameterSection &root);
+
+/// As in the parameter file.
+const std::string &name_of(Method method);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,114 @@
+#include "ensemble/run.h"
+
+#include "ensemble/sample_warnings.h"
+#include "schemes/path.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace MicroMacro::internal {
+namespace {
+
+/// With the same variance and standard error everywhere, and the mean as the exact one.
+Statistics statistics_of(const Job &job, double time, const std::vector<double> &mean,
+                         double variance, double standard_error)
+{
+  Statistics statistics;
+  statistics.mean = job.observer.fields(time, mean);
+  statistics.exact_mean = statistics.mean.density;
+  statistics.variance.assign(statistics.exact_mean.size(), variance);
+  statistics.standard_error.assign(statistics.exact_mean.size(), standard_error);
+  return statistics;
+}
+
+std::vector<double> initial_density(const Job &job)
+{
+  return {job.initial_state.data(), job.initial_state.data() + job.equation.layout.n_nodes};
+}
+
+Outcome outcome_of_sample(const Job &job, const Sample &sample)
+{
+  const auto exact = mean_densities(job.equation, job.timeline, job.monitor.interrupt);
+  const double initial_spread = sample.count > 1 ? 0 : NAN;
+  Outcome outcome;
+  auto &all = outcome.result.statistics;
+  all.push_back(statistics_of(job, 0, job.initial_state, initial_spread, initial_spread));
+  for (std::size_t k = 0; k < sample.times.size(); ++k) {
+    const RunningStatistics &running = sample.times[k];
+    const double time = job.timeline[k].segment.end;
+    auto &statistics = all.emplace_back(statistics_of(job, time, running.mean, 0, 0));
+    statistics.mean.energy = running.mean.back();
+    statistics.exact_mean = job.observer.on_density_dofs(exact[k + 1]);
+    for (std::size_t i = 0; i < statistics.variance.size(); ++i) {
+      statistics.variance[i] = running.variance(i % running.lowest.size());
+      statistics.standard_error[i] = running.standard_error(i % running.lowest.size());
+      if (std::isinf(statistics.variance[i]))
+        throw not_finite_error("the variance of the realizations", time);
+    }
+  }
+  for (const auto &path : sample.paths) {
+    auto &whole = outcome.paths.emplace_back(initial_density(job));
+    whole.insert(whole.end(), path.begin(), path.end());
+  }
+  if (job.path_function)
+    outcome.result.path_function = {sample.path_function.mean[0],
+                                    sample.path_function.standard_error(0)};
+  outcome.result.warnings = sample_warnings(sample, all);
+  return outcome;
+}
+
+Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &records)
+{
+  const std::size_t n_nodes = job.equation.layout.n_nodes;
+  const bool knows_spread = job.method != Method::mean || job.equation.noise.is_zero();
+  const double variance = knows_spread ? 0 : NAN;
+  Outcome outcome;
+  auto &all = outcome.result.statistics;
+  all.push_back(statistics_of(job, 0, job.initial_state, variance, 0));
+  auto path = initial_density(job);
+  for (std::size_t k = 0; k < records.size(); ++k) {
+    const MomentRecord &record = records[k];
+    auto &statistics =
+        all.emplace_back(statistics_of(job, job.timeline[k].segment.end, record.mean, variance, 0));
+    statistics.mean.energy = knows_spread ? record.energy : NAN;
+    statistics.covariance = record.density_covariance;
+    // Rounding can leave a variance of zero slightly negative.
+    for (std::size_t i = 0; i < statistics.variance.size() && !statistics.covariance.empty(); ++i)
+      statistics.variance[i] = std::max(0., statistics.covariance[i % n_nodes * (n_nodes + 1)]);
+    path.insert(path.end(), record.mean.data(), record.mean.data() + n_nodes);
+  }
+
+  std::vector<Fields> fields;
+  for (auto &statistics : all) {
+    if (job.method == Method::moments)
+      statistics.covariance.resize(n_nodes * n_nodes);
+    if (job.path_function)
+      fields.push_back(statistics.mean);
+  }
+  if (job.path_function)
+    outcome.result.path_function = {job.path_function(fields), 0};
+  if (job.n_paths > 0 && job.method == Method::monte_carlo)
+    outcome.paths = {path};
+  return outcome;
+}
+
+} // namespace
+
+Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress)
+{
+  if (job.path_function && job.method != Method::monte_carlo)
+    throw InputError("Ensemble/Method", "a function of each path needs monte-carlo");
+  Outcome outcome;
+  if (job.samples()) {
+    const Sample sample = run_monte_carlo(job, communicator, progress.sample);
+    communicator.together([&] { outcome = outcome_of_sample(job, sample); });
+  } else {
+    communicator.on_root([&] { run_exact_moments(job, progress.moments); });
+    communicator.share(progress.moments.records);
+    communicator.together([&] { outcome = outcome_of_moments(job, progress.moments.records); });
+  }
+  outcome.result.realizations = job.n_realizations;
+  return outcome;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "ensemble/exact_moments.h"
+#include "ensemble/monte_carlo.h"
+
+namespace MicroMacro::internal {
+
+/// What a checkpoint saves. A job uses one of the two, and only the root's counts.
+struct Progress {
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(sample, moments);
+  }
+
+  SampleProgress sample;
+  MomentProgress moments;
+};
+
+struct Outcome {
+  EnsembleResult result;
+  /// For each realization that is kept whole, ρ at the nodes at t = 0 and each output time.
+  std::vector<std::vector<double>> paths;
+};
+
+/// Goes on from @p progress to the end. All ranks call it, and all get the outcome or the error.
+Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "ensemble/sample.h"
+
+namespace MicroMacro::internal {
+
+/// One warning if the sample's mean is far from the exact one, or its variance rests on a few
+/// paths.
+std::vector<std::string> sample_warnings(const Sample &sample,
+                                         const std::vector<Statistics> &statistics);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,114 @@
+#include "noise/noise_field.h"
+
+#include "base/machine.h"
+#include "base/text.h"
+#include "noise/fourier_transform.h"
+
+#include <micromacro/base/error.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace MicroMacro::internal {
+
+NoiseField::NoiseField(const NoiseSettings &settings, const Grid &grid)
+    : site_variance(grid.nodes.size() + grid.points.size())
+{
+  if (!settings.model)
+    throw InputError("Noise/Model", "no model is given; no_noise() is the one without modes");
+  const auto *fourier = dynamic_cast<const FourierNoise *>(settings.model.get());
+  if (fourier == nullptr) {
+    tabulate(settings, grid);
+  } else {
+    mode_count = fourier->n_modes();
+    if (FourierTransform::suits(*fourier, grid)) {
+      transform = std::make_shared<FourierTransform>(*fourier, settings.amplitude, grid);
+    } else {
+      require_memory("Noise/Fourier/Highest mode",
+                     16. * static_cast<double>(mode_count * site_variance.size()),
+                     "use fewer modes or cells");
+      tabulate(settings, grid);
+    }
+    // Exactly constant, so that equal cells can share their factors.
+    site_variance.assign(site_variance.size(),
+                         settings.amplitude * settings.amplitude * fourier->variance_from(0));
+  }
+  for (const double variance : site_variance)
+    if (!std::isfinite(variance))
+      throw InputError(std::isfinite(settings.amplitude * settings.amplitude)
+                           ? settings.model->parameter_at_fault()
+                           : "Noise/Amplitude",
+                       "the variance of the noise is not finite on the mesh");
+}
+
+void NoiseField::tabulate(const NoiseSettings &settings, const Grid &grid)
+{
+  const auto sites = grid.sites();
+  const auto values = settings.model->modes(sites, grid.vertices.back() - grid.vertices.front());
+  mode_count = values.size();
+  modes = Matrix<double>(sites.size(), mode_count);
+  for (std::size_t k = 0; k < mode_count; ++k) {
+    if (values[k].size() != sites.size())
+      throw InputError(
+          settings.model->parameter_at_fault(),
+          concat("mode ", k, " has ", values[k].size(), " values for ", sites.size(), " points"));
+    for (std::size_t site = 0; site < sites.size(); ++site) {
+      modes(site, k) = settings.amplitude * values[k][site];
+      site_variance[site] += modes(site, k) * modes(site, k);
+    }
+  }
+}
+
+double NoiseField::largest_variance() const
+{
+  return *std::max_element(site_variance.begin(), site_variance.end());
+}
+
+NoiseBuffers NoiseField::make_buffers() const
+{
+  const std::size_t whole_pairs = mode_count + mode_count % 2;
+  return {std::vector<Lanes>(whole_pairs),
+          std::vector<Lanes>(std::max(whole_pairs, site_variance.size())),
+          std::vector<Lanes>(site_variance.size())};
+}
+
+void NoiseField::make_factor(const FactorLaw &law, NoiseBuffers &buffers) const
+{
+  const auto &kernels = active_kernels<NoiseKernels>();
+  auto &factor = buffers.factor;
+  if (transform) {
+    transform->evaluate(law.offset + law.variance_weight * site_variance[0], law.step,
+                        buffers.normals.data(), buffers.scratch.data(), factor.data());
+    // With walls there is a node at the right end, one period on from the left.
+    if (factor.size() % 2 != 0)
+      factor.back() = factor.front();
+  } else {
+    kernels.sum_modes(modes, site_variance.data(), law, buffers.normals.data(), factor.data());
+  }
+  if (law.exponential)
+    kernels.exponentiate(factor.size(), factor.data());
+}
+
+Matrix<double> NoiseField::factor_covariance(const FactorLaw &law) const
+{
+  const std::size_t n_sites = site_variance.size();
+  Matrix<double> covariance(n_sites, n_sites);
+  auto buffers = make_buffers();
+  for (std::size_t first = 0; first < mode_count; first += n_lanes) {
+    // Unit normals put √Δt bₖ of one mode into each lane.
+    std::fill(buffers.normals.begin(), buffers.normals.end(), Lanes{});
+    for (std::size_t k = first; k < std::min(first + n_lanes, mode_count); ++k)
+      buffers.normals[k][k - first] = 1;
+    make_factor({law.step, 0, 0, false}, buffers);
+    for (std::size_t i = 0; i < n_sites; ++i)
+      for (std::size_t j = 0; j < n_sites; ++j)
+        for (std::size_t lane = 0; lane < n_lanes; ++lane)
+          covariance(i, j) += buffers.factor[i][lane] * buffers.factor[j][lane];
+  }
+  if (law.exponential)
+    for (double &entry : covariance.entries)
+      entry = std::expm1(entry);
+  return covariance;
+}
+
+} // namespace MicroMacro::internal

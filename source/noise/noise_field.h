@@ -1,0 +1,52 @@
+#pragma once
+
+#include "noise/noise_kernels.h"
+#include "space/grid.h"
+
+#include <micromacro/noise/noise_settings.h>
+
+namespace MicroMacro::internal {
+
+class FourierTransform;
+
+/// The arrays that the noise of one batch passes through.
+struct NoiseBuffers {
+  std::vector<Lanes> normals;
+  std::vector<Lanes> scratch;
+  std::vector<Lanes> factor;
+};
+
+/// The noise at the sites of a grid.
+class NoiseField {
+public:
+  NoiseField(const NoiseSettings &settings, const Grid &grid);
+
+  std::size_t n_modes() const { return mode_count; }
+
+  /// c at the sites.
+  const std::vector<double> &variance() const { return site_variance; }
+  double largest_variance() const;
+  bool is_zero() const { return largest_variance() == 0; }
+
+  /// The modes by (site, mode). Empty where a transform sums them.
+  const Matrix<double> &mode_table() const { return modes; }
+
+  NoiseBuffers make_buffers() const;
+
+  /// Fills the factor of @p buffers from its normals. Thread-safe.
+  void make_factor(const FactorLaw &law, NoiseBuffers &buffers) const;
+
+  /// The covariance of the factor between the sites.
+  Matrix<double> factor_covariance(const FactorLaw &law) const;
+
+private:
+  void tabulate(const NoiseSettings &settings, const Grid &grid);
+
+  std::size_t mode_count = 0;
+  std::vector<double> site_variance;
+  /// Either (site, mode), or the transform.
+  Matrix<double> modes;
+  std::shared_ptr<const FourierTransform> transform;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,174 @@
+#include "output/directory.h"
+
+#include "base/text.h"
+
+#include <micromacro/base/error.h>
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+
+namespace MicroMacro::internal {
+namespace {
+
+namespace fs = std::filesystem;
+
+const char *const directory_key = "Output/Directory";
+const std::string list_name = ".micromacro-files";
+const std::string temporary_prefix = ".micromacro-part-";
+
+RunError write_error(const std::string &path, int code)
+{
+  return RunError{"cannot write '" + path + "': " + std::strerror(code)};
+}
+
+/// Gives errno, or 0.
+int write_and_sync(const fs::path &path, std::string_view bytes)
+{
+  const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
+  if (file < 0)
+    return errno;
+  int code = 0;
+  while (!bytes.empty() && code == 0) {
+    const ssize_t count = write(file, bytes.data(), bytes.size());
+    if (count >= 0)
+      bytes.remove_prefix(static_cast<std::size_t>(count));
+    else if (errno != EINTR)
+      code = errno;
+  }
+  // Some file systems report a full disk only here.
+  if (code == 0 && fsync(file) != 0 && errno != EINVAL)
+    code = errno;
+  if (close(file) != 0 && code == 0)
+    code = errno;
+  return code;
+}
+
+} // namespace
+
+OutputDirectory::OutputDirectory(const std::string &path) : directory(path)
+{
+  const auto refusal = [&](const std::string &cause) {
+    if (descriptor >= 0)
+      close(descriptor);
+    return InputError(directory_key, "'" + path + "' " + cause);
+  };
+  std::error_code error;
+  was_created = fs::create_directories(directory, error);
+  if (error)
+    throw refusal("cannot be created: " + error.message());
+  descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0)
+    throw refusal(std::string("cannot be opened: ") + std::strerror(errno));
+  // The lock ends with the process, however that ends. Some network file systems have none.
+  if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    throw refusal("is in use by another run; wait for it, or choose another directory");
+
+  remove_temporaries();
+  const int code = write_and_sync(directory / (temporary_prefix + "trial"), "");
+  remove_temporaries();
+  if (code == ENOSPC || code == EDQUOT) {
+    close(descriptor);
+    throw write_error(path, code);
+  }
+  if (code != 0)
+    throw refusal(std::string("cannot be written: ") + std::strerror(code));
+
+  std::ifstream list(directory / list_name);
+  for (std::string name; std::getline(list, name);)
+    if (!name.empty() && name[0] != '.' && name.find('/') == std::string::npos)
+      own_files.insert(name);
+}
+
+OutputDirectory::~OutputDirectory()
+{
+  remove_temporaries();
+  // This fails unless the directory is empty.
+  if (was_created)
+    rmdir(directory.c_str());
+  close(descriptor);
+}
+
+void OutputDirectory::require_free(const std::vector<std::string> &names) const
+{
+  for (const auto &name : names) {
+    std::error_code missing;
+    const auto status = fs::symlink_status(directory / name, missing);
+    if (fs::exists(status) && (own_files.count(name) == 0 || fs::is_directory(status)))
+      throw InputError(directory_key, "'" + path_of(name) +
+                                          "' would be replaced, but micromacro "
+                                          "did not write it; move it, or choose another directory");
+  }
+}
+
+void OutputDirectory::replace(const std::string &name, const std::string &bytes)
+{
+  write_temporary(name, bytes);
+  if (std::set<std::string> names = own_files; names.insert(name).second)
+    record_own_files(names);
+  rename_temporary(name);
+  fsync(descriptor);
+}
+
+void OutputDirectory::stage(const std::string &name, const std::string &bytes)
+{
+  write_temporary(name, bytes);
+  staged.push_back(name);
+}
+
+void OutputDirectory::publish()
+{
+  const std::set<std::string> new_files(staged.begin(), staged.end());
+  std::vector<std::string> old_files = {staged.back()};
+  // The first file, the checkpoint, is replaced without a moment in which there is none.
+  for (const auto &name : own_files)
+    if (name != staged.front())
+      old_files.push_back(name);
+  std::set<std::string> all_files = own_files;
+  all_files.insert(new_files.begin(), new_files.end());
+  record_own_files(all_files);
+
+  for (const auto &name : old_files)
+    if (unlink(path_of(name).c_str()) != 0 && errno != ENOENT && errno != EISDIR)
+      throw write_error(path_of(name), errno);
+  for (const auto &name : staged)
+    rename_temporary(name);
+  record_own_files(new_files);
+  fsync(descriptor);
+  staged.clear();
+}
+
+void OutputDirectory::write_temporary(const std::string &name, const std::string &bytes) const
+{
+  if (const int code = write_and_sync(directory / (temporary_prefix + name), bytes); code != 0)
+    throw write_error(path_of(name), code);
+}
+
+void OutputDirectory::rename_temporary(const std::string &name) const
+{
+  if (rename(path_of(temporary_prefix + name).c_str(), path_of(name).c_str()) != 0)
+    throw write_error(path_of(name), errno);
+}
+
+void OutputDirectory::record_own_files(const std::set<std::string> &names)
+{
+  if (names == own_files && fs::exists(directory / list_name))
+    return;
+  write_temporary(list_name, join({names.begin(), names.end()}, "\n") + "\n");
+  rename_temporary(list_name);
+  own_files = names;
+}
+
+void OutputDirectory::remove_temporaries() const
+{
+  std::error_code error;
+  for (fs::directory_iterator entry(directory, error), end; entry != end; entry.increment(error))
+    if (starts_with(entry->path().filename().string(), temporary_prefix))
+      unlink(entry->path().c_str());
+}
+
+} // namespace MicroMacro::internal

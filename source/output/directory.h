@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// A run's output directory, locked while this object lives.
+///
+/// Files are written under temporary names and renamed. A hidden list records which files are ours,
+/// and no other file is replaced or deleted.
+class OutputDirectory {
+public:
+  /// Creates the directory. Throws an InputError if it cannot be written or is in use.
+  explicit OutputDirectory(const std::string &path);
+  OutputDirectory(const OutputDirectory &) = delete;
+  OutputDirectory &operator=(const OutputDirectory &) = delete;
+  ~OutputDirectory();
+
+  std::string path_of(const std::string &name) const { return directory / name; }
+
+  /// Throws an InputError if one of these names belongs to somebody else's file.
+  void require_free(const std::vector<std::string> &names) const;
+
+  /// Counts an existing file as ours.
+  void adopt(const std::string &name) { own_files.insert(name); }
+
+  /// Writes one file whole, and leaves the others.
+  void replace(const std::string &name, const std::string &bytes);
+
+  /// Writes a file under its temporary name. If that fails, nothing visible has changed.
+  void stage(const std::string &name, const std::string &bytes);
+
+  /// Deletes the earlier run's files and renames the staged ones. The file that was staged last
+  /// goes first and comes last, so the directory is complete whenever it is there.
+  void publish();
+
+private:
+  void write_temporary(const std::string &name, const std::string &bytes) const;
+  void rename_temporary(const std::string &name) const;
+  void record_own_files(const std::set<std::string> &names);
+  void remove_temporaries() const;
+
+  std::filesystem::path directory;
+  bool was_created = false;
+  int descriptor = -1;
+  std::set<std::string> own_files;
+  std::vector<std::string> staged;
+};
+
+} // namespace MicroMacro::internal

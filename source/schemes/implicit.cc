@@ -1,0 +1,56 @@
+#include "schemes/implicit_step.h"
+
+#include "base/dual.h"
+#include "schemes/chain_solvers.h"
+#include "schemes/stepper_factory.h"
+#include "space/weak_form.h"
+
+namespace MicroMacro::internal {
+namespace {
+
+template <typename Scalar, typename Solver>
+ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation, double tau,
+                                           const ChainShape &shape, Solver solver)
+{
+  const Grid &grid = equation.grid;
+  const Layout &layout = equation.layout;
+  const CellUnknowns at{grid.degree, layout.n_velocities};
+  std::vector<std::size_t> slots(layout.size());
+  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
+    for (std::size_t i = 0; i <= grid.degree; ++i)
+      slots[grid.node(cell, i)] = shape.global(cell, at.rho(i));
+    for (std::size_t q = 0; q < grid.degree; ++q)
+      for (std::size_t j = 0; j < layout.n_velocities; ++j)
+        slots[layout.micro(grid.point(cell, q), j)] = shape.global(cell, at.g(q, j));
+  }
+  return {layout,           tau,          assemble_mass(equation.medium),
+          std::move(slots), shape.size(), shape.interior(0),
+          std::move(solver)};
+}
+
+} // namespace
+
+template <typename Scalar>
+Stepper<Scalar> make_implicit_stepper(const Equation<Scalar> &equation, double step, bool use_ksp)
+{
+  const Grid &grid = equation.grid;
+  const double tau = sdirk_diagonal * step;
+  const CellUnknowns at{grid.degree, equation.velocities.size()};
+  const ChainSystem<Scalar> system{
+      {grid.n_cells(), at.per_face(), at.per_interior(), grid.periodic},
+      [&](std::size_t cell) { return assemble_cell(equation.medium, cell, tau); },
+      [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
+      equation.problem.solver.petsc_options};
+  const LoadTimes stage_times = {sdirk_diagonal, 1};
+  if constexpr (std::is_same_v<Scalar, double>)
+    if (use_ksp)
+      return path_stepper(equation, step, stage_times,
+                          implicit_step(equation, tau, system.shape, ChainKsp(system)));
+  return lane_stepper(equation, step, stage_times,
+                      implicit_step(equation, tau, system.shape, factor_chain(system)));
+}
+
+template Stepper<double> make_implicit_stepper(const Equation<double> &, double, bool);
+template Stepper<Dual> make_implicit_stepper(const Equation<Dual> &, double, bool);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,84 @@
+#pragma once
+
+#include "schemes/chain.h"
+#include "schemes/step.h"
+#include "space/grid.h"
+
+namespace MicroMacro::internal {
+
+/// The diagonal d = 1 − 1/√2 of the two-stage, L-stable, stiffly accurate SDIRK method.
+constexpr double sdirk_diagonal = 0.29289321881345247560;
+
+/// The noise flow y ← A y, and then one SDIRK step of M y′ = K y + b:
+///
+///     (M − d Δt K) Y  = M y + d Δt b(t + d Δt)
+///     (M − d Δt K) y⁺ = M y + (1 − d)/d M (Y − y) + d Δt b(t + Δt)
+template <typename Scalar, typename Solver>
+struct ImplicitStep {
+  std::size_t work_size() const { return 3 * n_slots; }
+
+  template <typename State, typename Number>
+  void advance(const State state, const Number *factor, Loads<Scalar> loads, Number *work) const
+  {
+    constexpr double extrapolation = (1 - sdirk_diagonal) / sdirk_diagonal;
+    Number *rhs = work;
+    Number *x = work + n_slots;
+    Number *start = work + 2 * n_slots;
+
+    clear_faces(rhs);
+    for_each_unknown(state, [&](std::size_t k, std::size_t site, const Number &y) {
+      start[k] = factor[site] * y;
+      rhs[slots[k]] = mass[k] * start[k];
+    });
+    add_load(loads.first, rhs);
+    solver.solve(rhs, x);
+
+    clear_faces(rhs);
+    for (std::size_t k = 0, size = layout.size(); k < size; ++k)
+      rhs[slots[k]] = mass[k] * (start[k] + extrapolation * (x[slots[k]] - start[k]));
+    add_load(loads.second, rhs);
+    solver.solve(rhs, x);
+
+    for_each_unknown(state, [&](std::size_t k, std::size_t, Number &y) { y = x[slots[k]]; });
+  }
+
+  /// Calls visit(index in the layout, site, entry).
+  template <typename State, typename Visitor>
+  void for_each_unknown(const State &state, Visitor visit) const
+  {
+    const Layout sizes = layout;
+    for (std::size_t i = 0; i < sizes.n_nodes; ++i)
+      visit(i, site_of_node(i), state.rho[i]);
+    for (std::size_t q = 0; q < sizes.n_points; ++q)
+      for (std::size_t j = 0; j < sizes.n_velocities; ++j)
+        visit(sizes.micro(q, j), site_of_point(q), state.g(q, j));
+  }
+
+  /// The rows that define the traces have no right-hand side.
+  template <typename Number>
+  void clear_faces(Number *rhs) const
+  {
+    for (std::size_t slot = 0, end = n_face_slots; slot < end; ++slot)
+      rhs[slot] = 0.;
+  }
+
+  template <typename Number>
+  void add_load(const Scalar *load, Number *rhs) const
+  {
+    if (load != nullptr)
+      for (std::size_t k = 0, size = layout.size(); k < size; ++k)
+        rhs[slots[k]] += tau * load[k];
+  }
+
+  Layout layout;
+  /// d Δt.
+  double tau;
+  std::vector<Scalar> mass;
+  /// Where each unknown of the layout is in the chain.
+  std::vector<std::size_t> slots;
+  std::size_t n_slots;
+  std::size_t n_face_slots;
+  Solver solver;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// Equal steps from one output time to the next.
+struct Segment {
+  double step() const { return (end - start) / static_cast<double>(n_steps); }
+
+  /// How far the rounding of the two times may have moved step().
+  double step_rounding() const { return 1e-15 * end / static_cast<double>(n_steps); }
+
+  double start;
+  double end;
+  /// Steps count on across segments, and their numbers select the noise.
+  std::uint64_t first_step;
+  std::uint64_t n_steps;
+};
+
+using Schedule = std::vector<Segment>;
+
+/// 0, then the positive times in ascending order, each once.
+std::vector<double> ordered_times(std::vector<double> times);
+
+/// The fewest equal steps of at most @p step. Throws an InputError if they are past the limit.
+Segment make_segment(double start, double end, double step, std::uint64_t first_step);
+
+Schedule make_schedule(const std::vector<double> &output_times, double step);
+
+std::uint64_t total_steps(const Schedule &schedule);
+double longest_step(const Schedule &schedule);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+
+namespace MicroMacro::internal {
+
+/// The unknowns in one flat array: ρ at the nodes, then g with the velocity running fastest.
+struct Layout {
+  std::size_t size() const { return n_nodes + n_points * n_velocities; }
+
+  std::size_t micro(std::size_t point, std::size_t j) const
+  {
+    return n_nodes + point * n_velocities + j;
+  }
+
+  std::size_t n_nodes = 0;
+  std::size_t n_points = 0;
+  std::size_t n_velocities = 0;
+};
+
+/// A step's view of a state with one array for each velocity, as PETSc's vectors are.
+template <typename Scalar>
+struct BlockedState {
+  using Number = Scalar;
+
+  Number &g(std::size_t point, std::size_t j) const { return blocks[j][point]; }
+
+  Number *rho;
+  Number *const *blocks;
+};
+
+/// A step's view of a flat array, in which a batch is swept from left to right.
+template <typename Pack>
+struct FlatState {
+  using Number = Pack;
+
+  FlatState(Number *values, const Layout &layout)
+      : rho(values), micro(values + layout.n_nodes), n_velocities(layout.n_velocities)
+  {
+  }
+
+  Number &g(std::size_t point, std::size_t j) const { return micro[point * n_velocities + j]; }
+
+  Number *rho;
+  Number *micro;
+  std::size_t n_velocities;
+};
+
+} // namespace MicroMacro::internal

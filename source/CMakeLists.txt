@@ -3,8 +3,7 @@ find_package(ZLIB REQUIRED)
 find_package(Boost 1.74 REQUIRED COMPONENTS filesystem program_options)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
-find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
-find_library(FFTW_LIBRARY fftw3 REQUIRED)
+
 
 # What every target of this project is compiled with, tests too.
 add_library(micromacro_internals INTERFACE)
@@ -113,11 +112,10 @@ target_compile_features(micromacro PUBLIC cxx_std_17)
 target_compile_options(micromacro PRIVATE -fno-semantic-interposition)
 target_include_directories(micromacro PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_include_directories(micromacro SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
 target_link_libraries(micromacro
   PUBLIC MicroMacro::dealii
   PRIVATE $<BUILD_INTERFACE:micromacro_internals> Boost::filesystem Boost::program_options
-    Eigen3::Eigen Threads::Threads ZLIB::ZLIB ${FFTW_LIBRARY} ${CMAKE_DL_LIBS})
+    Eigen3::Eigen Threads::Threads ZLIB::ZLIB ${CMAKE_DL_LIBS})
 # deal.II lists some two hundred libraries. Naming only those that are used shortens every start.
 target_link_options(micromacro PUBLIC LINKER:--as-needed)
 
@@ -133,7 +131,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 foreach(set IN LISTS instruction_sets)
   add_library(micromacro_${set} OBJECT
-    noise/noise_lanes.cc schemes/step_lanes.cc ensemble/covariance_lanes.cc)
+    noise/fourier_lanes.cc noise/noise_lanes.cc schemes/step_lanes.cc ensemble/covariance_lanes.cc)
   set_target_properties(micromacro_${set} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_link_libraries(micromacro_${set} PRIVATE micromacro_internals)
   target_compile_definitions(micromacro_${set} PRIVATE

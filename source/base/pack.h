@@ -22,7 +22,7 @@ using IntegerRegister = std::uint64_t __attribute__((vector_size(8 * register_la
 /// A number type whose lanes are realizations. It has the layout of Lanes.
 struct Pack {
   /// How many sums of packs fit in the registers at once.
-  static constexpr std::size_t accumulators = 12 / n_registers;
+  static constexpr std::size_t accumulators = n_registers == 1 ? 18 : 12 / n_registers;
 
   Pack() = default;
   Pack(double value)

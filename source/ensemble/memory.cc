@@ -42,8 +42,9 @@ void MemoryEstimate::refine(const Equation<double> &equation)
     distinct_cells += medium.repeats_previous(cell) ? 0 : 1;
   isotropic = medium.is_isotropic();
   has_noise = !equation.noise.is_zero();
-  noise_entries = static_cast<double>(equation.noise.mode_table().entries.size()) +
-                  16 * threads * static_cast<double>(equation.noise.n_modes());
+  noise_entries =
+      static_cast<double>(equation.noise.mode_table().rows() * equation.noise.n_modes()) +
+      16 * threads * static_cast<double>(equation.noise.n_modes());
 }
 
 /// The mesh, the samples of the data, and the batch of each thread.

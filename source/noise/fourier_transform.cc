@@ -1,72 +1,80 @@
 #include "noise/fourier_transform.h"
 
-#include <micromacro/base/error.h>
-
-#include <fftw3.h>
-
+#include <algorithm>
 #include <cmath>
-#include <mutex>
+#include <complex>
+#include <numeric>
 
 namespace MicroMacro::internal {
 namespace {
 
-fftw_complex *as_complex(Lanes *lanes)
+std::vector<std::size_t> radices_of(std::size_t size)
 {
-  return reinterpret_cast<fftw_complex *>(lanes);
+  std::vector<std::size_t> radices;
+  for (; size % 4 == 0; size /= 4)
+    radices.push_back(4);
+  for (std::size_t prime = 2; size > 1; ++prime)
+    for (; size % prime == 0; size /= prime)
+      radices.push_back(prime);
+  return radices;
 }
 
-double length_of(const Grid &grid)
+/// The last pass splits the frequencies by their remainder, the one before it those parts, …
+std::size_t digit_reversed(std::size_t frequency, const FourierPlan &plan)
 {
-  return grid.vertices.back() - grid.vertices.front();
+  std::size_t place = 0;
+  std::size_t span = plan.n_cells;
+  for (auto radix = plan.radices.rbegin(); radix != plan.radices.rend(); ++radix) {
+    span /= *radix;
+    place += frequency % *radix * span;
+    frequency /= *radix;
+  }
+  return place;
 }
 
-/// FFTW's planner is not thread-safe.
-std::mutex planner_mutex;
+Complex<double> plain(const std::complex<double> &z)
+{
+  return {z.real(), z.imag()};
+}
 
 } // namespace
 
-bool FourierTransform::suits(const FourierNoise &noise, const Grid &grid)
+std::optional<FourierPlan> plan_transform(const FourierNoise &noise, double amplitude,
+                                          const Grid &grid)
 {
-  return grid.degree == 1 && grid.uniform && noise.n_modes() > 12 &&
-         noise.whole_periods(length_of(grid)).has_value();
-}
+  const double length = grid.vertices.back() - grid.vertices.front();
+  const auto periods = noise.whole_periods(length);
+  const std::size_t n = grid.n_cells();
+  FourierPlan plan{n, radices_of(n), {}, amplitude * noise.spectrum[0], {}};
+  const auto &radices = plan.radices;
+  if (!grid.uniform || !periods ||
+      std::accumulate(radices.begin(), radices.end(), std::size_t{0}) > noise.n_modes() ||
+      std::any_of(radices.begin(), radices.end(),
+                  [](std::size_t radix) { return radix > FourierPlan::largest_radix; }))
+    return std::nullopt;
 
-FourierTransform::FourierTransform(const FourierNoise &noise, double amplitude, const Grid &grid)
-    : size(2 * grid.n_cells())
-{
-  const long n = static_cast<long>(size);
-  const auto stride = static_cast<std::size_t>((*noise.whole_periods(length_of(grid)) % n + n) % n);
-  for (std::size_t k = 0; k < noise.spectrum.size(); ++k) {
-    const double phase =
-        static_cast<double>(k) * noise.wavenumber(length_of(grid)) * grid.vertices.front();
-    const double weight = amplitude * noise.spectrum[k] / 2;
-    const std::size_t index = k * stride % size;
-    bins.push_back(
-        {index, (size - index) % size, weight * std::cos(phase), weight * std::sin(phase)});
-  }
-
-  // An estimated plan is the same in every run, and so is its rounding. A measured one is not.
-  std::vector<Lanes> in(size);
-  std::vector<Lanes> out(size);
-  const int length = static_cast<int>(size);
-  const int pairs = n_lanes / 2;
-  const std::lock_guard lock(planner_mutex);
-  fftw_plan created =
-      fftw_plan_many_dft(1, &length, pairs, as_complex(in.data()), nullptr, pairs, 1,
-                         as_complex(out.data()), nullptr, pairs, 1, FFTW_BACKWARD, FFTW_ESTIMATE);
-  if (created == nullptr)
-    throw RunError("FFTW could not plan the transform of the noise");
-  plan.reset(created, [](fftw_plan old) {
-    const std::lock_guard lock(planner_mutex);
-    fftw_destroy_plan(old);
-  });
-}
-
-void FourierTransform::evaluate(double constant, double step, const Lanes *normals, Lanes *scratch,
-                                Lanes *field) const
-{
-  active_kernels<NoiseKernels>().fill_spectrum(bins, constant, step, normals, size, scratch);
-  fftw_execute_dft(plan.get(), as_complex(scratch), as_complex(field));
+  for (std::size_t j = 0; j < n; ++j)
+    plan.roots.push_back(
+        plain(std::polar(1., 2 * M_PI * static_cast<double>(j) / static_cast<double>(n))));
+  const auto signed_n = static_cast<long>(n);
+  const auto stride = static_cast<std::size_t>((*periods % signed_n + signed_n) % signed_n);
+  const std::complex<double> i(0, 1);
+  plan.waves.resize(grid.degree);
+  for (std::size_t q = 0; q < grid.degree; ++q)
+    for (std::size_t k = 1; k < noise.spectrum.size(); ++k) {
+      // The pair of modes is q(k) Re[(1 − i)(ξ₊ + iξ₋) exp(ikωx)].
+      const auto wave_at = [&](double x) {
+        return amplitude * noise.spectrum[k] / 2 * (1. - i) *
+               std::polar(1., static_cast<double>(k) * noise.wavenumber(length) * x);
+      };
+      const auto at_node = wave_at(grid.nodes[q]);
+      const auto at_point = wave_at(grid.points[q]);
+      const std::size_t frequency = k * stride % n;
+      plan.waves[q].push_back(
+          {digit_reversed(frequency, plan), digit_reversed((n - frequency) % n, plan),
+           plain(at_node + i * at_point), plain(std::conj(at_node) + i * std::conj(at_point))});
+    }
+  return plan;
 }
 
 } // namespace MicroMacro::internal

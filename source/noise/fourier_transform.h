@@ -1,29 +1,14 @@
 #pragma once
 
 #include "noise/fourier_noise.h"
-#include "noise/noise_kernels.h"
+#include "noise/fourier_plan.h"
 #include "space/grid.h"
-
-struct fftw_plan_s;
 
 namespace MicroMacro::internal {
 
-/// Sums Fourier noise at the sites of a grid with FFTW.
-class FourierTransform {
-public:
-  /// Whether the sites are equally spaced over whole periods, and the modes many enough to gain.
-  static bool suits(const FourierNoise &noise, const Grid &grid);
-
-  FourierTransform(const FourierNoise &noise, double amplitude, const Grid &grid);
-
-  /// constant + √step Σₖ bₖ ξₖ. @p scratch has an entry for each site. Thread-safe.
-  void evaluate(double constant, double step, const Lanes *normals, Lanes *scratch,
-                Lanes *field) const;
-
-private:
-  std::size_t size;
-  std::vector<FourierBin> bins;
-  std::shared_ptr<fftw_plan_s> plan;
-};
+/// Empty unless the cells are equal, span whole periods, and are summed faster so than by a
+/// product.
+std::optional<FourierPlan> plan_transform(const FourierNoise &noise, double amplitude,
+                                          const Grid &grid);
 
 } // namespace MicroMacro::internal

@@ -21,11 +21,10 @@ NoiseField::NoiseField(const NoiseSettings &settings, const Grid &grid)
     tabulate(settings, grid);
   } else {
     mode_count = fourier->n_modes();
-    if (FourierTransform::suits(*fourier, grid)) {
-      transform = std::make_shared<FourierTransform>(*fourier, settings.amplitude, grid);
-    } else {
+    transform = plan_transform(*fourier, settings.amplitude, grid);
+    if (!transform) {
       require_memory("Noise/Fourier/Highest mode",
-                     16. * static_cast<double>(mode_count * site_variance.size()),
+                     24. * static_cast<double>(mode_count * site_variance.size()),
                      "use fewer modes or cells");
       tabulate(settings, grid);
     }
@@ -46,17 +45,18 @@ void NoiseField::tabulate(const NoiseSettings &settings, const Grid &grid)
   const auto sites = grid.sites();
   const auto values = settings.model->modes(sites, grid.vertices.back() - grid.vertices.front());
   mode_count = values.size();
-  modes = Matrix<double>(sites.size(), mode_count);
+  Matrix<double> table(sites.size(), mode_count);
   for (std::size_t k = 0; k < mode_count; ++k) {
     if (values[k].size() != sites.size())
       throw InputError(
           settings.model->parameter_at_fault(),
           concat("mode ", k, " has ", values[k].size(), " values for ", sites.size(), " points"));
     for (std::size_t site = 0; site < sites.size(); ++site) {
-      modes(site, k) = settings.amplitude * values[k][site];
-      site_variance[site] += modes(site, k) * modes(site, k);
+      table(site, k) = settings.amplitude * values[k][site];
+      site_variance[site] += table(site, k) * table(site, k);
     }
   }
+  modes = StripMatrix(table);
 }
 
 double NoiseField::largest_variance() const
@@ -67,8 +67,7 @@ double NoiseField::largest_variance() const
 NoiseBuffers NoiseField::make_buffers() const
 {
   const std::size_t whole_pairs = mode_count + mode_count % 2;
-  return {std::vector<Lanes>(whole_pairs),
-          std::vector<Lanes>(std::max(whole_pairs, site_variance.size())),
+  return {std::vector<Lanes>(whole_pairs), std::vector<Lanes>(whole_pairs),
           std::vector<Lanes>(site_variance.size())};
 }
 
@@ -77,8 +76,9 @@ void NoiseField::make_factor(const FactorLaw &law, NoiseBuffers &buffers) const
   const auto &kernels = active_kernels<NoiseKernels>();
   auto &factor = buffers.factor;
   if (transform) {
-    transform->evaluate(law.offset + law.variance_weight * site_variance[0], law.step,
-                        buffers.normals.data(), buffers.scratch.data(), factor.data());
+    active_kernels<FourierKernel>().sum_waves(*transform,
+                                              law.offset + law.variance_weight * site_variance[0],
+                                              law.step, buffers.normals.data(), factor.data());
     // With walls there is a node at the right end, one period on from the left.
     if (factor.size() % 2 != 0)
       factor.back() = factor.front();

@@ -1,13 +1,12 @@
 #pragma once
 
+#include "noise/fourier_plan.h"
 #include "noise/noise_kernels.h"
 #include "space/grid.h"
 
 #include <micromacro/noise/noise_settings.h>
 
 namespace MicroMacro::internal {
-
-class FourierTransform;
 
 /// The arrays that the noise of one batch passes through.
 struct NoiseBuffers {
@@ -29,7 +28,7 @@ public:
   bool is_zero() const { return largest_variance() == 0; }
 
   /// The modes by (site, mode). Empty where a transform sums them.
-  const Matrix<double> &mode_table() const { return modes; }
+  const StripMatrix<double> &mode_table() const { return modes; }
 
   NoiseBuffers make_buffers() const;
 
@@ -45,8 +44,8 @@ private:
   std::size_t mode_count = 0;
   std::vector<double> site_variance;
   /// Either (site, mode), or the transform.
-  Matrix<double> modes;
-  std::shared_ptr<const FourierTransform> transform;
+  StripMatrix<double> modes;
+  std::optional<FourierPlan> transform;
 };
 
 } // namespace MicroMacro::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/lanes.h"
-#include "base/matrix.h"
+#include "base/matrix_product.h"
 
 #include <cstdint>
 
@@ -24,15 +24,6 @@ struct FactorLaw {
   bool exponential;
 };
 
-/// Where a pair of Fourier modes falls in a discrete transform.
-struct FourierBin {
-  std::size_t index;
-  std::size_t mirror_index;
-  /// q(k)/2 times the cosine and the sine of the phase at the left end.
-  double cosine;
-  double sine;
-};
-
 struct NoiseKernels {
   template <InstructionSet>
   static NoiseKernels compiled_for();
@@ -41,13 +32,8 @@ struct NoiseKernels {
   void (*draw_normals)(const Draws &draws, std::size_t n_pairs, Lanes *normals, Lanes *scratch);
 
   /// offset + variance_weight c + ζ, from the matrix of the modes at the sites.
-  void (*sum_modes)(const Matrix<double> &modes, const double *variance, const FactorLaw &law,
+  void (*sum_modes)(const StripMatrix<double> &modes, const double *variance, const FactorLaw &law,
                     const Lanes *normals, Lanes *factor);
-
-  /// The spectrum whose backward transform is constant + ζ. Each two lanes are one complex number,
-  /// so one transform serves two realizations. bins[0] is the constant mode.
-  void (*fill_spectrum)(const std::vector<FourierBin> &bins, double constant, double step,
-                        const Lanes *normals, std::size_t size, Lanes *spectrum);
 
   void (*exponentiate)(std::size_t size, Lanes *values);
 };

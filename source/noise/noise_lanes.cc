@@ -1,6 +1,5 @@
 #include "noise/noise_kernels.h"
 
-#include "base/matrix_product.h"
 #include "base/pack_math.h"
 
 #include <Random123/philox.h>
@@ -82,47 +81,13 @@ void draw_normals(const Draws &draws, std::size_t n_pairs, Lanes *normals, Lanes
     sums[k] *= scale;
 }
 
-void sum_modes(const Matrix<double> &modes, const double *variance, const FactorLaw &law,
+void sum_modes(const StripMatrix<double> &modes, const double *variance, const FactorLaw &law,
                const Lanes *normals, Lanes *factor)
 {
   const double root = __builtin_sqrt(law.step);
-  multiply(modes, as_packs(normals), [&](std::size_t site, const Pack &sum) {
+  modes.multiply(as_packs(normals), [&](std::size_t site, const Pack &sum) {
     as_packs(factor)[site] = (law.offset + law.variance_weight * variance[site]) + root * sum;
   });
-}
-
-inline Pack times_i(Pack z)
-{
-  for (auto &part : z.parts) {
-    Register swapped{};
-    Register signs{};
-    for (std::size_t lane = 0; lane < register_lanes; ++lane) {
-      swapped[lane] = part[lane ^ 1U];
-      signs[lane] = lane % 2 == 0 ? -1 : 1;
-    }
-    part = signs * swapped;
-  }
-  return z;
-}
-
-void fill_spectrum(const std::vector<FourierBin> &bins, double constant, double step,
-                   const Lanes *normals, std::size_t size, Lanes *spectrum)
-{
-  const double root = __builtin_sqrt(step);
-  const Pack *xi = as_packs(normals);
-  Pack *z = as_packs(spectrum);
-  z[0] = constant + (2 * root * bins[0].cosine) * xi[0];
-  for (std::size_t index = 1; index < size; ++index)
-    z[index] = 0.;
-  for (std::size_t k = 1; k < bins.size(); ++k) {
-    const FourierBin &bin = bins[k];
-    const Pack on_cosine = root * (xi[2 * k - 1] + xi[2 * k]);
-    const Pack on_sine = root * (xi[2 * k - 1] - xi[2 * k]);
-    const Pack even = bin.cosine * on_cosine + bin.sine * on_sine;
-    const Pack odd = times_i(bin.cosine * on_sine - bin.sine * on_cosine);
-    z[bin.index] += even - odd;
-    z[bin.mirror_index] += even + odd;
-  }
 }
 
 void exponentiate(std::size_t size, Lanes *values)
@@ -137,8 +102,7 @@ void exponentiate(std::size_t size, Lanes *values)
 template <>
 NoiseKernels NoiseKernels::compiled_for<compiled_set>()
 {
-  return {internal::draw_normals, internal::sum_modes, internal::fill_spectrum,
-          internal::exponentiate};
+  return {internal::draw_normals, internal::sum_modes, internal::exponentiate};
 }
 
 } // namespace MicroMacro::internal

@@ -43,21 +43,19 @@ struct Block {
   template <typename Number>
   void subtract_product(const Number *x, Number *y) const
   {
-    Number *rows = y + first_row;
-    multiply(entries, x + first_column,
-             [rows](std::size_t i, const Number &sum) { rows[i] -= sum; });
+    internal::subtract_product(entries, x + first_column, y + first_row);
   }
 
   std::size_t first_row = 0;
   std::size_t first_column = 0;
-  Matrix<Scalar> entries;
+  StripMatrix<Scalar> entries;
 };
 
 template <typename Scalar>
 struct ChainFactors {
   struct Cell {
-    Matrix<Scalar> interior_inverse;
-    /// The rows of the left and the right face in the columns of the interior.
+    StripMatrix<Scalar> interior_inverse;
+    /// The rows of the left and the right face in the columns of the interior, row by row.
     std::vector<MatrixEntry<Scalar>> face_rows[2];
     /// The inverse times the interior's rows in the columns of each face.
     Block<Scalar> response[2];
@@ -65,7 +63,7 @@ struct ChainFactors {
 
   /// Block LU without pivoting between faces. The last face is a border, coupled to all others.
   struct Face {
-    Matrix<Scalar> inverse;
+    StripMatrix<Scalar> inverse;
     Block<Scalar> from_previous;
     Block<Scalar> from_next;
     Block<Scalar> from_last;
@@ -107,17 +105,16 @@ struct ChainFactors {
   }
 
   template <typename Number>
-  static void assign_product(const Matrix<Scalar> &matrix, const Number *x, Number *y)
-  {
-    multiply(matrix, x, [y](std::size_t i, const Number &sum) { y[i] = sum; });
-  }
-
-  template <typename Number>
   static void subtract_entries(const std::vector<MatrixEntry<Scalar>> &entries, const Number *x,
                                Number *y)
   {
-    for (const auto &entry : entries)
-      y[entry.row] -= entry.value * x[entry.column];
+    for (const auto *entry = entries.data(), *end = entry + entries.size(); entry != end;) {
+      const std::size_t row = entry->row;
+      Number sum = 0.;
+      for (; entry != end && entry->row == row; ++entry)
+        sum += entry->value * x[entry->column];
+      y[row] -= sum;
+    }
   }
 
   ChainShape shape;

@@ -12,8 +12,8 @@ template <typename Scalar>
 std::vector<MatrixEntry<Scalar>> non_zero_entries(const Matrix<Scalar> &matrix)
 {
   std::vector<MatrixEntry<Scalar>> entries;
-  for (std::size_t j = 0; j < matrix.columns; ++j)
-    for (std::size_t i = 0; i < matrix.rows; ++i)
+  for (std::size_t i = 0; i < matrix.rows; ++i)
+    for (std::size_t j = 0; j < matrix.columns; ++j)
       if (!is_zero(matrix(i, j)))
         entries.push_back({i, j, matrix(i, j)});
   return entries;
@@ -34,12 +34,13 @@ Block<Scalar> trimmed(const Matrix<Scalar> &matrix)
   const auto entries = non_zero_entries(matrix);
   if (entries.empty())
     return {};
-  const auto [top, bottom] = std::minmax_element(
-      entries.begin(), entries.end(), [](const auto &a, const auto &b) { return a.row < b.row; });
-  const std::size_t left = entries.front().column;
-  return {
-      top->row, left,
-      matrix.block(top->row, bottom->row - top->row + 1, left, entries.back().column - left + 1)};
+  const auto [left, right] =
+      std::minmax_element(entries.begin(), entries.end(),
+                          [](const auto &a, const auto &b) { return a.column < b.column; });
+  const std::size_t top = entries.front().row;
+  return {top, left->column,
+          StripMatrix(matrix.block(top, entries.back().row - top + 1, left->column,
+                                   right->column - left->column + 1))};
 }
 
 template <typename Scalar>
@@ -73,7 +74,7 @@ public:
       factors.factors_of_cell.push_back(static_cast<std::uint32_t>(closing_cell));
     for (const auto *part : {&row.diagonal, &row.from_last, &row.to_last})
       last_diagonal.add(1, *part);
-    factors.faces[last].inverse = invert(last_diagonal, system.petsc_options);
+    factors.faces[last].inverse = StripMatrix(invert(last_diagonal, system.petsc_options));
     return std::move(factors);
   }
 
@@ -94,9 +95,10 @@ private:
       return condensed;
     const auto matrix = system.cell_matrix(cell);
     auto &stored = factors.cells.emplace_back();
-    stored.interior_inverse = invert(matrix.block(m, n, m, n), system.petsc_options);
+    const auto inverse = invert(matrix.block(m, n, m, n), system.petsc_options);
+    stored.interior_inverse = StripMatrix(inverse);
     for (std::size_t b = 0; b < 2; ++b) {
-      const auto response = stored.interior_inverse * matrix.block(m, n, b * (m + n), m);
+      const auto response = inverse * matrix.block(m, n, b * (m + n), m);
       stored.response[b] = trimmed(response);
       stored.face_rows[b] = non_zero_entries(matrix.block(b * (m + n), m, m, n));
       for (std::size_t a = 0; a < 2; ++a) {
@@ -112,11 +114,12 @@ private:
   {
     auto &face = factors.faces[f];
     row.diagonal.add(1, cell[0][0]);
-    face.inverse = invert(row.diagonal, system.petsc_options);
-    const auto from_next = face.inverse * cell[0][1];
-    auto from_last = face.inverse * row.from_last;
+    const auto inverse = invert(row.diagonal, system.petsc_options);
+    const auto from_next = inverse * cell[0][1];
+    auto from_last = inverse * row.from_last;
     flush_tiny(from_last);
     flush_tiny(row.to_last);
+    face.inverse = StripMatrix(inverse);
     face.from_next = trimmed(from_next);
     face.from_last = trimmed(from_last);
     face.to_last = trimmed(row.to_last);

@@ -10,12 +10,15 @@ Stepper<Scalar> make_explicit_stepper(const Equation<Scalar> &equation, double s
 {
   const Grid &grid = equation.grid;
   const auto &medium = equation.medium;
-  ExplicitStep<Scalar> scheme{equation.layout,     &equation.velocities, medium.epsilon,
-                              1. / medium.epsilon, medium.collision,     {}};
-  if (medium.is_isotropic()) {
-    scheme.collision = Matrix<Scalar>(1, 1);
-    scheme.collision(0, 0) = medium.collision(0, 0) - medium.collision(1, 0);
-  }
+  ExplicitStep<Scalar> scheme{equation.layout,
+                              &equation.velocities,
+                              medium.epsilon,
+                              1. / medium.epsilon,
+                              medium.collision(0, 0) - medium.collision(1, 0),
+                              {},
+                              {}};
+  if (!medium.is_isotropic())
+    scheme.collision = StripMatrix(medium.collision);
   const auto absorption = medium.nodal_absorption();
   for (std::size_t i = 0; i < grid.nodes.size(); ++i) {
     const std::size_t left = (i == 0 ? grid.n_cells() : i) - 1;

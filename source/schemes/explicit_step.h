@@ -62,11 +62,11 @@ struct ExplicitStep {
   template <typename Number>
   void add_collisions(const Scalar &rate, const Number *g, Number *next) const
   {
-    if (collision.rows > 1)
-      multiply(collision, g, [&](std::size_t j, const Number &sum) { next[j] += rate * sum; });
+    if (collision.rows() > 0)
+      collision.multiply(g, [&](std::size_t j, const Number &sum) { next[j] += rate * sum; });
     else
       for (std::size_t j = 0; j < layout.n_velocities; ++j)
-        next[j] += rate * collision(0, 0) * g[j];
+        next[j] += rate * eigenvalue * g[j];
   }
 
   /// S is sampled inside the cells, so a node takes the average of its two.
@@ -84,8 +84,9 @@ struct ExplicitStep {
   const Velocities *velocities;
   Scalar epsilon;
   Scalar inverse_epsilon;
-  /// L, or just its one non-zero eigenvalue if it is isotropic.
-  Matrix<Scalar> collision;
+  /// L is left empty if it is isotropic, and has this one non-zero eigenvalue.
+  Scalar eigenvalue;
+  StripMatrix<Scalar> collision;
   std::vector<Node> nodes;
 };
 

@@ -88,8 +88,9 @@ double unresolved_share(const FourierNoise &noise, const Grid &grid)
 
 /// The share of c at the points that interpolation from the nodes misses. It is a quarter for a
 /// wave of three nodes, so it is scaled down to compare with the share above.
-double unresolved_share(const Matrix<double> &modes, const Grid &grid)
+double unresolved_share(const StripMatrix<double> &table, const Grid &grid)
 {
+  const auto modes = table.unpacked();
   double missed = 0;
   double total = 0;
   // The last cell of a periodic mesh would count a jump at the ends, which has its own warning.

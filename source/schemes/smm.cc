@@ -61,9 +61,11 @@ public:
                                             equation.problem.solver.petsc_options);
   }
 
-  double solve(const Velocities & /*velocities*/, std::size_t n, std::size_t cell, double *rhs,
+  template <std::size_t>
+  double solve(const Velocities & /*velocities*/, std::size_t cell, double *rhs,
                const BlockedState<double> & /*state*/) const
   {
+    const std::size_t n = velocities->size();
     velocities->remove_average(rhs);
     for (std::size_t j = 0; j < n; ++j)
       values[cell * n + j] = scales[cell * n + j] * rhs[j];
@@ -119,18 +121,39 @@ bool has_previous_matrix(const Medium<Scalar> &medium, std::size_t cell)
          identical(medium.absorption[cell], medium.absorption[cell - 1]);
 }
 
-template <typename Scalar>
-FactoredCollisions<Scalar> factored_collisions(const Equation<Scalar> &equation, double step)
+/// @p store brings the inverse of a cell into the policy's form.
+template <typename Collisions, typename Scalar, typename Store>
+Collisions stored_inverses(const Equation<Scalar> &equation, double step, Store store)
 {
-  FactoredCollisions<Scalar> collisions;
+  Collisions collisions;
   for (std::size_t cell = 0; cell < equation.grid.n_cells(); ++cell) {
     if (!has_previous_matrix(equation.medium, cell))
       collisions.inverses.push_back(
-          CollisionSystem(equation, cell, step).projected_inverse(equation));
+          store(CollisionSystem(equation, cell, step).projected_inverse(equation)));
     collisions.inverse_of_cell.push_back(
         static_cast<std::uint32_t>(collisions.inverses.size() - 1));
   }
   return collisions;
+}
+
+template <typename Scalar>
+StripMatrix<Scalar> whole_inverse(const Matrix<Scalar> &inverse)
+{
+  return StripMatrix<Scalar>(inverse);
+}
+
+template <typename Scalar>
+typename MirroredCollisions<Scalar>::Inverse inverse_by_parity(const Matrix<Scalar> &inverse)
+{
+  const std::size_t half = inverse.rows / 2;
+  const auto part = [&](std::size_t first, double sign) {
+    auto block = inverse.block(first, half, first, half);
+    for (std::size_t i = 0; i < half; ++i)
+      for (std::size_t j = 0; j < half; ++j)
+        block(i, j) = 0.5 * (block(i, j) + sign * inverse(first + i, 2 * half - 1 - first - j));
+    return StripMatrix<Scalar>(block);
+  };
+  return {part(0, 1), part(half, -1)};
 }
 
 /// The inverse is this number times I − Π.
@@ -164,8 +187,15 @@ Stepper<Scalar> make_smm_stepper(const Equation<Scalar> &equation, double step, 
     return lane_stepper(
         equation, step, load_at_end,
         smm_step(equation, step, IsotropicCollisions(), isotropic_inverses(equation, step)));
-  return lane_stepper(equation, step, load_at_end,
-                      smm_step(equation, step, factored_collisions(equation, step)));
+  if (equation.velocities.size() % 2 == 0 && equation.medium.is_mirror_symmetric())
+    return lane_stepper(equation, step, load_at_end,
+                        smm_step(equation, step,
+                                 stored_inverses<MirroredCollisions<Scalar>>(
+                                     equation, step, inverse_by_parity<Scalar>)));
+  return lane_stepper(
+      equation, step, load_at_end,
+      smm_step(equation, step,
+               stored_inverses<FactoredCollisions<Scalar>>(equation, step, whole_inverse<Scalar>)));
 }
 
 template Stepper<double> make_smm_stepper(const Equation<double> &, double, bool);

@@ -25,12 +25,14 @@ BatchKernel<Step> BatchKernel<Step>::compiled_for()
 
 using IsotropicSmm = BatchKernel<SmmStep<double, IsotropicCollisions>>;
 using FactoredSmm = BatchKernel<SmmStep<double, FactoredCollisions<double>>>;
+using MirroredSmm = BatchKernel<SmmStep<double, MirroredCollisions<double>>>;
 using Explicit = BatchKernel<ExplicitStep<double>>;
 using Implicit = BatchKernel<ImplicitStep<double, ChainFactors<double>>>;
 using CrankNicolson = BatchKernel<CrankNicolsonStep<double, ChainFactors<double>>>;
 
 template IsotropicSmm IsotropicSmm::compiled_for<compiled_set>();
 template FactoredSmm FactoredSmm::compiled_for<compiled_set>();
+template MirroredSmm MirroredSmm::compiled_for<compiled_set>();
 template Explicit Explicit::compiled_for<compiled_set>();
 template Implicit Implicit::compiled_for<compiled_set>();
 template CrankNicolson CrankNicolson::compiled_for<compiled_set>();

@@ -80,6 +80,19 @@ bool Medium<Scalar>::is_isotropic() const
 }
 
 template <typename Scalar>
+bool Medium<Scalar>::is_mirror_symmetric() const
+{
+  const auto &entries = collision.entries;
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    const Scalar excess = entries[k] - entries[entries.size() - 1 - k];
+    if (std::abs(value_of(excess)) > -1e-14 * value_of(collision(0, 0)) ||
+        derivative_of(excess) != 0)
+      return false;
+  }
+  return true;
+}
+
+template <typename Scalar>
 bool Medium<Scalar>::repeats_previous(std::size_t cell) const
 {
   const std::size_t p = grid.degree;

@@ -27,6 +27,9 @@ struct Medium {
   /// Whether L is a multiple of Π − I, as for one-group and for any kernel on two velocities.
   bool is_isotropic() const;
 
+  /// Whether L stays the same when all velocities change sign.
+  bool is_mirror_symmetric() const;
+
   /// Whether a cell has the size, σ, σₐ and drift of the one before it, and no wall beside either.
   bool repeats_previous(std::size_t cell) const;
 

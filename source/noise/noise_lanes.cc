@@ -9,50 +9,71 @@ namespace {
 
 constexpr std::uint64_t low_half = 0xffffffffU;
 
-struct RandomBits {
-  IntegerRegister first;
-  IntegerRegister second;
-};
+/// The rounds of one counter wait for each other, so several counters go through them together.
+constexpr std::size_t interleaved = n_registers == 1 ? 4 : 2;
+
+/// Each 32-bit word lies in the low half of a 64-bit lane, and the high half is ignored.
+using Counter = IntegerRegister[4];
 
 /// Random123's Philox4x32-10 with a counter in each lane, which Random123 itself does not offer.
-/// The counter is (pair of modes, realization, draw), and the key is the seed. Each 32-bit word
-/// lies in the low half of a 64-bit lane, and the high half is ignored.
-inline RandomBits philox(std::uint64_t seed, std::uint64_t pair, IntegerRegister realization,
-                         std::uint64_t draw)
+inline void philox(std::uint64_t key, Counter (&counters)[interleaved])
 {
   const IntegerRegister zero{};
-  IntegerRegister words[4] = {zero + pair, realization, zero + draw, zero + (draw >> 32U)};
 #pragma GCC unroll 10
-  for (std::uint64_t round = 0; round < PHILOX4x32_DEFAULT_ROUNDS; ++round) {
-    const IntegerRegister first = wide_product(words[0], zero + PHILOX_M4x32_0);
-    const IntegerRegister second = wide_product(words[2], zero + PHILOX_M4x32_1);
-    words[0] = (second >> 32U) ^ words[1] ^ (seed + round * PHILOX_W32_0);
-    words[1] = second;
-    words[2] = (first >> 32U) ^ words[3] ^ ((seed >> 32U) + round * PHILOX_W32_1);
-    words[3] = first;
-  }
-  return {(words[0] << 32U) | (words[1] & low_half), (words[2] << 32U) | (words[3] & low_half)};
+  for (std::uint64_t round = 0; round < PHILOX4x32_DEFAULT_ROUNDS; ++round)
+#pragma GCC unroll 4
+    for (Counter &words : counters) {
+      const IntegerRegister first = wide_product(words[0], zero + PHILOX_M4x32_0);
+      const IntegerRegister second = wide_product(words[2], zero + PHILOX_M4x32_1);
+      words[0] = (second >> 32U) ^ words[1] ^ (key + round * PHILOX_W32_0);
+      words[1] = second;
+      words[2] = (first >> 32U) ^ words[3] ^ ((key >> 32U) + round * PHILOX_W32_1);
+      words[3] = first;
+    }
 }
 
-/// Uniform in [1, 2), from the high 52 bits.
-inline Register as_mantissa(IntegerRegister bits)
+/// Uniform in [1, 2), from the high 52 bits of two words.
+inline Register as_mantissa(IntegerRegister high, IntegerRegister low)
 {
+  const IntegerRegister bits = (high << 32U) | (low & low_half);
   return reinterpret_cast<Register>((bits >> 12U) | 0x3ff0000000000000U);
 }
 
-/// Box-Muller. The calls to SLEEF have their own loops, which keeps Philox's keys in registers.
-void draw_once(const Draws &draws, std::uint64_t draw, std::size_t n_pairs, Pack *normals)
+/// For each pair of modes, one number in (0, 1] and one in [0, 2). The counter is (pair,
+/// realization, draw), and the key is the seed.
+void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, Pack *uniforms)
 {
+  const IntegerRegister zero{};
   for (std::size_t r = 0; r < n_registers; ++r) {
     IntegerRegister realization{};
     for (std::size_t lane = 0; lane < register_lanes; ++lane)
       realization[lane] = draws.first_realization + r * register_lanes + lane;
-    for (std::size_t pair = 0; pair < n_pairs; ++pair) {
-      const RandomBits bits = philox(draws.seed, pair, realization, draw);
-      normals[2 * pair].parts[r] = 2. - as_mantissa(bits.first);
-      normals[2 * pair + 1].parts[r] = 2. * as_mantissa(bits.second) - 2.;
+    for (std::size_t pair = 0; pair < n_pairs; pair += interleaved) {
+      Counter words[interleaved];
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < interleaved; ++i) {
+        words[i][0] = zero + (pair + i);
+        words[i][1] = realization;
+        words[i][2] = zero + draw;
+        words[i][3] = zero + (draw >> 32U);
+      }
+      philox(draws.seed, words);
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < interleaved; ++i) {
+        // The surplus of the last group goes to its first pair, which is written after it.
+        const std::size_t k = interleaved - 1 - i;
+        Pack *out = uniforms + 2 * (pair + k < n_pairs ? pair + k : pair);
+        out[0].parts[r] = 2. - as_mantissa(words[k][0], words[k][1]);
+        out[1].parts[r] = 2. * as_mantissa(words[k][2], words[k][3]) - 2.;
+      }
     }
   }
+}
+
+/// Box-Muller.
+void draw_once(const Draws &draws, std::uint64_t draw, std::size_t n_pairs, Pack *normals)
+{
+  draw_uniforms(draws, draw, n_pairs, normals);
   for (std::size_t pair = 0; pair < n_pairs; ++pair)
     for (auto &part : normals[2 * pair].parts)
       part = logarithm(part);

@@ -187,11 +187,11 @@ private:
     if (peek() == ',' &&
         !is_among(group.function, {"if", "pow", "atan2", "min", "max", "sum", "avg"}))
       fail("a comma is out of place; for a decimal comma write a point, as in 0.5");
-    // deal.II's own '&' and '|' bind tighter than some comparisons do.
-    for (const std::string logical : {"&", "|"})
-      if (accept(logical + logical) || accept(logical)) {
+    // deal.II defines '&' and '|', and they hide muparser's own '&&' and '||'.
+    for (const char logical : {'&', '|'})
+      if (accept(std::string(2, logical)) || accept(std::string(1, logical))) {
         group.has_comparison = false;
-        return logical + logical;
+        return {logical};
       }
     for (const char *separator : {",", "?", ":"})
       if (accept(separator)) {

@@ -20,6 +20,7 @@ FORMATS = ("png", "pdf", "svg")
 MOST_PANELS = 36
 NORMAL_QUANTILE_95 = 1.96
 LINE_STYLES = ("-", "--", "-.")
+SIGNATURE = "micromacro-plot"
 
 Array = NDArray[np.float64]
 
@@ -124,11 +125,27 @@ def draw_panels(runs: Sequence[Run], panels: Sequence[Sequence[float]]) -> Figur
 def save(figure: Figure, path: Path) -> None:
     """The picture appears whole or not at all."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    kind = path.suffix[1:].lower()
     try:
-        figure.savefig(partial, format=path.suffix[1:].lower(), dpi=110)
+        figure.savefig(partial, format=kind, dpi=110,
+                       metadata={"Software" if kind == "png" else "Creator": SIGNATURE})
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def require_ours(path: Path) -> None:
+    if path.exists() and SIGNATURE.encode() not in path.read_bytes()[:200]:
+        raise BadInput(f"'{path}' would be replaced, but {SIGNATURE} did not write it; "
+                       "move it, or give --output")
+
+
+def list_among_results(path: Path) -> None:
+    """The next run in the directory then deletes the picture with the results that it shows."""
+    own_files = path.with_name(".micromacro-files")
+    if own_files.exists() and path.name not in own_files.read_text().splitlines():
+        with own_files.open("a") as names:
+            print(path.name, file=names)
 
 
 def main() -> int:
@@ -145,7 +162,11 @@ def main() -> int:
         runs = [read_run(directory) for directory in arguments.directories]
         if not path.parent.is_dir():
             raise BadInput(f"--output: there is no directory '{path.parent}'")
+        if not arguments.output:
+            require_ours(path)
         save(draw_panels(runs, [[time] for time in output_times(runs)]), path)
+        if not arguments.output:
+            list_among_results(path)
     except BadInput as error:
         print(f"micromacro-plot: error: {error}", file=sys.stderr)
         return 2

@@ -1,0 +1,61 @@
+# shellcheck shell=bash
+# The set-up that ./run, tests/run and the other scripts share. Messages go to standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+build=$root/build
+
+say() {
+  echo "micromacro: $*" >&2
+}
+
+# install_packages NAME...: those that the program needs, and the named ones.
+install_packages() {
+  local wanted=(cmake g++ make libboost-filesystem-dev libboost-program-options-dev libeigen3-dev
+    librandom123-dev libsleef-dev python3-matplotlib python3-numpy zlib1g-dev "$@")
+  [[ -n ${DEAL_II_DIR:-} ]] || wanted+=(libdeal.ii-dev openmpi-bin)
+  if ! command -v dpkg-query >/dev/null; then
+    say "this is not Debian, so these packages or their equals must be there: ${wanted[*]}"
+    return
+  fi
+
+  local package missing=()
+  for package in "${wanted[@]}"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+  if ((EUID == 0)); then
+    say "installing ${missing[*]}"
+  elif command -v sudo >/dev/null; then
+    say "installing, through sudo: ${missing[*]}"
+    apt=(sudo "${apt[@]}")
+  else
+    say "there is no sudo; as root, run: apt-get install ${missing[*]}"
+    exit 1
+  fi
+  # One unreachable source fails the update, though the others may have all that is needed.
+  "${apt[@]}" update >&2 || true
+  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2
+}
+
+# build_target TARGET [CMAKE_OPTION...]
+build_target() {
+  local target=$1 jobs
+  shift
+  if (($# > 0)) || [[ ! -f $build/cmake_install.cmake ]]; then
+    cmake -S "$root" -B "$build" --log-level=WARNING "$@" >&2
+  fi
+  # A compiler that reads deal.II's headers takes up to 1.5 GB.
+  jobs=$(awk -v cores="$(nproc)" \
+    '/^MemAvailable/ { n = int($2 / 1.5e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
+  [[ -x $build/micromacro ]] || say "building, which takes a few minutes the first time"
+  cmake --build "$build" --target "$target" --parallel "${jobs:-1}" 2>&1 |
+    sed -u -E '/Built target|no work to do/d' >&2
+}
+
+# The Python with Matplotlib that CMake found.
+project_python() {
+  "$(sed -n 's/^MICROMACRO_PYTHON:[A-Z]*=//p' "$build/CMakeCache.txt")" "$@"
+}

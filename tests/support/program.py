@@ -1,0 +1,154 @@
+"""Runs the program as a user does, and reads what it wrote."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any, Optional, Sequence
+
+import h5py
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / "build"
+DATA = ROOT / "tests" / "data"
+PARAMETERS = ROOT / "parameters"
+EXECUTABLE = BUILD / "micromacro"
+MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np"]
+
+KEYS = {
+    "libraries": "Shared libraries",
+    "epsilon": "Model/Epsilon",
+    "scattering": "Model/Scattering",
+    "absorption": "Model/Absorption",
+    "source": "Model/Source",
+    "initial": "Model/Initial condition",
+    "constants": "Model/Constants",
+    "quadrature": "Velocity/Quadrature",
+    "velocities": "Velocity/Points",
+    "kernel": "Collision/Kernel",
+    "anisotropy": "Collision/Henyey-Greenstein/Anisotropy",
+    "moments": "Collision/Legendre/Moments",
+    "kernel_function": "Collision/Expression/Function",
+    "x_left": "Mesh/Left",
+    "x_right": "Mesh/Right",
+    "cells": "Mesh/Cells",
+    "degree": "Mesh/Degree",
+    "grading": "Mesh/Grading",
+    "left": "Boundary/Left",
+    "right": "Boundary/Right",
+    "left_inflow": "Boundary/Left inflow",
+    "right_inflow": "Boundary/Right inflow",
+    "noise": "Noise/Model",
+    "amplitude": "Noise/Amplitude",
+    "interpretation": "Noise/Interpretation",
+    "substeps": "Noise/Substeps",
+    "increments": "Noise/Increments file",
+    "highest_mode": "Noise/Fourier/Highest mode",
+    "spectrum": "Noise/Fourier/Spectrum",
+    "wavenumber": "Noise/Fourier/Base wavenumber",
+    "modes": "Noise/Modes/Functions",
+    "covariance": "Noise/Covariance/Function",
+    "scheme": "Time/Scheme",
+    "step": "Time/Step",
+    "tolerance": "Time/Tolerance",
+    "times": "Time/Output times",
+    "method": "Ensemble/Method",
+    "realizations": "Ensemble/Realizations",
+    "seed": "Ensemble/Seed",
+    "solver": "Solver/Collision solver",
+    "petsc_options": "Solver/PETSc options",
+    "paths": "Output/Paths",
+    "sensitivities": "Output/Sensitivities",
+    "checkpoint_interval": "Output/Checkpoint interval",
+}
+
+
+class Results:
+    """An output directory. Indexing gives a dataset of results.h5."""
+
+    def __init__(self, directory: Path, messages: str = ""):
+        self.directory = directory
+        self.messages = messages
+        self.facts = json.loads(self.bytes("run.json"))
+
+    def __getitem__(self, name: str) -> Any:
+        with h5py.File(self.directory / "results.h5") as file:
+            return file[name][()]
+
+    def bytes(self, name: str = "statistics.csv") -> Any:
+        return (self.directory / name).read_bytes()
+
+    def table(self, name: str = "statistics.csv") -> Any:
+        return np.genfromtxt(self.directory / name, delimiter=",", names=True, ndmin=1)
+
+    def at(self, name: str, x: Any) -> Any:
+        """The values at the last time, at nodes."""
+        distances = np.abs(self["x"] - np.asarray(x)[..., None])
+        assert np.all(distances.min(axis=-1) < 1e-9), f"{x} is not at a node"
+        return self[name][-1][distances.argmin(axis=-1)]
+
+    @property
+    def density(self) -> Any:
+        return self["mean"][-1]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [line for line in self.messages.splitlines() if "micromacro: warning: " in line]
+
+
+class Program:
+    """Keywords are the short names of KEYS, or whole paths."""
+
+    def __init__(self, directory: Path):
+        self.directory = directory
+        self.n_runs = 0
+
+    def command(self, file: Any = DATA / "defaults.prm", *, output: Any = None,
+                options: Sequence[Any] = (), ranks: Optional[int] = None, threads: Any = 1,
+                **settings: Any) -> list[str]:
+        words = [*MPIRUN, ranks] if ranks else []
+        words += [EXECUTABLE, file, *options]
+        words += ["--output", output] if output else []
+        words += ["--threads", threads] if threads else []
+        for key, value in settings.items():
+            text = ", ".join(map(str, value)) if isinstance(value, (list, tuple)) else value
+            words += ["--set", f"{KEYS.get(key, key)}={text}"]
+        return list(map(str, words))
+
+    def run(self, *file: Any, environment: Optional[dict[str, str]] = None, before: Any = None,
+            **arguments: Any) -> "subprocess.CompletedProcess[str]":
+        return subprocess.run(self.command(*file, **arguments), cwd=self.directory, timeout=1200,
+                              env={**os.environ, **(environment or {})}, preexec_fn=before,
+                              stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
+                              errors="replace")
+
+    def solve(self, *file: Any, output: Any = None, **arguments: Any) -> Results:
+        self.n_runs += 1
+        directory = self.directory / (output or f"run-{self.n_runs}")
+        process = self.run(*file, output=directory, **arguments)
+        assert process.returncode == 0, process.stderr
+        return Results(directory, process.stderr)
+
+    def refusal(self, *file: Any, status: int = 2, **arguments: Any) -> str:
+        """The one line of a run that must fail."""
+        process = self.run(*file, **arguments)
+        assert process.returncode == status, process.stderr
+        lines = [line for line in process.stderr.splitlines() if "warning: " not in line]
+        assert len(lines) == 1 and lines[0].startswith("micromacro: error: "), process.stderr
+        return lines[0]
+
+    def check(self, *file: Any, **arguments: Any) -> dict[str, str]:
+        process = self.run(*file, options=["--check"], **arguments)
+        assert process.returncode == 0, process.stderr
+        return dict(line.split(": ", 1) for line in process.stdout.splitlines())
+
+    def write(self, name: str, content: Any) -> Path:
+        path = self.directory / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def write_normals(self, normals: Any) -> Path:
+        return self.write("normals.csv", "".join(
+            ",".join(repr(float(xi)) for xi in row) + "\n" for row in normals))

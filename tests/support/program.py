@@ -3,8 +3,10 @@
 import json
 import os
 import subprocess
+import time
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Optional, Sequence
+from typing import Any, Iterator, Optional, Sequence
 
 import h5py
 import numpy as np
@@ -15,6 +17,7 @@ DATA = ROOT / "tests" / "data"
 PARAMETERS = ROOT / "parameters"
 EXECUTABLE = BUILD / "micromacro"
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np"]
+ENDLESS = dict(noise="fourier", realizations=10**9)
 
 KEYS = {
     "libraries": "Shared libraries",
@@ -122,6 +125,21 @@ class Program:
                               env={**os.environ, **(environment or {})}, preexec_fn=before,
                               stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
                               errors="replace")
+
+    @contextmanager
+    def running(self, output: str, until: str = "checkpoint.bin",
+                **arguments: Any) -> Iterator["subprocess.Popen[str]"]:
+        """A run that has written the file `until`. It is killed at the end of the block."""
+        command = self.command(output=output, checkpoint_interval=0.2, **arguments)
+        with subprocess.Popen(command, cwd=self.directory, stderr=subprocess.PIPE,
+                              text=True) as process:
+            try:
+                while not (self.directory / output / until).exists():
+                    assert process.poll() is None, f"the run ended before it wrote {until}"
+                    time.sleep(0.001)
+                yield process
+            finally:
+                process.kill()
 
     def solve(self, *file: Any, output: Any = None, **arguments: Any) -> Results:
         self.n_runs += 1

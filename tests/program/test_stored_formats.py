@@ -1,0 +1,33 @@
+"""What a release stored, every later one opens. Add a directory for a new format; change none."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from exact import distance
+from program import BUILD, DATA, Results
+
+STORED = sorted(str(path.relative_to(DATA)) for path in DATA.glob("format-*/*"))
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_stored_checkpoint_resumes(program, name):
+    stored = Results(DATA / name)
+    file = shutil.copytree(stored.directory, program.directory / "out") / "parameters.prm"
+    again = program.solve(file, output="out", options=["--resume"])
+    assert again.facts["realizations_resumed"] == stored.facts["realizations"]
+    assert all(distance(again[key], stored[key]) < 1e-13 for key in ("mean", "variance", "f"))
+    assert set(stored.facts) <= set(again.facts)
+
+    # Equal to a new run only if the seed still gives the same paths.
+    extended = program.solve(file, output="out", options=["--resume"], realizations=50)
+    fresh = program.solve(file, realizations=50)
+    assert all(distance(extended[key], fresh[key]) < 1e-11 for key in ("mean", "variance", "f"))
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_stored_results_are_plotted(tmp_path, name):
+    subprocess.run([BUILD / "micromacro-plot", DATA / name, "--output", tmp_path / "a.png"],
+                   check=True)
+    assert (tmp_path / "a.png").stat().st_size > 0

@@ -130,7 +130,7 @@ class Program:
     def running(self, output: str, until: str = "checkpoint.bin",
                 **arguments: Any) -> Iterator["subprocess.Popen[str]"]:
         """A run that has written the file `until`. It is killed at the end of the block."""
-        command = self.command(output=output, checkpoint_interval=0.2, **arguments)
+        command = self.command(output=output, checkpoint_interval=0, **arguments)
         with subprocess.Popen(command, cwd=self.directory, stderr=subprocess.PIPE,
                               text=True) as process:
             try:

@@ -1,0 +1,34 @@
+find_package(GTest REQUIRED)
+
+add_executable(library_tests
+  library/main.cc
+  library/host_test.cc
+  library/noise_test.cc
+  library/properties_test.cc
+  library/stability_test.cc
+  library/vectors_test.cc)
+target_link_libraries(library_tests PRIVATE micromacro micromacro_internals GTest::gtest)
+foreach(suite Host Noise Properties Stability Vectors)
+  add_test(NAME ${suite} COMMAND library_tests --gtest_filter=${suite}.*)
+endforeach()
+add_test(NAME PortableNoise COMMAND library_tests --gtest_filter=Noise.*)
+set_tests_properties(PortableNoise PROPERTIES ENVIRONMENT MICROMACRO_INSTRUCTION_SET=portable)
+add_test(NAME TwoRanks COMMAND
+  mpirun --allow-run-as-root --oversubscribe -np 2 $<TARGET_FILE:library_tests>
+  --gtest_filter=Host.*:Vectors.*)
+
+micromacro_add_plugin(rayleigh ../doc/examples/rayleigh/rayleigh.cc)
+target_link_libraries(rayleigh PRIVATE micromacro_internals)
+foreach(name models same_name other_version)
+  micromacro_add_plugin(${name} plugins/${name}.cc)
+  target_link_libraries(${name} PRIVATE micromacro_internals)
+endforeach()
+
+add_executable(load_deal benchmarks/load_deal.cc)
+target_link_libraries(load_deal PRIVATE MicroMacro::dealii micromacro_internals)
+target_link_options(load_deal PRIVATE LINKER:--as-needed)
+
+# Other builds compile these. Here they are only made known to clang-tidy.
+file(GLOB built_elsewhere ../doc/examples/*/*.cc fuzz/*.cc package/*/*.cc)
+add_library(built_elsewhere OBJECT EXCLUDE_FROM_ALL ${built_elsewhere})
+target_link_libraries(built_elsewhere PRIVATE micromacro micromacro_internals)

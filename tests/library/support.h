@@ -1,0 +1,61 @@
+#pragma once
+
+#include "schemes/equation.h"
+#include "schemes/observables.h"
+#include "schemes/stepper.h"
+#include "space/mesh.h"
+#include "space/space.h"
+#include "space/state.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+using Values = std::vector<double>;
+
+inline double distance(const Values &a, const Values &b)
+{
+  double largest = a.size() == b.size() && !a.empty() ? 0 : HUGE_VAL;
+  for (std::size_t k = 0; k < std::min(a.size(), b.size()); ++k)
+    largest = std::isfinite(a[k] - b[k]) ? std::max(largest, std::abs(a[k] - b[k])) : HUGE_VAL;
+  return largest;
+}
+
+inline Values uniform_vertices(std::size_t cells, double left = 0, double right = 1)
+{
+  return mesh_vertices({left, right, cells, [](double s) { return s; }});
+}
+
+/// A problem on a mesh, whose steps a test applies to any state.
+struct Discretization {
+  Discretization(const Values &vertices, const Problem &problem)
+      : mesh(make_mesh(vertices)),
+        space(*mesh, problem.degree, problem.boundary.left.kind == BoundaryKind::periodic),
+        equation(space.grid(), problem), observer(equation)
+  {
+  }
+
+  /// With the mean of the noise's factor, unless @p factor is given.
+  Values advance(const Stepper<double> &stepper, const Values &values, const Values &factor = {},
+                 int n_steps = 1) const
+  {
+    State<double> state(equation.layout);
+    state.assign(values);
+    Values work(stepper.work_size);
+    state.access([&](const BlockedState<double> &view) {
+      for (int k = 0; k < n_steps; ++k)
+        stepper.advance_path(view, (factor.empty() ? stepper.mean_factor : factor).data(), 0.,
+                             work.data());
+    });
+    return state.values();
+  }
+
+  std::shared_ptr<dealii::Triangulation<1, 1>> mesh;
+  Space space;
+  Equation<double> equation;
+  Observer observer;
+};
+
+} // namespace MicroMacro::internal

@@ -3,6 +3,7 @@
 #include <micromacro/driver/solver.h>
 #include <micromacro/space/vectors.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/petsc_vector.h>

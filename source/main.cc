@@ -49,7 +49,9 @@ int main(int argc, char **argv)
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   // A limit on the size of files then fails like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
-  if (std::find(arguments.begin(), arguments.end(), "--check") == arguments.end())
+  // --check has nothing to save, so a signal may end it at once.
+  const bool saves = std::find(arguments.begin(), arguments.end(), "--check") == arguments.end();
+  if (saves)
     catch_signals();
 
   std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
@@ -61,6 +63,9 @@ int main(int argc, char **argv)
     shorten_lone_start();
     keep_blas_on_one_thread();
     mpi.emplace(n_petsc_arguments, argv, 1);
+    // Starting PETSc has put SIGTERM back to its default.
+    if (saves)
+      catch_signals();
   };
   return MicroMacro::internal::run_program(arguments, start_mpi, {&stop_requested});
 }

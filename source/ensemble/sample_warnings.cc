@@ -25,6 +25,19 @@ double distance_from_exact(const Statistics &statistics)
   return distance;
 }
 
+/// Whether a log-normal law as wide as the sample has a kurtosis, about (1 + variance/mean²)⁴, that
+/// leaves the variance of this many paths uncertain by half.
+bool is_too_wide(const RunningStatistics &sample)
+{
+  double variance = 0;
+  double size = 0;
+  for (std::size_t i = 0; i < sample.lowest.size(); ++i) {
+    variance += sample.variance(i);
+    size += sample.mean[i] * sample.mean[i];
+  }
+  return std::pow(1 + variance / size, 4) > static_cast<double>(sample.count) / 4;
+}
+
 /// The share of the variance, over all nodes, that comes from the most extreme path at each.
 double share_of_extremes(const RunningStatistics &sample)
 {
@@ -50,7 +63,9 @@ std::vector<std::string> sample_warnings(const Sample &sample,
   const auto n = static_cast<double>(sample.count);
   // A sound normal sample passes both at all but one in about a million nodes and times.
   const double far = boost::math::quantile(boost::math::students_t(n - 1), 1 - 1e-7);
-  const double large_share = std::max(0.25, 25 / n);
+  const auto large_share = [n](const RunningStatistics &at) {
+    return std::max(is_too_wide(at) ? 0.05 : 0.4, 25 / n);
+  };
 
   const std::string advice = "; raise it, or use Ensemble/Method = moments";
   for (std::size_t k = 0; k < sample.times.size(); ++k)
@@ -61,7 +76,8 @@ std::vector<std::string> sample_warnings(const Sample &sample,
                      "rare large paths",
                      advice)};
   for (std::size_t k = 0; k < sample.times.size(); ++k)
-    if (const double share = share_of_extremes(sample.times[k]); share > large_share)
+    if (const double share = share_of_extremes(sample.times[k]);
+        share > large_share(sample.times[k]))
       return {concat("Ensemble/Realizations: at t = ", statistics[k + 1].mean.time,
                      " the variance rests on a few paths (the largest gives ",
                      std::round(100 * share), " %), so the standard error is unreliable", advice)};

@@ -5,8 +5,34 @@
 #include "schemes/stepper_factory.h"
 #include "space/weak_form.h"
 
+#include <numeric>
+
 namespace MicroMacro::internal {
 namespace {
+
+/// Empty unless the slab is closed and particles cross it within a hundred times @p tau. Only then
+/// is the constant the slowest mode, and the solution without tails that a constant would spoil.
+template <typename Scalar>
+std::vector<Scalar> balance_weights(const Equation<Scalar> &equation, double tau)
+{
+  const Grid &grid = equation.grid;
+  const auto &medium = equation.medium;
+  double delay = value_of(medium.epsilon);
+  for (std::size_t q = 0; q < grid.points.size(); ++q)
+    delay += grid.point_masses[q] * value_of(medium.scattering[q]) / equation.spectrum.diffusivity;
+  if (medium.is_open(0) || medium.is_open(1) ||
+      100 * tau < delay * (grid.vertices.back() - grid.vertices.front()))
+    return {};
+
+  auto weights = medium.nodal_absorption();
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    const Scalar loss = tau * (weights[i] - medium.drift[site_of_node(i)]);
+    if (std::abs(value_of(loss)) > 0.5)
+      return {};
+    weights[i] = grid.node_masses[i] * (1. + loss);
+  }
+  return weights;
+}
 
 template <typename Scalar, typename Solver>
 ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation, double tau,
@@ -23,9 +49,14 @@ ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation, dou
       for (std::size_t j = 0; j < layout.n_velocities; ++j)
         slots[layout.micro(grid.point(cell, q), j)] = shape.global(cell, at.g(q, j));
   }
-  return {layout,           tau,          assemble_mass(equation.medium),
-          std::move(slots), shape.size(), shape.interior(0),
-          std::move(solver)};
+  ImplicitStep<Scalar, Solver> step{layout,           tau,          assemble_mass(equation.medium),
+                                    std::move(slots), shape.size(), shape.interior(0),
+                                    std::move(solver)};
+  step.balance = balance_weights(equation, tau);
+  if (!step.balance.empty())
+    step.inverse_balance_sum =
+        1. / std::accumulate(step.balance.begin(), step.balance.end(), Scalar(0.));
+  return step;
 }
 
 } // namespace

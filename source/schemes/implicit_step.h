@@ -31,15 +31,30 @@ struct ImplicitStep {
       rhs[slots[k]] = mass[k] * start[k];
     });
     add_load(loads.first, rhs);
-    solver.solve(rhs, x);
+    solve(rhs, x);
 
     clear_faces(rhs);
     for (std::size_t k = 0, size = layout.size(); k < size; ++k)
       rhs[slots[k]] = mass[k] * (start[k] + extrapolation * (x[slots[k]] - start[k]));
     add_load(loads.second, rhs);
-    solver.solve(rhs, x);
+    solve(rhs, x);
 
     for_each_unknown(state, [&](std::size_t k, std::size_t, Number &y) { y = x[slots[k]]; });
+  }
+
+  /// The ρ rows of a closed slab sum to its particle balance. A very long step rounds that away
+  /// among the far larger fluxes, and a constant added to ρ restores it.
+  template <typename Number>
+  void solve(Number *rhs, Number *x) const
+  {
+    Number missing = 0.;
+    for (std::size_t i = 0; i < balance.size(); ++i)
+      missing += rhs[slots[i]];
+    solver.solve(rhs, x);
+    for (std::size_t i = 0; i < balance.size(); ++i)
+      missing -= balance[i] * x[slots[i]];
+    for (std::size_t i = 0; i < balance.size(); ++i)
+      x[slots[i]] += inverse_balance_sum * missing;
   }
 
   /// Calls visit(index in the layout, site, entry).
@@ -79,6 +94,9 @@ struct ImplicitStep {
   std::size_t n_slots;
   std::size_t n_face_slots;
   Solver solver;
+  /// The weight of each node in the particle balance. Empty where that needs no help.
+  std::vector<Scalar> balance = {};
+  Scalar inverse_balance_sum = 0.;
 };
 
 } // namespace MicroMacro::internal

@@ -120,6 +120,14 @@ def test_particles_balance_in_a_steady_slab(program, epsilon, right):
                                                   abs=1e-12)
 
 
+@pytest.mark.parametrize("epsilon", [1, 1e-2, 0])
+@pytest.mark.parametrize("ends", ["periodic", "reflecting"])
+def test_very_long_steps_keep_the_mass(program, epsilon, ends):
+    run = program.solve(scheme="implicit", epsilon=epsilon, cells=32, degree=6, grading="s^3",
+                        left=ends, right=ends, step=1e3, times=1e4)
+    assert run["mass"][-1] == pytest.approx(run["mass"][0], abs=1e-13)
+
+
 def test_a_void_lets_a_beam_through_and_an_absorber_damps_it(program):
     run = program.solve(**dict(STEADY, cells=32, degree=5), left="vacuum", right="inflow",
                         right_inflow="-v", scattering=0, absorption="if(x < 0.5, 0, 1)")

@@ -153,7 +153,7 @@ TEST(Properties, TheImplicitEnergyNeverGrows)
       for (int k = 0; k < 4; ++k) {
         const double before = on.observer.energy(state);
         state = on.advance(stepper, state);
-        ASSERT_LE(on.observer.energy(state), before * (1 + 1e-11)) << "step " << step;
+        ASSERT_LE(on.observer.energy(state), before * (1 + 1e-12)) << "step " << step;
       }
     }
   }

@@ -81,13 +81,14 @@ def test_moments_match_a_large_ensemble(program, scheme):
 
 @pytest.mark.parametrize("epsilon, time", [(0.01, 0.1), (1, 0.3)])
 def test_the_variance_approaches_the_exact_one_on_the_papers_grid(program, epsilon, time):
-    reference = exact.paper_moments(epsilon, time)["exact_variance"][-1]
-    gaps = [abs(program.solve(PARAMETERS / "paper-kinetic.prm", method="moments", epsilon=epsilon,
-                              times=time, cells=cells).at("variance", 0.5) / reference - 1)
-            for cells in (50, 100, 200)]
-    print("relative gaps on 50, 100 and 200 cells:", *(f"{gap:.2%}" for gap in gaps))
-    assert gaps[0] > gaps[1] > gaps[2]
-    assert gaps[2] < 0.01
+    reference = exact.paper_moments(epsilon, time)
+    gaps = np.array([program.solve(
+        PARAMETERS / "paper-kinetic.prm", method="moments", epsilon=epsilon, times=time, cells=cells
+    ).at("variance", reference["x"]) / reference["exact_variance"] - 1 for cells in (48, 100, 200)])
+    print("gaps in % on 48, 100 and 200 cells, at x =", reference["x"], *np.round(100 * gaps, 2))
+    assert abs(gaps[-1, -1]) < 0.01
+    # At one point the errors in space and time can cancel, so the largest gap is compared.
+    assert np.all(np.diff(np.abs(gaps).max(axis=1)) < 0)
 
 
 ROUGH = "sign(sin(977*x^2 + 1)) + cos(40*pi*x) + sign(v)*sin(1234*x^2)"

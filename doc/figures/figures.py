@@ -1,0 +1,52 @@
+"""figures.py PROGRAM DIRECTORY: the paper's five figures and the gallery."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from micromacro_plot import Run, draw_panels, output_times, read_run, save
+
+PARAMETERS = Path(__file__).resolve().parents[2] / "parameters"
+GALLERY = ("plane-pulse", "slab", "layered-slab", "paper-diffusive-implicit", "layered-anisotropic",
+           "telegraph")
+# For each file: the reference scheme, a step that suits both, and the panels of each figure.
+PAPER = {
+    "paper-kinetic": ("explicit", "1/600",
+                      {1: [[0.1], [0.3]], 2: [[0.6], [1.0]], 3: [[0.1, 0.3, 0.6, 1.0]]}),
+    "paper-diffusive": ("crank-nicolson", "3e-5", {4: [[0.001], [0.004]], 5: [[0.05], [0.1]]})}
+
+
+def solve(program: str, name: str, label: str, *settings: str) -> Run:
+    with tempfile.TemporaryDirectory() as directory:
+        subprocess.run([program, str(PARAMETERS / f"{name}.prm"), "--quiet", "--output", directory,
+                        *(f"--set={setting}" for setting in settings)], check=True)
+        return read_run(Path(directory), label)
+
+
+def draw_paper(program: str, directory: Path) -> None:
+    for name, (reference, step, figures) in PAPER.items():
+        # Equal steps put both schemes on the same Brownian paths.
+        runs = [solve(program, name, scheme, f"Time/Scheme={scheme}", f"Time/Step={step}")
+                for scheme in ("smm", reference)]
+        for number, panels in figures.items():
+            save(draw_panels(runs, panels), directory / f"paper-{number}.png")
+        for time in output_times(runs):
+            ours, theirs = (run.at(time) for run in runs)
+            print(f"t = {time}: smm and {reference} differ by up to "
+                  f"{np.abs(ours['mean'] - theirs['mean']).max():.1e}, and the standard error is "
+                  f"up to {ours['standard_error'].max():.1e}")
+
+
+def main() -> None:
+    program, directory = sys.argv[1], Path(sys.argv[2])
+    draw_paper(program, directory)
+    for name in GALLERY:
+        runs = [solve(program, name, name)]
+        save(draw_panels(runs, [[time] for time in output_times(runs)]), directory / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()

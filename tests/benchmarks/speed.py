@@ -1,0 +1,103 @@
+"""Prints the ratios of doc/performance.md. Both sides of each are measured in this one run."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import exact
+from peer import Peer
+from program import BUILD, Program
+from timing import DIFFUSIVE, KINETIC, measure, seconds_of
+
+
+def report(name: str, numerator: float, denominator: float, unit: str = "s") -> None:
+    print(f"{name}: {numerator / denominator:.3g} = {numerator:.4g} / {denominator:.4g} {unit}",
+          flush=True)
+
+
+def time_peer(program: Program, steps: int, epsilon: float, time: float) -> float:
+    """Also makes sure that XMDS2 solves the same problem."""
+    peer = Peer(program.directory, steps, paths=512)
+    seconds = min(peer.seconds_per_path(epsilon, time) for _ in range(2))
+    _, mean, error = peer.last_mean()
+    assert abs(mean[100] - exact.paper_moments(epsilon, time)["exact_mean"][-1]) < 4 * error[100]
+    return seconds
+
+
+def kinetic(program: Program) -> None:
+    peer = time_peer(program, 599, 1, 1)
+    sets = ["portable", "avx2", "avx512"]
+    best = measure(program, KINETIC, 1, realizations=1).facts["instruction_set"]
+    for name in sets[:sets.index(best) + 1]:
+        os.environ["MICROMACRO_INSTRUCTION_SET"] = name
+        ours = measure(program, KINETIC, realizations=8192).per_realization
+        report(f"XMDS2 over smm, {name}", 1e3 * peer, 1e3 * ours, "ms a realization")
+    del os.environ["MICROMACRO_INSTRUCTION_SET"]
+
+
+def diffusive(program: Program) -> None:
+    peer = time_peer(program, 500, 0.01, 0.1)
+    ours = measure(program, DIFFUSIVE).per_realization
+    report("XMDS2 over implicit", 1e3 * peer, 1e3 * ours, "ms a realization")
+    for epsilon in (1e-4, 1e-6, 1e-10):
+        report(f"implicit, epsilon {epsilon} over 0.01",
+               1e3 * measure(program, DIFFUSIVE, epsilon=epsilon).per_realization, 1e3 * ours, "ms")
+
+
+def parallel(program: Program) -> None:
+    case = dict(KINETIC, realizations=49152)
+    one = measure(program, case, 2).seconds
+    report("one thread over two", one, measure(program, case, 2, threads=2).seconds)
+    report("one rank over two", one, measure(program, case, 2, ranks=2).seconds)
+
+
+def kernels(program: Program) -> None:
+    case = dict(KINETIC, realizations=4096, step=1 / 600)
+    one_group = measure(program, case).solve_per_step
+    kernel = measure(program, case, kernel="henyey-greenstein", anisotropy=0.7,
+                     scattering="2 + sin(2*pi*x)").solve_per_step
+    report("Henyey-Greenstein with a varying sigma over one-group", 1e6 * kernel, 1e6 * one_group,
+           "us a step")
+
+
+def sizes(program: Program) -> None:
+    def compare(name: str, case: dict[str, Any], **changes: Any) -> None:
+        small, large = measure(program, case), measure(program, case, **changes)
+        report(f"{name}, time", large.facts["seconds"], small.facts["seconds"])
+        print(f"{name}, memory: from {small.megabytes:.1f} to {large.megabytes:.1f} MB")
+
+    smm = dict(KINETIC, step=1e-4, times=0.06, realizations=1024)
+    compare("smm, ten times the cells", smm, cells=2000)
+    compare("smm, ten times the realizations", smm, realizations=10240)
+    compare("smm, ten times the steps", smm, times=0.6)
+    implicit = dict(DIFFUSIVE, realizations=1024)
+    compare("implicit, 32 to 320 cells", implicit, cells=320)
+    compare("implicit, 320 to 3200 cells", dict(implicit, cells=320, realizations=256), cells=3200)
+    compare("implicit, ten times the realizations", implicit, realizations=10240)
+
+
+def overhead(program: Program) -> None:
+    trivial = program.command(cells=4, times=0.001, output="out")
+    pairs = [(seconds_of(trivial, program.directory),
+              seconds_of([BUILD / "tests" / "load_deal"], program.directory)) for _ in range(31)]
+    report("a trivial run over loading deal.II", *(median(column) for column in zip(*pairs)))
+    paper = measure(program, KINETIC, 1, realizations=8192).megabytes
+    empty = measure(program, {}, 1, cells=1, times=0).megabytes
+    print(f"memory of the kinetic case beyond an empty run's {empty:.0f}: {paper - empty:.1f} MB")
+
+
+def main() -> None:
+    parts = {part.__name__: part
+             for part in (kinetic, diffusive, parallel, kernels, sizes, overhead)}
+    if not set(sys.argv[1:]) <= set(parts):
+        sys.exit("the parts are " + ", ".join(parts))
+    with tempfile.TemporaryDirectory() as directory:
+        for name in sys.argv[1:] or parts:
+            parts[name](Program(Path(directory)))
+
+
+if __name__ == "__main__":
+    main()

@@ -115,6 +115,9 @@ def draw_panels(runs: Sequence[Run], panels: Sequence[Sequence[float]]) -> Figur
         for time in times:
             for index, run in enumerate(runs):
                 marks |= draw_run(axes, run, time, index)
+            if len(times) > 1:
+                at = runs[0].at(time)
+                axes.text(at["x"][-1], at["mean"][-1], f" t = {time:g}", va="center")
         axes.set(title="t = " + ", ".join(f"{time:g}" for time in times), xlabel="x",
                  ylabel="mean density")
         axes.margins(x=0)

@@ -61,10 +61,9 @@ private:
     const double mass = grid.point_masses[point];
     const Scalar rate = medium.absorption[point] - medium.drift[site_of_point(point)];
     const auto system = medium.collision_system(point, epsilon * epsilon * (1. + tau * rate), tau);
-    // One more multiple of Π, as large as the streaming, holds Πg at 0 in a void too.
     for (std::size_t i = 0; i < v.size(); ++i)
       for (std::size_t j = 0; j < v.size(); ++j)
-        matrix(at.g(q, i), at.g(q, j)) += mass * system(i, j) + tau * epsilon * w[j];
+        matrix(at.g(q, i), at.g(q, j)) += mass * system(i, j);
   }
 
   /// ∂x Π(vg) by parts, v ∂x ρ, and ε (I − Π)(v ∂x g) inside the cell.

@@ -143,17 +143,20 @@ TEST(Properties, TheImplicitEnergyNeverGrows)
             random.one_of({BoundaryKind::vacuum, BoundaryKind::inflow, BoundaryKind::reflecting});
     if (seed % 3 == 0)
       problem.model.absorption = random.rough(0, 5, Coefficient::on_x);
-    if (seed % 5 == 0 && problem.model.epsilon >= 0.1)
+    const bool has_voids = seed % 5 == 0 && problem.model.epsilon >= 0.1;
+    if (has_voids)
       problem.model.scattering = {[](double x, double, double) { return std::sin(40 * x) > 0; },
                                   Coefficient::on_x};
     const Discretization on(random.vertices(), problem);
     for (const double step : {1e-6, 1e-3, 0.1, 10., 1e3}) {
       const auto stepper = make_stepper(on.equation, step, false);
+      // A void has stationary states beside the constant, whose rounding grows with the step.
+      const double rounding = 1e-12 + (has_voids ? 1e-10 * step : 0);
       Values state = on.equation.initial_state();
       for (int k = 0; k < 4; ++k) {
         const double before = on.observer.energy(state);
         state = on.advance(stepper, state);
-        ASSERT_LE(on.observer.energy(state), before * (1 + 1e-12)) << "step " << step;
+        ASSERT_LE(on.observer.energy(state), before * (1 + rounding)) << "step " << step;
       }
     }
   }

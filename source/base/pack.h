@@ -25,6 +25,15 @@ struct Pack {
   static constexpr std::size_t accumulators = n_registers == 1 ? 18 : 12 / n_registers;
 
   Pack() = default;
+  // GCC would copy in halves of an AVX2 register, and every load after that would stall.
+  Pack(const Pack &other) { *this = other; }
+  // NOLINTNEXTLINE(bugprone-unhandled-self-assignment)
+  Pack &operator=(const Pack &other)
+  {
+    for (std::size_t r = 0; r < n_registers; ++r)
+      parts[r] = other.parts[r];
+    return *this;
+  }
   Pack(double value)
   {
     // Unlike adding to zero, subtracting zero is free: it cannot change the sign of a zero.

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 
 from program import DATA
 
-PAPER_MOMENTS = np.genfromtxt(DATA / "paper-moments.csv", delimiter=",", names=True)
+PAPER_MOMENTS: Any = np.genfromtxt(DATA / "paper-moments.csv", delimiter=",", names=True)
 
 
 def paper_moments(epsilon: float, time: float) -> Any:

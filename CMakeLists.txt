@@ -14,6 +14,8 @@ if(PROJECT_IS_TOP_LEVEL)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
   endif()
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  # This puts the standard on the command line, for tools whose default is older than GCC's.
+  set(CMAKE_CXX_EXTENSIONS OFF)
 endif()
 
 include(GNUInstallDirs)

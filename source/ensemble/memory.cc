@@ -51,7 +51,7 @@ void MemoryEstimate::refine(const Equation<double> &equation)
 double MemoryEstimate::for_solver() const
 {
   const double batches = has_noise && method != Method::mean ? threads : 0;
-  const double arrays_per_batch = scheme == Scheme::implicit ? 5 : 1;
+  const double arrays_per_batch = scheme == Scheme::implicit ? 3 : 1;
   return cells * (500 + 200 * degree) + 32 * cells * degree * (velocities + 1) + 8 * noise_entries +
          batches * 64 * (arrays_per_batch * unknowns + 6 * cells * degree);
 }

@@ -70,38 +70,47 @@ struct ChainFactors {
     Block<Scalar> to_last;
   };
 
-  /// Overwrites @p rhs. Every part is a dense product, for a whole batch at once.
+  /// Replaces the right-hand side @p x by the solution, by dense products for a whole batch.
+  /// @p scratch must hold one face or one interior.
   template <typename Number>
-  void solve(Number *rhs, Number *x) const
+  void solve(Number *x, Number *scratch) const
   {
     for (std::size_t c = 0; c < shape.n_cells; ++c) {
       const Cell &cell = cells[factors_of_cell[c]];
       Number *interior = x + shape.interior(c);
-      assign_product(cell.interior_inverse, rhs + shape.interior(c), interior);
+      multiply_in_place(cell.interior_inverse, interior, scratch);
       for (std::size_t side = 0; side < 2; ++side)
-        subtract_entries(cell.face_rows[side], interior, rhs + shape.face(c + side));
+        subtract_entries(cell.face_rows[side], interior, x + shape.face(c + side));
     }
-    solve_faces(rhs, x);
-    for (std::size_t c = 0; c < shape.n_cells; ++c)
+    solve_faces(x, scratch);
+    for (std::size_t c = shape.n_cells; c-- > 0;)
       for (std::size_t side = 0; side < 2; ++side)
         cells[factors_of_cell[c]].response[side].subtract_product(x + shape.face(c + side),
                                                                   x + shape.interior(c));
   }
 
   template <typename Number>
-  void solve_faces(Number *rhs, Number *x) const
+  void solve_faces(Number *x, Number *scratch) const
   {
     const std::size_t last = faces.size() - 1;
     for (std::size_t f = 0; f <= last; ++f) {
       if (f > 0)
-        faces[f].from_previous.subtract_product(x + shape.face(f - 1), rhs + shape.face(f));
-      assign_product(faces[f].inverse, rhs + shape.face(f), x + shape.face(f));
-      faces[f].to_last.subtract_product(x + shape.face(f), rhs + shape.face(last));
+        faces[f].from_previous.subtract_product(x + shape.face(f - 1), x + shape.face(f));
+      multiply_in_place(faces[f].inverse, x + shape.face(f), scratch);
+      faces[f].to_last.subtract_product(x + shape.face(f), x + shape.face(last));
     }
     for (std::size_t f = last; f-- > 0;) {
       faces[f].from_last.subtract_product(x + shape.face(last), x + shape.face(f));
       faces[f].from_next.subtract_product(x + shape.face(f + 1), x + shape.face(f));
     }
+  }
+
+  template <typename Number>
+  static void multiply_in_place(const StripMatrix<Scalar> &matrix, Number *x, Number *scratch)
+  {
+    for (std::size_t i = 0, n = matrix.rows(); i < n; ++i)
+      scratch[i] = x[i];
+    assign_product(matrix, scratch, x);
   }
 
   template <typename Number>

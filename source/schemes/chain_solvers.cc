@@ -169,11 +169,11 @@ ChainKsp::ChainKsp(const ChainSystem<double> &system) : diagonal(system.shape.si
   solver = std::make_unique<LinearSolver>(diagonal.size(), entries, system.petsc_options);
 }
 
-void ChainKsp::solve(double *rhs, double *x) const
+void ChainKsp::solve(double *x, double * /*scratch*/) const
 {
   for (std::size_t k = 0; k < diagonal.size(); ++k)
-    rhs[k] /= diagonal[k];
-  solver->solve(rhs, x);
+    x[k] /= diagonal[k];
+  solver->solve(x, x);
 }
 
 } // namespace MicroMacro::internal

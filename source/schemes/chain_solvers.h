@@ -26,8 +26,8 @@ class ChainKsp {
 public:
   explicit ChainKsp(const ChainSystem<double> &system);
 
-  /// Overwrites @p rhs.
-  void solve(double *rhs, double *x) const;
+  /// Replaces the right-hand side @p x by the solution.
+  void solve(double *x, double * /*scratch*/) const;
 
 private:
   std::vector<double> diagonal;

@@ -18,7 +18,7 @@ struct CrankNicolsonStep {
     Scalar conductance;
   };
 
-  std::size_t work_size() const { return nodes.size(); }
+  std::size_t work_size() const { return nodes.size() + 1; }
 
   template <typename State, typename Number>
   void advance(const State state, const Number *factor, Loads<Scalar> loads, Number *work) const
@@ -34,7 +34,9 @@ struct CrankNicolsonStep {
         work[i] += step * loads.first[i];
       left_current = right_current;
     }
-    solver.solve(work, state.rho);
+    solver.solve(work, work + n);
+    for (std::size_t i = 0; i < n; ++i)
+      state.rho[i] = work[i];
   }
 
   Layout layout;

@@ -15,42 +15,43 @@ constexpr double sdirk_diagonal = 0.29289321881345247560;
 ///     (M − d Δt K) y⁺ = M y + (1 − d)/d M (Y − y) + d Δt b(t + Δt)
 template <typename Scalar, typename Solver>
 struct ImplicitStep {
-  std::size_t work_size() const { return 3 * n_slots; }
+  std::size_t work_size() const { return n_slots + n_scratch; }
 
   template <typename State, typename Number>
   void advance(const State state, const Number *factor, Loads<Scalar> loads, Number *work) const
   {
     constexpr double extrapolation = (1 - sdirk_diagonal) / sdirk_diagonal;
-    Number *rhs = work;
-    Number *x = work + n_slots;
-    Number *start = work + 2 * n_slots;
+    // Each right-hand side is replaced by its solution, so that a long mesh stays in the cache.
+    Number *x = work;
 
-    clear_faces(rhs);
-    for_each_unknown(state, [&](std::size_t k, std::size_t site, const Number &y) {
-      start[k] = factor[site] * y;
-      rhs[slots[k]] = mass[k] * start[k];
+    for_each_unknown(state, [&](std::size_t k, std::size_t site, Number &y) {
+      y = factor[site] * y;
+      x[slots[k]] = mass[k] * y;
     });
-    add_load(loads.first, rhs);
-    solve(rhs, x);
+    solve(loads.first, x);
 
-    clear_faces(rhs);
-    for (std::size_t k = 0, size = layout.size(); k < size; ++k)
-      rhs[slots[k]] = mass[k] * (start[k] + extrapolation * (x[slots[k]] - start[k]));
-    add_load(loads.second, rhs);
-    solve(rhs, x);
+    for_each_unknown(state, [&](std::size_t k, std::size_t, const Number &y) {
+      x[slots[k]] = mass[k] * (y + extrapolation * (x[slots[k]] - y));
+    });
+    solve(loads.second, x);
 
     for_each_unknown(state, [&](std::size_t k, std::size_t, Number &y) { y = x[slots[k]]; });
   }
 
-  /// The ρ rows of a closed slab sum to its particle balance. A very long step rounds that away
-  /// among the far larger fluxes, and a constant added to ρ restores it.
   template <typename Number>
-  void solve(Number *rhs, Number *x) const
+  void solve(const Scalar *load, Number *x) const
   {
+    clear_traces(x);
+    if (load != nullptr)
+      for (std::size_t k = 0, size = layout.size(); k < size; ++k)
+        x[slots[k]] += tau * load[k];
+
+    // The ρ rows of a closed slab sum to its particle balance. A very long step rounds that away
+    // among the far larger fluxes, and a constant added to ρ restores it.
     Number missing = 0.;
     for (std::size_t i = 0; i < balance.size(); ++i)
-      missing += rhs[slots[i]];
-    solver.solve(rhs, x);
+      missing += x[slots[i]];
+    solver.solve(x, x + n_slots);
     for (std::size_t i = 0; i < balance.size(); ++i)
       missing -= balance[i] * x[slots[i]];
     for (std::size_t i = 0; i < balance.size(); ++i)
@@ -71,18 +72,14 @@ struct ImplicitStep {
 
   /// The rows that define the traces have no right-hand side.
   template <typename Number>
-  void clear_faces(Number *rhs) const
+  void clear_traces(Number *x) const
   {
-    for (std::size_t slot = 0, end = n_face_slots; slot < end; ++slot)
-      rhs[slot] = 0.;
-  }
-
-  template <typename Number>
-  void add_load(const Scalar *load, Number *rhs) const
-  {
-    if (load != nullptr)
-      for (std::size_t k = 0, size = layout.size(); k < size; ++k)
-        rhs[slots[k]] += tau * load[k];
+    // ρ is in the middle of each face.
+    const std::size_t per_face = layout.n_velocities + 1;
+    for (Number *face = x, *end = x + n_face_slots; face != end; face += per_face)
+      for (std::size_t j = 0; j < per_face; ++j)
+        if (j != (per_face - 1) / 2)
+          face[j] = 0.;
   }
 
   Layout layout;
@@ -93,6 +90,7 @@ struct ImplicitStep {
   std::vector<std::size_t> slots;
   std::size_t n_slots;
   std::size_t n_face_slots;
+  std::size_t n_scratch;
   Solver solver;
   /// The weight of each node in the particle balance. Empty where that needs no help.
   std::vector<Scalar> balance = {};

@@ -75,7 +75,9 @@ def sizes(program: Program) -> None:
     compare("smm, ten times the steps", smm, times=0.6)
     implicit = dict(DIFFUSIVE, realizations=1024)
     compare("implicit, 32 to 320 cells", implicit, cells=320)
-    compare("implicit, 320 to 3200 cells", dict(implicit, cells=320, realizations=256), cells=3200)
+    for cells, realizations in ((320, 256), (3200, 16)):
+        compare(f"implicit, {cells} to {10 * cells} cells",
+                dict(implicit, cells=cells, realizations=realizations), cells=10 * cells)
     compare("implicit, ten times the realizations", implicit, realizations=10240)
 
 

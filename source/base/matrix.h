@@ -46,7 +46,7 @@ Matrix<Scalar> operator*(const Matrix<Scalar> &a, const Matrix<Scalar> &b)
   Matrix<Scalar> product(a.rows, b.columns);
   for (std::size_t i = 0; i < a.rows; ++i)
     for (std::size_t k = 0; k < a.columns; ++k) {
-      const Scalar factor = a(i, k);
+      const Scalar &factor = a(i, k);
       for (std::size_t j = 0; j < b.columns; ++j)
         product(i, j) += factor * b(k, j);
     }

@@ -99,7 +99,7 @@ double energy_drift(const Triangulation<1> &mesh, unsigned n_steps)
 } // namespace
 
 int main(int argc, char **argv)
-{
+try {
   const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   Triangulation<1> mesh;
   GridGenerator::subdivided_hyper_cube(mesh, 12);
@@ -114,4 +114,7 @@ int main(int argc, char **argv)
   std::cout << "energy drift " << coarse << " with 200 steps, " << fine << " with 400: order "
             << order << '\n';
   return std::abs(order - 1) < 0.05 && std::abs(fine) < 1e-2 ? 0 : 1;
+} catch (const std::exception &error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }

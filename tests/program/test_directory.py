@@ -63,6 +63,13 @@ def test_a_directory_in_use_is_refused_until_its_run_ends(program):
     assert program.solve(**SMALL, output="out").facts["realizations"] == 20
 
 
+def test_runs_side_by_side_share_no_temporary_directory(program, monkeypatch):
+    shared = program.write("temporary/mine", "").parent
+    monkeypatch.setenv("OMPI_MCA_orte_tmpdir_base", str(shared))
+    with program.running(**ENDLESS, output="out"):
+        assert os.listdir(shared) == ["mine"]
+
+
 def test_a_kill_while_writing_leaves_no_part_of_a_file(program):
     settings = dict(cells=50, times=[k / 1000 for k in range(1, 300)], output="out")
     directory = program.solve(**settings).directory

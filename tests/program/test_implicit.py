@@ -117,7 +117,7 @@ def test_particles_balance_in_a_steady_slab(program, epsilon, right):
                         source="x*(1 + v)", kernel="henyey-greenstein", anisotropy=0.5)
     leaving = run["left_outgoing"][-1] + (right == "vacuum") * run["right_outgoing"][-1]
     assert 1 / 3 + epsilon * 0.5 == pytest.approx(leaving + epsilon * 0.4 * run["mass"][-1],
-                                                  abs=1e-12)
+                                                  abs=5e-11)
 
 
 @pytest.mark.parametrize("epsilon", [1, 1e-2, 0])

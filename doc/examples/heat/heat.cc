@@ -117,4 +117,8 @@ try {
 } catch (const std::exception &error) {
   std::cerr << error.what() << '\n';
   return 1;
+} catch (...) {
+  // Epetra throws plain integers.
+  std::cerr << "an unknown error\n";
+  return 1;
 }

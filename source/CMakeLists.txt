@@ -4,7 +4,6 @@ find_package(Boost 1.74 REQUIRED COMPONENTS filesystem program_options)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
-
 # What every target of this project is compiled with, tests too.
 add_library(micromacro_internals INTERFACE)
 target_compile_features(micromacro_internals INTERFACE cxx_std_17)

@@ -31,7 +31,7 @@ void shorten_lone_start()
     if (std::getenv(launcher) != nullptr)
       return;
   setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  // All isolated processes would share one, and each deletes it at its end, under the others.
+  // Isolated processes would share one session directory, and delete it under each other.
   setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
   setenv("OMPI_MCA_pml", "ob1", 0);
   setenv("OMPI_MCA_btl", "self", 0);

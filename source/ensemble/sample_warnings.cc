@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace MicroMacro::internal {
 namespace {
@@ -25,21 +26,9 @@ double distance_from_exact(const Statistics &statistics)
   return distance;
 }
 
-/// Whether a log-normal law as wide as the sample has a kurtosis, about (1 + variance/mean²)⁴, that
-/// leaves the variance of this many paths uncertain by half.
-bool is_too_wide(const RunningStatistics &sample)
-{
-  double variance = 0;
-  double size = 0;
-  for (std::size_t i = 0; i < sample.lowest.size(); ++i) {
-    variance += sample.variance(i);
-    size += sample.mean[i] * sample.mean[i];
-  }
-  return std::pow(1 + variance / size, 4) > static_cast<double>(sample.count) / 4;
-}
-
 /// The share of the variance, over all nodes, that comes from the most extreme path at each.
-double share_of_extremes(const RunningStatistics &sample)
+/// Empty unless it is too large.
+std::optional<double> excessive_share_of_extremes(const RunningStatistics &sample)
 {
   double extremes = 0;
   double total = 0;
@@ -50,7 +39,13 @@ double share_of_extremes(const RunningStatistics &sample)
     total += sample.squared_deviations[i];
     size += mean * mean;
   }
-  return total > 1e-20 * size ? extremes / total : 0;
+  // A log-normal law of this width has a kurtosis of about (1 + variance/mean²)⁴. Past n/4, that
+  // leaves the variance uncertain by half, and a smaller share is already a bad sign.
+  const auto n = static_cast<double>(sample.count);
+  const bool is_wide = std::pow(1 + total / (n - 1) / size, 4) > n / 4;
+  if (total > 1e-20 * size && extremes / total > std::max(is_wide ? 0.05 : 0.4, 25 / n))
+    return extremes / total;
+  return std::nullopt;
 }
 
 } // namespace
@@ -61,11 +56,8 @@ std::vector<std::string> sample_warnings(const Sample &sample,
   if (sample.count < 2)
     return {};
   const auto n = static_cast<double>(sample.count);
-  // A sound normal sample passes both at all but one in about a million nodes and times.
+  // A sound normal sample passes this at all but one in about a million nodes and times.
   const double far = boost::math::quantile(boost::math::students_t(n - 1), 1 - 1e-7);
-  const auto large_share = [n](const RunningStatistics &at) {
-    return std::max(is_too_wide(at) ? 0.05 : 0.4, 25 / n);
-  };
 
   const std::string advice = "; raise it, or use Ensemble/Method = moments";
   for (std::size_t k = 0; k < sample.times.size(); ++k)
@@ -76,11 +68,10 @@ std::vector<std::string> sample_warnings(const Sample &sample,
                      "rare large paths",
                      advice)};
   for (std::size_t k = 0; k < sample.times.size(); ++k)
-    if (const double share = share_of_extremes(sample.times[k]);
-        share > large_share(sample.times[k]))
+    if (const auto share = excessive_share_of_extremes(sample.times[k]))
       return {concat("Ensemble/Realizations: at t = ", statistics[k + 1].mean.time,
                      " the variance rests on a few paths (the largest gives ",
-                     std::round(100 * share), " %), so the standard error is unreliable", advice)};
+                     std::round(100 * *share), " %), so the standard error is unreliable", advice)};
   return {};
 }
 

@@ -15,7 +15,7 @@ struct Complex {
 /// Sums Fourier noise on a uniform grid by backward transforms over the cells. The real part of a
 /// transform is the noise at one node of every cell, and the imaginary part that at the next point.
 ///
-/// FFTW cannot put realizations in its lanes, and takes four times as long for a batch.
+/// FFTW cannot put realizations in its lanes, and takes over twice as long for a batch.
 struct FourierPlan {
   static constexpr std::size_t largest_radix = 31;
 

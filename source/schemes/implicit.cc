@@ -49,14 +49,8 @@ ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation, dou
       for (std::size_t j = 0; j < layout.n_velocities; ++j)
         slots[layout.micro(grid.point(cell, q), j)] = shape.global(cell, at.g(q, j));
   }
-  ImplicitStep<Scalar, Solver> step{layout,
-                                    tau,
-                                    assemble_mass(equation.medium),
-                                    std::move(slots),
-                                    shape.size(),
-                                    shape.interior(0),
-                                    std::max(shape.per_face, shape.per_interior),
-                                    std::move(solver)};
+  ImplicitStep<Scalar, Solver> step{layout,           tau,   assemble_mass(equation.medium),
+                                    std::move(slots), shape, std::move(solver)};
   step.balance = balance_weights(equation, tau);
   if (!step.balance.empty())
     step.inverse_balance_sum =

@@ -15,13 +15,13 @@ constexpr double sdirk_diagonal = 0.29289321881345247560;
 ///     (M − d Δt K) y⁺ = M y + (1 − d)/d M (Y − y) + d Δt b(t + Δt)
 template <typename Scalar, typename Solver>
 struct ImplicitStep {
-  std::size_t work_size() const { return n_slots + n_scratch; }
+  std::size_t work_size() const { return shape.size() + shape.per_face + shape.per_interior; }
 
   template <typename State, typename Number>
   void advance(const State state, const Number *factor, Loads<Scalar> loads, Number *work) const
   {
     constexpr double extrapolation = (1 - sdirk_diagonal) / sdirk_diagonal;
-    // Each right-hand side is replaced by its solution, so that a long mesh stays in the cache.
+    // Each right-hand side is replaced by its solution, which halves the memory of a batch.
     Number *x = work;
 
     for_each_unknown(state, [&](std::size_t k, std::size_t site, Number &y) {
@@ -51,7 +51,7 @@ struct ImplicitStep {
     Number missing = 0.;
     for (std::size_t i = 0; i < balance.size(); ++i)
       missing += x[slots[i]];
-    solver.solve(x, x + n_slots);
+    solver.solve(x, x + shape.size());
     for (std::size_t i = 0; i < balance.size(); ++i)
       missing -= balance[i] * x[slots[i]];
     for (std::size_t i = 0; i < balance.size(); ++i)
@@ -75,8 +75,8 @@ struct ImplicitStep {
   void clear_traces(Number *x) const
   {
     // ρ is in the middle of each face.
-    const std::size_t per_face = layout.n_velocities + 1;
-    for (Number *face = x, *end = x + n_face_slots; face != end; face += per_face)
+    const std::size_t per_face = shape.per_face;
+    for (Number *face = x, *end = x + shape.interior(0); face != end; face += per_face)
       for (std::size_t j = 0; j < per_face; ++j)
         if (j != (per_face - 1) / 2)
           face[j] = 0.;
@@ -88,9 +88,7 @@ struct ImplicitStep {
   std::vector<Scalar> mass;
   /// Where each unknown of the layout is in the chain.
   std::vector<std::size_t> slots;
-  std::size_t n_slots;
-  std::size_t n_face_slots;
-  std::size_t n_scratch;
+  ChainShape shape;
   Solver solver;
   /// The weight of each node in the particle balance. Empty where that needs no help.
   std::vector<Scalar> balance = {};

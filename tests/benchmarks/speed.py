@@ -9,7 +9,7 @@ from typing import Any
 
 import exact
 from peer import Peer
-from program import BUILD, Program
+from program import BUILD, INSTRUCTION_SETS, Program
 from timing import DIFFUSIVE, KINETIC, measure, seconds_of
 
 
@@ -29,9 +29,8 @@ def time_peer(program: Program, steps: int, epsilon: float, time: float) -> floa
 
 def kinetic(program: Program) -> None:
     peer = time_peer(program, 599, 1, 1)
-    sets = ["portable", "avx2", "avx512"]
     best = measure(program, KINETIC, 1, realizations=1).facts["instruction_set"]
-    for name in sets[:sets.index(best) + 1]:
+    for name in INSTRUCTION_SETS[:INSTRUCTION_SETS.index(best) + 1]:
         os.environ["MICROMACRO_INSTRUCTION_SET"] = name
         ours = measure(program, KINETIC, realizations=8192).per_realization
         report(f"XMDS2 over smm, {name}", 1e3 * peer, 1e3 * ours, "ms a realization")

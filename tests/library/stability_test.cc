@@ -63,7 +63,7 @@ TEST(Stability, TheAutomaticExplicitStepSuitsEveryKernel)
 
 TEST(Stability, AStepAboveTheTrueLimitBlowsUp)
 {
-  // The true limits over the proven bound, from the eigenvalues of a NumPy prototype.
+  // The true limits over the proven bound, from a NumPy prototype.
   for (const auto &[epsilon, limit] : {std::pair{1., 2.65}, {0.01, 1.73}, {1e-8, 6.}}) {
     Problem problem;
     problem.model.epsilon = epsilon;

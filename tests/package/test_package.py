@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import exact
-from program import BUILD, ROOT, Results
+from program import BUILD, INSTRUCTION_SETS, ROOT, Results
 
 PAPER_MEAN = exact.paper_moments(1, 1)["smm_mean"][-1]
 
@@ -74,5 +74,5 @@ def test_wide_instructions_cannot_leak_into_portable_code(name):
     """The linker keeps any one copy of a weak function, so its name must hold the set's."""
     objects = list((BUILD / "source/CMakeFiles" / f"micromacro_{name}.dir").rglob("*.o"))
     weak = [line for line in call("nm", "--demangle", *objects).splitlines() if " W " in line]
-    own = (f"::{name}::", f"InstructionSet){['portable', 'avx2', 'avx512'].index(name)}>")
+    own = (f"::{name}::", f"InstructionSet){INSTRUCTION_SETS.index(name)}>")
     assert objects and [line for line in weak if not any(mark in line for mark in own)] == []

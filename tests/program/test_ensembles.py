@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from exact import distance
+from program import INSTRUCTION_SETS
 
 NOISY = dict(noise="fourier", highest_mode=10, cells=24, times=[0.05, 0.1], realizations=107,
              paths=21, source="t*sin(2*pi*x)")
@@ -38,9 +39,8 @@ def test_threads_and_ranks_give_the_same_bytes(program, case):
 @pytest.mark.parametrize("case", CASES)
 def test_instruction_sets_and_petsc_agree(program, case):
     best = program.solve(**CASES[case])
-    sets = ["portable", "avx2", "avx512"]
     runs = [program.solve(**CASES[case], solver="petsc")]
-    for name in sets[:sets.index(best.facts["instruction_set"])]:
+    for name in INSTRUCTION_SETS[:INSTRUCTION_SETS.index(best.facts["instruction_set"])]:
         runs.append(program.solve(**CASES[case], environment={"MICROMACRO_INSTRUCTION_SET": name}))
         assert runs[-1].facts["instruction_set"] == name
     difference = max(distance(run[name], best[name]) for run in runs

@@ -17,6 +17,8 @@ DATA = ROOT / "tests" / "data"
 PARAMETERS = ROOT / "parameters"
 EXECUTABLE = BUILD / "micromacro"
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-np"]
+# A processor that has one of these has those before it.
+INSTRUCTION_SETS = ["portable", "avx2", "avx512"]
 ENDLESS = dict(noise="fourier", realizations=10**9)
 
 KEYS = {

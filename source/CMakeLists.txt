@@ -15,36 +15,36 @@ target_compile_options(micromacro_internals INTERFACE -Wall -Wextra -Wpedantic
   $<$<CONFIG:>:-O2>)
 
 add_library(micromacro SHARED
-  base/coefficient.cc
-  base/communicator.cc
-  base/constants.cc
-  base/eigenvalues.cc
+  input/coefficient.cc
+  machine/communicator.cc
+  input/constants.cc
+  algebra/eigenvalues.cc
   base/error.cc
-  base/expression.cc
-  base/expression_syntax.cc
-  base/lanes.cc
+  input/expression.cc
+  input/expression_syntax.cc
+  machine/lanes.cc
   base/limits.cc
-  base/linear_solver.cc
-  base/lists.cc
-  base/machine.cc
-  base/parallel_for.cc
-  base/parameter_section.cc
-  base/petsc.cc
-  base/registry.cc
+  algebra/linear_solver.cc
+  input/lists.cc
+  machine/resources.cc
+  machine/parallel_for.cc
+  input/parameter_section.cc
+  algebra/petsc.cc
+  input/registry.cc
   base/text.cc
-  base/text_file.cc
+  input/text_file.cc
   velocity/collision_matrix.cc
   velocity/kernels.cc
   velocity/parameters.cc
   velocity/velocities.cc
-  space/medium.cc
-  space/mesh.cc
-  space/parameters.cc
-  space/sampling.cc
-  space/space.cc
-  space/state.cc
-  space/vectors.cc
-  space/weak_form.cc
+  slab/medium.cc
+  slab/mesh.cc
+  input/model_parameters.cc
+  input/sampling.cc
+  slab/space.cc
+  time/state.cc
+  slab/vectors.cc
+  slab/weak_form.cc
   noise/brownian_paths.cc
   noise/listed_noise.cc
   noise/fourier_noise.cc
@@ -53,22 +53,22 @@ add_library(micromacro SHARED
   noise/increments_file.cc
   noise/noise_field.cc
   noise/parameters.cc
-  schemes/chain_solvers.cc
-  schemes/crank_nicolson.cc
-  schemes/equation.cc
-  schemes/explicit.cc
-  schemes/implicit.cc
-  schemes/interval.cc
-  schemes/mesh_warnings.cc
-  schemes/observables.cc
-  schemes/parameters.cc
-  schemes/path.cc
-  schemes/schedule.cc
-  schemes/sensitivity.cc
-  schemes/smm.cc
-  schemes/stability.cc
-  schemes/step_choice.cc
-  schemes/stepper.cc
+  algebra/chain_solvers.cc
+  slab/steps/crank_nicolson.cc
+  slab/equation.cc
+  slab/steps/explicit.cc
+  slab/steps/implicit.cc
+  time/interval.cc
+  slab/mesh_warnings.cc
+  slab/observables.cc
+  time/parameters.cc
+  time/path.cc
+  time/schedule.cc
+  slab/sensitivity.cc
+  slab/steps/smm.cc
+  slab/stability.cc
+  time/step_choice.cc
+  slab/stepper.cc
   ensemble/batch_runner.cc
   ensemble/checkpoint.cc
   ensemble/covariance.cc
@@ -87,20 +87,20 @@ add_library(micromacro SHARED
   output/hdf5.cc
   output/run_json.cc
   output/vtu.cc
-  driver/assignments.cc
+  input/assignments.cc
   driver/checkpointer.cc
-  driver/command_line.cc
-  driver/console.cc
-  driver/parameter_table.cc
-  driver/parameter_text.cc
-  driver/prm_reader.cc
-  driver/program.cc
+  program/command_line.cc
+  program/console.cc
+  input/parameter_table.cc
+  input/parameter_text.cc
+  input/prm_reader.cc
+  program/program.cc
   driver/program_input.cc
   driver/program_run.cc
   driver/settings.cc
   driver/solver.cc
-  driver/summary.cc
-  driver/tree_reader.cc)
+  program/summary.cc
+  input/tree_reader.cc)
 add_library(MicroMacro::micromacro ALIAS micromacro)
 set_target_properties(micromacro PROPERTIES
   VERSION ${PROJECT_VERSION}
@@ -130,7 +130,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 foreach(set IN LISTS instruction_sets)
   add_library(micromacro_${set} OBJECT
-    noise/fourier_lanes.cc noise/noise_lanes.cc schemes/step_lanes.cc ensemble/covariance_lanes.cc)
+    noise/fourier_lanes.cc noise/noise_lanes.cc slab/steps/step_lanes.cc ensemble/covariance_lanes.cc)
   set_target_properties(micromacro_${set} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_link_libraries(micromacro_${set} PRIVATE micromacro_internals)
   target_compile_definitions(micromacro_${set} PRIVATE
@@ -140,7 +140,7 @@ foreach(set IN LISTS instruction_sets)
   target_sources(micromacro PRIVATE $<TARGET_OBJECTS:micromacro_${set}>)
 endforeach()
 
-add_executable(micromacro_program main.cc)
+add_executable(micromacro_program program/main.cc)
 add_executable(MicroMacro::program ALIAS micromacro_program)
 set_target_properties(micromacro_program PROPERTIES
   OUTPUT_NAME micromacro EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

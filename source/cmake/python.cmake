@@ -16,7 +16,7 @@ else()
   set(plot_interpreter "/usr/bin/env python3")
 endif()
 
-set(plot_source ${PROJECT_SOURCE_DIR}/source/plot/micromacro_plot.py)
+set(plot_source ${PROJECT_SOURCE_DIR}/source/python/micromacro_plot.py)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${plot_source})
 file(READ ${plot_source} plot_text)
 file(WRITE ${PROJECT_BINARY_DIR}/micromacro-plot "#!${plot_interpreter}\n${plot_text}")

@@ -1,9 +1,9 @@
 #include "driver/checkpointer.h"
 
-#include "base/archive.h"
-#include "base/machine.h"
+#include "machine/archive.h"
+#include "machine/resources.h"
 #include "base/text.h"
-#include "base/text_file.h"
+#include "input/text_file.h"
 #include "noise/increments_file.h"
 #include "output/files.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/parameter_table.h"
+#include "input/parameter_table.h"
 #include "ensemble/checkpoint.h"
 #include "output/directory.h"
 

@@ -1,10 +1,10 @@
 #include "driver/program_input.h"
 
-#include "base/lists.h"
+#include "input/lists.h"
 #include "base/text.h"
 #include "ensemble/parameters.h"
-#include "schemes/parameters.h"
-#include "space/parameters.h"
+#include "time/parameters.h"
+#include "input/model_parameters.h"
 
 namespace MicroMacro::internal {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "driver/parameter_table.h"
+#include "input/parameter_table.h"
 #include "output/files.h"
-#include "space/mesh.h"
+#include "slab/mesh.h"
 
 namespace MicroMacro::internal {
 

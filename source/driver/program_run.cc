@@ -1,15 +1,15 @@
 #include "driver/program_run.h"
 
-#include "base/machine.h"
+#include "machine/resources.h"
 #include "base/text.h"
 #include "driver/checkpointer.h"
-#include "driver/parameter_text.h"
+#include "input/parameter_text.h"
 #include "driver/program_input.h"
-#include "driver/summary.h"
+#include "program/summary.h"
 #include "ensemble/memory.h"
-#include "schemes/mesh_warnings.h"
-#include "schemes/sensitivity.h"
-#include "schemes/step_choice.h"
+#include "slab/mesh_warnings.h"
+#include "slab/sensitivity.h"
+#include "time/step_choice.h"
 
 #include <iostream>
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "base/communicator.h"
-#include "base/interrupt.h"
-#include "driver/command_line.h"
-#include "driver/console.h"
-#include "driver/parameter_table.h"
+#include "machine/communicator.h"
+#include "machine/interrupt.h"
+#include "program/command_line.h"
+#include "program/console.h"
+#include "input/parameter_table.h"
 
 namespace MicroMacro::internal {
 

@@ -1,8 +1,8 @@
 #include <micromacro/driver/settings.h>
 
 #include "ensemble/parameters.h"
-#include "schemes/parameters.h"
-#include "space/parameters.h"
+#include "time/parameters.h"
+#include "input/model_parameters.h"
 
 #include <micromacro/base/error.h>
 

@@ -4,12 +4,12 @@
 #include "base/text.h"
 #include "ensemble/memory.h"
 #include "ensemble/run.h"
-#include "schemes/mesh_warnings.h"
-#include "schemes/parameters.h"
-#include "schemes/path.h"
-#include "schemes/sensitivity.h"
-#include "schemes/step_choice.h"
-#include "space/space.h"
+#include "slab/mesh_warnings.h"
+#include "time/parameters.h"
+#include "time/path.h"
+#include "slab/sensitivity.h"
+#include "time/step_choice.h"
+#include "slab/space.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "ensemble/batch_runner.h"
 
 #include "base/text.h"
-#include "schemes/path.h"
+#include "time/path.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "ensemble/checkpoint.h"
 
-#include "base/archive.h"
+#include "machine/archive.h"
 #include "base/text.h"
 
 #include <zlib.h>

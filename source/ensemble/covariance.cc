@@ -1,6 +1,6 @@
 #include "ensemble/covariance.h"
 
-#include "base/parallel_for.h"
+#include "machine/parallel_for.h"
 #include "ensemble/covariance_kernels.h"
 
 #include <micromacro/base/error.h>

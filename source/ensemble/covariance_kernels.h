@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/lanes.h"
+#include "machine/lanes.h"
 
 namespace MicroMacro::internal {
 

@@ -1,6 +1,6 @@
 #include "ensemble/covariance_kernels.h"
 
-#include "base/pack.h"
+#include "machine/pack.h"
 
 #include <utility>
 

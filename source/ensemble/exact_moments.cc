@@ -1,6 +1,6 @@
 #include "ensemble/exact_moments.h"
 
-#include "schemes/path.h"
+#include "time/path.h"
 
 #include <cmath>
 #include <numeric>

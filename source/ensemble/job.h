@@ -1,9 +1,9 @@
 #pragma once
 
-#include "base/interrupt.h"
+#include "machine/interrupt.h"
 #include "noise/brownian_paths.h"
-#include "schemes/interval.h"
-#include "schemes/observables.h"
+#include "time/interval.h"
+#include "slab/observables.h"
 
 #include <micromacro/ensemble/ensemble.h>
 

@@ -1,8 +1,8 @@
 #include "ensemble/memory.h"
 
-#include "base/machine.h"
-#include "schemes/schedule.h"
-#include "schemes/stepper.h"
+#include "machine/resources.h"
+#include "time/schedule.h"
+#include "slab/stepper.h"
 
 #include <cmath>
 #include <set>

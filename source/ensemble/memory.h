@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schemes/equation.h"
+#include "slab/equation.h"
 
 #include <micromacro/ensemble/ensemble.h>
 

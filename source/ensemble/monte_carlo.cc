@@ -1,7 +1,7 @@
 #include "ensemble/monte_carlo.h"
 
-#include "base/archive.h"
-#include "base/parallel_for.h"
+#include "machine/archive.h"
+#include "machine/parallel_for.h"
 #include "base/text.h"
 #include "ensemble/batch_runner.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/communicator.h"
+#include "machine/communicator.h"
 #include "ensemble/sample.h"
 
 namespace MicroMacro::internal {

@@ -1,7 +1,7 @@
 #include "ensemble/run.h"
 
 #include "ensemble/sample_warnings.h"
-#include "schemes/path.h"
+#include "time/path.h"
 
 #include <algorithm>
 #include <cmath>

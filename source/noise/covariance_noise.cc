@@ -1,8 +1,8 @@
 #include <micromacro/noise/noise_model.h>
 
-#include "base/eigenvalues.h"
+#include "algebra/eigenvalues.h"
 #include "base/limits.h"
-#include "base/machine.h"
+#include "machine/resources.h"
 #include "base/text.h"
 
 #include <micromacro/base/error.h>

@@ -1,6 +1,6 @@
 #include "noise/fourier_plan.h"
 
-#include "base/pack.h"
+#include "machine/pack.h"
 
 namespace MicroMacro::internal {
 namespace {

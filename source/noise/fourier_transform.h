@@ -2,7 +2,7 @@
 
 #include "noise/fourier_noise.h"
 #include "noise/fourier_plan.h"
-#include "space/grid.h"
+#include "slab/grid.h"
 
 namespace MicroMacro::internal {
 

@@ -1,6 +1,6 @@
 #include "noise/noise_field.h"
 
-#include "base/machine.h"
+#include "machine/resources.h"
 #include "base/text.h"
 #include "noise/fourier_transform.h"
 

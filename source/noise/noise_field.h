@@ -2,7 +2,7 @@
 
 #include "noise/fourier_plan.h"
 #include "noise/noise_kernels.h"
-#include "space/grid.h"
+#include "slab/grid.h"
 
 #include <micromacro/noise/noise_settings.h>
 

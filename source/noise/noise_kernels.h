@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/lanes.h"
-#include "base/matrix_product.h"
+#include "machine/lanes.h"
+#include "algebra/matrix_product.h"
 
 #include <cstdint>
 

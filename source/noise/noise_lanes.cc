@@ -1,6 +1,6 @@
 #include "noise/noise_kernels.h"
 
-#include "base/pack_math.h"
+#include "machine/pack_math.h"
 
 #include <Random123/philox.h>
 

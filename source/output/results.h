@@ -1,7 +1,7 @@
 #pragma once
 
 #include "ensemble/run.h"
-#include "space/space.h"
+#include "slab/space.h"
 
 namespace MicroMacro::internal {
 

@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "ensemble/parameters.h"
 #include "output/results.h"
-#include "schemes/parameters.h"
+#include "time/parameters.h"
 
 #include <algorithm>
 #include <cmath>

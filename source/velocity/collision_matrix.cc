@@ -1,6 +1,6 @@
 #include "velocity/collision_matrix.h"
 
-#include "base/eigenvalues.h"
+#include "algebra/eigenvalues.h"
 #include "base/text.h"
 
 #include <micromacro/base/error.h>

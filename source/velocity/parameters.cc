@@ -1,7 +1,7 @@
 #include "velocity/parameters.h"
 
 #include "base/limits.h"
-#include "base/registry.h"
+#include "input/registry.h"
 
 namespace MicroMacro::internal {
 namespace {

@@ -1,9 +1,9 @@
 // Every reader of a user's bytes may throw an InputError, and do nothing worse.
 
 #include "base/text.h"
-#include "base/text_file.h"
-#include "driver/assignments.h"
-#include "driver/parameter_text.h"
+#include "input/text_file.h"
+#include "input/assignments.h"
+#include "input/parameter_text.h"
 #include "driver/program_input.h"
 #include "ensemble/checkpoint.h"
 #include "noise/increments_file.h"

@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include "schemes/stability.h"
+#include "slab/stability.h"
 
 #include <gtest/gtest.h>
 

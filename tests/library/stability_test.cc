@@ -1,7 +1,7 @@
 #include "support.h"
 
-#include "base/eigenvalues.h"
-#include "schemes/stability.h"
+#include "algebra/eigenvalues.h"
+#include "slab/stability.h"
 
 #include <gtest/gtest.h>
 

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "schemes/equation.h"
-#include "schemes/observables.h"
-#include "schemes/stepper.h"
-#include "space/mesh.h"
-#include "space/space.h"
-#include "space/state.h"
+#include "slab/equation.h"
+#include "slab/observables.h"
+#include "slab/stepper.h"
+#include "slab/mesh.h"
+#include "slab/space.h"
+#include "time/state.h"
 
 #include <algorithm>
 #include <cmath>

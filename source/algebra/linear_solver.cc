@@ -1,0 +1,233 @@
+#include "algebra/linear_solver.h"
+
+#include "algebra/dual.h"
+#include "algebra/petsc.h"
+#include "base/text.h"
+
+#include <micromacro/base/error.h>
+
+#include <petscksp.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace MicroMacro::internal {
+namespace {
+
+const char *const options_key = "Solver/PETSc options";
+using OwnedMatrix = PetscOwner<Mat, MatDestroy>;
+
+PetscInt as_index(std::size_t index)
+{
+  return static_cast<PetscInt>(index);
+}
+
+OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries)
+{
+  if (entries.size() + size > static_cast<std::size_t>(PETSC_MAX_INT))
+    throw InputError("Mesh/Cells", "the matrix has more entries than PETSc can index");
+  std::vector<PetscInt> row_lengths(size, 1);
+  for (const auto &entry : entries)
+    row_lengths[entry.row] = std::min(row_lengths[entry.row] + 1, as_index(size));
+  Mat matrix = nullptr;
+  check_petsc(MatCreateSeqAIJ(PETSC_COMM_SELF, as_index(size), as_index(size), 0,
+                              row_lengths.data(), &matrix));
+  OwnedMatrix owner(matrix);
+  for (PetscInt i = 0; i < as_index(size); ++i)
+    check_petsc(MatSetValue(matrix, i, i, 0., ADD_VALUES));
+  for (const auto &entry : entries)
+    check_petsc(
+        MatSetValue(matrix, as_index(entry.row), as_index(entry.column), entry.value, ADD_VALUES));
+  check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  return owner;
+}
+
+/// PETSc reads the array by columns, so it sees the transpose.
+OwnedMatrix transposed_view(Matrix<double> &matrix)
+{
+  Mat view = nullptr;
+  check_petsc(MatCreateSeqDense(PETSC_COMM_SELF, as_index(matrix.rows), as_index(matrix.rows),
+                                matrix.entries.data(), &view));
+  return OwnedMatrix(view);
+}
+
+Matrix<double> invert_directly(Matrix<double> matrix)
+{
+  // Rows differ by many orders of magnitude as epsilon falls, and pivoting should not see that.
+  const std::size_t n = matrix.rows;
+  Matrix<double> transposed(n, n);
+  Matrix<double> scales(n, n);
+  for (std::size_t i = 0; i < n; ++i) {
+    double largest = 0;
+    for (std::size_t j = 0; j < n; ++j)
+      largest = std::max(largest, std::abs(matrix(i, j)));
+    scales(i, i) = 1 / largest;
+    for (std::size_t j = 0; j < n; ++j)
+      transposed(j, i) = matrix(i, j) / largest;
+  }
+  const PetscScope scope;
+  Matrix<double> solutions(n, n);
+  const auto factors = transposed_view(transposed);
+  MatFactorInfo info;
+  check_petsc(MatFactorInfoInitialize(&info));
+  check_petsc(MatLUFactor(factors.get(), nullptr, nullptr, &info));
+  check_petsc(
+      MatMatSolve(factors.get(), transposed_view(scales).get(), transposed_view(solutions).get()));
+  for (std::size_t i = 0; i < n; ++i)
+    for (std::size_t j = 0; j < n; ++j)
+      matrix(i, j) = solutions(j, i);
+  return matrix;
+}
+
+Matrix<double> invert_by_ksp(const Matrix<double> &matrix, const std::string &options)
+{
+  const std::size_t n = matrix.rows;
+  std::vector<MatrixEntry<double>> entries;
+  for (std::size_t i = 0; i < n; ++i)
+    for (std::size_t j = 0; j < n; ++j)
+      entries.push_back({i, j, matrix(i, j)});
+  const LinearSolver solver(n, entries, options);
+  Matrix<double> inverse(n, n);
+  for (std::size_t j = 0; j < n; ++j) {
+    std::vector<double> column(n);
+    column[j] = 1;
+    solver.solve(column.data(), column.data());
+    for (std::size_t i = 0; i < n; ++i)
+      inverse(i, j) = column[i];
+  }
+  return inverse;
+}
+
+} // namespace
+
+struct LinearSolver::Implementation {
+  explicit Implementation(std::size_t size) : size(size), right_hand_side(size), solution(size) {}
+
+  void configure(const std::string &text)
+  {
+    check_petsc(PetscOptionsInsertString(options.get(), text.c_str()));
+    PC preconditioner = nullptr;
+    check_petsc(KSPGetPC(ksp.get(), &preconditioner));
+    check_petsc(PCSetType(preconditioner, PCLU));
+    check_petsc(PCFactorSetZeroPivot(preconditioner, 0.));
+    // A preconditioner alone is no solver, so naming one implies a Krylov method.
+    PetscBool names_preconditioner = PETSC_FALSE;
+    check_petsc(PetscOptionsHasName(options.get(), nullptr, "-pc_type", &names_preconditioner));
+    check_petsc(KSPSetType(ksp.get(), names_preconditioner == PETSC_TRUE ? KSPGMRES : KSPPREONLY));
+    check_petsc(KSPSetTolerances(ksp.get(), 1e-14, 0., PETSC_DEFAULT, PETSC_DEFAULT));
+    check_petsc(KSPSetFromOptions(ksp.get()));
+    check_petsc(KSPSetUp(ksp.get()));
+  }
+
+  /// A trial solve also makes PETSc look at the options that it reads late.
+  void check_options()
+  {
+    check_petsc(VecSet(solution.handle(), 1.));
+    check_petsc(MatMult(matrix.get(), solution.handle(), right_hand_side.handle()));
+    check_petsc(KSPSolve(ksp.get(), right_hand_side.handle(), solution.handle()));
+    check_petsc(VecShift(solution.handle(), -1.));
+    double error = 0;
+    check_petsc(VecNorm(solution.handle(), NORM_INFINITY, &error));
+    KSPType type = nullptr;
+    check_petsc(KSPGetType(ksp.get(), &type));
+    if (std::string(type) == KSPPREONLY && !(error < 1e-6))
+      throw InputError(options_key, "with -ksp_type preonly this preconditioner does not solve the "
+                                    "system; choose a Krylov method such as gmres");
+
+    PetscInt n_unused = 0;
+    char **names = nullptr;
+    char **values = nullptr;
+    check_petsc(PetscOptionsLeftGet(options.get(), &n_unused, &names, &values));
+    const std::string unused = n_unused > 0 ? names[0] : "";
+    check_petsc(PetscOptionsLeftRestore(options.get(), &n_unused, &names, &values));
+    if (!unused.empty())
+      throw InputError(options_key, "PETSc does not use the option " + in_quotes("-" + unused));
+  }
+
+  std::size_t size;
+  PetscVector right_hand_side;
+  PetscVector solution;
+  PetscOwner<PetscOptions, PetscOptionsDestroy> options;
+  OwnedMatrix matrix;
+  PetscOwner<KSP, KSPDestroy> ksp;
+};
+
+LinearSolver::LinearSolver(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
+                           const std::string &options)
+    : implementation(std::make_unique<Implementation>(size))
+{
+  PetscOptions database = nullptr;
+  check_petsc(PetscOptionsCreate(&database));
+  implementation->options.reset(database);
+  const PetscScope scope(database);
+  implementation->matrix = sparse_matrix(size, entries);
+  KSP ksp = nullptr;
+  check_petsc(KSPCreate(PETSC_COMM_SELF, &ksp));
+  implementation->ksp.reset(ksp);
+  check_petsc(KSPSetOperators(ksp, implementation->matrix.get(), implementation->matrix.get()));
+  if (options.empty()) {
+    implementation->configure(options);
+    return;
+  }
+  if (options[0] != '-')
+    throw InputError(options_key, in_quotes(options) + " does not begin with an -option");
+  try {
+    implementation->configure(options);
+    implementation->check_options();
+  } catch (const RunError &error) {
+    throw InputError(options_key, error.what());
+  }
+}
+
+LinearSolver::~LinearSolver() = default;
+
+void LinearSolver::solve(const double *right_hand_side, double *solution) const
+{
+  Implementation &self = *implementation;
+  // Overflow is the caller's to report, with its time and realization.
+  if (!std::all_of(right_hand_side, right_hand_side + self.size,
+                   [](double value) { return std::abs(value) < 1e150; })) {
+    std::fill_n(solution, self.size, NAN);
+    return;
+  }
+  const PetscScope scope(self.options.get());
+  std::copy_n(right_hand_side, self.size, self.right_hand_side.borrow());
+  self.right_hand_side.restore();
+  check_petsc(KSPSolve(self.ksp.get(), self.right_hand_side.handle(), self.solution.handle()));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  check_petsc(KSPGetConvergedReason(self.ksp.get(), &reason));
+  if (reason < 0)
+    throw RunError(
+        concat("the PETSc solve failed with ", KSPConvergedReasons[reason], "; see ", options_key));
+  std::copy_n(self.solution.borrow(), self.size, solution);
+  self.solution.restore();
+}
+
+template <>
+Matrix<double> invert(const Matrix<double> &matrix, const std::string &options)
+{
+  if (matrix.rows == 0)
+    return matrix;
+  return options.empty() ? invert_directly(matrix) : invert_by_ksp(matrix, options);
+}
+
+template <>
+Matrix<Dual> invert(const Matrix<Dual> &matrix, const std::string &options)
+{
+  Matrix<double> values(matrix.rows, matrix.rows);
+  Matrix<double> derivatives = values;
+  for (std::size_t k = 0; k < matrix.entries.size(); ++k) {
+    values.entries[k] = value_of(matrix.entries[k]);
+    derivatives.entries[k] = derivative_of(matrix.entries[k]);
+  }
+  // (A⁻¹)′ = −A⁻¹ A′ A⁻¹
+  values = invert(values, options);
+  derivatives = values * derivatives * values;
+  Matrix<Dual> inverse(matrix.rows, matrix.rows);
+  for (std::size_t k = 0; k < matrix.entries.size(); ++k)
+    inverse.entries[k] = make_dual(values.entries[k], -derivatives.entries[k]);
+  return inverse;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "algebra/matrix.h"
+
+#include <memory>
+#include <string>
+
+namespace MicroMacro::internal {
+
+/// A PETSc KSP for one sparse matrix: a direct solve unless the options say otherwise.
+/// Use it on the thread that started PETSc.
+class LinearSolver {
+public:
+  /// Throws an InputError for options that PETSc refuses or ignores.
+  LinearSolver(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
+               const std::string &options);
+  ~LinearSolver();
+
+  /// The two arrays may be the same.
+  void solve(const double *right_hand_side, double *solution) const;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
+/// The inverse by PETSc: its pivoted dense LU, or the KSP that @p options describe.
+/// For Dual numbers, the derivative of the inverse comes with it.
+template <typename Scalar>
+Matrix<Scalar> invert(const Matrix<Scalar> &matrix, const std::string &options);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "input/constants.h"
+
+#include <micromacro/base/parameter_section.h>
+#include <micromacro/space/model.h>
+
+namespace MicroMacro::internal {
+
+void declare_model(const ParameterSection &root);
+
+/// `epsilon` and the names of `Model/Constants`. Those in @p overrides take their values there.
+Constants read_constants(const ParameterSection &root, const Constants &overrides);
+
+/// @p root must know the constants.
+Model read_model(const ParameterSection &root, double epsilon);
+
+void declare_boundary(const ParameterSection &root);
+Boundary read_boundary(const ParameterSection &root);
+
+/// A host brings its own mesh, so `Mesh/Degree` is declared apart from the rest of `Mesh`.
+void declare_degree(const ParameterSection &root);
+unsigned read_degree(const ParameterSection &root);
+
+} // namespace MicroMacro::internal

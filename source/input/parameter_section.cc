@@ -1,0 +1,184 @@
+#include <micromacro/base/parameter_section.h>
+
+#include "base/limits.h"
+#include "input/lists.h"
+#include "base/text.h"
+
+#include <micromacro/base/error.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <charconv>
+#include <cmath>
+
+namespace MicroMacro {
+using namespace internal;
+namespace {
+
+/// Keeps the handler in a subsection while it lives.
+class Entered {
+public:
+  Entered(dealii::ParameterHandler &handler, const std::vector<std::string> &subsections)
+      : handler(handler), depth(subsections.size())
+  {
+    for (const auto &name : subsections)
+      handler.enter_subsection(name);
+  }
+  Entered(const Entered &) = delete;
+  Entered &operator=(const Entered &) = delete;
+  ~Entered()
+  {
+    for (std::size_t level = 0; level < depth; ++level)
+      handler.leave_subsection();
+  }
+
+private:
+  dealii::ParameterHandler &handler;
+  std::size_t depth;
+};
+
+/// The patterns only tell the kinds apart: the readers check values, with better messages.
+std::unique_ptr<dealii::Patterns::PatternBase> pattern_of(ParameterSection::Kind kind)
+{
+  using namespace dealii::Patterns;
+  switch (kind) {
+  case ParameterSection::Kind::expression_list:
+    return List(Anything(), 0, List::max_int_value, ";").clone();
+  case ParameterSection::Kind::file:
+    return FileName().clone();
+  case ParameterSection::Kind::file_list:
+    return List(FileName()).clone();
+  case ParameterSection::Kind::directory:
+    return DirectoryName().clone();
+  case ParameterSection::Kind::text:
+    break;
+  }
+  return Anything().clone();
+}
+
+} // namespace
+
+ParameterSection::ParameterSection(dealii::ParameterHandler &handler)
+    : handler(&handler), paths_read(std::make_shared<std::set<std::string>>())
+{
+}
+
+ParameterSection ParameterSection::subsection(const std::string &name) const
+{
+  ParameterSection inner = *this;
+  inner.subsections.push_back(name);
+  return inner;
+}
+
+ParameterSection
+ParameterSection::with_constants(const std::map<std::string, double> &constants) const
+{
+  ParameterSection section = *this;
+  section.constants = constants;
+  return section;
+}
+
+void ParameterSection::declare(const std::string &key, const std::string &default_value,
+                               const std::string &description, Kind kind) const
+{
+  const Entered entered(*handler, subsections);
+  handler->declare_entry(key, default_value, *pattern_of(kind), description);
+}
+
+void ParameterSection::declare_choice(const std::string &key,
+                                      const std::vector<std::string> &choices,
+                                      const std::string &description) const
+{
+  const Entered entered(*handler, subsections);
+  handler->declare_entry(key, choices.at(0), dealii::Patterns::Selection(join(choices, "|")),
+                         description);
+}
+
+std::string ParameterSection::text(const std::string &key) const
+{
+  const Entered entered(*handler, subsections);
+  paths_read->insert(path(key));
+  try {
+    return trim(handler->get(key));
+  } catch (const dealii::ExceptionBase &) {
+    throw InputError(path(key), "it is read but was never declared");
+  }
+}
+
+unsigned ParameterSection::choice(const std::string &key,
+                                  const std::vector<std::string> &choices) const
+{
+  return find_choice(path(key), text(key), choices);
+}
+
+double ParameterSection::number(const std::string &key) const
+{
+  return expression(key, {})();
+}
+
+std::uint64_t ParameterSection::integer(const std::string &key, std::uint64_t lowest,
+                                        std::uint64_t highest) const
+{
+  const std::string typed = text(key);
+  std::uint64_t value = 0;
+  if (is_digits(typed)) {
+    if (std::from_chars(typed.data(), typed.data() + typed.size(), value).ec != std::errc())
+      throw InputError(path(key), concat(in_quotes(typed), " is past the limit of ", highest));
+  } else {
+    if (typed.size() >= 5 && typed[typed.size() - 4] == '.' && ends_with(typed, "000"))
+      throw InputError(path(key), in_quotes(typed) + " is ambiguous; write digits alone");
+    const double real = number(key);
+    if (real < 0 || real != std::floor(real))
+      throw InputError(path(key), concat(in_quotes(typed), " is not a whole number from ", lowest,
+                                         " to ", highest));
+    if (real > 0x1p53)
+      throw InputError(path(key),
+                       concat(in_quotes(typed),
+                              highest > (1ULL << 53U) ? " must be written in digits, up to "
+                                                      : " is past the limit of ",
+                              highest));
+    value = static_cast<std::uint64_t>(real);
+  }
+  limits::require_range(path(key), value, lowest, highest);
+  return value;
+}
+
+std::vector<double> ParameterSection::numbers(const std::string &key) const
+{
+  const std::string list = text(key);
+  refuse_decimal_commas(path(key), list);
+  std::vector<double> values;
+  for (const auto &item : split_list(path(key), list, ',')) {
+    const auto literal = parse_double(item);
+    values.push_back(literal ? *literal : Expression(path(key), item, {}, constants)());
+  }
+  return values;
+}
+
+Expression ParameterSection::expression(const std::string &key,
+                                        const std::vector<std::string> &variables) const
+{
+  return {path(key), text(key), variables, constants};
+}
+
+std::vector<Expression>
+ParameterSection::expressions(const std::string &key,
+                              const std::vector<std::string> &variables) const
+{
+  std::vector<Expression> parsed;
+  for (const auto &item : split_list(path(key), text(key), ';'))
+    parsed.emplace_back(path(key), item, variables, constants);
+  return parsed;
+}
+
+std::string ParameterSection::path(const std::string &key) const
+{
+  return subsections.empty() ? key : join(subsections, "/") + "/" + key;
+}
+
+bool ParameterSection::was_read(const std::string &path) const
+{
+  return paths_read->count(path) != 0;
+}
+
+} // namespace MicroMacro

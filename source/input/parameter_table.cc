@@ -1,0 +1,243 @@
+#include "input/parameter_table.h"
+
+#include "input/lists.h"
+#include "base/text.h"
+
+#include <deal.II/base/parameter_handler.h>
+
+#define BOOST_BIND_GLOBAL_PLACEHOLDERS
+#include <boost/property_tree/json_parser.hpp>
+
+#include <algorithm>
+#include <filesystem>
+
+namespace MicroMacro::internal {
+namespace {
+
+using Kind = ParameterSection::Kind;
+using Tree = boost::property_tree::ptree;
+
+/// deal.II writes "Output times" as "Output_20times".
+std::string demangled(const std::string &name)
+{
+  std::string plain;
+  for (std::size_t i = 0; i < name.size(); ++i) {
+    const bool is_code = name[i] == '_' && i + 2 < name.size() && is_digit(name[i + 1]) &&
+                         std::isxdigit(static_cast<unsigned char>(name[i + 2])) != 0;
+    plain += is_code ? static_cast<char>(std::stoi(name.substr(i + 1, 2), nullptr, 16)) : name[i];
+    i += is_code ? 2 : 0;
+  }
+  return plain;
+}
+
+std::string single_spaced(const std::string &text)
+{
+  auto words = split(text, ' ');
+  words.erase(std::remove(words.begin(), words.end(), ""), words.end());
+  return join(words, " ");
+}
+
+/// The form in which names are compared.
+std::string folded(const std::string &name)
+{
+  return single_spaced(lowercase(replace_all(plain_symbols(demangled(name)), "_", " ")));
+}
+
+Kind kind_of(const std::string &pattern)
+{
+  const bool is_list = starts_with(pattern, "[List");
+  if (pattern.find("[FileName") != std::string::npos)
+    return is_list ? Kind::file_list : Kind::file;
+  if (is_list)
+    return Kind::expression_list;
+  return starts_with(pattern, "[DirectoryName") ? Kind::directory : Kind::text;
+}
+
+/// A section's keys come before its subsections.
+void collect_entries(const Tree &tree, const std::vector<std::string> &sections,
+                     std::vector<ParameterEntry> &entries)
+{
+  for (const bool take_keys : {true, false})
+    for (const auto &[name, node] : tree) {
+      ParameterEntry entry;
+      entry.names = sections;
+      entry.names.push_back(demangled(name));
+      const auto pattern = node.get_optional<std::string>("pattern_description");
+      if (!take_keys && !pattern)
+        collect_entries(node, entry.names, entries);
+      if (!take_keys || !pattern)
+        continue;
+      entry.kind = kind_of(*pattern);
+      if (const std::string start = "[Selection"; starts_with(*pattern, start))
+        entry.choices =
+            split(trim(pattern->substr(start.size(), pattern->size() - start.size() - 1)), '|');
+      entry.value = entry.default_value = node.get<std::string>("default_value");
+      entry.description = node.get<std::string>("documentation");
+      entries.push_back(entry);
+    }
+}
+
+/// Absolute, so that the saved parameters can be run from anywhere.
+std::string resolved(const std::string &path, const Assignment &assignment)
+{
+  namespace fs = std::filesystem;
+  return path.empty() ? path
+                      : fs::absolute(fs::path(assignment.file).parent_path() / path).string();
+}
+
+std::string clean_value(const ParameterEntry &entry, const Assignment &assignment)
+{
+  std::string value =
+      trim(join(assignment.values, entry.kind == Kind::expression_list ? "; " : ", "));
+  const bool is_path = entry.kind != Kind::text && entry.kind != Kind::expression_list;
+  if (is_path ? starts_with(value, "{") : value.find_first_of("{}") != std::string::npos)
+    throw InputError(entry.path(), in_quotes(value) + " is in braces; give one value without them");
+  if (!entry.choices.empty())
+    return entry.choices[find_choice(entry.path(), value, entry.choices)];
+  if (!is_path)
+    return single_spaced(plain_symbols(value));
+
+  if (value.find_first_of(std::string("\n\r\0", 3)) != std::string::npos)
+    throw InputError(entry.path(), "a path cannot hold a line break or a zero byte");
+  if (entry.kind == Kind::file_list) {
+    auto paths = split_paths(value);
+    for (auto &path : paths)
+      path = replace_all(resolved(path, assignment), ",", "\\,");
+    return join(paths, ", ");
+  }
+  if (assignment.values.size() > 1)
+    throw InputError(entry.path(), "one path is expected, not a list");
+  return entry.kind == Kind::file ? resolved(value, assignment) : value;
+}
+
+bool same_value(const std::string &a, const std::string &b)
+{
+  // Seeds differ in digits that a double does not have.
+  const auto number = parse_double(a);
+  return replace_all(a, " ", "") == replace_all(b, " ", "") ||
+         (number && std::abs(*number) < 0x1p53 && number == parse_double(b));
+}
+
+} // namespace
+
+std::string ParameterEntry::path() const
+{
+  return join(names, "/");
+}
+
+ParameterTable::ParameterTable(const std::function<void(const ParameterSection &)> &declare)
+    : handler(std::make_shared<dealii::ParameterHandler>()), section(*handler)
+{
+  declare(section);
+  // The handler has no other way to list what was declared.
+  std::stringstream json;
+  handler->print_parameters(json, dealii::ParameterHandler::JSON |
+                                      dealii::ParameterHandler::KeepDeclarationOrder);
+  Tree tree;
+  boost::property_tree::read_json(json, tree);
+  collect_entries(tree, {}, table);
+}
+
+bool ParameterTable::knows(const Assignment &assignment) const
+{
+  return std::any_of(table.begin(), table.end(), [&](const ParameterEntry &entry) {
+    return entry.names.size() == assignment.names.size() &&
+           folded(entry.path()) == folded(join(assignment.names, "/"));
+  });
+}
+
+/// Null for a subsection.
+ParameterEntry *ParameterTable::find(const Assignment &assignment)
+{
+  std::vector<std::string> known;
+  ParameterEntry *found = nullptr;
+  for (const auto &name : assignment.names) {
+    const std::size_t level = known.size();
+    const std::string wanted = folded(name.substr(0, 1000));
+    const auto match = std::find_if(table.begin(), table.end(), [&](const ParameterEntry &entry) {
+      return entry.names.size() > level &&
+             std::equal(known.begin(), known.end(), entry.names.begin()) &&
+             folded(entry.names[level]) == wanted;
+    });
+    if (match == table.end()) {
+      const bool is_key = level + 1 == assignment.names.size() && !assignment.values.empty();
+      const std::string hint = hint_for(known, wanted);
+      known.push_back(in_quotes(trim(name)));
+      known.back() = known.back().substr(1, known.back().size() - 2);
+      throw InputError(join(known, "/"),
+                       (is_key ? "there is no such key" : "there is no such subsection") + hint);
+    }
+    known.push_back(match->names[level]);
+    found = &*match;
+  }
+  const bool is_key = found != nullptr && known.size() == found->names.size();
+  if (is_key && assignment.values.empty())
+    throw InputError(join(known, "/"), "this is a key, not a subsection");
+  if (!is_key && !trim(join(assignment.values, "")).empty())
+    throw InputError(join(known, "/"), "this is a subsection, not a key");
+  return is_key ? found : nullptr;
+}
+
+/// The same name in another subsection, or else the nearest name in this one.
+std::string ParameterTable::hint_for(const std::vector<std::string> &known,
+                                     const std::string &name) const
+{
+  std::vector<std::string> siblings;
+  for (const auto &entry : table) {
+    if (folded(entry.names.back()) == name)
+      return "; did you mean '" + entry.path() + "'?";
+    if (entry.names.size() > known.size() &&
+        std::equal(known.begin(), known.end(), entry.names.begin()) &&
+        std::count(siblings.begin(), siblings.end(), entry.names[known.size()]) == 0)
+      siblings.push_back(entry.names[known.size()]);
+  }
+  const std::string nearest = suggestion(name, siblings);
+  return nearest.empty() && !siblings.empty() ? "; here there are " + join(siblings, ", ")
+                                              : nearest;
+}
+
+void ParameterTable::assign(const Assignment &assignment)
+{
+  try {
+    ParameterEntry *entry = find(assignment);
+    if (entry == nullptr)
+      return;
+    const std::string value = clean_value(*entry, assignment);
+    const auto &[earlier, earlier_place] =
+        entry->value_and_place_by_file.try_emplace(assignment.file, value, assignment.place)
+            .first->second;
+    if (!assignment.file.empty() && !same_value(earlier, value))
+      throw InputError(entry->path(), "it is set twice: to " + in_quotes(value) + " here, and to " +
+                                          in_quotes(earlier) + " at " + earlier_place);
+    for (std::size_t level = 0; level + 1 < entry->names.size(); ++level)
+      handler->enter_subsection(entry->names[level]);
+    handler->set(entry->names.back(), value);
+    for (std::size_t level = 0; level + 1 < entry->names.size(); ++level)
+      handler->leave_subsection();
+    entry->value = value;
+    entry->place = assignment.place;
+  } catch (const InputError &error) {
+    throw InputError(error.parameter(), error.cause(), assignment.place);
+  } catch (const dealii::ExceptionBase &) {
+    throw InputError(join(assignment.names, "/"), "deal.II refuses this value", assignment.place);
+  }
+}
+
+InputError ParameterTable::located(const InputError &error, const std::string &main_file) const
+{
+  for (const auto &entry : table)
+    if (error.place().empty() && entry.path() == error.parameter())
+      return {error.parameter(), error.cause(), entry.place.empty() ? main_file : entry.place};
+  return error;
+}
+
+std::vector<std::string> ParameterTable::without_effect() const
+{
+  std::vector<std::string> paths;
+  for (const auto &entry : table)
+    if (!same_value(entry.value, entry.default_value) && !section.was_read(entry.path()))
+      paths.push_back(entry.path());
+  return paths;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+
+namespace MicroMacro::internal {
+
+/// The realizations of a batch. The same for every instruction set, so that data, checkpoints and
+/// the order of sums do not depend on the processor.
+constexpr std::size_t n_lanes = 8;
+
+/// One value for each realization of a batch, as it is stored. machine/pack.h computes with it.
+struct alignas(64) Lanes {
+  double &operator[](std::size_t lane) { return values[lane]; }
+  const double &operator[](std::size_t lane) const { return values[lane]; }
+
+  double values[n_lanes];
+};
+
+enum class InstructionSet { portable, avx2, avx512 };
+
+/// The best that the processor has, or the one that MICROMACRO_INSTRUCTION_SET names.
+InstructionSet active_instruction_set();
+
+const char *name_of(InstructionSet set);
+
+/// The table of functions for the active instruction set. Each `*_lanes.cc` file is compiled once
+/// for each set, and defines `Table::compiled_for` for it.
+template <typename Table>
+const Table &active_kernels()
+{
+  static const Table table = [] {
+#ifdef __x86_64__
+    if (active_instruction_set() == InstructionSet::avx512)
+      return Table::template compiled_for<InstructionSet::avx512>();
+    if (active_instruction_set() == InstructionSet::avx2)
+      return Table::template compiled_for<InstructionSet::avx2>();
+#endif
+    return Table::template compiled_for<InstructionSet::portable>();
+  }();
+  return table;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,85 @@
+#pragma once
+
+// For the `*_lanes.cc` files alone, which CMake compiles once for each instruction set.
+
+#include "machine/lanes.h"
+
+#include <cstdint>
+
+namespace MicroMacro::internal {
+// A namespace for each instruction set keeps the linker from merging their functions.
+inline namespace MICROMACRO_LANES {
+
+constexpr InstructionSet compiled_set = InstructionSet::MICROMACRO_LANES;
+constexpr std::size_t register_lanes = compiled_set == InstructionSet::avx512 ? 8
+                                       : compiled_set == InstructionSet::avx2 ? 4
+                                                                              : 2;
+constexpr std::size_t n_registers = n_lanes / register_lanes;
+
+using Register = double __attribute__((vector_size(8 * register_lanes)));
+using IntegerRegister = std::uint64_t __attribute__((vector_size(8 * register_lanes)));
+
+/// A number type whose lanes are realizations. It has the layout of Lanes.
+struct Pack {
+  /// How many sums of packs fit in the registers at once.
+  static constexpr std::size_t accumulators = n_registers == 1 ? 18 : 12 / n_registers;
+
+  Pack() = default;
+  // GCC would copy in halves of an AVX2 register, and every load after that would stall.
+  Pack(const Pack &other) { *this = other; }
+  // NOLINTNEXTLINE(bugprone-unhandled-self-assignment)
+  Pack &operator=(const Pack &other)
+  {
+    for (std::size_t r = 0; r < n_registers; ++r)
+      parts[r] = other.parts[r];
+    return *this;
+  }
+  Pack(double value)
+  {
+    // Unlike adding to zero, subtracting zero is free: it cannot change the sign of a zero.
+    for (auto &part : parts)
+      part = value - Register{};
+  }
+
+  Pack &operator+=(const Pack &other)
+  {
+    for (std::size_t r = 0; r < n_registers; ++r)
+      parts[r] += other.parts[r];
+    return *this;
+  }
+
+  Pack &operator-=(const Pack &other)
+  {
+    for (std::size_t r = 0; r < n_registers; ++r)
+      parts[r] -= other.parts[r];
+    return *this;
+  }
+
+  Pack &operator*=(const Pack &other)
+  {
+    for (std::size_t r = 0; r < n_registers; ++r)
+      parts[r] *= other.parts[r];
+    return *this;
+  }
+
+  friend Pack operator+(Pack a, const Pack &b) { return a += b; }
+  friend Pack operator-(Pack a, const Pack &b) { return a -= b; }
+  friend Pack operator*(Pack a, const Pack &b) { return a *= b; }
+
+  Register parts[n_registers];
+};
+
+static_assert(sizeof(Pack) == sizeof(Lanes));
+
+inline Pack *as_packs(Lanes *lanes)
+{
+  return reinterpret_cast<Pack *>(lanes);
+}
+
+inline const Pack *as_packs(const Lanes *lanes)
+{
+  return reinterpret_cast<const Pack *>(lanes);
+}
+
+} // namespace MICROMACRO_LANES
+} // namespace MicroMacro::internal

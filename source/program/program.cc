@@ -1,0 +1,81 @@
+#include "program/program.h"
+
+#include "input/parameter_text.h"
+#include "driver/program_input.h"
+#include "driver/program_run.h"
+
+#include <iostream>
+
+namespace MicroMacro::internal {
+namespace {
+
+using Action = CommandLine::Action;
+
+enum ExitStatus { done = 0, run_failed = 1, bad_input = 2, interrupted = 3 };
+
+ParameterTable parameters_of(const CommandLine &command)
+{
+  auto assignments =
+      command.file.empty() ? std::vector<Assignment>() : read_assignments(command.file);
+  for (const auto &setting : command.settings)
+    assignments.push_back(parse_set_option(setting));
+  return make_parameter_table(assignments);
+}
+
+std::string requested_text(const CommandLine &command)
+{
+  if (command.action == Action::help)
+    return help_text();
+  if (command.action == Action::version)
+    return "micromacro " MICROMACRO_VERSION "\n";
+  const auto parameters = parameters_of(command);
+  return command.action == Action::print_reference ? as_reference(parameters.entries())
+                                                   : as_prm(parameters.entries());
+}
+
+void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
+{
+  const Communicator communicator(MPI_COMM_WORLD);
+  Console console(communicator.is_root(), command.quiet);
+  std::optional<ParameterTable> parameters;
+  communicator.together([&] { parameters.emplace(parameters_of(command)); });
+  run_parameters(*parameters, command, communicator, interrupt, console);
+}
+
+} // namespace
+
+int run_program(const std::vector<std::string> &arguments, const std::function<void()> &start_mpi,
+                const Interrupt &interrupt)
+{
+  // Every rank has the same error, and the first one tells it.
+  const auto end_with = [&](ExitStatus status, const std::string &message) {
+    start_mpi();
+    int rank = 0;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    Console(rank == 0, false).fail(message);
+    return status;
+  };
+  try {
+    const CommandLine command = parse_command_line(arguments);
+    if (command.action == Action::run || command.action == Action::check) {
+      start_mpi();
+      run_with_mpi(command, command.action == Action::run ? interrupt : Interrupt());
+    } else {
+      std::cout << requested_text(command);
+    }
+    if (!std::cout.flush())
+      throw RunError("cannot write to standard output");
+    return done;
+  } catch (const InputError &error) {
+    return end_with(bad_input, std::string("error: ") + error.what());
+  } catch (const Interrupted &) {
+    return end_with(interrupted,
+                    "interrupted; a checkpoint is saved, and --resume goes on from it");
+  } catch (const std::bad_alloc &) {
+    return end_with(run_failed, "error: out of memory");
+  } catch (const std::exception &error) {
+    return end_with(run_failed, std::string("error: ") + error.what());
+  }
+}
+
+} // namespace MicroMacro::internal

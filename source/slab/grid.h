@@ -1,0 +1,75 @@
+#pragma once
+
+#include "algebra/matrix.h"
+
+#include <array>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// What deal.II assembled, in plain arrays that run from left to right.
+///
+/// ρ has its unknowns at the *nodes* (Gauss-Lobatto, basis φ) and g at the *points* (Gauss, basis
+/// ψ). A periodic grid has no node at its right end.
+struct Grid {
+  std::size_t n_cells() const { return vertices.size() - 1; }
+
+  std::size_t node(std::size_t cell, std::size_t i) const
+  {
+    const std::size_t index = cell * degree + i;
+    return index == nodes.size() ? 0 : index;
+  }
+
+  std::size_t point(std::size_t cell, std::size_t q) const { return cell * degree + q; }
+
+  /// The share of one cell in the lumped mass of its node i.
+  double lumped_mass(std::size_t cell, std::size_t i) const
+  {
+    return cell_node_masses[cell * (degree + 1) + i];
+  }
+
+  /// Nodes and points alternate, so node i is *site* 2i and point q is site 2q + 1.
+  std::vector<double> sites() const
+  {
+    std::vector<double> x(nodes.size() + points.size());
+    for (std::size_t k = 0; k < x.size(); ++k)
+      x[k] = k % 2 == 0 ? nodes[k / 2] : points[k / 2];
+    return x;
+  }
+
+  std::size_t degree = 1;
+  bool periodic = true;
+  bool uniform = true;
+  std::vector<double> vertices;
+  double smallest_cell = 0;
+  double largest_cell = 0;
+
+  std::vector<double> nodes;
+  std::vector<double> node_masses;
+  std::vector<double> cell_node_masses;
+  std::vector<double> points;
+  std::vector<double> point_masses;
+
+  // In one dimension these do not depend on the size of the cell.
+
+  /// (q, i): φᵢ at point q.
+  Matrix<double> values;
+  /// (q, i): ∫ ψ_q ∂x φᵢ.
+  Matrix<double> gradient;
+  /// (q, r): ∫ ψ_q ∂x ψ_r.
+  Matrix<double> advection;
+  /// ψ_q at the left and at the right end of a cell.
+  std::array<std::vector<double>, 2> traces;
+};
+
+inline std::size_t site_of_node(std::size_t node)
+{
+  return 2 * node;
+}
+
+inline std::size_t site_of_point(std::size_t point)
+{
+  return 2 * point + 1;
+}
+
+} // namespace MicroMacro::internal

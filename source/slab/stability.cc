@@ -1,0 +1,108 @@
+#include "slab/stability.h"
+
+#include "slab/observables.h"
+#include "slab/stepper.h"
+#include "time/state.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace MicroMacro::internal {
+namespace {
+
+double smm_bound(const Equation<double> &equation)
+{
+  const auto &medium = equation.medium;
+  const double dx = equation.grid.smallest_cell;
+  const double gap = equation.spectrum.gap;
+  const double sigma = *std::min_element(medium.scattering.begin(), medium.scattering.end());
+  const bool is_telegraph_model =
+      equation.problem.velocity.quadrature == VelocityRule::telegraph && std::abs(gap - 1) < 1e-12;
+  return (gap * sigma * dx * dx / 2 + medium.epsilon * dx) /
+         (is_telegraph_model ? 2 : 2 + medium.epsilon);
+}
+
+/// Up to this step the scheme is a convex combination of three contractions, for any kernel.
+double explicit_bound(const Equation<double> &equation)
+{
+  const auto &medium = equation.medium;
+  const auto largest = [](const std::vector<double> &values) {
+    return *std::max_element(values.begin(), values.end());
+  };
+  return 1 / (equation.velocities.v.back() / (medium.epsilon * equation.grid.smallest_cell) +
+              largest(medium.scattering) * equation.spectrum.radius / std::pow(medium.epsilon, 2) +
+              largest(medium.absorption));
+}
+
+/// A chirp, which holds all wavelengths, less its mass, which would never decay.
+std::vector<double> rough_state(const Equation<double> &equation)
+{
+  const Grid &grid = equation.grid;
+  std::vector<double> state(equation.layout.size());
+  double mass = 0;
+  for (std::size_t i = 0; i < grid.nodes.size(); ++i) {
+    state[i] = std::sin(M_SQRT2 * static_cast<double>(i * i + 1));
+    mass += grid.node_masses[i] * state[i];
+  }
+  for (std::size_t i = 0; i < grid.nodes.size(); ++i)
+    state[i] -= mass / (grid.vertices.back() - grid.vertices.front());
+  return state;
+}
+
+} // namespace
+
+double proven_step(const Equation<double> &equation)
+{
+  switch (equation.problem.time.scheme) {
+  case Scheme::smm:
+    return smm_bound(equation);
+  case Scheme::explicit_upwind:
+    return explicit_bound(equation);
+  case Scheme::implicit:
+  case Scheme::crank_nicolson:
+    break;
+  }
+  return HUGE_VAL;
+}
+
+bool is_unstable(const Equation<double> &equation, double step)
+{
+  const auto stepper = make_stepper(equation, step, false);
+  const Observer observer(equation);
+  const std::vector<double> no_noise(stepper.mean_factor.size(), 1.);
+  std::vector<double> work(stepper.work_size);
+  State<double> state(equation.layout);
+
+  // A power iteration, for about half a second. A stable step may raise the energy for a while, so
+  // the test is for growth that goes on, or is vast.
+  constexpr std::size_t steps_per_round = 25;
+  const std::size_t cost =
+      equation.layout.size() *
+      (equation.medium.is_isotropic() ? 1 : 1 + equation.velocities.size() / 4);
+  const std::size_t n_rounds =
+      std::clamp<std::size_t>(400'000'000 / steps_per_round / cost, 8, 2000);
+  auto values = rough_state(equation);
+  double log_growth = 0;
+  double early_peak = 0;
+  for (std::size_t round = 0; round < n_rounds; ++round) {
+    const double energy = observer.energy(values);
+    if (energy < 1e-20)
+      return false;
+    for (double &value : values)
+      value /= std::sqrt(energy);
+    state.assign(values);
+    state.access([&](const BlockedState<double> &view) {
+      for (std::size_t k = 0; k < steps_per_round; ++k)
+        stepper.advance_path(view, no_noise.data(), std::nullopt, work.data());
+    });
+    values = state.values();
+    log_growth += std::log(observer.energy(values));
+    if (!(log_growth < 30))
+      return true;
+    if (2 * round < n_rounds)
+      early_peak = std::max(early_peak, log_growth);
+  }
+  return log_growth > early_peak + std::log(2.);
+}
+
+} // namespace MicroMacro::internal

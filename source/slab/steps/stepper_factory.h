@@ -1,0 +1,87 @@
+#pragma once
+
+// What the file of a scheme needs to turn its step into a Stepper.
+
+#include "slab/stepper.h"
+
+namespace MicroMacro::internal {
+
+template <typename Scalar>
+Stepper<Scalar> make_smm_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
+
+template <typename Scalar>
+Stepper<Scalar> make_implicit_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
+
+template <typename Scalar>
+Stepper<Scalar> make_explicit_stepper(const Equation<Scalar> &equation, double step);
+
+template <typename Scalar>
+Stepper<Scalar> make_crank_nicolson_stepper(const Equation<Scalar> &equation, double step,
+                                            bool use_ksp);
+
+/// When a step takes its loads, in fractions of its length.
+struct LoadTimes {
+  double first;
+  std::optional<double> second = std::nullopt;
+};
+
+/// Keeps the loads of one step alive.
+template <typename Scalar>
+class HeldLoads {
+public:
+  HeldLoads(const Equation<Scalar> &equation, StartTime start, double step, LoadTimes times)
+      : first(start ? equation.load(*start + times.first * step) : nullptr),
+        second(start && times.second ? equation.load(*start + *times.second * step) : nullptr)
+  {
+  }
+
+  Loads<Scalar> arrays() const
+  {
+    return {first ? first->data() : nullptr, second ? second->data() : nullptr};
+  }
+
+private:
+  std::shared_ptr<const std::vector<Scalar>> first;
+  std::shared_ptr<const std::vector<Scalar>> second;
+};
+
+template <typename Scalar, typename Step>
+Stepper<Scalar> share_for_paths(const Equation<Scalar> &equation, double length, LoadTimes times,
+                                const std::shared_ptr<Step> &step)
+{
+  const auto advance = [&equation, length, times, step](const BlockedState<Scalar> &state,
+                                                        const Scalar *factor, StartTime start,
+                                                        Scalar *work) {
+    step->advance(state, factor, HeldLoads(equation, start, length, times).arrays(), work);
+  };
+  const auto evaluate_loads = [&equation, length, times](double start) {
+    HeldLoads(equation, start, length, times).arrays();
+  };
+  return {length, step->work_size(), {}, advance, evaluate_loads, {}};
+}
+
+/// For a step that takes one path at a time.
+template <typename Scalar, typename Step>
+Stepper<Scalar> path_stepper(const Equation<Scalar> &equation, double length, LoadTimes times,
+                             Step step)
+{
+  return share_for_paths(equation, length, times, std::make_shared<Step>(std::move(step)));
+}
+
+/// For a step that slab/steps/step_lanes.cc also compiles for batches.
+template <typename Scalar, typename Step>
+Stepper<Scalar> lane_stepper(const Equation<Scalar> &equation, double length, LoadTimes times,
+                             Step step)
+{
+  const auto shared = std::make_shared<Step>(std::move(step));
+  auto stepper = share_for_paths(equation, length, times, shared);
+  if constexpr (std::is_same_v<Scalar, double>)
+    stepper.advance_batch = [&equation, length, times, shared](const Batch &batch,
+                                                               StartTime start) {
+      active_kernels<BatchKernel<Step>>().advance(
+          *shared, batch, HeldLoads(equation, start, length, times).arrays());
+    };
+  return stepper;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,50 @@
+#pragma once
+
+// The equation in space, M y′ = K y + b(t): see doc/method.md.
+
+#include "slab/medium.h"
+#include "time/state_view.h"
+
+namespace MicroMacro::internal {
+
+/// The unknowns of one cell: those of its left face, its interior and its right face, in turn.
+///
+/// A face holds the upwind trace of g for each velocity, with ρ between the negative velocities
+/// and the others. Cells meet through faces alone, and each touches one contiguous half of a face.
+struct CellUnknowns {
+  std::size_t per_face() const { return n_velocities + 1; }
+  std::size_t per_interior() const { return degree * n_velocities + degree - 1; }
+  std::size_t size() const { return 2 * per_face() + per_interior(); }
+  std::size_t face(std::size_t side) const { return side * (per_face() + per_interior()); }
+
+  std::size_t trace(std::size_t side, std::size_t j) const
+  {
+    return face(side) + j + (j < n_velocities / 2 ? 0 : 1);
+  }
+
+  std::size_t g(std::size_t q, std::size_t j) const { return per_face() + q * n_velocities + j; }
+
+  std::size_t rho(std::size_t i) const
+  {
+    return i % degree == 0 ? face(i / degree) + n_velocities / 2 : g(degree, 0) + i - 1;
+  }
+
+  std::size_t degree;
+  std::size_t n_velocities;
+};
+
+/// One cell's part of M − τK, with the rows that define the traces of g.
+template <typename Scalar>
+Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau);
+
+/// The diagonal of M, in the order of Layout.
+template <typename Scalar>
+std::vector<Scalar> assemble_mass(const Medium<Scalar> &medium);
+
+/// b in the order of Layout, from S at the points and velocities, and f_in at the velocities of the
+/// two ends.
+template <typename Scalar>
+std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const std::vector<Scalar> &source,
+                                  const std::array<std::vector<Scalar>, 2> &inflows);
+
+} // namespace MicroMacro::internal

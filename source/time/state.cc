@@ -1,0 +1,90 @@
+#include "time/state.h"
+
+#include "algebra/dual.h"
+#include "algebra/petsc.h"
+
+namespace MicroMacro::internal {
+namespace {
+
+class DualVector {
+public:
+  explicit DualVector(std::size_t size) : values(size, Dual(0.)) {}
+  Dual *borrow() { return values.data(); }
+  void restore() {}
+
+private:
+  std::vector<Dual> values;
+};
+
+/// Calls visit(flat index, entry) for each unknown.
+template <typename Scalar, typename Visitor>
+void for_each_unknown(const Layout &layout, const BlockedState<Scalar> &state, Visitor visit)
+{
+  for (std::size_t i = 0; i < layout.n_nodes; ++i)
+    visit(i, state.rho[i]);
+  for (std::size_t q = 0; q < layout.n_points; ++q)
+    for (std::size_t j = 0; j < layout.n_velocities; ++j)
+      visit(layout.micro(q, j), state.g(q, j));
+}
+
+} // namespace
+
+template <typename Scalar>
+struct State<Scalar>::Blocks {
+  void lend(const std::function<void(const BlockedState<Scalar> &)> &use)
+  {
+    const auto restore = [](Blocks *lent) {
+      for (auto &vector : lent->vectors)
+        vector.restore();
+    };
+    arrays.clear();
+    for (auto &vector : vectors)
+      arrays.push_back(vector.borrow());
+    const std::unique_ptr<Blocks, decltype(restore)> loan(this, restore);
+    use({arrays.front(), arrays.data() + 1});
+  }
+
+  /// ρ first.
+  std::vector<std::conditional_t<std::is_same_v<Scalar, double>, PetscVector, DualVector>> vectors;
+  std::vector<Scalar *> arrays;
+};
+
+template <typename Scalar>
+State<Scalar>::State(const Layout &layout) : layout(layout), blocks(std::make_unique<Blocks>())
+{
+  blocks->vectors.emplace_back(layout.n_nodes);
+  for (std::size_t j = 0; j < layout.n_velocities; ++j)
+    blocks->vectors.emplace_back(layout.n_points);
+}
+
+template <typename Scalar>
+State<Scalar>::~State() = default;
+
+template <typename Scalar>
+void State<Scalar>::access(const std::function<void(const BlockedState<Scalar> &)> &use)
+{
+  blocks->lend(use);
+}
+
+template <typename Scalar>
+void State<Scalar>::assign(const std::vector<Scalar> &values)
+{
+  blocks->lend([&](const auto &state) {
+    for_each_unknown(layout, state, [&](std::size_t k, Scalar &entry) { entry = values[k]; });
+  });
+}
+
+template <typename Scalar>
+std::vector<Scalar> State<Scalar>::values() const
+{
+  std::vector<Scalar> flat(layout.size());
+  blocks->lend([&](const auto &state) {
+    for_each_unknown(layout, state, [&](std::size_t k, const Scalar &entry) { flat[k] = entry; });
+  });
+  return flat;
+}
+
+template class State<double>;
+template class State<Dual>;
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "time/state_view.h"
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// One path's ρ, and a block of g for each velocity: PETSc vectors for double, and plain ones for
+/// Dual numbers, which PETSc cannot hold. Use it on the thread that started PETSc.
+template <typename Scalar>
+class State {
+public:
+  explicit State(const Layout &layout);
+  ~State();
+
+  /// Lends the arrays to @p use.
+  void access(const std::function<void(const BlockedState<Scalar> &)> &use);
+
+  /// These two take and give the flat order of Layout.
+  void assign(const std::vector<Scalar> &values);
+  std::vector<Scalar> values() const;
+
+private:
+  struct Blocks;
+  Layout layout;
+  std::unique_ptr<Blocks> blocks;
+};
+
+} // namespace MicroMacro::internal

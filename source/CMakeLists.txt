@@ -15,66 +15,72 @@ target_compile_options(micromacro_internals INTERFACE -Wall -Wextra -Wpedantic
   $<$<CONFIG:>:-O2>)
 
 add_library(micromacro SHARED
-  input/coefficient.cc
-  machine/communicator.cc
-  input/constants.cc
-  algebra/eigenvalues.cc
   base/error.cc
+  base/limits.cc
+  base/text.cc
+  machine/communicator.cc
+  machine/lanes.cc
+  machine/parallel_for.cc
+  machine/resources.cc
+  algebra/chain_solvers.cc
+  algebra/eigenvalues.cc
+  algebra/linear_solver.cc
+  algebra/petsc.cc
+  input/assignments.cc
+  input/coefficient.cc
+  input/constants.cc
   input/expression.cc
   input/expression_syntax.cc
-  machine/lanes.cc
-  base/limits.cc
-  algebra/linear_solver.cc
   input/lists.cc
-  machine/resources.cc
-  machine/parallel_for.cc
+  input/model_parameters.cc
   input/parameter_section.cc
-  algebra/petsc.cc
+  input/parameter_table.cc
+  input/parameter_text.cc
+  input/prm_reader.cc
   input/registry.cc
-  base/text.cc
+  input/sampling.cc
   input/text_file.cc
+  input/tree_reader.cc
   velocity/collision_matrix.cc
   velocity/kernels.cc
   velocity/parameters.cc
   velocity/velocities.cc
-  slab/medium.cc
-  slab/mesh.cc
-  input/model_parameters.cc
-  input/sampling.cc
-  slab/space.cc
-  time/state.cc
-  slab/vectors.cc
-  slab/weak_form.cc
   noise/brownian_paths.cc
-  noise/listed_noise.cc
-  noise/fourier_noise.cc
   noise/covariance_noise.cc
+  noise/fourier_noise.cc
   noise/fourier_transform.cc
   noise/increments_file.cc
+  noise/listed_noise.cc
   noise/noise_field.cc
   noise/parameters.cc
-  algebra/chain_solvers.cc
-  slab/steps/crank_nicolson.cc
-  slab/equation.cc
-  slab/steps/explicit.cc
-  slab/steps/implicit.cc
   time/interval.cc
-  slab/mesh_warnings.cc
-  slab/observables.cc
   time/parameters.cc
   time/path.cc
   time/schedule.cc
-  slab/sensitivity.cc
-  slab/steps/smm.cc
-  slab/stability.cc
+  time/state.cc
   time/step_choice.cc
-  slab/stepper.cc
+  slab/equation.cc
+  slab/medium.cc
+  slab/memory.cc
+  slab/mesh.cc
+  slab/mesh_warnings.cc
+  slab/observables.cc
+  slab/sensitivity.cc
+  slab/slab.cc
+  slab/space.cc
+  slab/stability.cc
+  slab/steps/crank_nicolson.cc
+  slab/steps/explicit.cc
+  slab/steps/implicit.cc
+  slab/steps/make_stepper.cc
+  slab/steps/smm.cc
+  slab/vectors.cc
+  slab/weak_form.cc
   ensemble/batch_runner.cc
   ensemble/checkpoint.cc
   ensemble/covariance.cc
   ensemble/exact_moments.cc
   ensemble/job.cc
-  ensemble/memory.cc
   ensemble/monte_carlo.cc
   ensemble/parameters.cc
   ensemble/run.cc
@@ -87,20 +93,15 @@ add_library(micromacro SHARED
   output/hdf5.cc
   output/run_json.cc
   output/vtu.cc
-  input/assignments.cc
   driver/checkpointer.cc
-  program/command_line.cc
-  program/console.cc
-  input/parameter_table.cc
-  input/parameter_text.cc
-  input/prm_reader.cc
-  program/program.cc
   driver/program_input.cc
   driver/program_run.cc
   driver/settings.cc
   driver/solver.cc
-  program/summary.cc
-  input/tree_reader.cc)
+  program/command_line.cc
+  program/console.cc
+  program/program.cc
+  program/summary.cc)
 add_library(MicroMacro::micromacro ALIAS micromacro)
 set_target_properties(micromacro PROPERTIES
   VERSION ${PROJECT_VERSION}
@@ -130,7 +131,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 foreach(set IN LISTS instruction_sets)
   add_library(micromacro_${set} OBJECT
-    noise/fourier_lanes.cc noise/noise_lanes.cc slab/steps/step_lanes.cc ensemble/covariance_lanes.cc)
+    noise/fourier_lanes.cc
+    noise/noise_lanes.cc
+    slab/steps/step_lanes.cc
+    ensemble/covariance_lanes.cc)
   set_target_properties(micromacro_${set} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_link_libraries(micromacro_${set} PRIVATE micromacro_internals)
   target_compile_definitions(micromacro_${set} PRIVATE

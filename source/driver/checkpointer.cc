@@ -1,9 +1,9 @@
 #include "driver/checkpointer.h"
 
-#include "machine/archive.h"
-#include "machine/resources.h"
 #include "base/text.h"
 #include "input/text_file.h"
+#include "machine/archive.h"
+#include "machine/resources.h"
 #include "noise/increments_file.h"
 #include "output/files.h"
 
@@ -57,7 +57,7 @@ void Checkpointer::bind_to(const Job &job)
   const auto &increments = job.brownian_paths.increments();
   const std::vector<DefiningValue> derived = {
       {"the number of stages", std::to_string(job.n_stages())},
-      {"the number of noise modes", std::to_string(job.equation.noise.n_modes())},
+      {"the number of noise modes", std::to_string(job.discretization.noise().n_modes())},
       {increments_key,
        increments.empty() ? "" : concat("checksum ", checksum(to_bytes(increments)))}};
   if (progress.sample.count() > 0 || !progress.moments.mean.empty())

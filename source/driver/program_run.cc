@@ -1,12 +1,12 @@
 #include "driver/program_run.h"
 
-#include "machine/resources.h"
 #include "base/text.h"
 #include "driver/checkpointer.h"
-#include "input/parameter_text.h"
 #include "driver/program_input.h"
+#include "input/parameter_text.h"
+#include "machine/resources.h"
 #include "program/summary.h"
-#include "ensemble/memory.h"
+#include "slab/memory.h"
 #include "slab/mesh_warnings.h"
 #include "slab/sensitivity.h"
 #include "time/step_choice.h"
@@ -65,11 +65,8 @@ private:
     memory->n_sensitivities = static_cast<double>(input->variations.size());
     memory->require(communicator.ranks_on_machine());
 
-    mesh = make_mesh(mesh_vertices(input->mesh));
-    space.emplace(*mesh, input->problem.degree,
-                  input->problem.boundary.left.kind == BoundaryKind::periodic);
-    equation.emplace(space->grid(), input->problem);
-    memory->refine(*equation);
+    slab.emplace(mesh_vertices(input->mesh), input->problem);
+    memory->refine(slab->equation);
     memory->require(communicator.ranks_on_machine());
   }
 
@@ -89,11 +86,11 @@ private:
 
   void plan()
   {
-    choice = choose_step(*equation, interrupt);
+    choice = choose_step(*slab, interrupt);
     facts.schedule = make_schedule(input->problem.time.output_times, choice.step);
     facts.error_estimate = choice.error_estimate;
     facts.ranks = communicator.size();
-    job.emplace(*equation, facts.schedule, input->ensemble, n_threads);
+    job.emplace(*slab, facts.schedule, input->ensemble, n_threads);
     job->n_paths = input->output.paths;
     job->monitor.interrupt = interrupt;
     job->monitor.report = [this](double fraction) { console.show_progress(fraction); };
@@ -108,7 +105,7 @@ private:
     if (!unused.empty())
       console.warn(join(unused, ", ") + ": set, but without effect under the other choices; change "
                                         "those, or remove this");
-    for (const auto &warning : mesh_warnings(*equation))
+    for (const auto &warning : slab->warnings())
       console.warn(warning);
     if (choice.warning)
       console.warn(*choice.warning);
@@ -123,8 +120,8 @@ private:
       give_warnings();
       for (const auto &variation : input->variations)
         sensitivities.push_back(
-            {variation.name,
-             mean_derivative(space->grid(), input->problem, variation, facts.schedule, interrupt)});
+            {variation.name, mean_derivative(slab->space.grid(), input->problem, variation,
+                                             facts.schedule, interrupt)});
     });
     Progress unsaved;
     outcome = run_job(*job, communicator, checkpointer ? checkpointer->progress : unsaved);
@@ -132,8 +129,7 @@ private:
 
   void write_results()
   {
-    const Results results{*space,        *job,  outcome,
-                          sensitivities, facts, as_prm(parameters.entries())};
+    const Results results{*slab, *job, outcome, sensitivities, facts, as_prm(parameters.entries())};
     directory->stage(checkpoint_name, checkpointer->bytes());
     for (const auto &file : result_files(input->output, input->problem))
       directory->stage(file.name, file.contents(results));
@@ -151,9 +147,7 @@ private:
   // In the order in which they are made.
   std::optional<ProgramInput> input;
   std::optional<MemoryEstimate> memory;
-  std::shared_ptr<dealii::Triangulation<1, 1>> mesh;
-  std::optional<Space> space;
-  std::optional<Equation<double>> equation;
+  std::optional<Slab> slab;
   std::optional<OutputDirectory> directory;
   std::optional<Checkpointer> checkpointer;
   StepChoice choice;

@@ -2,14 +2,15 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "ensemble/memory.h"
 #include "ensemble/run.h"
+#include "slab/elements.h"
+#include "slab/memory.h"
 #include "slab/mesh_warnings.h"
+#include "slab/sensitivity.h"
+#include "slab/slab.h"
 #include "time/parameters.h"
 #include "time/path.h"
-#include "slab/sensitivity.h"
 #include "time/step_choice.h"
-#include "slab/space.h"
 
 #include <algorithm>
 
@@ -20,9 +21,8 @@ struct Solver::Implementation {
   Implementation(const dealii::Triangulation<1, 1> &mesh, const Settings &settings,
                  MPI_Comm communicator)
       : communicator(communicator), ensemble(settings.ensemble),
-        space(mesh, settings.degree, settings.boundary.left.kind == BoundaryKind::periodic),
-        equation(space.grid(), settings), steppers(equation),
-        brownian_paths(settings.noise, equation.noise.n_modes(), ensemble.seed),
+        slab(std::make_shared<SlabElements>(mesh), settings), equation(slab.equation),
+        steppers(slab), brownian_paths(settings.noise, equation.noise.n_modes(), ensemble.seed),
         noise(equation.noise.make_buffers())
   {
     restart(0);
@@ -31,7 +31,8 @@ struct Solver::Implementation {
   void restart(std::uint64_t new_realization)
   {
     limits::require_range("realization", new_realization, 0, limits::realizations - 1);
-    path = std::make_unique<Path<double>>(equation, concat("realization ", new_realization));
+    path = std::make_unique<Path<double>>(slab.layout(), slab.initial_state(),
+                                          concat("realization ", new_realization));
     realization = new_realization;
     time = 0;
     n_steps = 0;
@@ -40,7 +41,7 @@ struct Solver::Implementation {
   double step_length()
   {
     if (!choice)
-      choice = choose_step(equation);
+      choice = choose_step(slab);
     return choice->step;
   }
 
@@ -49,7 +50,7 @@ struct Solver::Implementation {
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption)
   {
     equation.set_cross_sections(scattering, absorption);
-    steppers.clear();
+    steppers.keep_at_most(0);
     stable_length = 0;
     if (equation.problem.time.scheme != Scheme::implicit)
       choice.reset();
@@ -66,21 +67,20 @@ struct Solver::Implementation {
   void advance(const Segment &segment, const std::vector<double> *normals)
   {
     if (segment.step() > stable_length + segment.step_rounding()) {
-      if (auto warning = check_step(equation, segment.step()))
+      if (auto warning = slab.check_step(segment.step()))
         step_warning = warning;
       stable_length = segment.step();
     }
     if (normals == nullptr)
       brownian_paths.require_steps(segment.first_step + segment.n_steps);
     // A host whose steps keep changing would otherwise fill the memory with factors.
-    if (steppers.size() > 6)
-      steppers.clear();
+    steppers.keep_at_most(6);
 
-    const Interval<double> interval(steppers, segment);
+    const Interval<double> interval(steppers, {segment});
     for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
       const auto stage = interval.stage(k);
       if (stage.noise_step && !equation.noise.is_zero())
-        path->advance(stage, noise_factor(interval.law, *stage.noise_step, normals).data());
+        path->advance(stage, noise_factor(stage.law, *stage.noise_step, normals).data());
       else
         path->advance_mean(stage);
     }
@@ -107,8 +107,8 @@ struct Solver::Implementation {
 
   Communicator communicator;
   EnsembleSettings ensemble;
-  Space space;
-  Equation<double> equation;
+  Slab slab;
+  Equation<double> &equation;
   StepperCache<double> steppers;
   BrownianPaths brownian_paths;
   NoiseBuffers noise;
@@ -204,11 +204,11 @@ EnsembleResult Solver::run_ensemble(const PathFunction &path_function) const
       self.ensemble.threads != 0 ? self.ensemble.threads : self.communicator.fair_thread_count();
   std::optional<Job> job;
   self.communicator.together([&] {
-    MemoryEstimate memory(self.equation.problem, self.ensemble, self.space.grid().n_cells(),
+    MemoryEstimate memory(self.equation.problem, self.ensemble, self.slab.space.grid().n_cells(),
                           n_threads);
     memory.refine(self.equation);
     memory.require(self.communicator.ranks_on_machine());
-    job.emplace(self.equation, self.schedule(), self.ensemble, n_threads);
+    job.emplace(self.slab, self.schedule(), self.ensemble, n_threads);
     job->path_function = path_function;
   });
   Progress progress;
@@ -230,12 +230,12 @@ Solver::sensitivity(const std::function<Problem(double)> &problem_at, double val
 
 const dealii::DoFHandler<1, 1> &Solver::density_dof_handler() const
 {
-  return implementation->space.density_dofs();
+  return implementation->slab.space.elements().density_dofs;
 }
 
 const dealii::DoFHandler<1, 1> &Solver::flux_dof_handler() const
 {
-  return implementation->space.micro_dofs();
+  return implementation->slab.space.elements().micro_dofs;
 }
 
 const std::vector<double> &Solver::velocities() const

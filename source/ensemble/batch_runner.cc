@@ -9,16 +9,17 @@
 namespace MicroMacro::internal {
 
 BatchRunner::BatchRunner(const Job &job, std::function<void(std::uint64_t)> count_stages)
-    : job(job), count_stages(std::move(count_stages)), state(job.equation.layout.size() + 1),
+    : job(job), count_stages(std::move(count_stages)),
+      state(job.discretization.layout().size() + 1),
       work(job.timeline.empty() ? 0 : job.timeline.front().work_size()),
-      noise(job.equation.noise.make_buffers())
+      noise(job.discretization.noise().make_buffers())
 {
 }
 
 void BatchRunner::run(std::uint64_t first, std::uint64_t end, Sample &sample,
                       std::vector<Trajectory> &trajectories)
 {
-  const Layout &layout = job.equation.layout;
+  const Layout &layout = job.discretization.layout();
   for (batch_start = first - first % n_lanes; batch_start < end; batch_start += n_lanes) {
     first_lane = std::max(first, batch_start) - batch_start;
     end_lane = std::min<std::uint64_t>(end - batch_start, n_lanes);
@@ -50,7 +51,7 @@ void BatchRunner::run(std::uint64_t first, std::uint64_t end, Sample &sample,
 
 bool BatchRunner::integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output)
 {
-  const Layout &layout = job.equation.layout;
+  const Layout &layout = job.discretization.layout();
   for (std::size_t k = 0; k < layout.size(); ++k)
     std::fill_n(state[k].values, n_lanes, job.initial_state[k]);
   for (std::size_t output = 0; output < job.timeline.size(); ++output) {
@@ -58,7 +59,7 @@ bool BatchRunner::integrate(std::uint64_t stride, const std::function<void(std::
     for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
       job.monitor.interrupt.poll();
       const auto stage = interval.stage(k);
-      advance(interval, stage);
+      advance(stage);
       if ((k + 1) % stride != 0)
         continue;
       count_stages(stride);
@@ -67,18 +68,18 @@ bool BatchRunner::integrate(std::uint64_t stride, const std::function<void(std::
     }
     count_stages(interval.n_stages() % stride);
     store_energy();
-    if (!is_finite(layout.size(), layout.size() + 1, interval.segment.end))
+    if (!is_finite(layout.size(), layout.size() + 1, interval.end()))
       return false;
     at_output(output);
   }
   return true;
 }
 
-void BatchRunner::advance(const Interval<double> &interval, const Stage<double> &stage)
+void BatchRunner::advance(const Stage<double> &stage)
 {
   if (stage.noise_step) {
     job.brownian_paths.draw(batch_start, *stage.noise_step, noise);
-    job.equation.noise.make_factor(interval.law, noise);
+    job.discretization.noise().make_factor(stage.law, noise);
   } else {
     for (std::size_t site = 0; site < noise.factor.size(); ++site)
       std::fill_n(noise.factor[site].values, n_lanes, stage.stepper.mean_factor[site]);
@@ -89,7 +90,7 @@ void BatchRunner::advance(const Interval<double> &interval, const Stage<double> 
 
 void BatchRunner::store_energy()
 {
-  const auto &weights = job.observer.energy_weights();
+  const auto &weights = job.discretization.energy_weights();
   Lanes energy{};
   for (std::size_t k = 0; k < weights.size(); ++k)
     for (std::size_t lane = 0; lane < n_lanes; ++lane)

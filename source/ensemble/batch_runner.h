@@ -21,7 +21,7 @@ public:
 private:
   /// Gives false if a value stops being finite, which it looks for every @p stride stages.
   bool integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output);
-  void advance(const Interval<double> &interval, const Stage<double> &stage);
+  void advance(const Stage<double> &stage);
   void store_energy();
   bool is_finite(std::size_t first_entry, std::size_t end_entry, double time);
   std::vector<double> lane_values(std::size_t lane, std::size_t count) const;

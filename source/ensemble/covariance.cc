@@ -1,7 +1,7 @@
 #include "ensemble/covariance.h"
 
-#include "machine/parallel_for.h"
 #include "ensemble/covariance_kernels.h"
+#include "machine/parallel_for.h"
 
 #include <micromacro/base/error.h>
 
@@ -32,11 +32,12 @@ void apply(const Stepper<double> &stepper, const std::vector<Lanes> &factor,
 
 CovarianceRecursion::CovarianceRecursion(const Job &job, HalfStepCovariance &stored,
                                          const Stepper<double> *unfinished)
-    : job(job), stored(stored), unfinished(unfinished), size(job.equation.layout.size()),
+    : job(job), stored(stored), unfinished(unfinished), size(job.discretization.layout().size()),
       n_panels((size + n_lanes - 1) / n_lanes),
-      noise_comes_first(job.equation.problem.time.scheme == Scheme::implicit),
-      sites(job.equation.unknown_sites()),
-      dominant_factor(in_all_lanes(std::vector(job.equation.medium.drift.size(), dominant)))
+      noise_comes_first(job.discretization.problem().time.scheme == Scheme::implicit),
+      sites(job.discretization.unknown_sites()),
+      dominant_factor(
+          in_all_lanes(std::vector(job.discretization.noise().variance().size(), dominant)))
 {
   const std::size_t n_entries = (noise_comes_first ? 1 : 2) * n_panels * n_panels * n_lanes;
   if (unfinished == nullptr)
@@ -53,12 +54,11 @@ CovarianceRecursion::CovarianceRecursion(const Job &job, HalfStepCovariance &sto
                      std::vector<Lanes>(job.timeline.empty() ? 0 : job.timeline[0].work_size())});
 }
 
-void CovarianceRecursion::advance(const Interval<double> &interval, const Stage<double> &stage,
-                                  const std::vector<double> &mean)
+void CovarianceRecursion::advance(const Stage<double> &stage, const std::vector<double> &mean)
 {
-  if (noise_step != interval.law.step) {
-    noise_step = interval.law.step;
-    noise_covariance = job.equation.noise.factor_covariance(interval.law);
+  if (noise_step != stage.law.step) {
+    noise_step = stage.law.step;
+    noise_covariance = job.discretization.noise().factor_covariance(stage.law);
   }
   const auto &kernels = active_kernels<CovarianceKernels>();
   auto factor = in_all_lanes(stage.stepper.mean_factor);
@@ -83,7 +83,7 @@ void CovarianceRecursion::advance(const Interval<double> &interval, const Stage<
 void CovarianceRecursion::observe(std::vector<double> &density_covariance,
                                   std::vector<double> &variances)
 {
-  const std::size_t n_nodes = job.equation.layout.n_nodes;
+  const std::size_t n_nodes = job.discretization.layout().n_nodes;
   density_covariance.resize(n_nodes * n_nodes);
   variances.resize(size);
   for_each_panel([&](std::size_t panel, Workspace &work) {

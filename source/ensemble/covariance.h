@@ -32,8 +32,7 @@ public:
                       const Stepper<double> *unfinished);
 
   /// @p mean is that before the stage.
-  void advance(const Interval<double> &interval, const Stage<double> &stage,
-               const std::vector<double> &mean);
+  void advance(const Stage<double> &stage, const std::vector<double> &mean);
 
   /// The covariance of ρ by rows, and the variance of every unknown.
   void observe(std::vector<double> &density_covariance, std::vector<double> &variances);

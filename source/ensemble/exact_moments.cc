@@ -23,8 +23,8 @@ const Stepper<double> *last_stepper(const Job &job, const MomentProgress &progre
 
 void run_exact_moments(const Job &job, MomentProgress &progress)
 {
-  const bool has_noise = !job.equation.noise.is_zero();
-  const std::string subject = has_noise ? "the exact mean" : "realization 0";
+  const bool has_noise = !job.discretization.noise().is_zero();
+  const std::string subject = name_of_mean(job.discretization.noise());
   if (progress.mean.empty())
     progress.mean = job.initial_state;
   if (progress.mean.size() != job.initial_state.size() ||
@@ -33,8 +33,7 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
   if (progress.records.size() == job.timeline.size())
     return;
 
-  Path<double> path(job.equation, subject);
-  path.state.assign(progress.mean);
+  Path<double> path(job.discretization.layout(), progress.mean, subject);
   std::optional<CovarianceRecursion> covariance;
   if (job.method == Method::moments && has_noise)
     covariance.emplace(job, progress.covariance, last_stepper(job, progress));
@@ -50,7 +49,7 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
       for (int repeats = covariance ? 1 : 16; repeats > 0 && k < interval.n_stages(); --repeats) {
         const auto stage = interval.stage(k++);
         if (covariance)
-          covariance->advance(interval, stage, progress.mean);
+          covariance->advance(stage, progress.mean);
         path.advance_mean(stage);
       }
       progress.mean = path.state.values();
@@ -61,15 +60,17 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
     if (output < progress.records.size())
       continue;
 
-    MomentRecord record{progress.mean, job.observer.energy(progress.mean), {}};
+    MomentRecord record{
+        progress.mean, job.discretization.fields(interval.end(), progress.mean).energy, {}};
     if (covariance) {
       std::vector<double> variances;
       covariance->observe(record.density_covariance, variances);
-      record.energy = std::inner_product(variances.begin(), variances.end(),
-                                         job.observer.energy_weights().begin(), record.energy);
+      record.energy =
+          std::inner_product(variances.begin(), variances.end(),
+                             job.discretization.energy_weights().begin(), record.energy);
     }
     if (!std::isfinite(record.energy))
-      throw not_finite_error(covariance ? "the exact covariance" : subject, interval.segment.end);
+      throw not_finite_error(covariance ? "the exact covariance" : subject, interval.end());
     progress.records.push_back(std::move(record));
     k = 0;
   }

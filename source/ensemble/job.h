@@ -2,8 +2,8 @@
 
 #include "machine/interrupt.h"
 #include "noise/brownian_paths.h"
+#include "time/discretization.h"
 #include "time/interval.h"
-#include "slab/observables.h"
 
 #include <micromacro/ensemble/ensemble.h>
 
@@ -20,22 +20,24 @@ struct Monitor {
 
 /// All that defines an ensemble.
 struct Job {
-  Job(const Equation<double> &equation, const Schedule &schedule, const EnsembleSettings &settings,
-      unsigned n_threads);
+  Job(const Discretization &discretization, const Schedule &schedule,
+      const EnsembleSettings &settings, unsigned n_threads);
 
   /// Whether paths differ and are averaged. Otherwise one run of the mean says all.
-  bool samples() const { return method == Method::monte_carlo && !equation.noise.is_zero(); }
+  bool samples() const
+  {
+    return method == Method::monte_carlo && !discretization.noise().is_zero();
+  }
 
   std::uint64_t n_stages() const;
 
-  const Equation<double> &equation;
-  const Observer observer;
+  const Discretization &discretization;
   const std::vector<double> initial_state;
   const Method method;
   const BrownianPaths brownian_paths;
   const std::uint64_t n_realizations;
   const unsigned n_threads;
-  Timeline<double> timeline;
+  Timeline timeline;
 
   /// How many realizations are kept whole.
   std::uint64_t n_paths = 0;

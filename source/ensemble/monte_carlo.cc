@@ -1,9 +1,9 @@
 #include "ensemble/monte_carlo.h"
 
-#include "machine/archive.h"
-#include "machine/parallel_for.h"
 #include "base/text.h"
 #include "ensemble/batch_runner.h"
+#include "machine/archive.h"
+#include "machine/parallel_for.h"
 
 #include <algorithm>
 #include <chrono>
@@ -64,7 +64,7 @@ private:
 
   std::uint64_t next_round_size(std::uint64_t blocks_per_thread, double seconds) const
   {
-    const Layout &layout = job.equation.layout;
+    const Layout &layout = job.discretization.layout();
     const std::size_t states = job.path_function ? realizations_per_block + 1 : 1;
     const auto block_bytes = static_cast<double>(
         256 + 8 * job.timeline.size() * (states * layout.size() + 3 * layout.n_nodes));
@@ -137,9 +137,9 @@ private:
 
   void evaluate_path_function(const Trajectory &trajectory, Sample &block) const
   {
-    std::vector<Fields> path = {job.observer.fields(0, job.initial_state)};
+    std::vector<Fields> path = {job.discretization.fields(0, job.initial_state)};
     for (std::size_t k = 0; k < trajectory.size(); ++k)
-      path.push_back(job.observer.fields(job.timeline[k].segment.end, trajectory[k]));
+      path.push_back(job.discretization.fields(job.timeline[k].end(), trajectory[k]));
     const Lanes value{{job.path_function(path)}};
     block.path_function.add(&value, 0, 1);
   }

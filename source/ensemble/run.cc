@@ -14,7 +14,7 @@ Statistics statistics_of(const Job &job, double time, const std::vector<double> 
                          double variance, double standard_error)
 {
   Statistics statistics;
-  statistics.mean = job.observer.fields(time, mean);
+  statistics.mean = job.discretization.fields(time, mean);
   statistics.exact_mean = statistics.mean.density;
   statistics.variance.assign(statistics.exact_mean.size(), variance);
   statistics.standard_error.assign(statistics.exact_mean.size(), standard_error);
@@ -23,22 +23,22 @@ Statistics statistics_of(const Job &job, double time, const std::vector<double> 
 
 std::vector<double> initial_density(const Job &job)
 {
-  return {job.initial_state.data(), job.initial_state.data() + job.equation.layout.n_nodes};
+  return {job.initial_state.data(), job.initial_state.data() + job.discretization.layout().n_nodes};
 }
 
-Outcome outcome_of_sample(const Job &job, const Sample &sample)
+Outcome outcome_of_sample(const Job &job, const Sample &sample, const std::vector<Fields> &exact)
 {
-  const auto exact = mean_densities(job.equation, job.timeline, job.monitor.interrupt);
+
   const double initial_spread = sample.count > 1 ? 0 : NAN;
   Outcome outcome;
   auto &all = outcome.result.statistics;
   all.push_back(statistics_of(job, 0, job.initial_state, initial_spread, initial_spread));
   for (std::size_t k = 0; k < sample.times.size(); ++k) {
     const RunningStatistics &running = sample.times[k];
-    const double time = job.timeline[k].segment.end;
+    const double time = job.timeline[k].end();
     auto &statistics = all.emplace_back(statistics_of(job, time, running.mean, 0, 0));
     statistics.mean.energy = running.mean.back();
-    statistics.exact_mean = job.observer.on_density_dofs(exact[k + 1]);
+    statistics.exact_mean = exact[k + 1].density;
     for (std::size_t i = 0; i < statistics.variance.size(); ++i) {
       statistics.variance[i] = running.variance(i % running.lowest.size());
       statistics.standard_error[i] = running.standard_error(i % running.lowest.size());
@@ -59,8 +59,8 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample)
 
 Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &records)
 {
-  const std::size_t n_nodes = job.equation.layout.n_nodes;
-  const bool knows_spread = job.method != Method::mean || job.equation.noise.is_zero();
+  const std::size_t n_nodes = job.discretization.layout().n_nodes;
+  const bool knows_spread = job.method != Method::mean || job.discretization.noise().is_zero();
   const double variance = knows_spread ? 0 : NAN;
   Outcome outcome;
   auto &all = outcome.result.statistics;
@@ -69,7 +69,7 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
   for (std::size_t k = 0; k < records.size(); ++k) {
     const MomentRecord &record = records[k];
     auto &statistics =
-        all.emplace_back(statistics_of(job, job.timeline[k].segment.end, record.mean, variance, 0));
+        all.emplace_back(statistics_of(job, job.timeline[k].end(), record.mean, variance, 0));
     statistics.mean.energy = knows_spread ? record.energy : NAN;
     statistics.covariance = record.density_covariance;
     // Rounding can leave a variance of zero slightly negative.
@@ -94,6 +94,19 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
 
 } // namespace
 
+std::vector<Fields> exact_means(const Job &job)
+{
+  const Discretization &discretization = job.discretization;
+  Path<double> path(discretization.layout(), job.initial_state,
+                    name_of_mean(discretization.noise()));
+  std::vector<Fields> means = {discretization.fields(0, job.initial_state)};
+  for (const auto &interval : job.timeline) {
+    path.advance_mean(interval, job.monitor.interrupt);
+    means.push_back(discretization.fields(interval.end(), path.state.values()));
+  }
+  return means;
+}
+
 Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress)
 {
   if (job.path_function && job.method != Method::monte_carlo)
@@ -101,7 +114,7 @@ Outcome run_job(const Job &job, const Communicator &communicator, Progress &prog
   Outcome outcome;
   if (job.samples()) {
     const Sample sample = run_monte_carlo(job, communicator, progress.sample);
-    communicator.together([&] { outcome = outcome_of_sample(job, sample); });
+    communicator.together([&] { outcome = outcome_of_sample(job, sample, exact_means(job)); });
   } else {
     communicator.on_root([&] { run_exact_moments(job, progress.moments); });
     communicator.share(progress.moments.records);

@@ -23,6 +23,9 @@ struct Outcome {
   std::vector<std::vector<double>> paths;
 };
 
+/// The mean without sampling, at t = 0 and at each output time.
+std::vector<Fields> exact_means(const Job &job);
+
 /// Goes on from @p progress to the end. All ranks call it, and all get the outcome or the error.
 Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress);
 

@@ -5,8 +5,8 @@
 namespace MicroMacro::internal {
 
 Sample::Sample(const Job &job)
-    : times(job.timeline.size(),
-            RunningStatistics(job.equation.layout.size() + 1, job.equation.layout.n_nodes)),
+    : times(job.timeline.size(), RunningStatistics(job.discretization.layout().size() + 1,
+                                                   job.discretization.layout().n_nodes)),
       path_function(1, 1)
 {
 }

@@ -40,14 +40,16 @@ Complex<double> plain(const std::complex<double> &z)
 } // namespace
 
 std::optional<FourierPlan> plan_transform(const FourierNoise &noise, double amplitude,
-                                          const Grid &grid)
+                                          const NoiseSites &sites)
 {
-  const double length = grid.vertices.back() - grid.vertices.front();
+  const double length = sites.length;
   const auto periods = noise.whole_periods(length);
-  const std::size_t n = grid.n_cells();
+  const std::size_t n = sites.equal_cells;
+  if (n == 0)
+    return std::nullopt;
   FourierPlan plan{n, radices_of(n), {}, amplitude * noise.spectrum[0], {}};
   const auto &radices = plan.radices;
-  if (!grid.uniform || !periods ||
+  if (!periods ||
       std::accumulate(radices.begin(), radices.end(), std::size_t{0}) > noise.n_modes() ||
       std::any_of(radices.begin(), radices.end(),
                   [](std::size_t radix) { return radix > FourierPlan::largest_radix; }))
@@ -59,16 +61,16 @@ std::optional<FourierPlan> plan_transform(const FourierNoise &noise, double ampl
   const auto signed_n = static_cast<long>(n);
   const auto stride = static_cast<std::size_t>((*periods % signed_n + signed_n) % signed_n);
   const std::complex<double> i(0, 1);
-  plan.waves.resize(grid.degree);
-  for (std::size_t q = 0; q < grid.degree; ++q)
+  plan.waves.resize(sites.sites_per_cell / 2);
+  for (std::size_t q = 0; q < plan.waves.size(); ++q)
     for (std::size_t k = 1; k < noise.spectrum.size(); ++k) {
       // The pair of modes is q(k) Re[(1 − i)(ξ₊ + iξ₋) exp(ikωx)].
       const auto wave_at = [&](double x) {
         return amplitude * noise.spectrum[k] / 2 * (1. - i) *
                std::polar(1., static_cast<double>(k) * noise.wavenumber(length) * x);
       };
-      const auto at_node = wave_at(grid.nodes[q]);
-      const auto at_point = wave_at(grid.points[q]);
+      const auto at_node = wave_at(sites.x[2 * q]);
+      const auto at_point = wave_at(sites.x[2 * q + 1]);
       const std::size_t frequency = k * stride % n;
       plan.waves[q].push_back(
           {digit_reversed(frequency, plan), digit_reversed((n - frequency) % n, plan),

@@ -1,7 +1,7 @@
 #include "noise/noise_field.h"
 
-#include "machine/resources.h"
 #include "base/text.h"
+#include "machine/resources.h"
 #include "noise/fourier_transform.h"
 
 #include <micromacro/base/error.h>
@@ -11,22 +11,22 @@
 
 namespace MicroMacro::internal {
 
-NoiseField::NoiseField(const NoiseSettings &settings, const Grid &grid)
-    : site_variance(grid.nodes.size() + grid.points.size())
+NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
+    : site_variance(sites.x.size())
 {
   if (!settings.model)
     throw InputError("Noise/Model", "no model is given; no_noise() is the one without modes");
   const auto *fourier = dynamic_cast<const FourierNoise *>(settings.model.get());
   if (fourier == nullptr) {
-    tabulate(settings, grid);
+    tabulate(settings, sites);
   } else {
     mode_count = fourier->n_modes();
-    transform = plan_transform(*fourier, settings.amplitude, grid);
+    transform = plan_transform(*fourier, settings.amplitude, sites);
     if (!transform) {
       require_memory("Noise/Fourier/Highest mode",
                      24. * static_cast<double>(mode_count * site_variance.size()),
                      "use fewer modes or cells");
-      tabulate(settings, grid);
+      tabulate(settings, sites);
     }
     // Exactly constant, so that equal cells can share their factors.
     site_variance.assign(site_variance.size(),
@@ -40,18 +40,18 @@ NoiseField::NoiseField(const NoiseSettings &settings, const Grid &grid)
                        "the variance of the noise is not finite on the mesh");
 }
 
-void NoiseField::tabulate(const NoiseSettings &settings, const Grid &grid)
+void NoiseField::tabulate(const NoiseSettings &settings, const NoiseSites &sites)
 {
-  const auto sites = grid.sites();
-  const auto values = settings.model->modes(sites, grid.vertices.back() - grid.vertices.front());
+
+  const auto values = settings.model->modes(sites.x, sites.length);
   mode_count = values.size();
-  Matrix<double> table(sites.size(), mode_count);
+  Matrix<double> table(sites.x.size(), mode_count);
   for (std::size_t k = 0; k < mode_count; ++k) {
-    if (values[k].size() != sites.size())
+    if (values[k].size() != sites.x.size())
       throw InputError(
           settings.model->parameter_at_fault(),
-          concat("mode ", k, " has ", values[k].size(), " values for ", sites.size(), " points"));
-    for (std::size_t site = 0; site < sites.size(); ++site) {
+          concat("mode ", k, " has ", values[k].size(), " values for ", sites.x.size(), " points"));
+    for (std::size_t site = 0; site < sites.x.size(); ++site) {
       table(site, k) = settings.amplitude * values[k][site];
       site_variance[site] += table(site, k) * table(site, k);
     }

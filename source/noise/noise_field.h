@@ -2,7 +2,7 @@
 
 #include "noise/fourier_plan.h"
 #include "noise/noise_kernels.h"
-#include "slab/grid.h"
+#include "noise/noise_sites.h"
 
 #include <micromacro/noise/noise_settings.h>
 
@@ -15,10 +15,10 @@ struct NoiseBuffers {
   std::vector<Lanes> factor;
 };
 
-/// The noise at the sites of a grid.
+/// The noise at given sites.
 class NoiseField {
 public:
-  NoiseField(const NoiseSettings &settings, const Grid &grid);
+  NoiseField(const NoiseSettings &settings, const NoiseSites &sites);
 
   std::size_t n_modes() const { return mode_count; }
 
@@ -39,7 +39,7 @@ public:
   Matrix<double> factor_covariance(const FactorLaw &law) const;
 
 private:
-  void tabulate(const NoiseSettings &settings, const Grid &grid);
+  void tabulate(const NoiseSettings &settings, const NoiseSites &sites);
 
   std::size_t mode_count = 0;
   std::vector<double> site_variance;

@@ -119,7 +119,7 @@ std::vector<double> by_point_and_velocity(const Fields &fields)
 std::string results_h5(const Results &results)
 {
   const Grid &grid = results.grid();
-  const Velocities &velocities = results.job.equation.velocities;
+  const Velocities &velocities = results.slab.equation.velocities;
   const hsize_t n_times = results.statistics().size();
   const hsize_t n_nodes = grid.nodes.size();
   const hsize_t n_points = grid.points.size();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "ensemble/run.h"
-#include "slab/space.h"
+#include "slab/slab.h"
 
 namespace MicroMacro::internal {
 
@@ -27,9 +27,9 @@ struct RunFacts {
 /// All that the files of a run are written from.
 struct Results {
   const std::vector<Statistics> &statistics() const { return outcome.result.statistics; }
-  const Grid &grid() const { return space.grid(); }
+  const Grid &grid() const { return slab.space.grid(); }
 
-  const Space &space;
+  const Slab &slab;
   const Job &job;
   const Outcome &outcome;
   const std::vector<Sensitivity> &sensitivities;

@@ -28,7 +28,7 @@ std::string text(const std::string &value)
 
 std::string run_json(const Results &results)
 {
-  const Equation<double> &equation = results.job.equation;
+  const Equation<double> &equation = results.slab.equation;
   const RunFacts &facts = results.facts;
   const auto [least_sigma, greatest_sigma] =
       std::minmax_element(equation.medium.scattering.begin(), equation.medium.scattering.end());

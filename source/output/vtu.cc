@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "output/results.h"
+#include "slab/elements.h"
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/vector.h>
@@ -27,9 +28,9 @@ std::string solution_vtu(const Results &results, std::size_t output)
     value = std::sqrt(value);
 
   dealii::DataOut<1> data;
-  data.add_data_vector(results.space.density_dofs(), mean, "mean");
-  data.add_data_vector(results.space.density_dofs(), deviation, "standard_deviation");
-  data.add_data_vector(results.space.micro_dofs(), flux, "mean_flux");
+  data.add_data_vector(results.slab.space.elements().density_dofs, mean, "mean");
+  data.add_data_vector(results.slab.space.elements().density_dofs, deviation, "standard_deviation");
+  data.add_data_vector(results.slab.space.elements().micro_dofs, flux, "mean_flux");
   data.build_patches(static_cast<unsigned>(results.grid().degree));
   dealii::DataOutBase::VtkFlags flags;
   flags.time = statistics.mean.time;

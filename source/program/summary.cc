@@ -1,8 +1,8 @@
 #include "program/summary.h"
 
-#include "machine/resources.h"
 #include "base/text.h"
 #include "ensemble/parameters.h"
+#include "machine/resources.h"
 #include "time/parameters.h"
 
 #include <algorithm>
@@ -28,8 +28,8 @@ std::string estimate_line(const RunFacts &facts)
 
 std::string check_report(const Job &job, const RunFacts &facts, double memory_bytes)
 {
-  return concat("scheme: ", name_of(job.equation.problem.time.scheme),
-                "\nunknowns: ", job.equation.layout.size(),
+  return concat("scheme: ", name_of(job.discretization.problem().time.scheme),
+                "\nunknowns: ", job.discretization.layout().size(),
                 "\nstep: ", exact_text(longest_step(facts.schedule)),
                 "\nsteps: ", total_steps(facts.schedule), "\n", estimate_line(facts),
                 "memory: ", memory_text(memory_bytes), "\n");
@@ -46,7 +46,7 @@ std::string summary(const Results &results, const std::string &directory)
                                ? counted(job.n_realizations, "realization")
                                : "the exact " + name_of(job.method);
   return concat(
-      std::setprecision(4), name_of(job.equation.problem.time.scheme), ": ", what,
+      std::setprecision(4), name_of(job.discretization.problem().time.scheme), ": ", what,
       facts.realizations_resumed > 0 ? concat(" (", facts.realizations_resumed, " resumed)") : "",
       ", ", counted(total_steps(facts.schedule), "step"), " of up to ",
       longest_step(facts.schedule), "\n", estimate_line(facts), "at t = ", last.mean.time,

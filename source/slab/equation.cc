@@ -99,10 +99,10 @@ template <typename Scalar>
 Equation<Scalar>::Equation(const Grid &grid, const Problem &problem, Variation variation)
     : grid(grid), problem(problem), velocities(problem.velocity),
       spectrum(collision_spectrum(*problem.velocity.kernel, velocities)),
-      noise(problem.noise, grid), layout{grid.nodes.size(), grid.points.size(),
-                                         problem.time.scheme == Scheme::crank_nicolson
-                                             ? 0
-                                             : velocities.size()},
+      noise(problem.noise, grid.noise_sites()), layout{grid.nodes.size(), grid.points.size(),
+                                                       problem.time.scheme == Scheme::crank_nicolson
+                                                           ? 0
+                                                           : velocities.size()},
       medium(grid, velocities), variation(std::move(variation))
 {
   medium.ends = {problem.boundary.left.kind, problem.boundary.right.kind};
@@ -111,7 +111,8 @@ Equation<Scalar>::Equation(const Grid &grid, const Problem &problem, Variation v
   medium.collision.entries = sampled(
       [&](const Problem &at) { return collision_matrix(*at.velocity.kernel, velocities).entries; });
   medium.drift = sampled([&](const Problem &at) {
-    auto drift = &at == &this->problem ? noise.variance() : NoiseField(at.noise, grid).variance();
+    auto drift = &at == &this->problem ? noise.variance()
+                                       : NoiseField(at.noise, grid.noise_sites()).variance();
     for (double &value : drift)
       value *= at.noise.interpretation == Interpretation::stratonovich ? 0.5 : 0;
     return drift;
@@ -250,16 +251,6 @@ std::vector<std::size_t> Equation<Scalar>::unknown_sites() const
     sites.insert(sites.end(), layout.n_velocities,
                  micro_is_on_nodes() ? site_of_node(q) : site_of_point(q));
   return sites;
-}
-
-template <typename Scalar>
-FactorLaw Equation<Scalar>::factor_law(double step) const
-{
-  // The implicit scheme has the drift in its matrix, and a factor of mean 1.
-  if (problem.time.scheme == Scheme::implicit)
-    return {step, 0, -step / 2, true};
-  return {step, 1, problem.noise.interpretation == Interpretation::stratonovich ? step / 2 : 0,
-          false};
 }
 
 template class Equation<double>;

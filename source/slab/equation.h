@@ -49,8 +49,6 @@ public:
   /// Where the noise of each unknown is taken.
   std::vector<std::size_t> unknown_sites() const;
 
-  FactorLaw factor_law(double step) const;
-
   const Grid &grid;
   Problem problem;
   const Velocities velocities;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "noise/noise_sites.h"
 
 #include <array>
 #include <vector>
@@ -35,6 +36,13 @@ struct Grid {
     for (std::size_t k = 0; k < x.size(); ++k)
       x[k] = k % 2 == 0 ? nodes[k / 2] : points[k / 2];
     return x;
+  }
+
+  double length() const { return vertices.back() - vertices.front(); }
+
+  NoiseSites noise_sites() const
+  {
+    return {sites(), length(), uniform ? n_cells() : 0, 2 * degree};
   }
 
   std::size_t degree = 1;

@@ -3,12 +3,6 @@
 #include <micromacro/base/parameter_section.h>
 
 #include <functional>
-#include <memory>
-
-namespace dealii {
-template <int dim, int spacedim>
-class Triangulation;
-} // namespace dealii
 
 namespace MicroMacro::internal {
 
@@ -24,7 +18,5 @@ MeshSettings read_mesh(const ParameterSection &root);
 
 /// Throws an InputError unless they increase from the left end to the right.
 std::vector<double> mesh_vertices(const MeshSettings &settings);
-
-std::shared_ptr<dealii::Triangulation<1, 1>> make_mesh(const std::vector<double> &vertices);
 
 } // namespace MicroMacro::internal

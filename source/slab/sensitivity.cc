@@ -1,6 +1,7 @@
 #include "slab/sensitivity.h"
 
 #include "algebra/dual.h"
+#include "slab/steps/make_stepper.h"
 #include "time/path.h"
 
 namespace MicroMacro::internal {
@@ -11,13 +12,17 @@ std::vector<std::vector<double>> mean_derivative(const Grid &grid, const Problem
                                                  const Interrupt &interrupt)
 {
   const Equation<Dual> equation(grid, problem, variation);
+  Path<Dual> path(equation.layout, equation.initial_state(), name_of_mean(equation.noise));
   std::vector<std::vector<double>> derivatives;
-  for (const auto &density :
-       mean_densities(equation, make_timeline(equation, schedule), interrupt)) {
+  const auto record = [&](double /*time*/) {
+    const auto state = path.state.values();
     auto &derivative = derivatives.emplace_back();
-    for (const Dual &value : density)
-      derivative.push_back(derivative_of(value));
-  }
+    for (std::size_t i = 0; i < equation.layout.n_nodes; ++i)
+      derivative.push_back(derivative_of(state[i]));
+  };
+  record(0);
+  const auto make = [&](double length) { return make_stepper(equation, length, false); };
+  follow_mean<Dual>(path, {equation.problem, make}, schedule, interrupt, record);
   return derivatives;
 }
 

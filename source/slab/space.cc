@@ -1,7 +1,7 @@
 #include "slab/space.h"
 
 #include "base/limits.h"
-#include "slab/mesh.h"
+#include "slab/elements.h"
 
 #include <micromacro/base/error.h>
 
@@ -145,6 +145,13 @@ void assemble_cell_matrices(const Cell &cell, const dealii::FiniteElement<1> &de
   }
 }
 
+std::shared_ptr<SlabElements> elements_on(const std::shared_ptr<dealii::Triangulation<1>> &mesh)
+{
+  auto elements = std::make_shared<SlabElements>(*mesh);
+  elements->own_mesh = mesh;
+  return elements;
+}
+
 } // namespace
 
 std::shared_ptr<dealii::Triangulation<1>> make_mesh(const std::vector<double> &vertices)
@@ -158,61 +165,40 @@ std::shared_ptr<dealii::Triangulation<1>> make_mesh(const std::vector<double> &v
   return mesh;
 }
 
-struct Space::Implementation {
-  explicit Implementation(const dealii::Triangulation<1> &mesh)
-      : density_dofs(mesh), micro_dofs(mesh),
-        mesh_watch(mesh.signals.any_change.connect([this] { mesh_changed = true; }))
-  {
-  }
-
-  void require_same_mesh() const
-  {
-    if (mesh_changed)
-      throw InputError("Mesh", "the triangulation has changed; make a new Solver for it");
-  }
-
-  dealii::DoFHandler<1> density_dofs;
-  dealii::DoFHandler<1> micro_dofs;
+std::vector<double> vertices_of(const dealii::Triangulation<1> &mesh)
+{
   Grid grid;
-  bool mesh_changed = false;
-  boost::signals2::scoped_connection mesh_watch;
-};
+  measure_cells(cells_from_left_to_right(mesh), grid);
+  return grid.vertices;
+}
 
-Space::Space(const dealii::Triangulation<1> &mesh, unsigned degree, bool periodic)
-    : implementation(std::make_unique<Implementation>(mesh))
+Space::Space(const std::vector<double> &vertices, unsigned degree, bool periodic)
+    : Space(elements_on(make_mesh(vertices)), degree, periodic)
+{
+}
+
+Space::Space(std::shared_ptr<SlabElements> on_mesh, unsigned degree, bool periodic)
+    : deal_objects(std::move(on_mesh))
 {
   limits::require_range("Mesh/Degree", degree, 1, limits::degree);
-  const auto cells = cells_from_left_to_right(mesh);
+  const auto cells = cells_from_left_to_right(deal_objects->density_dofs.get_triangulation());
   const dealii::FE_Q<1> density_element(degree);
   const dealii::FE_DGQArbitraryNodes<1> micro_element{dealii::QGauss<1>(degree)};
-  distribute_from_left(implementation->density_dofs, density_element, cells, degree);
-  distribute_from_left(implementation->micro_dofs, micro_element, cells, degree);
+  distribute_from_left(deal_objects->density_dofs, density_element, cells, degree);
+  distribute_from_left(deal_objects->micro_dofs, micro_element, cells, degree);
 
-  Grid &grid = implementation->grid;
-  grid.degree = degree;
-  grid.periodic = periodic;
-  measure_cells(cells, grid);
-  assemble_masses(cells, density_element, grid);
-  assemble_cell_matrices(cells.front(), density_element, micro_element, grid);
+  assembled.degree = degree;
+  assembled.periodic = periodic;
+  measure_cells(cells, assembled);
+  assemble_masses(cells, density_element, assembled);
+  assemble_cell_matrices(cells.front(), density_element, micro_element, assembled);
 }
 
-Space::~Space() = default;
-
-const Grid &Space::grid() const
+const SlabElements &Space::elements() const
 {
-  return implementation->grid;
-}
-
-const dealii::DoFHandler<1> &Space::density_dofs() const
-{
-  implementation->require_same_mesh();
-  return implementation->density_dofs;
-}
-
-const dealii::DoFHandler<1> &Space::micro_dofs() const
-{
-  implementation->require_same_mesh();
-  return implementation->micro_dofs;
+  if (deal_objects->mesh_changed)
+    throw InputError("Mesh", "the triangulation has changed; make a new Solver for it");
+  return *deal_objects;
 }
 
 } // namespace MicroMacro::internal

@@ -4,14 +4,10 @@
 
 #include <memory>
 
-namespace dealii {
-template <int dim, int spacedim>
-class Triangulation;
-template <int dim, int spacedim>
-class DoFHandler;
-} // namespace dealii
-
 namespace MicroMacro::internal {
+
+/// deal.II's objects, which slab/elements.h defines for the few files that need its headers.
+struct SlabElements;
 
 /// The finite elements on a mesh: FE_Q(p) for ρ, and discontinuous ones of degree p − 1 for g.
 ///
@@ -19,19 +15,16 @@ namespace MicroMacro::internal {
 /// periodic mesh the last one of ρ is a copy of the first.
 class Space {
 public:
-  /// @p mesh must outlive this object.
-  Space(const dealii::Triangulation<1, 1> &mesh, unsigned degree, bool periodic);
-  ~Space();
+  Space(const std::vector<double> &vertices, unsigned degree, bool periodic);
+  Space(std::shared_ptr<SlabElements> on_mesh, unsigned degree, bool periodic);
 
-  const Grid &grid() const;
-
-  /// These two throw if the mesh has changed since.
-  const dealii::DoFHandler<1, 1> &density_dofs() const;
-  const dealii::DoFHandler<1, 1> &micro_dofs() const;
+  const Grid &grid() const { return assembled; }
+  /// Throws if the mesh has changed since.
+  const SlabElements &elements() const;
 
 private:
-  struct Implementation;
-  std::unique_ptr<Implementation> implementation;
+  std::shared_ptr<SlabElements> deal_objects;
+  Grid assembled;
 };
 
 } // namespace MicroMacro::internal

@@ -1,8 +1,13 @@
 #include "slab/stability.h"
 
+#include "base/text.h"
 #include "slab/observables.h"
-#include "slab/stepper.h"
+#include "slab/steps/make_stepper.h"
+#include "time/parameters.h"
 #include "time/state.h"
+#include "time/step_choice.h"
+
+#include <micromacro/base/error.h>
 
 #include <algorithm>
 #include <cmath>
@@ -103,6 +108,30 @@ bool is_unstable(const Equation<double> &equation, double step)
       early_peak = std::max(early_peak, log_growth);
   }
   return log_growth > early_peak + std::log(2.);
+}
+
+double longest_automatic_step(const Equation<double> &equation)
+{
+  if (equation.problem.time.scheme != Scheme::crank_nicolson)
+    return proven_step(equation);
+  const auto &sigma = equation.medium.scattering;
+  return std::pow(equation.grid.smallest_cell, 2) * *std::min_element(sigma.begin(), sigma.end()) /
+         equation.spectrum.diffusivity;
+}
+
+std::optional<std::string> check_step(const Equation<double> &equation, double step)
+{
+  const double bound = proven_step(equation);
+  if (step <= bound * (1 + 1e-8))
+    return std::nullopt;
+  const std::string scheme = name_of(equation.problem.time.scheme);
+  if (is_unstable(equation, step))
+    throw InputError("Time/Step", concat("the scheme ", scheme, " is unstable with steps of ", step,
+                                         "; the automatic step is ",
+                                         std::min(bound, noise_bound(equation.noise)),
+                                         ", and the scheme implicit has no limit"));
+  return concat("Time/Step: ", step, " is above the proven stability bound of ", scheme, ", ",
+                bound, ", though a trial run was stable; use auto to be sure");
 }
 
 } // namespace MicroMacro::internal

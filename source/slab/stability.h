@@ -7,6 +7,13 @@ namespace MicroMacro::internal {
 /// The step up to which the noise-free scheme is proven stable. Infinite for the implicit ones.
 double proven_step(const Equation<double> &equation);
 
+/// That bound, or the step that the diffusion limit takes for its accuracy.
+double longest_automatic_step(const Equation<double> &equation);
+
+/// Throws an InputError if steps of this length are unstable. Gives a warning if they are stable
+/// but above the proven bound.
+std::optional<std::string> check_step(const Equation<double> &equation, double step);
+
 /// Whether rough data grow under many noise-free steps of this length.
 bool is_unstable(const Equation<double> &equation, double step);
 

@@ -2,7 +2,18 @@
 
 #include "algebra/dual.h"
 
+#include <algorithm>
+
 namespace MicroMacro::internal {
+
+FactorLaw factor_law(const Problem &problem, double step)
+{
+  // The implicit scheme has the drift in its matrix, and a factor of mean 1.
+  if (problem.time.scheme == Scheme::implicit)
+    return {step, 0, -step / 2, true};
+  return {step, 1, problem.noise.interpretation == Interpretation::stratonovich ? step / 2 : 0,
+          false};
+}
 
 template <typename Scalar>
 std::shared_ptr<const Stepper<Scalar>> StepperCache<Scalar>::get(double length, double rounding)
@@ -10,49 +21,62 @@ std::shared_ptr<const Stepper<Scalar>> StepperCache<Scalar>::get(double length, 
   const auto nearest = steppers.lower_bound(length - rounding);
   if (nearest != steppers.end() && nearest->first <= length + rounding)
     return nearest->second;
-  const auto made =
-      std::make_shared<Stepper<Scalar>>(make_stepper(equation, length, uses_ksp(equation.problem)));
+  const auto made = std::make_shared<Stepper<Scalar>>(make(length));
   steppers.emplace(length, made);
   return made;
 }
 
 template <typename Scalar>
-Interval<Scalar>::Interval(StepperCache<Scalar> &cache, const Segment &segment)
-    : segment(segment), law(cache.equation.factor_law(segment.step()))
+Interval<Scalar>::Interval(StepperCache<Scalar> &cache, const Schedule &segments)
 {
-  if (cache.equation.problem.time.scheme == Scheme::implicit)
-    half = cache.get(segment.step() / 2, segment.step_rounding() / 2);
-  if (!half || segment.n_steps > 1)
-    whole = cache.get(segment.step(), segment.step_rounding());
+  for (const Segment &segment : segments) {
+    Part part{segment, factor_law(cache.problem, segment.step()), nullptr, nullptr, 0};
+    if (cache.problem.time.scheme == Scheme::implicit && segment.is_split != 0)
+      part.half = cache.get(segment.step() / 2, segment.step_rounding() / 2);
+    if (!part.half || segment.n_steps > 1)
+      part.whole = cache.get(segment.step(), segment.step_rounding());
+    part.end_stage = (parts.empty() ? 0 : n_stages()) + segment.n_steps + (part.half ? 1 : 0);
+    parts.push_back(part);
+  }
 }
 
 template <typename Scalar>
 Stage<Scalar> Interval<Scalar>::stage(std::uint64_t k) const
 {
-  const bool is_last = k + 1 == n_stages();
+  const auto part = std::partition_point(parts.begin(), parts.end(),
+                                         [k](const Part &one) { return one.end_stage <= k; });
+  const bool is_last = k + 1 == part->end_stage;
+  k -= part == parts.begin() ? 0 : std::prev(part)->end_stage;
+
+  const Segment &segment = part->segment;
   const auto time_before = [&](std::uint64_t index) {
-    const double steps = static_cast<double>(index) - (half && index > 0 ? 0.5 : 0);
-    return segment.start + steps * segment.step();
+    const double steps = static_cast<double>(index) - (part->half ? 0.5 : 0);
+    return index == 0 ? segment.start : segment.start + steps * segment.step();
   };
   const double end = is_last ? segment.end : time_before(k + 1);
-  if (!half)
-    return {*whole, time_before(k), end, segment.first_step + k};
+  if (!part->half)
+    return {*part->whole, part->law, time_before(k), end, segment.first_step + k};
   if (k == 0)
-    return {*half, segment.start, end, std::nullopt};
-  return {is_last ? *half : *whole, time_before(k), end, segment.first_step + k - 1};
+    return {*part->half, part->law, segment.start, end, std::nullopt};
+  return {is_last ? *part->half : *part->whole, part->law, time_before(k), end,
+          segment.first_step + k - 1};
 }
 
-template <typename Scalar>
-Timeline<Scalar> make_timeline(const Equation<Scalar> &equation, const Schedule &schedule)
+Timeline make_timeline(StepperCache<double> cache, const Schedule &schedule)
 {
-  StepperCache<Scalar> cache(equation);
-  Timeline<Scalar> timeline;
-  for (const auto &segment : schedule)
-    timeline.emplace_back(cache, segment);
+  Timeline timeline;
+  Schedule since_output;
+  for (const auto &segment : schedule) {
+    since_output.push_back(segment);
+    if (segment.ends_at_output != 0) {
+      timeline.emplace_back(cache, since_output);
+      since_output.clear();
+    }
+  }
   return timeline;
 }
 
-void check_loads(const Timeline<double> &timeline)
+void check_loads(const Timeline &timeline)
 {
   constexpr std::uint64_t n_samples = 8;
   for (std::size_t output = 0; output < timeline.size(); output += 1 + timeline.size() / n_samples)
@@ -66,7 +90,5 @@ template class StepperCache<double>;
 template class StepperCache<Dual>;
 template class Interval<double>;
 template class Interval<Dual>;
-template Timeline<double> make_timeline(const Equation<double> &, const Schedule &);
-template Timeline<Dual> make_timeline(const Equation<Dual> &, const Schedule &);
 
 } // namespace MicroMacro::internal

@@ -1,24 +1,52 @@
 #pragma once
 
+// The splitting of noise and transport: which stepper runs when, and with which step's noise.
+
+#include "noise/noise_kernels.h"
 #include "time/schedule.h"
-#include "slab/stepper.h"
+#include "time/stepper.h"
+
+#include <micromacro/schemes/problem.h>
+
+#include <map>
+#include <memory>
 
 namespace MicroMacro::internal {
+
+FactorLaw factor_law(const Problem &problem, double step);
 
 /// Builds the stepper of each length once. Use it on the thread that started PETSc.
 template <typename Scalar>
 class StepperCache {
 public:
-  explicit StepperCache(const Equation<Scalar> &equation) : equation(equation) {}
+  /// @p problem must outlive this object.
+  StepperCache(const Problem &problem, std::function<Stepper<Scalar>(double)> make)
+      : problem(problem), make(std::move(make))
+  {
+  }
+
+  /// For a Discretization, which must outlive this object.
+  template <typename Source>
+  explicit StepperCache(const Source &source)
+      : StepperCache(source.problem(),
+                     [&source](double length) { return source.make_stepper(length); })
+  {
+  }
 
   /// A stepper whose length is within @p rounding of @p length.
   std::shared_ptr<const Stepper<Scalar>> get(double length, double rounding);
-  std::size_t size() const { return steppers.size(); }
-  void clear() { steppers.clear(); }
 
-  const Equation<Scalar> &equation;
+  /// Forgets all steppers if there are more than @p count. Those in use live on.
+  void keep_at_most(std::size_t count)
+  {
+    if (steppers.size() > count)
+      steppers.clear();
+  }
+
+  const Problem &problem;
 
 private:
+  std::function<Stepper<Scalar>(double)> make;
   std::map<double, std::shared_ptr<const Stepper<Scalar>>> steppers;
 };
 
@@ -26,39 +54,44 @@ private:
 template <typename Scalar>
 struct Stage {
   const Stepper<Scalar> &stepper;
+  const FactorLaw &law;
   double start;
   double end;
   /// The step whose noise comes in, if any does. Otherwise the factor is its mean.
   std::optional<std::uint64_t> noise_step;
 };
 
-/// A segment as stages: one for each step, or for the implicit scheme
+/// Consecutive segments as stages: one for each step, or for the implicit scheme, in each segment,
 /// D(Δt/2), then D(Δt) N for all steps but the last, then D(Δt/2) N.
 template <typename Scalar>
 class Interval {
 public:
-  Interval(StepperCache<Scalar> &cache, const Segment &segment);
+  Interval(StepperCache<Scalar> &cache, const Schedule &segments);
 
-  std::uint64_t n_stages() const { return segment.n_steps + (half ? 1 : 0); }
+  std::uint64_t n_stages() const { return parts.back().end_stage; }
   Stage<Scalar> stage(std::uint64_t k) const;
-  std::size_t work_size() const { return (half ? half : whole)->work_size; }
-
-  Segment segment;
-  FactorLaw law;
+  double end() const { return parts.back().segment.end; }
+  std::size_t work_size() const { return stage(0).stepper.work_size; }
 
 private:
-  std::shared_ptr<const Stepper<Scalar>> whole;
-  std::shared_ptr<const Stepper<Scalar>> half;
+  struct Part {
+    Segment segment;
+    FactorLaw law;
+    std::shared_ptr<const Stepper<Scalar>> whole;
+    std::shared_ptr<const Stepper<Scalar>> half;
+    std::uint64_t end_stage;
+  };
+
+  std::vector<Part> parts;
 };
 
-template <typename Scalar>
-using Timeline = std::vector<Interval<Scalar>>;
+/// An interval for each output time.
+using Timeline = std::vector<Interval<double>>;
 
-template <typename Scalar>
-Timeline<Scalar> make_timeline(const Equation<Scalar> &equation, const Schedule &schedule);
+Timeline make_timeline(StepperCache<double> cache, const Schedule &schedule);
 
 /// Evaluates a source or inflow that depends on time at some of the times that the run will, so
 /// that one which stops being finite is found before the run rather than in it.
-void check_loads(const Timeline<double> &timeline);
+void check_loads(const Timeline &timeline);
 
 } // namespace MicroMacro::internal

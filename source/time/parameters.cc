@@ -2,8 +2,8 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "noise/parameters.h"
 #include "input/model_parameters.h"
+#include "noise/parameters.h"
 #include "velocity/parameters.h"
 
 #include <micromacro/base/error.h>
@@ -136,6 +136,12 @@ void check_problem(const Problem &problem)
       throw InputError(
           "Time/Output times",
           concat(t, t < 0 ? " is negative" : " is outside the limits 1e-100 and 1e100"));
+}
+
+bool uses_ksp(const Problem &problem)
+{
+  return problem.solver.collision_solver == CollisionSolver::petsc &&
+         problem.time.scheme != Scheme::explicit_upwind;
 }
 
 } // namespace MicroMacro::internal

@@ -14,6 +14,14 @@ Problem read_problem(const ParameterSection &root, const Constants &overrides = 
 /// As in the parameter file.
 const std::string &name_of(Scheme scheme);
 
+inline bool is_periodic(const Problem &problem)
+{
+  return problem.boundary.left.kind == BoundaryKind::periodic;
+}
+
+/// Whether each step calls PETSc, which is not thread-safe.
+bool uses_ksp(const Problem &problem);
+
 /// The checks that need no mesh.
 void check_problem(const Problem &problem);
 

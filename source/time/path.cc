@@ -14,10 +14,10 @@ RunError not_finite_error(const std::string &subject, double time)
 }
 
 template <typename Scalar>
-Path<Scalar>::Path(const Equation<Scalar> &equation, std::string subject)
-    : state(equation.layout), n_nodes(equation.layout.n_nodes), subject(std::move(subject))
+Path<Scalar>::Path(const Layout &layout, const std::vector<Scalar> &start, std::string subject)
+    : state(layout), n_nodes(layout.n_nodes), subject(std::move(subject))
 {
-  state.assign(equation.initial_state());
+  state.assign(start);
 }
 
 template <typename Scalar>
@@ -34,31 +34,48 @@ void Path<Scalar>::advance(const Stage<Scalar> &stage, const Scalar *factor)
 }
 
 template <typename Scalar>
-std::vector<std::vector<Scalar>> mean_densities(const Equation<Scalar> &equation,
-                                                const Timeline<Scalar> &timeline,
-                                                const Interrupt &interrupt)
+void Path<Scalar>::advance_mean(const Interval<Scalar> &interval, const Interrupt &interrupt)
 {
-  Path<Scalar> path(equation, equation.noise.is_zero() ? "realization 0" : "the exact mean");
-  std::vector<std::vector<Scalar>> densities;
-  const auto record = [&](const BlockedState<Scalar> &view) {
-    densities.emplace_back(view.rho, view.rho + equation.layout.n_nodes);
-  };
-  path.state.access(record);
-  for (const auto &interval : timeline) {
-    for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
-      interrupt.poll();
-      path.advance_mean(interval.stage(k));
-    }
-    path.state.access(record);
+  for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
+    interrupt.poll();
+    advance_mean(interval.stage(k));
   }
-  return densities;
+}
+
+std::string name_of_mean(const NoiseField &noise)
+{
+  return noise.is_zero() ? "realization 0" : "the exact mean";
+}
+
+template <typename Scalar>
+void follow_mean(Path<Scalar> &path, StepperCache<Scalar> cache, const Schedule &schedule,
+                 const Interrupt &interrupt, const std::function<void(double time)> &at_output)
+{
+  for (const Segment &segment : schedule) {
+    cache.keep_at_most(3);
+    path.advance_mean(Interval<Scalar>(cache, {segment}), interrupt);
+    if (segment.ends_at_output != 0)
+      at_output(segment.end);
+  }
+}
+
+std::vector<Fields> mean_fields(const Discretization &discretization, const Schedule &schedule,
+                                const Interrupt &interrupt)
+{
+  Path<double> path(discretization.layout(), discretization.initial_state(),
+                    name_of_mean(discretization.noise()));
+  std::vector<Fields> means;
+  const auto record = [&](double time) {
+    means.push_back(discretization.fields(time, path.state.values()));
+  };
+  record(0);
+  follow_mean(path, StepperCache<double>(discretization), schedule, interrupt, record);
+  return means;
 }
 
 template class Path<double>;
 template class Path<Dual>;
-template std::vector<std::vector<double>>
-mean_densities(const Equation<double> &, const Timeline<double> &, const Interrupt &);
-template std::vector<std::vector<Dual>> mean_densities(const Equation<Dual> &,
-                                                       const Timeline<Dual> &, const Interrupt &);
+template void follow_mean(Path<Dual> &, StepperCache<Dual>, const Schedule &, const Interrupt &,
+                          const std::function<void(double)> &);
 
 } // namespace MicroMacro::internal

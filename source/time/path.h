@@ -1,6 +1,7 @@
 #pragma once
 
 #include "machine/interrupt.h"
+#include "time/discretization.h"
 #include "time/interval.h"
 #include "time/state.h"
 
@@ -15,8 +16,8 @@ RunError not_finite_error(const std::string &subject, double time);
 template <typename Scalar>
 class Path {
 public:
-  /// Starts from the initial state. Errors speak of @p subject.
-  Path(const Equation<Scalar> &equation, std::string subject);
+  /// Errors speak of @p subject.
+  Path(const Layout &layout, const std::vector<Scalar> &start, std::string subject);
 
   /// Throws a RunError if ρ stops being finite.
   void advance(const Stage<Scalar> &stage, const Scalar *factor);
@@ -27,6 +28,9 @@ public:
     advance(stage, stage.stepper.mean_factor.data());
   }
 
+  /// The same through all stages of @p interval.
+  void advance_mean(const Interval<Scalar> &interval, const Interrupt &interrupt);
+
   State<Scalar> state;
 
 private:
@@ -35,10 +39,17 @@ private:
   std::vector<Scalar> work;
 };
 
-/// The mean of ρ without sampling, at t = 0 and at the end of each interval.
+/// What errors call the path of the mean.
+std::string name_of_mean(const NoiseField &noise);
+
+/// Takes @p path through @p schedule with the mean of the noise, and calls @p at_output at each
+/// output time. It holds the factors of a few step lengths only.
 template <typename Scalar>
-std::vector<std::vector<Scalar>> mean_densities(const Equation<Scalar> &equation,
-                                                const Timeline<Scalar> &timeline,
-                                                const Interrupt &interrupt = {});
+void follow_mean(Path<Scalar> &path, StepperCache<Scalar> cache, const Schedule &schedule,
+                 const Interrupt &interrupt, const std::function<void(double time)> &at_output);
+
+/// The mean without sampling, at t = 0 and at each output time.
+std::vector<Fields> mean_fields(const Discretization &discretization, const Schedule &schedule,
+                                const Interrupt &interrupt);
 
 } // namespace MicroMacro::internal

@@ -1,22 +1,35 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
 namespace MicroMacro::internal {
 
-/// Equal steps from one output time to the next.
+/// Equal steps from one output time or jump of the data to the next.
 struct Segment {
   double step() const { return (end - start) / static_cast<double>(n_steps); }
 
   /// How far the rounding of the two times may have moved step().
-  double step_rounding() const { return 1e-15 * end / static_cast<double>(n_steps); }
+  double step_rounding() const
+  {
+    return std::isinf(end) ? 0 : 1e-15 * end / static_cast<double>(n_steps);
+  }
 
-  double start;
-  double end;
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(start, end, first_step, n_steps, ends_at_output, is_split);
+  }
+
+  double start = 0;
+  double end = 0;
   /// Steps count on across segments, and their numbers select the noise.
-  std::uint64_t first_step;
-  std::uint64_t n_steps;
+  std::uint64_t first_step = 0;
+  std::uint64_t n_steps = 0;
+  std::uint8_t ends_at_output = 1;
+  /// Whether the implicit scheme starts and ends with half a step, as noise needs it to.
+  std::uint8_t is_split = 1;
 };
 
 using Schedule = std::vector<Segment>;

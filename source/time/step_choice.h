@@ -1,7 +1,7 @@
 #pragma once
 
 #include "machine/interrupt.h"
-#include "slab/equation.h"
+#include "time/discretization.h"
 
 namespace MicroMacro::internal {
 
@@ -14,10 +14,9 @@ struct StepChoice {
 };
 
 /// The step of the problem's settings, checked, or the automatic one.
-StepChoice choose_step(const Equation<double> &equation, const Interrupt &interrupt = {});
+StepChoice choose_step(const Discretization &discretization, const Interrupt &interrupt = {});
 
-/// Throws an InputError if steps of this length are unstable. Gives a warning if they are stable
-/// but above the proven bound.
-std::optional<std::string> check_step(const Equation<double> &equation, double step);
+/// Δt max c ≤ 0.02.
+double noise_bound(const NoiseField &noise);
 
 } // namespace MicroMacro::internal

@@ -2,6 +2,8 @@
 
 #include "support.h"
 
+#include "slab/elements.h"
+
 #include <micromacro/driver/solver.h>
 
 #include <deal.II/base/function.h>

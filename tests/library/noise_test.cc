@@ -34,12 +34,11 @@ TEST(Noise, NormalsAreBoxMullerOfRandom123sPhilox)
 
 void expect_transform_equals_sum(std::size_t cells, unsigned degree, bool periodic, int periods)
 {
-  const auto mesh = make_mesh(uniform_vertices(cells, -0.5, 1.5));
-  const Space space(*mesh, degree, periodic);
+  const Space space(uniform_vertices(cells, -0.5, 1.5), degree, periodic);
   NoiseSettings settings;
   settings.model = fourier_noise(
       40, [](double k) { return 1 / (k + 1); }, periods * M_PI);
-  const NoiseField field(settings, space.grid());
+  const NoiseField field(settings, space.grid().noise_sites());
   ASSERT_EQ(field.mode_table().rows(), 0U) << "no transform is used";
 
   auto buffers = field.make_buffers();

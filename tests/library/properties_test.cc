@@ -86,7 +86,7 @@ void for_random_cases(Check check)
     SCOPED_TRACE(seed);
     RandomCase random(seed);
     const Problem problem = random.problem(static_cast<Scheme>(seed % 4));
-    const Discretization on(random.vertices(), problem);
+    const SlabUnderTest on(random.vertices(), problem);
     check(random, on,
           make_stepper(on.equation, std::min(proven_step(on.equation), 1e-2), seed % 5 == 0));
   }
@@ -94,7 +94,7 @@ void for_random_cases(Check check)
 
 TEST(Properties, MassIsConserved)
 {
-  for_random_cases([](RandomCase &, const Discretization &on, const Stepper<double> &stepper) {
+  for_random_cases([](RandomCase &, const SlabUnderTest &on, const Stepper<double> &stepper) {
     const Values start = on.equation.initial_state();
     EXPECT_NEAR(on.observer.fields(0, on.advance(stepper, start, {}, 20)).mass,
                 on.observer.fields(0, start).mass, 1e-11);
@@ -103,7 +103,7 @@ TEST(Properties, MassIsConserved)
 
 TEST(Properties, TheMicroPartKeepsAnAverageOfZero)
 {
-  for_random_cases([](RandomCase &random, const Discretization &on, const auto &stepper) {
+  for_random_cases([](RandomCase &random, const SlabUnderTest &on, const auto &stepper) {
     const Layout &layout = on.equation.layout;
     const Values state = on.advance(stepper, on.equation.initial_state(),
                                     random.values(stepper.mean_factor.size(), 0.9, 1.1), 20);
@@ -115,7 +115,7 @@ TEST(Properties, TheMicroPartKeepsAnAverageOfZero)
 
 TEST(Properties, AStepIsLinear)
 {
-  for_random_cases([](RandomCase &random, const Discretization &on, const auto &stepper) {
+  for_random_cases([](RandomCase &random, const SlabUnderTest &on, const auto &stepper) {
     const Values factor = random.values(stepper.mean_factor.size(), 0.5, 1.5);
     const Values a = on.equation.initial_state();
     const Values b = on.advance(stepper, a);
@@ -147,7 +147,7 @@ TEST(Properties, TheImplicitEnergyNeverGrows)
     if (has_voids)
       problem.model.scattering = {[](double x, double, double) { return std::sin(40 * x) > 0; },
                                   Coefficient::on_x};
-    const Discretization on(random.vertices(), problem);
+    const SlabUnderTest on(random.vertices(), problem);
     for (const double step : {1e-6, 1e-3, 0.1, 10., 1e3}) {
       const auto stepper = make_stepper(on.equation, step, false);
       // A void has stationary states beside the constant, whose rounding grows with the step.

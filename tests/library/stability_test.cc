@@ -9,7 +9,7 @@ namespace MicroMacro::internal {
 namespace {
 
 /// The norm of the noise-free step that belongs to the energy.
-double amplification(const Discretization &on, double step)
+double amplification(const SlabUnderTest &on, double step)
 {
   const auto stepper = make_stepper(on.equation, step, false);
   const Values &weights = on.observer.energy_weights();
@@ -32,7 +32,7 @@ TEST(Stability, TheTelegraphStepHasNormOneUnderItsBound)
     Problem problem;
     problem.model.epsilon = epsilon;
     problem.velocity.quadrature = VelocityRule::telegraph;
-    const Discretization on(uniform_vertices(20), problem);
+    const SlabUnderTest on(uniform_vertices(20), problem);
     const double bound = (0.05 * 0.05 / 2 + epsilon * 0.05) / 2;
     for (const double fraction : {0.01, 0.5, 1.})
       EXPECT_NEAR(amplification(on, fraction * bound), 1, 1e-12) << epsilon;
@@ -49,7 +49,7 @@ TEST(Stability, TheAutomaticExplicitStepSuitsEveryKernel)
       problem.model.epsilon = epsilon;
       problem.velocity = {VelocityRule::gauss, 6, kernel};
       problem.time.scheme = Scheme::explicit_upwind;
-      const Discretization on(uniform_vertices(12), problem);
+      const SlabUnderTest on(uniform_vertices(12), problem);
       const auto stepper = make_stepper(on.equation, proven_step(on.equation), false);
       Values state(on.equation.layout.size());
       state[0] = 1;
@@ -67,7 +67,7 @@ TEST(Stability, AStepAboveTheTrueLimitBlowsUp)
   for (const auto &[epsilon, limit] : {std::pair{1., 2.65}, {0.01, 1.73}, {1e-8, 6.}}) {
     Problem problem;
     problem.model.epsilon = epsilon;
-    const Discretization on(uniform_vertices(200), problem);
+    const SlabUnderTest on(uniform_vertices(200), problem);
     const double bound = proven_step(on.equation);
     Values spike(on.equation.layout.size());
     spike[0] = 1;

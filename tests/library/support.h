@@ -1,10 +1,10 @@
 #pragma once
 
 #include "slab/equation.h"
-#include "slab/observables.h"
-#include "slab/stepper.h"
 #include "slab/mesh.h"
-#include "slab/space.h"
+#include "slab/observables.h"
+#include "slab/slab.h"
+#include "slab/steps/make_stepper.h"
 #include "time/state.h"
 
 #include <algorithm>
@@ -29,13 +29,8 @@ inline Values uniform_vertices(std::size_t cells, double left = 0, double right 
 }
 
 /// A problem on a mesh, whose steps a test applies to any state.
-struct Discretization {
-  Discretization(const Values &vertices, const Problem &problem)
-      : mesh(make_mesh(vertices)),
-        space(*mesh, problem.degree, problem.boundary.left.kind == BoundaryKind::periodic),
-        equation(space.grid(), problem), observer(equation)
-  {
-  }
+struct SlabUnderTest : Slab {
+  using Slab::Slab;
 
   /// With the mean of the noise's factor, unless @p factor is given.
   Values advance(const Stepper<double> &stepper, const Values &values, const Values &factor = {},
@@ -51,11 +46,6 @@ struct Discretization {
     });
     return state.values();
   }
-
-  std::shared_ptr<dealii::Triangulation<1, 1>> mesh;
-  Space space;
-  Equation<double> equation;
-  Observer observer;
 };
 
 } // namespace MicroMacro::internal

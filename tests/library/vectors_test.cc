@@ -1,5 +1,7 @@
 // Finite-element fields in and out, on a host's locally refined mesh.
 
+#include "slab/elements.h"
+
 #include <micromacro/driver/solver.h>
 #include <micromacro/space/vectors.h>
 

@@ -3,14 +3,10 @@
 #include <micromacro/base/error.h>
 #include <micromacro/driver/settings.h>
 
-#include <mpi.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/grid/tria.h>
 
-namespace dealii {
-template <int dim, int spacedim>
-class Triangulation;
-template <int dim, int spacedim>
-class DoFHandler;
-} // namespace dealii
+#include <mpi.h>
 
 namespace MicroMacro {
 

@@ -8,8 +8,7 @@
 // whose Number is a double, a Dual, or a Pack of realizations. `factor` is the noise's at the
 // sites.
 
-#include "machine/lanes.h"
-#include "time/state_view.h"
+#include "time/stepper.h"
 
 namespace MicroMacro::internal {
 
@@ -18,14 +17,6 @@ template <typename Scalar>
 struct Loads {
   const Scalar *first;
   const Scalar *second;
-};
-
-struct Batch {
-  Lanes *state;
-  const Lanes *factor;
-  Lanes *work;
-  /// The lanes from here on are padding, which a step may skip.
-  std::size_t n_used = n_lanes;
 };
 
 /// A step on packs, which slab/steps/step_lanes.cc compiles for each instruction set.

@@ -2,7 +2,7 @@
 
 // What the file of a scheme needs to turn its step into a Stepper.
 
-#include "slab/stepper.h"
+#include "slab/steps/make_stepper.h"
 
 namespace MicroMacro::internal {
 

@@ -1,7 +1,8 @@
-#include "slab/stepper.h"
+#include "slab/steps/make_stepper.h"
 
 #include "algebra/dual.h"
 #include "slab/steps/stepper_factory.h"
+#include "time/interval.h"
 #include "time/state.h"
 
 namespace MicroMacro::internal {
@@ -50,7 +51,7 @@ template <typename Scalar>
 Stepper<Scalar> make_stepper(const Equation<Scalar> &equation, double step, bool use_ksp)
 {
   auto stepper = make_scheme(equation, step, use_ksp);
-  const bool drift_is_in_matrix = equation.factor_law(step).exponential;
+  const bool drift_is_in_matrix = factor_law(equation.problem, step).exponential;
   for (const Scalar &drift : equation.medium.drift)
     stepper.mean_factor.push_back(1. + (drift_is_in_matrix ? 0 : step) * drift);
   if constexpr (std::is_same_v<Scalar, double>)
@@ -61,11 +62,5 @@ Stepper<Scalar> make_stepper(const Equation<Scalar> &equation, double step, bool
 
 template Stepper<double> make_stepper(const Equation<double> &, double, bool);
 template Stepper<Dual> make_stepper(const Equation<Dual> &, double, bool);
-
-bool uses_ksp(const Problem &problem)
-{
-  return problem.solver.collision_solver == CollisionSolver::petsc &&
-         problem.time.scheme != Scheme::explicit_upwind;
-}
 
 } // namespace MicroMacro::internal

@@ -1,12 +1,25 @@
 #pragma once
 
-#include "slab/equation.h"
-#include "slab/steps/step.h"
+#include "machine/lanes.h"
+#include "time/state_view.h"
+
+#include <functional>
+#include <optional>
+#include <vector>
 
 namespace MicroMacro::internal {
 
 /// The start of a step. Without one the step leaves out source and inflow, and is linear.
 using StartTime = std::optional<double>;
+
+/// The arrays of a batch of realizations.
+struct Batch {
+  Lanes *state;
+  const Lanes *factor;
+  Lanes *work;
+  /// The lanes from here on are padding, which a step may skip.
+  std::size_t n_used = n_lanes;
+};
 
 /// A step of one length, with its scheme and solver hidden.
 template <typename Scalar>
@@ -15,6 +28,7 @@ struct Stepper {
   std::size_t work_size = 0;
   /// The mean of the noise's factor at the sites.
   std::vector<Scalar> mean_factor;
+
   std::function<void(const BlockedState<Scalar> &, const Scalar *factor, StartTime, Scalar *work)>
       advance_path;
   /// Throws what the step would throw for its source and inflow.
@@ -22,11 +36,5 @@ struct Stepper {
   /// For doubles only. Thread-safe unless it calls PETSc.
   std::function<void(const Batch &, StartTime)> advance_batch;
 };
-
-/// With @p use_ksp, each step of doubles makes a KSP solve. @p equation must outlive the result.
-template <typename Scalar>
-Stepper<Scalar> make_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
-
-bool uses_ksp(const Problem &problem);
 
 } // namespace MicroMacro::internal

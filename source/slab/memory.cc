@@ -1,8 +1,8 @@
-#include "ensemble/memory.h"
+#include "slab/memory.h"
 
 #include "machine/resources.h"
+#include "time/parameters.h"
 #include "time/schedule.h"
-#include "slab/stepper.h"
 
 #include <cmath>
 #include <set>

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "slab/equation.h"
+#include "slab/steps/step.h"
+#include "time/stepper.h"
+
+namespace MicroMacro::internal {
+
+/// With @p use_ksp, each step of doubles makes a KSP solve. @p equation must outlive the result.
+template <typename Scalar>
+Stepper<Scalar> make_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
+
+} // namespace MicroMacro::internal

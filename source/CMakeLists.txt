@@ -3,12 +3,15 @@ find_package(ZLIB REQUIRED)
 find_package(Boost 1.74 REQUIRED COMPONENTS filesystem program_options)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(SACADO_INCLUDE_DIR Sacado_Fad_SFad.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
+  PATH_SUFFIXES trilinos REQUIRED)
 
 # What every target of this project is compiled with, tests too.
 add_library(micromacro_internals INTERFACE)
 target_compile_features(micromacro_internals INTERFACE cxx_std_17)
 target_include_directories(micromacro_internals INTERFACE . ../include)
-target_include_directories(micromacro_internals SYSTEM INTERFACE ${RANDOM123_INCLUDE_DIR})
+target_include_directories(micromacro_internals SYSTEM INTERFACE
+  ${RANDOM123_INCLUDE_DIR} ${SACADO_INCLUDE_DIR})
 target_compile_options(micromacro_internals INTERFACE -Wall -Wextra -Wpedantic
   $<$<BOOL:${MICROMACRO_WERROR}>:-Werror>
   # A project that fetches this one may have no build type.
@@ -17,6 +20,7 @@ target_compile_options(micromacro_internals INTERFACE -Wall -Wextra -Wpedantic
 add_library(micromacro SHARED
   base/error.cc
   base/limits.cc
+  base/lists.cc
   base/text.cc
   machine/communicator.cc
   machine/lanes.cc
@@ -28,17 +32,21 @@ add_library(micromacro SHARED
   algebra/petsc.cc
   input/assignments.cc
   input/coefficient.cc
+  input/column.cc
   input/constants.cc
   input/expression.cc
-  input/expression_syntax.cc
-  input/lists.cc
+  input/formula.cc
+  input/formula_parser.cc
+  input/formula_tokens.cc
   input/model_parameters.cc
   input/parameter_section.cc
   input/parameter_table.cc
   input/parameter_text.cc
   input/prm_reader.cc
+  input/range.cc
   input/registry.cc
   input/sampling.cc
+  input/section_scope.cc
   input/text_file.cc
   input/tree_reader.cc
   velocity/collision_matrix.cc
@@ -89,6 +97,7 @@ add_library(micromacro SHARED
   ensemble/sample_warnings.cc
   output/csv.cc
   output/directory.cc
+  output/file_lock.cc
   output/files.cc
   output/hdf5.cc
   output/run_json.cc
@@ -127,6 +136,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2_flags -mavx2 -mfma)
   set(avx512_flags -mavx512f -mavx512dq -mfma)
   find_library(SLEEF_LIBRARY sleef REQUIRED)
+  find_path(SLEEF_INCLUDE_DIR sleef.h REQUIRED)
+  target_include_directories(micromacro_internals SYSTEM INTERFACE ${SLEEF_INCLUDE_DIR})
   target_link_libraries(micromacro PRIVATE ${SLEEF_LIBRARY})
 endif()
 foreach(set IN LISTS instruction_sets)

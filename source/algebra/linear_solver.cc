@@ -102,7 +102,10 @@ Matrix<double> invert_by_ksp(const Matrix<double> &matrix, const std::string &op
 } // namespace
 
 struct LinearSolver::Implementation {
-  explicit Implementation(std::size_t size) : size(size), right_hand_side(size), solution(size) {}
+  explicit Implementation(std::size_t size)
+      : size(size), right_hand_side(size), solution(size), residual(size)
+  {
+  }
 
   void configure(const std::string &text)
   {
@@ -118,6 +121,23 @@ struct LinearSolver::Implementation {
     check_petsc(KSPSetTolerances(ksp.get(), 1e-14, 0., PETSC_DEFAULT, PETSC_DEFAULT));
     check_petsc(KSPSetFromOptions(ksp.get()));
     check_petsc(KSPSetUp(ksp.get()));
+  }
+
+  /// The largest entry of the true residual, over the size of the terms that make it up. PETSc's
+  /// own verdict rests on a preconditioned norm, or on none.
+  double backward_error()
+  {
+    double residual_size = 0;
+    double solution_size = 0;
+    double load_size = 0;
+    check_petsc(
+        MatResidual(matrix.get(), right_hand_side.handle(), solution.handle(), residual.handle()));
+    check_petsc(VecNorm(residual.handle(), NORM_INFINITY, &residual_size));
+    check_petsc(VecNorm(solution.handle(), NORM_INFINITY, &solution_size));
+    check_petsc(VecNorm(right_hand_side.handle(), NORM_INFINITY, &load_size));
+    // A matrix with large entries would excuse a residual as large as the right-hand side.
+    const double terms = std::min(load_size + matrix_size * solution_size, 1e5 * load_size);
+    return residual_size < 1e-290 ? 0 : residual_size / terms;
   }
 
   /// A trial solve also makes PETSc look at the options that it reads late.
@@ -148,6 +168,9 @@ struct LinearSolver::Implementation {
   std::size_t size;
   PetscVector right_hand_side;
   PetscVector solution;
+  PetscVector residual;
+  /// Zero for the direct solve, which needs no judge.
+  double matrix_size = 0;
   PetscOwner<PetscOptions, PetscOptionsDestroy> options;
   OwnedMatrix matrix;
   PetscOwner<KSP, KSPDestroy> ksp;
@@ -175,6 +198,7 @@ LinearSolver::LinearSolver(std::size_t size, const std::vector<MatrixEntry<doubl
   try {
     implementation->configure(options);
     implementation->check_options();
+    check_petsc(MatNorm(implementation->matrix.get(), NORM_INFINITY, &implementation->matrix_size));
   } catch (const RunError &error) {
     throw InputError(options_key, error.what());
   }
@@ -200,6 +224,9 @@ void LinearSolver::solve(const double *right_hand_side, double *solution) const
   if (reason < 0)
     throw RunError(
         concat("the PETSc solve failed with ", KSPConvergedReasons[reason], "; see ", options_key));
+  if (const double error = self.matrix_size > 0 ? self.backward_error() : 0; !(error <= 1e-8))
+    throw RunError(concat("the PETSc solve left a relative residual of ", error,
+                          ", so the system is not solved; see ", options_key));
   std::copy_n(self.solution.borrow(), self.size, solution);
   self.solution.restore();
 }

@@ -12,6 +12,7 @@ constexpr std::uint64_t included_files = 256;
 constexpr std::uint64_t statements = 10'000;
 constexpr std::uint64_t brackets = 2000;
 constexpr std::uint64_t nesting = 64;
+constexpr std::uint64_t open_operators = 2000;
 constexpr std::uint64_t expression_length = 16000;
 constexpr std::uint64_t constants = 1000;
 constexpr std::uint64_t cells = 10'000'000;

@@ -16,7 +16,9 @@ install(FILES README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/micromacro)
 
 install(EXPORT MicroMacroTargets NAMESPACE MicroMacro:: DESTINATION ${package_directory})
 write_basic_package_version_file(MicroMacroConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES source/cmake/MicroMacroConfig.cmake source/cmake/deal.cmake source/cmake/plugin.cmake
+configure_file(source/cmake/MicroMacroConfig.cmake.in package/MicroMacroConfig.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/package/MicroMacroConfig.cmake
+  source/cmake/deal.cmake source/cmake/debug_check.cmake source/cmake/plugin.cmake
   ${PROJECT_BINARY_DIR}/MicroMacroConfigVersion.cmake DESTINATION ${package_directory})
 
 if(PROJECT_IS_TOP_LEVEL)

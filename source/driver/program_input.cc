@@ -1,10 +1,10 @@
 #include "driver/program_input.h"
 
-#include "input/lists.h"
+#include "base/lists.h"
 #include "base/text.h"
 #include "ensemble/parameters.h"
-#include "time/parameters.h"
 #include "input/model_parameters.h"
+#include "time/parameters.h"
 
 namespace MicroMacro::internal {
 namespace {

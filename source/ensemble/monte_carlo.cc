@@ -24,9 +24,10 @@ constexpr double bytes_per_round = 8e6;
 class MonteCarlo {
 public:
   MonteCarlo(const Job &job, const Communicator &communicator, SampleProgress &progress)
-      : job(job), communicator(communicator), progress(progress), empty(job),
+      : job(job), communicator(communicator), progress(progress),
         threads_of_rank(communicator.gather_everywhere(job.n_threads)), runners(job.n_threads)
   {
+    communicator.together([&] { empty = Sample(job); });
   }
 
   Sample run()
@@ -42,9 +43,11 @@ public:
       blocks_per_thread = next_round_size(blocks_per_thread, seconds.count());
     }
 
-    Sample sample = progress.whole_blocks;
-    if (communicator.is_root())
+    Sample sample;
+    communicator.on_root([&] {
+      sample = progress.whole_blocks;
       sample.merge(progress.open_block);
+    });
     communicator.share(sample);
     return sample;
   }
@@ -95,7 +98,12 @@ private:
       blocks =
           run_blocks(first_block_of(communicator.rank()), first_block_of(communicator.rank() + 1));
     });
-    collect(blocks);
+    communicator.on_root([&] { merge(blocks); });
+    communicator.collect([&] { return to_bytes(blocks); },
+                         [&](std::string_view bytes) {
+                           from_bytes(bytes, blocks);
+                           merge(blocks);
+                         });
     n_done = round_end;
     communicator.on_root(job.monitor.at_safe_point);
   }
@@ -144,31 +152,23 @@ private:
     block.path_function.add(&value, 0, 1);
   }
 
-  void collect(std::vector<Sample> &blocks)
+  void merge(const std::vector<Sample> &blocks)
   {
-    if (!communicator.is_root()) {
-      communicator.send_to_root(to_bytes(blocks));
-      return;
-    }
-    for (unsigned rank = 0; rank < communicator.size(); ++rank) {
-      if (rank > 0)
-        from_bytes(communicator.receive(rank), blocks);
-      for (const auto &block : blocks) {
-        if (block.count < realizations_per_block) {
-          progress.open_block = block;
-          continue;
-        }
-        progress.whole_blocks.merge(block);
-        if (progress.open_block.count > 0)
-          progress.open_block = empty;
+    for (const auto &block : blocks) {
+      if (block.count < realizations_per_block) {
+        progress.open_block = block;
+        continue;
       }
+      progress.whole_blocks.merge(block);
+      if (progress.open_block.count > 0)
+        progress.open_block = empty;
     }
   }
 
   const Job &job;
   const Communicator &communicator;
   SampleProgress &progress;
-  const Sample empty;
+  Sample empty;
   const std::vector<unsigned> threads_of_rank;
   std::vector<std::unique_ptr<BatchRunner>> runners;
   std::uint64_t n_done = 0;

@@ -1,3 +1,5 @@
+#include "input/formula.h"
+
 #include <micromacro/base/coefficient.h>
 
 #include <micromacro/base/error.h>
@@ -34,16 +36,49 @@ Coefficient from_deal_function(const std::shared_ptr<dealii::Function<dim>> &fun
 } // namespace
 
 Coefficient::Coefficient(double value)
-    : function([value](double, double, double) { return value; }), dependence(on_x)
+    : function([value](const PhasePoint &) { return value; }), dependence(on_x),
+      formula(std::make_shared<internal::Formula>(value))
 {
 }
 
 Coefficient::Coefficient(std::function<double(double, double, double)> function,
                          Dependence dependence)
-    : function(std::move(function)), dependence(dependence)
 {
-  if (!this->function)
+  if (!function)
     throw InputError("Coefficient", "the function is empty");
+  *this = from([function = std::move(function)](
+                   const PhasePoint &at) { return function(at.x[0], at.v[0], at.t); },
+               dependence);
+}
+
+Coefficient Coefficient::from(std::function<double(const PhasePoint &)> function,
+                              Dependence dependence)
+{
+  using namespace internal;
+  if (!function)
+    throw InputError("Coefficient", "the function is empty");
+  Coefficient coefficient;
+  coefficient.function = std::move(function);
+  coefficient.dependence = dependence;
+  coefficient.formula = std::make_shared<Formula>(OpaqueFunction{
+      [function = coefficient.function](const Arguments &at) { return function(as_point(at)); },
+      position_axes | (coefficient.depends_on_velocity() ? velocity_axes : 0U) |
+          (coefficient.depends_on_time() ? bit(axis_t) : 0U)});
+  return coefficient;
+}
+
+Coefficient Coefficient::with_breaks_in_x(std::vector<double> x) const
+{
+  Coefficient copy = *this;
+  copy.formula = formula->with_breaks(internal::axis_x, std::move(x));
+  return copy;
+}
+
+Coefficient Coefficient::with_breaks_in_t(std::vector<double> t) const
+{
+  Coefficient copy = *this;
+  copy.formula = formula->with_breaks(internal::axis_t, std::move(t));
+  return copy;
 }
 
 Coefficient Coefficient::wrap(const std::shared_ptr<dealii::Function<1>> &function)

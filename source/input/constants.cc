@@ -1,9 +1,9 @@
 #include "input/constants.h"
 
-#include "input/expression_syntax.h"
 #include "base/limits.h"
-#include "input/lists.h"
+#include "base/lists.h"
 #include "base/text.h"
+#include "input/formula.h"
 
 #include <micromacro/base/error.h>
 #include <micromacro/base/expression.h>

@@ -1,35 +1,21 @@
 #include "input/model_parameters.h"
 
 #include "base/limits.h"
+#include "input/section_scope.h"
 
 namespace MicroMacro::internal {
 namespace {
 
 const std::vector<std::string> boundary_names = {"periodic", "inflow", "vacuum", "reflecting"};
 
-Coefficient::Dependence dependence_of(const Expression &expression)
-{
-  return static_cast<Coefficient::Dependence>((expression.uses("v") ? Coefficient::on_v : 0U) |
-                                              (expression.uses("t") ? Coefficient::on_t : 0U));
-}
-
-/// @p variables are x, v and t, or the first of them.
-Coefficient read_coefficient(const ParameterSection &section, const std::string &key,
-                             const std::vector<std::string> &variables)
-{
-  const auto expression = section.expression(key, variables);
-  return {expression, dependence_of(expression)};
-}
-
 BoundaryEnd read_end(const ParameterSection &section, const std::string &side)
 {
   BoundaryEnd end;
   end.kind = static_cast<BoundaryKind>(section.choice(side, boundary_names));
-  if (end.kind == BoundaryKind::inflow) {
-    const auto inflow = section.expression(side + " inflow", {"v", "t"});
-    end.inflow = {[inflow](double, double v, double t) { return inflow(v, t); },
-                  dependence_of(inflow)};
-  }
+  // The wall of a slab has one place.
+  const unsigned place = SectionScope::of(section).dimension > 1 ? position_axes : 0;
+  if (end.kind == BoundaryKind::inflow)
+    end.inflow = read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t));
   return end;
 }
 
@@ -60,10 +46,10 @@ Constants read_constants(const ParameterSection &root, const Constants &override
 Model read_model(const ParameterSection &root, double epsilon)
 {
   const auto section = root.subsection("Model");
-  return {epsilon, read_coefficient(section, "Scattering", {"x"}),
-          read_coefficient(section, "Absorption", {"x"}),
-          read_coefficient(section, "Source", {"x", "v", "t"}),
-          read_coefficient(section, "Initial condition", {"x", "v"})};
+  return {epsilon, read_coefficient(section, "Scattering", position_axes),
+          read_coefficient(section, "Absorption", position_axes),
+          read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t)),
+          read_coefficient(section, "Initial condition", position_axes | velocity_axes)};
 }
 
 void declare_boundary(const ParameterSection &root)

@@ -1,8 +1,9 @@
 #include <micromacro/base/parameter_section.h>
 
 #include "base/limits.h"
-#include "input/lists.h"
+#include "base/lists.h"
 #include "base/text.h"
+#include "input/section_scope.h"
 
 #include <micromacro/base/error.h>
 
@@ -59,7 +60,7 @@ std::unique_ptr<dealii::Patterns::PatternBase> pattern_of(ParameterSection::Kind
 } // namespace
 
 ParameterSection::ParameterSection(dealii::ParameterHandler &handler)
-    : handler(&handler), paths_read(std::make_shared<std::set<std::string>>())
+    : handler(&handler), scope(std::make_shared<SectionScope>())
 {
 }
 
@@ -73,15 +74,16 @@ ParameterSection ParameterSection::subsection(const std::string &name) const
 ParameterSection
 ParameterSection::with_constants(const std::map<std::string, double> &constants) const
 {
-  ParameterSection section = *this;
-  section.constants = constants;
-  return section;
+  SectionScope changed = *scope;
+  changed.symbols.constants = constants;
+  return changed.applied_to(*this);
 }
 
 void ParameterSection::declare(const std::string &key, const std::string &default_value,
                                const std::string &description, Kind kind) const
 {
   const Entered entered(*handler, subsections);
+  scope->records->declared.emplace_back(subsections).push_back(key);
   handler->declare_entry(key, default_value, *pattern_of(kind), description);
 }
 
@@ -90,6 +92,7 @@ void ParameterSection::declare_choice(const std::string &key,
                                       const std::string &description) const
 {
   const Entered entered(*handler, subsections);
+  scope->records->declared.emplace_back(subsections).push_back(key);
   handler->declare_entry(key, choices.at(0), dealii::Patterns::Selection(join(choices, "|")),
                          description);
 }
@@ -97,9 +100,13 @@ void ParameterSection::declare_choice(const std::string &key,
 std::string ParameterSection::text(const std::string &key) const
 {
   const Entered entered(*handler, subsections);
-  paths_read->insert(path(key));
+  scope->records->paths_read.insert(path(key));
   try {
-    return trim(handler->get(key));
+    const std::string value = handler->get(key);
+    // In a release build, get() gives nothing for an undeclared key, and only set() complains.
+    if (value.empty())
+      handler->set(key, value);
+    return trim(value);
   } catch (const dealii::ExceptionBase &) {
     throw InputError(path(key), "it is read but was never declared");
   }
@@ -150,7 +157,7 @@ std::vector<double> ParameterSection::numbers(const std::string &key) const
   std::vector<double> values;
   for (const auto &item : split_list(path(key), list, ',')) {
     const auto literal = parse_double(item);
-    values.push_back(literal ? *literal : Expression(path(key), item, {}, constants)());
+    values.push_back(literal ? *literal : scope->parse(path(key), item, {})({}));
   }
   return values;
 }
@@ -158,7 +165,7 @@ std::vector<double> ParameterSection::numbers(const std::string &key) const
 Expression ParameterSection::expression(const std::string &key,
                                         const std::vector<std::string> &variables) const
 {
-  return {path(key), text(key), variables, constants};
+  return Expression(scope->parse(path(key), text(key), in_order(path(key), variables)));
 }
 
 std::vector<Expression>
@@ -167,7 +174,7 @@ ParameterSection::expressions(const std::string &key,
 {
   std::vector<Expression> parsed;
   for (const auto &item : split_list(path(key), text(key), ';'))
-    parsed.emplace_back(path(key), item, variables, constants);
+    parsed.push_back(Expression(scope->parse(path(key), item, in_order(path(key), variables))));
   return parsed;
 }
 
@@ -178,7 +185,7 @@ std::string ParameterSection::path(const std::string &key) const
 
 bool ParameterSection::was_read(const std::string &path) const
 {
-  return paths_read->count(path) != 0;
+  return scope->records->paths_read.count(path) != 0;
 }
 
 } // namespace MicroMacro

@@ -1,12 +1,12 @@
 #include "input/parameter_table.h"
 
-#include "input/lists.h"
+#include "base/lists.h"
 #include "base/text.h"
 
 #include <deal.II/base/parameter_handler.h>
 
 #define BOOST_BIND_GLOBAL_PLACEHOLDERS
-#include <boost/property_tree/json_parser.hpp>
+#include <boost/property_tree/xml_parser.hpp>
 
 #include <algorithm>
 #include <filesystem>
@@ -17,12 +17,13 @@ namespace {
 using Kind = ParameterSection::Kind;
 using Tree = boost::property_tree::ptree;
 
-/// deal.II writes "Output times" as "Output_20times".
+/// deal.II's XML writes "Output times" as "Output_20times".
 std::string demangled(const std::string &name)
 {
   std::string plain;
   for (std::size_t i = 0; i < name.size(); ++i) {
-    const bool is_code = name[i] == '_' && i + 2 < name.size() && is_digit(name[i + 1]) &&
+    const bool is_code = name[i] == '_' && i + 2 < name.size() &&
+                         std::isxdigit(static_cast<unsigned char>(name[i + 1])) != 0 &&
                          std::isxdigit(static_cast<unsigned char>(name[i + 2])) != 0;
     plain += is_code ? static_cast<char>(std::stoi(name.substr(i + 1, 2), nullptr, 16)) : name[i];
     i += is_code ? 2 : 0;
@@ -40,7 +41,7 @@ std::string single_spaced(const std::string &text)
 /// The form in which names are compared.
 std::string folded(const std::string &name)
 {
-  return single_spaced(lowercase(replace_all(plain_symbols(demangled(name)), "_", " ")));
+  return single_spaced(lowercase(replace_all(plain_symbols(name), "_", " ")));
 }
 
 Kind kind_of(const std::string &pattern)
@@ -51,6 +52,13 @@ Kind kind_of(const std::string &pattern)
   if (is_list)
     return Kind::expression_list;
   return starts_with(pattern, "[DirectoryName") ? Kind::directory : Kind::text;
+}
+
+/// Whether a name as it was typed, or as deal.II writes it, means a declared one.
+bool spells(const std::string &typed, const std::string &declared)
+{
+  const std::string name = folded(declared);
+  return folded(typed) == name || folded(demangled(typed)) == name;
 }
 
 /// A section's keys come before its subsections.
@@ -129,20 +137,21 @@ ParameterTable::ParameterTable(const std::function<void(const ParameterSection &
     : handler(std::make_shared<dealii::ParameterHandler>()), section(*handler)
 {
   declare(section);
-  // The handler has no other way to list what was declared.
-  std::stringstream json;
-  handler->print_parameters(json, dealii::ParameterHandler::JSON |
-                                      dealii::ParameterHandler::KeepDeclarationOrder);
+  // The handler has no other way to list what was declared. Its JSON decodes the names in some
+  // versions and not in others, while its XML always has them encoded.
+  std::stringstream xml;
+  handler->print_parameters(xml, dealii::ParameterHandler::XML |
+                                     dealii::ParameterHandler::KeepDeclarationOrder);
   Tree tree;
-  boost::property_tree::read_json(json, tree);
-  collect_entries(tree, {}, table);
+  boost::property_tree::read_xml(xml, tree);
+  collect_entries(tree.front().second, {}, table);
 }
 
 bool ParameterTable::knows(const Assignment &assignment) const
 {
   return std::any_of(table.begin(), table.end(), [&](const ParameterEntry &entry) {
     return entry.names.size() == assignment.names.size() &&
-           folded(entry.path()) == folded(join(assignment.names, "/"));
+           spells(join(assignment.names, "/"), entry.path());
   });
 }
 
@@ -153,15 +162,22 @@ ParameterEntry *ParameterTable::find(const Assignment &assignment)
   ParameterEntry *found = nullptr;
   for (const auto &name : assignment.names) {
     const std::size_t level = known.size();
-    const std::string wanted = folded(name.substr(0, 1000));
-    const auto match = std::find_if(table.begin(), table.end(), [&](const ParameterEntry &entry) {
-      return entry.names.size() > level &&
-             std::equal(known.begin(), known.end(), entry.names.begin()) &&
-             folded(entry.names[level]) == wanted;
-    });
+    const std::string wanted = name.substr(0, 1000);
+    const auto find_name = [&](const auto &is_meant) {
+      return std::find_if(table.begin(), table.end(), [&](const ParameterEntry &entry) {
+        return entry.names.size() > level &&
+               std::equal(known.begin(), known.end(), entry.names.begin()) &&
+               is_meant(entry.names[level]);
+      });
+    };
+    // A plug-in may have two keys that differ in letter case alone.
+    auto match = find_name(
+        [exact = trim(wanted)](const std::string &declared) { return declared == exact; });
+    if (match == table.end())
+      match = find_name([&](const std::string &declared) { return spells(wanted, declared); });
     if (match == table.end()) {
       const bool is_key = level + 1 == assignment.names.size() && !assignment.values.empty();
-      const std::string hint = hint_for(known, wanted);
+      const std::string hint = hint_for(known, folded(demangled(wanted)));
       known.push_back(in_quotes(trim(name)));
       known.back() = known.back().substr(1, known.back().size() - 2);
       throw InputError(join(known, "/"),

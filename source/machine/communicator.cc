@@ -92,6 +92,9 @@ void Communicator::together(const std::function<void()> &work) const
   } catch (const Interrupted &) {
     own_error = std::current_exception();
     kind = "interrupt";
+  } catch (const std::bad_alloc &) {
+    own_error = std::current_exception();
+    cause = "out of memory";
   } catch (const std::exception &error) {
     own_error = std::current_exception();
     cause = error.what();
@@ -146,25 +149,38 @@ void Communicator::broadcast(std::string &bytes, unsigned from) const
   });
 }
 
-void Communicator::send_to_root(const std::string &bytes) const
+void Communicator::share_bytes(const std::function<std::string()> &produce,
+                               const std::function<void(const std::string &)> &consume) const
 {
-  const std::uint64_t size = bytes.size();
-  MPI_Send(&size, 1, MPI_UINT64_T, 0, 0, communicator);
-  in_pieces(size, [&](std::size_t offset, int count) {
-    MPI_Send(&bytes[offset], count, MPI_BYTE, 0, 0, communicator);
+  std::string bytes;
+  on_root([&] { bytes = produce(); });
+  const auto size = static_cast<std::size_t>(maximum(static_cast<double>(bytes.size())));
+  together([&] { bytes.resize(size); });
+  broadcast(bytes, 0);
+  together([&] {
+    if (!is_root())
+      consume(bytes);
   });
 }
 
-std::string Communicator::receive(unsigned from) const
+void Communicator::collect(const std::function<std::string()> &produce,
+                           const std::function<void(std::string_view)> &consume) const
 {
-  const int source = static_cast<int>(from);
-  std::uint64_t size = 0;
-  MPI_Recv(&size, 1, MPI_UINT64_T, source, 0, communicator, MPI_STATUS_IGNORE);
-  std::string bytes(size, '\0');
-  in_pieces(size, [&](std::size_t offset, int count) {
-    MPI_Recv(&bytes[offset], count, MPI_BYTE, source, 0, communicator, MPI_STATUS_IGNORE);
-  });
-  return bytes;
+  std::string bytes;
+  together([&] { bytes = is_root() ? "" : produce(); });
+  for (unsigned rank = 1; rank < n_ranks; ++rank) {
+    std::uint64_t size = bytes.size();
+    MPI_Bcast(&size, 1, MPI_UINT64_T, static_cast<int>(rank), communicator);
+    on_root([&] { bytes.resize(size); });
+    in_pieces(size, [&](std::size_t offset, int count) {
+      if (own_rank == rank)
+        MPI_Send(&bytes[offset], count, MPI_BYTE, 0, 0, communicator);
+      else if (is_root())
+        MPI_Recv(&bytes[offset], count, MPI_BYTE, static_cast<int>(rank), 0, communicator,
+                 MPI_STATUS_IGNORE);
+    });
+    on_root([&] { consume(bytes); });
+  }
 }
 
 } // namespace MicroMacro::internal

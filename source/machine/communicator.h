@@ -11,6 +11,7 @@
 namespace MicroMacro::internal {
 
 /// The few MPI operations that ensembles need, on a private duplicate of a communicator.
+/// Where one of them runs out of memory on a rank, it throws on all.
 class Communicator {
 public:
   explicit Communicator(MPI_Comm original);
@@ -30,7 +31,6 @@ public:
 
   double maximum(double value) const;
   std::vector<unsigned> gather_everywhere(unsigned value) const;
-  void broadcast(std::string &bytes, unsigned from = 0) const;
 
   /// Gives every rank the root's @p item.
   template <typename Item>
@@ -38,14 +38,13 @@ public:
   {
     if (n_ranks == 1)
       return;
-    std::string bytes = is_root() ? to_bytes(item) : "";
-    broadcast(bytes);
-    if (!is_root())
-      from_bytes(bytes, item);
+    share_bytes([&] { return to_bytes(item); },
+                [&](const std::string &bytes) { from_bytes(bytes, item); });
   }
 
-  void send_to_root(const std::string &bytes) const;
-  std::string receive(unsigned from) const;
+  /// Has the root @p consume what each other rank can @p produce, in the order of the ranks.
+  void collect(const std::function<std::string()> &produce,
+               const std::function<void(std::string_view)> &consume) const;
 
   /// How many ranks share this machine.
   unsigned ranks_on_machine() const { return n_neighbours; }
@@ -54,6 +53,10 @@ public:
   unsigned fair_thread_count() const { return n_fair_threads; }
 
 private:
+  void broadcast(std::string &bytes, unsigned from) const;
+  void share_bytes(const std::function<std::string()> &produce,
+                   const std::function<void(const std::string &)> &consume) const;
+
   MPI_Comm communicator = MPI_COMM_NULL;
   unsigned own_rank = 0;
   unsigned n_ranks = 1;

@@ -1,11 +1,14 @@
 #include "machine/lanes.h"
 
-#include "input/lists.h"
+#include "base/lists.h"
 
+#include <link.h>
 #include <micromacro/base/error.h>
+#include <unistd.h>
 
 #include <array>
 #include <cstdlib>
+#include <cstring>
 
 namespace MicroMacro::internal {
 namespace {
@@ -36,6 +39,22 @@ InstructionSet choose()
   return set;
 }
 
+int touch_if_sleef(dl_phdr_info *library, std::size_t /*size*/, void * /*data*/)
+{
+  if (std::strstr(library->dlpi_name, "libsleef") == nullptr)
+    return 0;
+  const auto page = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
+  for (std::size_t k = 0; k < library->dlpi_phnum; ++k) {
+    const auto &segment = library->dlpi_phdr[k];
+    if (segment.p_type != PT_LOAD || (segment.p_flags & PF_R) == 0)
+      continue;
+    const std::uintptr_t begin = library->dlpi_addr + segment.p_vaddr;
+    for (std::uintptr_t at = begin; at < begin + segment.p_filesz; at += page - at % page)
+      *reinterpret_cast<const volatile char *>(at); // NOLINT(performance-no-int-to-ptr)
+  }
+  return 0;
+}
+
 } // namespace
 
 InstructionSet active_instruction_set()
@@ -47,6 +66,11 @@ InstructionSet active_instruction_set()
 const char *name_of(InstructionSet set)
 {
   return names.at(static_cast<std::size_t>(set));
+}
+
+void touch_vector_math_pages()
+{
+  dl_iterate_phdr(touch_if_sleef, nullptr);
 }
 
 } // namespace MicroMacro::internal

@@ -24,6 +24,11 @@ InstructionSet active_instruction_set();
 
 const char *name_of(InstructionSet set);
 
+/// Reads SLEEF's constants into this process. Its AVX-512 functions load them under masks that are
+/// often empty. Such a load never faults a page in, and costs a microcode assist until something
+/// does.
+void touch_vector_math_pages();
+
 /// The table of functions for the active instruction set. Each `*_lanes.cc` file is compiled once
 /// for each set, and defines `Table::compiled_for` for it.
 template <typename Table>

@@ -31,15 +31,26 @@ double number_in(const std::filesystem::path &path, const std::string &label, do
   return parse_double(word_in(path, label)).value_or(otherwise);
 }
 
-/// The directories of this process's control group (version 2) and of its ancestors.
-std::vector<std::filesystem::path> control_groups()
+/// The directories of this process's control group and of its ancestors, in version 2 and in the
+/// hierarchy of @p controller in version 1.
+std::vector<std::filesystem::path> control_groups(const std::filesystem::path &root,
+                                                  const std::string &controller)
 {
-  std::vector<std::filesystem::path> groups = {"/sys/fs/cgroup"};
-  std::ifstream file("/proc/self/cgroup");
-  for (std::string line; std::getline(file, line);)
-    if (starts_with(line, "0::/"))
-      for (const auto &part : std::filesystem::path(line.substr(4)))
-        groups.push_back(groups.back() / part);
+  const auto mount = root / "sys/fs/cgroup";
+  std::vector<std::filesystem::path> groups = {mount, mount / controller};
+  std::ifstream file(root / "proc/self/cgroup");
+  for (std::string line; std::getline(file, line);) {
+    const auto fields = split(line, ':');
+    const auto slash = line.find('/');
+    if (fields.size() < 3 || slash == std::string::npos)
+      continue;
+    const auto controllers = split(fields[1], ',');
+    if (!fields[1].empty() && std::count(controllers.begin(), controllers.end(), controller) == 0)
+      continue;
+    auto group = fields[1].empty() ? mount : mount / controller;
+    for (const auto &part : std::filesystem::path(line.substr(slash + 1)))
+      groups.push_back(group /= part);
+  }
   return groups;
 }
 
@@ -54,24 +65,36 @@ double left_under_limit(decltype(RLIMIT_AS) resource, const std::string &usage_l
 
 } // namespace
 
-double available_memory()
+double shared_memory_left(const std::string &root)
 {
-  double bytes =
-      std::min({1024 * number_in("/proc/meminfo", "MemAvailable:", HUGE_VAL),
-                left_under_limit(RLIMIT_AS, "VmSize:"), left_under_limit(RLIMIT_DATA, "VmData:"),
-                number_in("/sys/fs/cgroup/memory/memory.limit_in_bytes", "", HUGE_VAL)});
-  for (const auto &group : control_groups())
-    bytes = std::min(bytes, number_in(group / "memory.max", "", HUGE_VAL) -
-                                number_in(group / "memory.stat", "anon", 0));
+  double bytes = 1024 * number_in(root + "/proc/meminfo", "MemAvailable:", HUGE_VAL);
+  for (const auto &group : control_groups(root, "memory"))
+    bytes = std::min({bytes,
+                      number_in(group / "memory.max", "", HUGE_VAL) -
+                          number_in(group / "memory.stat", "anon", 0),
+                      number_in(group / "memory.limit_in_bytes", "", HUGE_VAL) -
+                          number_in(group / "memory.stat", "total_rss", 0)});
   return std::max(bytes, 0.);
 }
 
-void require_memory(const std::string &parameter, double bytes, const std::string &advice)
+double available_memory()
 {
-  const double available = available_memory();
-  if (bytes > available)
-    throw InputError(parameter, "the run needs about " + memory_text(bytes) + " of memory, and " +
-                                    memory_text(available) + " are available; " + advice);
+  return std::max(0., std::min({shared_memory_left(), left_under_limit(RLIMIT_AS, "VmSize:"),
+                                left_under_limit(RLIMIT_DATA, "VmData:")}));
+}
+
+void require_memory(const std::string &parameter, double bytes, const std::string &advice,
+                    double others)
+{
+  const auto require = [&](double needed, double available) {
+    if (needed > available)
+      throw InputError(parameter, "the run needs about " + memory_text(needed) +
+                                      " of memory, and " + memory_text(available) +
+                                      " are available; " + advice);
+  };
+  if (others > 0)
+    require(bytes + others, shared_memory_left());
+  require(bytes, available_memory());
 }
 
 std::string memory_text(double bytes)
@@ -86,13 +109,15 @@ std::string memory_text(double bytes)
   return concat(std::setprecision(3), bytes, ' ', unit);
 }
 
-double core_quota()
+double core_quota(const std::string &root)
 {
   double cores = HUGE_VAL;
-  for (const auto &group : control_groups()) {
+  for (const auto &group : control_groups(root, "cpu")) {
     const std::string quota = word_in(group / "cpu.max");
     if (const auto microseconds = parse_double(quota))
       cores = std::min(cores, *microseconds / number_in(group / "cpu.max", quota, 1e5));
+    if (const double microseconds = number_in(group / "cpu.cfs_quota_us", "", -1); microseconds > 0)
+      cores = std::min(cores, microseconds / number_in(group / "cpu.cfs_period_us", "", 1e5));
   }
   return cores;
 }

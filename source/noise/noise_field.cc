@@ -66,6 +66,8 @@ double NoiseField::largest_variance() const
 
 NoiseBuffers NoiseField::make_buffers() const
 {
+  // For each run anew, since the kernel may drop clean pages of a long-lived host.
+  touch_vector_math_pages();
   const std::size_t whole_pairs = mode_count + mode_count % 2;
   return {std::vector<Lanes>(whole_pairs), std::vector<Lanes>(whole_pairs),
           std::vector<Lanes>(site_variance.size())};

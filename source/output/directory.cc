@@ -5,7 +5,6 @@
 #include <micromacro/base/error.h>
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -20,6 +19,7 @@ namespace fs = std::filesystem;
 const char *const directory_key = "Output/Directory";
 const std::string list_name = ".micromacro-files";
 const std::string temporary_prefix = ".micromacro-part-";
+const std::string lock_name = temporary_prefix + "lock";
 
 RunError write_error(const std::string &path, int code)
 {
@@ -64,19 +64,17 @@ OutputDirectory::OutputDirectory(const std::string &path) : directory(path)
   descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor < 0)
     throw refusal(std::string("cannot be opened: ") + std::strerror(errno));
-  // The lock ends with the process, however that ends. Some network file systems have none.
-  if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+  const int code = lock.acquire(directory / lock_name);
+  if (code == EWOULDBLOCK)
     throw refusal("is in use by another run; wait for it, or choose another directory");
-
-  remove_temporaries();
-  const int code = write_and_sync(directory / (temporary_prefix + "trial"), "");
-  remove_temporaries();
   if (code == ENOSPC || code == EDQUOT) {
     close(descriptor);
     throw write_error(path, code);
   }
   if (code != 0)
     throw refusal(std::string("cannot be written: ") + std::strerror(code));
+
+  remove_temporaries();
 
   std::ifstream list(directory / list_name);
   for (std::string name; std::getline(list, name);)
@@ -87,6 +85,7 @@ OutputDirectory::OutputDirectory(const std::string &path) : directory(path)
 OutputDirectory::~OutputDirectory()
 {
   remove_temporaries();
+  lock.release();
   // This fails unless the directory is empty.
   if (was_created)
     rmdir(directory.c_str());
@@ -167,7 +166,8 @@ void OutputDirectory::remove_temporaries() const
 {
   std::error_code error;
   for (fs::directory_iterator entry(directory, error), end; entry != end; entry.increment(error))
-    if (starts_with(entry->path().filename().string(), temporary_prefix))
+    if (const std::string name = entry->path().filename();
+        starts_with(name, temporary_prefix) && name != lock_name)
       unlink(entry->path().c_str());
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "output/file_lock.h"
+
 #include <filesystem>
 #include <set>
 #include <string>
@@ -46,6 +48,7 @@ private:
   std::filesystem::path directory;
   bool was_created = false;
   int descriptor = -1;
+  FileLock lock;
   std::set<std::string> own_files;
   std::vector<std::string> staged;
 };

@@ -1,7 +1,7 @@
 #include "output/files.h"
 
 #include "base/limits.h"
-#include "input/lists.h"
+#include "base/lists.h"
 #include "base/text.h"
 
 #include <micromacro/base/error.h>

@@ -15,13 +15,30 @@ namespace {
 
 std::atomic<bool> stop_requested = false;
 
-void catch_signals()
+/// Those that are ignored now, as SIGHUP is under nohup.
+sigset_t ignored_signals()
+{
+  sigset_t ignored;
+  sigemptyset(&ignored);
+  for (const int number : {SIGHUP, SIGQUIT, SIGPIPE, SIGURG, SIGUSR1, SIGUSR2}) {
+    struct sigaction action {};
+    if (sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN)
+      sigaddset(&ignored, number);
+  }
+  return ignored;
+}
+
+void set_signals(const sigset_t &ignored, bool saves)
 {
   struct sigaction action {};
   action.sa_handler = [](int) { stop_requested = true; };
   action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
+  for (const int number : {SIGINT, SIGTERM, SIGHUP})
+    if (saves)
+      sigaction(number, &action, nullptr);
+  for (int number = 1; number < NSIG; ++number)
+    if (sigismember(&ignored, number) == 1)
+      std::signal(number, SIG_IGN);
 }
 
 /// Alone, Open MPI would start a daemon and probe for networks, which takes longer than many runs.
@@ -53,8 +70,8 @@ int main(int argc, char **argv)
   std::signal(SIGXFSZ, SIG_IGN);
   // --check has nothing to save, so a signal may end it at once.
   const bool saves = std::find(arguments.begin(), arguments.end(), "--check") == arguments.end();
-  if (saves)
-    catch_signals();
+  const sigset_t ignored = ignored_signals();
+  set_signals(ignored, saves);
 
   std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
   // PETSc would read our options as its own.
@@ -64,10 +81,15 @@ int main(int argc, char **argv)
       return;
     shorten_lone_start();
     keep_blas_on_one_thread();
+    // Starting PETSc resets the handlers, so signals wait until ours are back.
+    sigset_t held = ignored;
+    sigset_t before;
+    sigaddset(&held, SIGTERM);
+    sigaddset(&held, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &held, &before);
     mpi.emplace(n_petsc_arguments, argv, 1);
-    // Starting PETSc has put SIGTERM back to its default.
-    if (saves)
-      catch_signals();
+    set_signals(ignored, saves);
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
   };
   return MicroMacro::internal::run_program(arguments, start_mpi, {&stop_requested});
 }

@@ -1,10 +1,11 @@
 #include "program/program.h"
 
-#include "input/parameter_text.h"
 #include "driver/program_input.h"
 #include "driver/program_run.h"
+#include "input/parameter_text.h"
 
 #include <iostream>
+#include <thread>
 
 namespace MicroMacro::internal {
 namespace {
@@ -42,6 +43,21 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
   run_parameters(*parameters, command, communicator, interrupt, console);
 }
 
+/// A rank that failed where the others could not hear of it must not leave them waiting.
+bool all_ranks_arrive()
+{
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(MPI_COMM_WORLD, &request);
+  int arrived = 0;
+  for (int milliseconds = 0; milliseconds < 30'000; ++milliseconds) {
+    MPI_Test(&request, &arrived, MPI_STATUS_IGNORE);
+    if (arrived != 0)
+      return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+  return false;
+}
+
 } // namespace
 
 int run_program(const std::vector<std::string> &arguments, const std::function<void()> &start_mpi,
@@ -52,7 +68,10 @@ int run_program(const std::vector<std::string> &arguments, const std::function<v
     start_mpi();
     int rank = 0;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    Console(rank == 0, false).fail(message);
+    const bool is_alone = !all_ranks_arrive();
+    Console(rank == 0 || is_alone, false).fail(message);
+    if (is_alone)
+      MPI_Abort(MPI_COMM_WORLD, status);
     return status;
   };
   try {

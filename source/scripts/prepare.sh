@@ -3,9 +3,30 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=$root/build
+rm -f "$build/prepare.log"
 
 say() {
   echo "micromacro: $*" >&2
+}
+
+# logged COMMAND...: keeps what the command prints in the log, and shows the end of that if it fails.
+logged() {
+  mkdir -p "$build"
+  "$@" 2>&1 | tee -a "$build/prepare.log" | show_progress && return
+  tail -n 60 "$build/prepare.log" >&2
+  say "that failed; all of its output is in $build/prepare.log"
+  exit 1
+}
+
+# A line for each quarter of a build by Make.
+show_progress() {
+  local line next=25
+  while IFS= read -r line; do
+    if [[ $line =~ ^\[\ *([0-9]+)%\]\ Building ]] && ((BASH_REMATCH[1] >= next)); then
+      say "built ${BASH_REMATCH[1]} %"
+      next=$((BASH_REMATCH[1] / 25 * 25 + 25))
+    fi
+  done
 }
 
 # install_packages NAME...: those that the program needs, and the named ones.
@@ -27,17 +48,18 @@ install_packages() {
 
   local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
   if ((EUID == 0)); then
-    say "installing ${missing[*]}"
+    say "installing ${#missing[@]} packages and what they need, which can take some minutes"
   elif command -v sudo >/dev/null; then
     say "installing, through sudo: ${missing[*]}"
+    sudo true
     apt=(sudo "${apt[@]}")
   else
     say "there is no sudo; as root, run: apt-get install ${missing[*]}"
     exit 1
   fi
   # One unreachable source fails the update, though the others may have all that is needed.
-  "${apt[@]}" update >&2 || true
-  "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >&2
+  (logged "${apt[@]}" update) 2>/dev/null || true
+  logged "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
 }
 
 # build_target TARGET [CMAKE_OPTION...]
@@ -45,14 +67,13 @@ build_target() {
   local target=$1 jobs
   shift
   if (($# > 0)) || [[ ! -f $build/cmake_install.cmake ]]; then
-    cmake -S "$root" -B "$build" --log-level=WARNING "$@" >&2
+    logged cmake -S "$root" -B "$build" --log-level=WARNING "$@"
   fi
   # A compiler that reads deal.II's headers takes up to 1.5 GB.
   jobs=$(awk -v cores="$(nproc)" \
     '/^MemAvailable/ { n = int($2 / 1.5e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
   [[ -x $build/micromacro ]] || say "building, which takes a few minutes the first time"
-  cmake --build "$build" --target "$target" --parallel "${jobs:-1}" 2>&1 |
-    sed -u -E '/Built target|no work to do/d' >&2
+  logged cmake --build "$build" --target "$target" --parallel "${jobs:-1}"
 }
 
 # The Python with Matplotlib that CMake found.

@@ -104,17 +104,19 @@ double MemoryEstimate::total() const
 void MemoryEstimate::require(unsigned ranks_on_machine) const
 {
   // The root alone holds the covariance.
-  const double bytes = (total() - for_covariance()) * ranks_on_machine + for_covariance();
+  const auto require_for = [&](const std::string &parameter, const std::string &advice) {
+    require_memory(parameter, total(), advice,
+                   (total() - for_covariance()) * (ranks_on_machine - 1));
+  };
   if (for_covariance() > total() / 2)
-    require_memory("Ensemble/Method", bytes,
-                   "moments is quadratic in the unknowns, so lower Mesh/Cells or Velocity/Points, "
-                   "or use monte-carlo");
+    require_for("Ensemble/Method", "moments is quadratic in the unknowns, so lower Mesh/Cells or "
+                                   "Velocity/Points, or use monte-carlo");
   else if (for_paths() > total() / 2)
-    require_memory("Output/Paths", bytes, "write fewer paths");
+    require_for("Output/Paths", "write fewer paths");
   else if (outputs > 20 && for_results() + for_factors() > total() / 2)
-    require_memory("Time/Output times", bytes, "use fewer of them, or lower Mesh/Cells");
+    require_for("Time/Output times", "use fewer of them, or lower Mesh/Cells");
   else
-    require_memory("Mesh/Cells", bytes, "lower it, Mesh/Degree, Velocity/Points or --threads");
+    require_for("Mesh/Cells", "lower it, Mesh/Degree, Velocity/Points or --threads");
 }
 
 } // namespace MicroMacro::internal

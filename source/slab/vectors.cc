@@ -59,7 +59,11 @@ Coefficient interpolating_coefficient(const dealii::DoFHandler<1> &dofs,
     for (const auto index : indices)
       piece.values.push_back(values[index]);
   }
-  return {[field](double x, double, double) { return (*field)(x); }, Coefficient::on_x};
+  std::vector<double> ends;
+  for (const auto &piece : field->pieces)
+    ends.push_back(piece.first);
+  return Coefficient([field](double x, double, double) { return (*field)(x); }, Coefficient::on_x)
+      .with_breaks_in_x(ends);
 }
 
 } // namespace MicroMacro::internal

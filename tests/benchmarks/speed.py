@@ -30,10 +30,14 @@ def time_peer(program: Program, steps: int, epsilon: float, time: float) -> floa
 def kinetic(program: Program) -> None:
     peer = time_peer(program, 599, 1, 1)
     best = measure(program, KINETIC, 1, realizations=1).facts["instruction_set"]
+    narrower = float("inf")
     for name in INSTRUCTION_SETS[:INSTRUCTION_SETS.index(best) + 1]:
         os.environ["MICROMACRO_INSTRUCTION_SET"] = name
         ours = measure(program, KINETIC, realizations=8192).per_realization
         report(f"XMDS2 over smm, {name}", 1e3 * peer, 1e3 * ours, "ms a realization")
+        if ours > narrower:
+            sys.exit(f"{name} is slower than the instruction set before it")
+        narrower = ours
     del os.environ["MICROMACRO_INSTRUCTION_SET"]
 
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
+#include <vector>
 
 namespace dealii {
 template <int dim, typename RangeNumberType>
@@ -9,6 +11,22 @@ class Function;
 } // namespace dealii
 
 namespace MicroMacro {
+
+namespace internal {
+class Formula;
+} // namespace internal
+
+/// Where a Coefficient is taken. Components beyond the dimension are 0.
+struct PhasePoint {
+  /// The position.
+  std::array<double, 3> x = {};
+  /// The velocity, which in two and three dimensions is a unit vector of space.
+  std::array<double, 3> v = {};
+  /// The time.
+  double t = 0;
+  /// The material id of the cell.
+  unsigned material = 0;
+};
 
 /// A datum of the equation, as a function of position x, velocity v and time t.
 ///
@@ -31,8 +49,22 @@ public:
   {
   }
 
+  /// A function of all components, for any dimension.
+  static Coefficient from(std::function<double(const PhasePoint &)> function,
+                          Dependence dependence);
+
+  /// This function, known to jump or bend at the positions @p x. A scan finds most such places
+  /// unaided, but not two that are closer than a two-thousandth of the mesh.
+  Coefficient with_breaks_in_x(std::vector<double> x) const;
+
+  /// The same for times.
+  Coefficient with_breaks_in_t(std::vector<double> t) const;
+
   /// The value at a point.
-  double operator()(double x, double v = 0, double t = 0) const { return function(x, v, t); }
+  double operator()(double x, double v = 0, double t = 0) const { return at({{x}, {v}, t}); }
+
+  /// The value at a point of any dimension.
+  double at(const PhasePoint &point) const { return function(point); }
 
   /// Whether the value may change with v.
   bool depends_on_velocity() const { return (dependence & on_v) != 0; }
@@ -41,11 +73,15 @@ public:
   bool depends_on_time() const { return (dependence & on_t) != 0; }
 
 private:
+  friend class internal::Formula;
+
   static Coefficient wrap(const std::shared_ptr<dealii::Function<1, double>> &function);
   static Coefficient wrap(const std::shared_ptr<dealii::Function<2, double>> &function);
 
-  std::function<double(double, double, double)> function;
+  std::function<double(const PhasePoint &)> function;
   Dependence dependence;
+  /// The same function, in a form that can be searched for jumps.
+  std::shared_ptr<const internal::Formula> formula;
 };
 
 } // namespace MicroMacro

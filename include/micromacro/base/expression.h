@@ -7,7 +7,11 @@
 
 namespace MicroMacro {
 
-/// A checked formula in up to three variables, evaluated by deal.II's `FunctionParser`.
+namespace internal {
+class Formula;
+} // namespace internal
+
+/// A checked formula in up to three variables, in the syntax of deal.II's `FunctionParser`.
 class Expression {
 public:
   /// Parses @p text, in which `pi` and @p constants are known. Errors name @p parameter.
@@ -23,8 +27,11 @@ public:
   bool uses(const std::string &name) const;
 
 private:
-  struct Implementation;
-  std::shared_ptr<const Implementation> implementation;
+  friend class ParameterSection;
+
+  explicit Expression(const internal::Formula &formula);
+
+  std::shared_ptr<const internal::Formula> formula;
 };
 
 } // namespace MicroMacro

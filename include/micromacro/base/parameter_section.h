@@ -15,6 +15,10 @@ class ParameterHandler;
 
 namespace MicroMacro {
 
+namespace internal {
+class SectionScope;
+} // namespace internal
+
 /// One subsection of a `dealii::ParameterHandler`, in which a part declares and reads its keys.
 ///
 /// Every reader throws an InputError that names the key.
@@ -75,10 +79,11 @@ public:
   bool was_read(const std::string &path) const;
 
 private:
+  friend class internal::SectionScope;
+
   dealii::ParameterHandler *handler;
   std::vector<std::string> subsections;
-  std::map<std::string, double> constants;
-  std::shared_ptr<std::set<std::string>> paths_read;
+  std::shared_ptr<const internal::SectionScope> scope;
 };
 
 } // namespace MicroMacro

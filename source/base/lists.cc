@@ -1,4 +1,4 @@
-#include "input/lists.h"
+#include "base/lists.h"
 
 #include "base/text.h"
 

@@ -1,0 +1,132 @@
+#pragma once
+
+// muparser, which deal.II's FunctionParser wraps, gives values alone. Finding the jumps and narrow
+// peaks of data takes bounds over intervals too, and so a program of our own.
+
+#include "input/column.h"
+#include "input/range.h"
+
+#include <micromacro/base/coefficient.h>
+
+#include <map>
+#include <set>
+
+namespace MicroMacro::internal {
+
+/// The places of a coefficient's variables among the arguments of its formula.
+enum Axis : unsigned {
+  axis_x,
+  axis_v,
+  axis_t,
+  axis_y,
+  axis_z,
+  axis_vy,
+  axis_vz,
+  axis_material,
+  n_axes
+};
+
+constexpr unsigned bit(unsigned axis)
+{
+  return 1U << axis;
+}
+
+constexpr unsigned position_axes = bit(axis_x) | bit(axis_y) | bit(axis_z) | bit(axis_material);
+constexpr unsigned velocity_axes = bit(axis_v) | bit(axis_vy) | bit(axis_vz);
+
+using Arguments = std::array<double, n_axes>;
+using Box = std::array<Span, n_axes>;
+
+inline Arguments as_arguments(const PhasePoint &at)
+{
+  return {at.x[0], at.v[0], at.t,    at.x[1],
+          at.x[2], at.v[1], at.v[2], static_cast<double>(at.material)};
+}
+
+inline PhasePoint as_point(const Arguments &at)
+{
+  return {{at[axis_x], at[axis_y], at[axis_z]},
+          {at[axis_v], at[axis_vy], at[axis_vz]},
+          at[axis_t],
+          static_cast<unsigned>(at[axis_material])};
+}
+
+/// A function of which nothing but the values is known.
+struct OpaqueFunction {
+  std::function<double(const Arguments &)> evaluate;
+  unsigned axes = 0;
+};
+
+/// Names with the places of their arguments.
+using Variables = std::vector<std::pair<std::string, unsigned>>;
+
+/// The names that a text may use beside its variables.
+struct Symbols {
+  std::map<std::string, double> constants;
+  std::map<std::string, std::shared_ptr<const Column>> columns;
+};
+
+/// A function of up to eight arguments, as a program for a stack. Thread-safe.
+class Formula {
+public:
+  /// Throws an InputError on @p parameter.
+  Formula(const std::string &parameter, const std::string &text, const Variables &variables,
+          const Symbols &symbols);
+  explicit Formula(double constant);
+  explicit Formula(OpaqueFunction function);
+  Formula(const std::shared_ptr<const Column> &column, unsigned axis);
+
+  static const Formula &of(const Coefficient &coefficient) { return *coefficient.formula; }
+  /// The variables must be at the places of Axis.
+  Coefficient as_coefficient() const;
+
+  /// NaN or infinite where the formula is.
+  double evaluate(const Arguments &at) const;
+  /// Throws an InputError there instead.
+  double operator()(const Arguments &at) const;
+  Range range(const Box &box) const;
+
+  /// A bit for each argument that the value may depend on.
+  unsigned axes() const { return used_axes; }
+  bool uses(const std::string &name) const { return names_used.count(name) != 0; }
+  bool is_opaque() const { return static_cast<bool>(opaque.evaluate); }
+
+  /// The keys of its tables along @p axis, and the places that were declared. In any order.
+  std::vector<double> known_breaks(unsigned axis) const;
+  std::shared_ptr<const Formula> with_breaks(unsigned axis, std::vector<double> places) const;
+
+  /// Throws an InputError unless its tables along @p axis span @p needed.
+  void require_cover(unsigned axis, const Span &needed) const;
+
+private:
+  friend class FormulaParser;
+
+  struct Instruction {
+    enum class Kind { constant, variable, column, function, binary, choice };
+
+    Kind kind = Kind::constant;
+    double constant = 0;
+    unsigned axis = 0;
+    Binary operation = Binary::add;
+    const NamedFunction *function = nullptr;
+    std::shared_ptr<const Column> column = nullptr;
+  };
+
+  template <typename Value, typename Input>
+  Value run(const Input &input) const;
+
+  std::vector<Instruction> program;
+  std::size_t stack_size = 1;
+  OpaqueFunction opaque;
+  unsigned used_axes = 0;
+  std::map<unsigned, std::vector<double>> declared_breaks;
+
+  std::string parameter;
+  std::string text;
+  Variables variables;
+  std::set<std::string> names_used;
+};
+
+bool is_function_name(const std::string &name);
+
+} // namespace MicroMacro::internal

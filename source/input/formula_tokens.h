@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// A number, a name, an operator, a parenthesis or a comma.
+struct Token {
+  enum class Kind { number, name, symbol, end };
+
+  Kind kind = Kind::end;
+  /// Operators have one spelling each: `^`, `&` and `|`.
+  std::string text;
+  double number = 0;
+};
+
+/// The tokens of a formula, and one for its end. Throws an InputError on @p parameter.
+std::vector<Token> tokenize(const std::string &parameter, const std::string &text);
+
+} // namespace MicroMacro::internal

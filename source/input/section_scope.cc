@@ -1,0 +1,87 @@
+#include "input/section_scope.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+Variables in_order(const std::string &parameter, const std::vector<std::string> &names)
+{
+  if (names.size() > 3)
+    throw InputError(parameter, "an expression has at most three variables");
+  Variables variables;
+  for (const auto &name : names)
+    variables.emplace_back(name, variables.size());
+  return variables;
+}
+
+Variables SectionScope::variables(unsigned axes) const
+{
+  Variables all = {{"x", axis_x}, {"v", axis_v}, {"t", axis_t}};
+  if (dimension > 1)
+    all = {{"x", axis_x},   {"y", axis_y}, {"z", axis_z},
+           {"vx", axis_v},  {"v", axis_v}, {"vy", axis_vy},
+           {"vz", axis_vz}, {"t", axis_t}, {"material", axis_material}};
+  all.erase(
+      std::remove_if(all.begin(), all.end(),
+                     [&](const auto &variable) { return (bit(variable.second) & axes) == 0; }),
+      all.end());
+  return all;
+}
+
+Formula SectionScope::parse(const std::string &parameter, const std::string &text,
+                            const Variables &own) const
+{
+  if (!varying)
+    return {parameter, text, own, symbols};
+
+  // A kernel's own variables are velocities.
+  constexpr std::array<Axis, 3> velocities = {axis_v, axis_vy, axis_vz};
+  const Variables places = variables(position_axes);
+  Variables all;
+  for (const auto &[name, place] : own)
+    all.emplace_back(name, velocities.at(place));
+  all.insert(all.end(), places.begin(), places.end());
+  const Formula whole(parameter, text, all, symbols);
+  if ((whole.axes() & position_axes) == 0)
+    return {parameter, text, own, symbols};
+  if (!position)
+    throw NeedsPosition();
+
+  varying->emplace(text, whole.as_coefficient());
+  Symbols fixed{symbols.constants, {}};
+  const auto fix = [&](const std::string &name) {
+    if (!whole.uses(name))
+      return;
+    const Coefficient value = Formula(parameter, name, places, symbols).as_coefficient();
+    fixed.constants[name] = value.at(*position);
+    // One value does not tell two functions apart, so all that enters them counts.
+    if (!own.empty())
+      varying->emplace(name, value);
+  };
+  for (const auto &place : places)
+    fix(place.first);
+  for (const auto &column : symbols.columns)
+    fix(column.first);
+  return {parameter, text, own, fixed};
+}
+
+Coefficient read_coefficient(const ParameterSection &section, const std::string &key, unsigned axes)
+{
+  const SectionScope &scope = SectionScope::of(section);
+  return scope.parse(section.path(key), section.text(key), scope.variables(axes)).as_coefficient();
+}
+
+bool is_automatic(const ParameterSection &section, const std::string &key)
+{
+  return lowercase(section.text(key)) == "auto";
+}
+
+void resolve(const ParameterSection &section, const std::string &key, const std::string &value)
+{
+  // The first reading is the run's own, and later ones are for its sensitivities.
+  SectionScope::of(section).records->resolved.emplace(section.path(key), value);
+}
+
+} // namespace MicroMacro::internal

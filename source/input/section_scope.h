@@ -1,0 +1,63 @@
+#pragma once
+
+#include "input/formula.h"
+
+#include <micromacro/base/parameter_section.h>
+
+#include <optional>
+
+namespace MicroMacro::internal {
+
+/// Up to three variables, as the first arguments of a formula.
+Variables in_order(const std::string &parameter, const std::vector<std::string> &names);
+
+/// What the readers of a ParameterSection know beside the text of its values.
+class SectionScope {
+public:
+  static const SectionScope &of(const ParameterSection &section) { return *section.scope; }
+
+  /// @p section with this scope in place of its own.
+  ParameterSection applied_to(ParameterSection section) const
+  {
+    section.scope = std::make_shared<SectionScope>(*this);
+    return section;
+  }
+
+  /// The variables of a coefficient that may depend on @p axes, in this dimension.
+  Variables variables(unsigned axes) const;
+
+  /// Parses a value. Where it uses the position and may, it is taken at `position`.
+  Formula parse(const std::string &parameter, const std::string &text, const Variables &own) const;
+
+  /// Thrown by parse() for a value that uses the position while none is set.
+  struct NeedsPosition {};
+
+  /// What all sections of one handler note.
+  struct Records {
+    std::set<std::string> paths_read;
+    /// What a value of `auto` turned out to mean.
+    std::map<std::string, std::string> resolved;
+    /// The keys that were declared, with their subsections.
+    std::vector<std::vector<std::string>> declared;
+  };
+
+  Symbols symbols;
+  unsigned dimension = 1;
+  std::shared_ptr<Records> records = std::make_shared<Records>();
+
+  /// Not null where numbers may depend on the position. It collects all that they do through.
+  std::shared_ptr<std::map<std::string, Coefficient>> varying;
+  std::optional<PhasePoint> position;
+};
+
+/// The value of a key as a function of @p axes.
+Coefficient read_coefficient(const ParameterSection &section, const std::string &key,
+                             unsigned axes);
+
+/// Whether the value is `auto`.
+bool is_automatic(const ParameterSection &section, const std::string &key);
+
+/// Notes what `auto` means in this run.
+void resolve(const ParameterSection &section, const std::string &key, const std::string &value);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+namespace MicroMacro::internal {
+
+/// Holds a lock on a regular file, which NFS shares between nodes, and deletes the file at the end.
+/// The lock ends with the process, however that ends.
+class FileLock {
+public:
+  FileLock() = default;
+  FileLock(const FileLock &) = delete;
+  FileLock &operator=(const FileLock &) = delete;
+  ~FileLock() { release(); }
+
+  /// Gives 0, EWOULDBLOCK if another holds the lock, or why the file cannot be made.
+  int acquire(const std::string &file);
+  void release();
+
+private:
+  std::string path;
+  int descriptor = -1;
+};
+
+} // namespace MicroMacro::internal

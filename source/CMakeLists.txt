@@ -27,14 +27,19 @@ add_library(micromacro SHARED
   machine/parallel_for.cc
   machine/resources.cc
   algebra/chain_solvers.cc
+  algebra/dense.cc
   algebra/eigenvalues.cc
   algebra/linear_solver.cc
   algebra/petsc.cc
+  algebra/quadrature.cc
   input/assignments.cc
   input/coefficient.cc
   input/column.cc
   input/constants.cc
+  input/delimited_text.cc
   input/expression.cc
+  input/feature_search.cc
+  input/features.cc
   input/formula.cc
   input/formula_parser.cc
   input/formula_tokens.cc
@@ -47,11 +52,14 @@ add_library(micromacro SHARED
   input/registry.cc
   input/sampling.cc
   input/section_scope.cc
+  input/table.cc
+  input/tables.cc
   input/text_file.cc
   input/tree_reader.cc
   velocity/collision_matrix.cc
   velocity/kernels.cc
   velocity/parameters.cc
+  velocity/varying_kernel.cc
   velocity/velocities.cc
   noise/brownian_paths.cc
   noise/covariance_noise.cc
@@ -61,29 +69,48 @@ add_library(micromacro SHARED
   noise/listed_noise.cc
   noise/noise_field.cc
   noise/parameters.cc
+  noise/stand_ins.cc
+  time/graded_steps.cc
   time/interval.cc
   time/parameters.cc
   time/path.cc
+  time/runge_kutta.cc
   time/schedule.cc
   time/state.cc
   time/step_choice.cc
+  time/timed_data.cc
+  slab/data_features.cc
+  slab/data_sampler.cc
   slab/equation.cc
+  slab/growth.cc
   slab/medium.cc
   slab/memory.cc
   slab/mesh.cc
   slab/mesh_warnings.cc
   slab/observables.cc
+  slab/projection.cc
   slab/sensitivity.cc
   slab/slab.cc
+  slab/slab_output.cc
   slab/space.cc
   slab/stability.cc
+  slab/steps/beam_stage.cc
   slab/steps/crank_nicolson.cc
   slab/steps/explicit.cc
   slab/steps/implicit.cc
   slab/steps/make_stepper.cc
   slab/steps/smm.cc
+  slab/variation.cc
   slab/vectors.cc
   slab/weak_form.cc
+  accuracy/error_report.cc
+  accuracy/mean_error.cc
+  accuracy/parameters.cc
+  accuracy/slab_check.cc
+  accuracy/slab_family.cc
+  accuracy/slab_mesher.cc
+  accuracy/slab_refinement.cc
+  accuracy/variance_error.cc
   ensemble/batch_runner.cc
   ensemble/checkpoint.cc
   ensemble/covariance.cc
@@ -96,6 +123,7 @@ add_library(micromacro SHARED
   ensemble/sample.cc
   ensemble/sample_warnings.cc
   output/csv.cc
+  output/datasets.cc
   output/directory.cc
   output/file_lock.cc
   output/files.cc
@@ -103,9 +131,13 @@ add_library(micromacro SHARED
   output/run_json.cc
   output/vtu.cc
   driver/checkpointer.cc
-  driver/program_input.cc
-  driver/program_run.cc
+  driver/file_input.cc
+  driver/file_run.cc
+  driver/host_session.cc
   driver/settings.cc
+  driver/simulation.cc
+  driver/simulation_run.cc
+  driver/slab_geometry.cc
   driver/solver.cc
   program/command_line.cc
   program/console.cc
@@ -142,6 +174,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 foreach(set IN LISTS instruction_sets)
   add_library(micromacro_${set} OBJECT
+    algebra/dense_lanes.cc
     noise/fourier_lanes.cc
     noise/noise_lanes.cc
     slab/steps/step_lanes.cc

@@ -1,5 +1,6 @@
 #include "algebra/chain_solvers.h"
 
+#include "algebra/dense.h"
 #include "algebra/dual.h"
 
 #include <algorithm>
@@ -31,16 +32,21 @@ void flush_tiny(Matrix<Scalar> &matrix)
 template <typename Scalar>
 Block<Scalar> trimmed(const Matrix<Scalar> &matrix)
 {
-  const auto entries = non_zero_entries(matrix);
-  if (entries.empty())
+  std::size_t top = matrix.rows;
+  std::size_t bottom = 0;
+  std::size_t left = matrix.columns;
+  std::size_t right = 0;
+  for (std::size_t i = 0; i < matrix.rows; ++i)
+    for (std::size_t j = 0; j < matrix.columns; ++j)
+      if (!is_zero(matrix(i, j))) {
+        top = std::min(top, i);
+        bottom = i + 1;
+        left = std::min(left, j);
+        right = std::max(right, j + 1);
+      }
+  if (bottom == 0)
     return {};
-  const auto [left, right] =
-      std::minmax_element(entries.begin(), entries.end(),
-                          [](const auto &a, const auto &b) { return a.column < b.column; });
-  const std::size_t top = entries.front().row;
-  return {top, left->column,
-          StripMatrix(matrix.block(top, entries.back().row - top + 1, left->column,
-                                   right->column - left->column + 1))};
+  return {top, left, StripMatrix(matrix.block(top, bottom - top, left, right - left))};
 }
 
 template <typename Scalar>
@@ -98,12 +104,12 @@ private:
     const auto inverse = invert(matrix.block(m, n, m, n), system.petsc_options);
     stored.interior_inverse = StripMatrix(inverse);
     for (std::size_t b = 0; b < 2; ++b) {
-      const auto response = inverse * matrix.block(m, n, b * (m + n), m);
+      const auto response = product(inverse, matrix.block(m, n, b * (m + n), m));
       stored.response[b] = trimmed(response);
       stored.face_rows[b] = non_zero_entries(matrix.block(b * (m + n), m, m, n));
       for (std::size_t a = 0; a < 2; ++a) {
         condensed[a][b] = matrix.block(a * (m + n), m, b * (m + n), m);
-        condensed[a][b].add(-1, matrix.block(a * (m + n), m, m, n) * response);
+        condensed[a][b].add(-1, product(matrix.block(a * (m + n), m, m, n), response));
       }
     }
     return condensed;
@@ -115,8 +121,12 @@ private:
     auto &face = factors.faces[f];
     row.diagonal.add(1, cell[0][0]);
     const auto inverse = invert(row.diagonal, system.petsc_options);
-    const auto from_next = inverse * cell[0][1];
-    auto from_last = inverse * row.from_last;
+    const auto from_next = product(inverse, cell[0][1]);
+    // Only a periodic chain couples its last face to the others.
+    const auto to_border = [&](const Matrix<Scalar> &a, const Matrix<Scalar> &b) {
+      return system.shape.periodic ? product(a, b) : zero;
+    };
+    auto from_last = to_border(inverse, row.from_last);
     flush_tiny(from_last);
     flush_tiny(row.to_last);
     face.inverse = StripMatrix(inverse);
@@ -126,10 +136,10 @@ private:
     factors.faces[f + 1].from_previous = trimmed(cell[1][0]);
 
     Row next{cell[1][1], zero, zero};
-    next.diagonal.add(-1, cell[1][0] * from_next);
-    next.from_last.add(-1, cell[1][0] * from_last);
-    next.to_last.add(-1, row.to_last * from_next);
-    last_diagonal.add(-1, row.to_last * from_last);
+    next.diagonal.add(-1, product(cell[1][0], from_next));
+    next.from_last.add(-1, to_border(cell[1][0], from_last));
+    next.to_last.add(-1, to_border(row.to_last, from_next));
+    last_diagonal.add(-1, to_border(row.to_last, from_last));
     return next;
   }
 

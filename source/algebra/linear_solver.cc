@@ -1,5 +1,6 @@
 #include "algebra/linear_solver.h"
 
+#include "algebra/dense.h"
 #include "algebra/dual.h"
 #include "algebra/petsc.h"
 #include "base/text.h"
@@ -52,31 +53,49 @@ OwnedMatrix transposed_view(Matrix<double> &matrix)
   return OwnedMatrix(view);
 }
 
-Matrix<double> invert_directly(Matrix<double> matrix)
+Matrix<double> inverse_by_lu(Matrix<double> matrix)
 {
-  // Rows differ by many orders of magnitude as epsilon falls, and pivoting should not see that.
   const std::size_t n = matrix.rows;
   Matrix<double> transposed(n, n);
-  Matrix<double> scales(n, n);
+  Matrix<double> identity(n, n);
   for (std::size_t i = 0; i < n; ++i) {
-    double largest = 0;
+    identity(i, i) = 1;
     for (std::size_t j = 0; j < n; ++j)
-      largest = std::max(largest, std::abs(matrix(i, j)));
-    scales(i, i) = 1 / largest;
-    for (std::size_t j = 0; j < n; ++j)
-      transposed(j, i) = matrix(i, j) / largest;
+      transposed(j, i) = matrix(i, j);
   }
+
   const PetscScope scope;
   Matrix<double> solutions(n, n);
   const auto factors = transposed_view(transposed);
   MatFactorInfo info;
   check_petsc(MatFactorInfoInitialize(&info));
   check_petsc(MatLUFactor(factors.get(), nullptr, nullptr, &info));
-  check_petsc(
-      MatMatSolve(factors.get(), transposed_view(scales).get(), transposed_view(solutions).get()));
+  check_petsc(MatMatSolve(factors.get(), transposed_view(identity).get(),
+                          transposed_view(solutions).get()));
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t j = 0; j < n; ++j)
       matrix(i, j) = solutions(j, i);
+  return matrix;
+}
+
+Matrix<double> invert_directly(Matrix<double> matrix)
+{
+  // Rows differ by many orders of magnitude as epsilon falls, and pivoting should not see that.
+  const std::size_t n = matrix.rows;
+  std::vector<double> scales(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    double largest = 0;
+    for (std::size_t j = 0; j < n; ++j)
+      largest = std::max(largest, std::abs(matrix(i, j)));
+    scales[i] = 1 / largest;
+    for (std::size_t j = 0; j < n; ++j)
+      matrix(i, j) *= scales[i];
+  }
+  constexpr std::size_t largest_for_lapack = 40;
+  matrix = n <= largest_for_lapack ? inverse_by_lu(std::move(matrix)) : inverse_in_lanes(matrix);
+  for (std::size_t i = 0; i < n; ++i)
+    for (std::size_t j = 0; j < n; ++j)
+      matrix(i, j) *= scales[j];
   return matrix;
 }
 
@@ -250,7 +269,7 @@ Matrix<Dual> invert(const Matrix<Dual> &matrix, const std::string &options)
   }
   // (A⁻¹)′ = −A⁻¹ A′ A⁻¹
   values = invert(values, options);
-  derivatives = values * derivatives * values;
+  derivatives = product(product(values, derivatives), values);
   Matrix<Dual> inverse(matrix.rows, matrix.rows);
   for (std::size_t k = 0; k < matrix.entries.size(); ++k)
     inverse.entries[k] = make_dual(values.entries[k], -derivatives.entries[k]);

@@ -24,8 +24,8 @@ private:
   std::unique_ptr<Implementation> implementation;
 };
 
-/// The inverse by PETSc: its pivoted dense LU, or the KSP that @p options describe.
-/// For Dual numbers, the derivative of the inverse comes with it.
+/// The inverse by the KSP that @p options describe. Without any, by PETSc's pivoted dense LU, or
+/// for a large matrix in lanes. For Dual numbers, the derivative of the inverse comes with it.
 template <typename Scalar>
 Matrix<Scalar> invert(const Matrix<Scalar> &matrix, const std::string &options);
 

@@ -8,6 +8,10 @@ namespace MicroMacro::internal::limits {
 
 constexpr std::uint64_t parameter_file_bytes = 4U << 20U;
 constexpr std::uint64_t increments_file_bytes = 1U << 30U;
+constexpr std::uint64_t table_bytes = 64U << 20U;
+constexpr std::uint64_t table_rows = 100'000;
+constexpr std::uint64_t table_columns = 1000;
+constexpr std::uint64_t detectors = 10'000;
 constexpr std::uint64_t included_files = 256;
 constexpr std::uint64_t statements = 10'000;
 constexpr std::uint64_t brackets = 2000;

@@ -8,36 +8,10 @@
 #include "output/files.h"
 
 namespace MicroMacro::internal {
-namespace {
-
-/// These change no realization. Of a file, the contents count, and not where it lies.
-bool may_change_on_resume(const ParameterEntry &entry)
-{
-  static const std::set<std::string> free = {"Ensemble/Realizations",      "Output/Directory",
-                                             "Output/Checkpoint interval", "Output/Sensitivities",
-                                             "Shared libraries",           increments_key};
-  return free.count(entry.path()) != 0;
-}
-
-/// One spelling for 0.1, 1e-1 and 0.10. Whole numbers keep all their digits.
-std::string canonical(const std::string &value)
-{
-  auto items = split(value, ',');
-  for (auto &item : items)
-    if (const auto number = parse_double(trim(item)); number && std::abs(*number) < 0x1p53)
-      item = exact_text(*number);
-  return join(items, ", ");
-}
-
-} // namespace
-
-Checkpointer::Checkpointer(OutputDirectory &directory, const ParameterTable &parameters,
+Checkpointer::Checkpointer(OutputDirectory &directory, const std::vector<DefiningValue> &identity,
                            double interval)
-    : directory(directory), interval(interval)
+    : saved{identity, {}, {}}, directory(directory), interval(interval)
 {
-  for (const auto &entry : parameters.entries())
-    if (!may_change_on_resume(entry) && parameters.root().was_read(entry.path()))
-      identity.push_back({entry.path(), canonical(entry.value), canonical(entry.default_value)});
 }
 
 bool Checkpointer::restore()
@@ -46,23 +20,26 @@ bool Checkpointer::restore()
   if (std::error_code unreadable; !std::filesystem::exists(path, unreadable) && !unreadable)
     return false;
   const auto most_bytes = static_cast<std::uint64_t>(std::min(available_memory() / 2, 1e18));
-  decode_checkpoint(read_bytes(path, most_bytes, "--resume"), path, restored_identity, progress);
-  require_same_parameters(restored_identity, identity, path);
+  Checkpoint restored = decode_checkpoint(read_bytes(path, most_bytes, "--resume"), path);
+  require_same_parameters(restored.identity, saved.identity, path);
+  restored_identity = std::move(restored.identity);
+  saved.progress = std::move(restored.progress);
+  saved.plan = std::move(restored.plan);
   directory.adopt(checkpoint_name);
   return true;
 }
 
-void Checkpointer::bind_to(const Job &job)
+void Checkpointer::bind_to(const Job &job, const std::string &plan)
 {
   const auto &increments = job.brownian_paths.increments();
   const std::vector<DefiningValue> derived = {
       {"the number of stages", std::to_string(job.n_stages())},
       {"the number of noise modes", std::to_string(job.discretization.noise().n_modes())},
-      {increments_key,
-       increments.empty() ? "" : concat("checksum ", checksum(to_bytes(increments)))}};
-  if (progress.sample.count() > 0 || !progress.moments.mean.empty())
+      {increments_key, increments.empty() ? "" : checksum_text(to_bytes(increments))}};
+  if (has_progress())
     require_same_parameters(restored_identity, derived, directory.path_of(checkpoint_name));
-  identity.insert(identity.end(), derived.begin(), derived.end());
+  saved.identity.insert(saved.identity.end(), derived.begin(), derived.end());
+  saved.plan = plan;
   is_bound = true;
 }
 
@@ -71,7 +48,7 @@ void Checkpointer::save()
   // Before that there is no progress of this run to put in the place of an earlier checkpoint.
   if (!is_bound && std::filesystem::exists(directory.path_of(checkpoint_name)))
     return;
-  directory.replace(checkpoint_name, bytes());
+  directory.replace(checkpoint_name, encode_checkpoint(saved));
   last_saved = std::chrono::steady_clock::now();
 }
 
@@ -79,6 +56,11 @@ void Checkpointer::save_if_due()
 {
   if (std::chrono::steady_clock::now() - last_saved >= interval)
     save();
+}
+
+std::string checksum_text(std::string_view bytes)
+{
+  return concat("checksum ", checksum(bytes));
 }
 
 } // namespace MicroMacro::internal

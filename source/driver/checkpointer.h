@@ -1,6 +1,5 @@
 #pragma once
 
-#include "input/parameter_table.h"
 #include "ensemble/checkpoint.h"
 #include "output/directory.h"
 
@@ -8,31 +7,39 @@
 
 namespace MicroMacro::internal {
 
-/// Saves and restores the progress of the program's run, on the root.
+/// Saves and restores the progress of a run, on the root.
 class Checkpointer {
 public:
-  Checkpointer(OutputDirectory &directory, const ParameterTable &parameters, double interval);
+  Checkpointer(OutputDirectory &directory, const std::vector<DefiningValue> &identity,
+               double interval);
 
   /// Reads the directory's checkpoint, and gives false if there is none. Throws an InputError if it
   /// is damaged or from other parameters, and leaves it as it is.
   bool restore();
 
+  /// Whether that had got anywhere.
+  bool has_progress() const
+  {
+    return saved.progress.sample.count() > 0 || !saved.progress.moments.mean.empty();
+  }
+
   /// Adds what the parameters decide only indirectly, and checks it against a restored checkpoint.
-  void bind_to(const Job &job);
+  void bind_to(const Job &job, const std::string &plan);
 
   void save();
   void save_if_due();
-  std::string bytes() const { return encode_checkpoint(identity, progress); }
 
-  Progress progress;
+  Checkpoint saved;
 
 private:
   OutputDirectory &directory;
-  std::vector<DefiningValue> identity;
   std::vector<DefiningValue> restored_identity;
   bool is_bound = false;
   std::chrono::duration<double> interval;
   std::chrono::steady_clock::time_point last_saved = std::chrono::steady_clock::now();
 };
+
+/// Stands for the contents of a file in an identity.
+std::string checksum_text(std::string_view bytes);
 
 } // namespace MicroMacro::internal

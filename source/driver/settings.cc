@@ -1,18 +1,35 @@
 #include <micromacro/driver/settings.h>
 
+#include "accuracy/parameters.h"
+#include "driver/settings_parameters.h"
 #include "ensemble/parameters.h"
-#include "time/parameters.h"
 #include "input/model_parameters.h"
+#include "time/parameters.h"
 
 #include <micromacro/base/error.h>
 
 namespace MicroMacro {
 
+namespace internal {
+
+void declare_settings(const ParameterSection &root)
+{
+  declare_problem(root);
+  declare_accuracy(root);
+  declare_ensemble(root);
+}
+
+Settings read_settings(const ParameterSection &root)
+{
+  const AccuracySettings accuracy = read_accuracy(root);
+  return {read_problem(root, accuracy.tolerance.has_value()), read_ensemble(root), accuracy};
+}
+
+} // namespace internal
+
 void declare_parameters(dealii::ParameterHandler &handler)
 {
-  const ParameterSection root(handler);
-  internal::declare_problem(root);
-  internal::declare_ensemble(root);
+  internal::declare_settings(ParameterSection(handler));
 }
 
 Settings parse_parameters(dealii::ParameterHandler &handler,
@@ -23,8 +40,7 @@ Settings parse_parameters(dealii::ParameterHandler &handler,
   for (const auto &constant : constants)
     if (known.count(constant.first) == 0)
       throw InputError("Model/Constants", "there is no constant '" + constant.first + "'");
-  return {internal::read_problem(root, constants),
-          internal::read_ensemble(root.with_constants(known))};
+  return internal::read_settings(internal::with_tables(root.with_constants(known), 0));
 }
 
 } // namespace MicroMacro

@@ -26,7 +26,7 @@ void BatchRunner::run(std::uint64_t first, std::uint64_t end, Sample &sample,
     std::vector<std::vector<double>> paths(n_lanes);
     std::vector<Trajectory> states(n_lanes);
     const auto record = [&](std::size_t output) {
-      sample.times[output].add(state.data(), first_lane, end_lane);
+      sample.add(job, output, state.data(), first_lane, end_lane);
       for (std::size_t lane = first_lane; lane < end_lane; ++lane) {
         for (std::size_t i = 0; batch_start + lane < job.n_paths && i < layout.n_nodes; ++i)
           paths[lane].push_back(state[i][lane]);

@@ -1,7 +1,7 @@
 #include "ensemble/checkpoint.h"
 
-#include "machine/archive.h"
 #include "base/text.h"
+#include "machine/archive.h"
 
 #include <zlib.h>
 
@@ -40,18 +40,18 @@ std::uint32_t checksum(std::string_view bytes)
       crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
 }
 
-std::string encode_checkpoint(const std::vector<DefiningValue> &identity, const Progress &progress)
+std::string encode_checkpoint(const Checkpoint &checkpoint)
 {
   ArchiveWriter writer;
   writer.bytes = magic;
-  writer(checkpoint_format, std::uint32_t{0}, identity, progress);
+  writer(checkpoint_format, std::uint32_t{0}, checkpoint.identity, checkpoint.progress,
+         checkpoint.plan);
   const std::uint32_t sum = checksum(std::string_view(writer.bytes).substr(body_offset));
   writer.bytes.replace(checksum_offset, sizeof(sum), to_bytes(sum));
   return std::move(writer.bytes);
 }
 
-void decode_checkpoint(const std::string &bytes, const std::string &path,
-                       std::vector<DefiningValue> &identity, Progress &progress)
+Checkpoint decode_checkpoint(const std::string &bytes, const std::string &path)
 {
   const auto refusal = [&](const std::string &cause) {
     return InputError("--resume", "the checkpoint '" + path + "' " + cause);
@@ -61,14 +61,19 @@ void decode_checkpoint(const std::string &bytes, const std::string &path,
   std::uint32_t format = 0;
   std::uint32_t sum = 0;
   from_bytes(std::string_view(bytes).substr(format_offset), format, sum);
-  if (format != checkpoint_format)
-    throw refusal(concat("has format version ", format, ", and this program reads version ",
+  if (format < 1 || format > checkpoint_format)
+    throw refusal(concat("has format version ", format, ", and this program reads up to version ",
                          checkpoint_format, ": it is from a later release, or damaged"));
   const auto body = std::string_view(bytes).substr(body_offset);
   if (checksum(body) != sum)
     throw refusal("is damaged: its checksum does not match");
 
-  from_bytes(body, identity, progress);
+  Checkpoint checkpoint;
+  ArchiveReader reader(body, format);
+  reader(checkpoint.identity, checkpoint.progress);
+  if (format >= 2)
+    reader(checkpoint.plan);
+  return checkpoint;
 }
 
 } // namespace MicroMacro::internal

@@ -18,13 +18,19 @@ struct DefiningValue {
   std::string default_value = {};
 };
 
-constexpr std::uint32_t checkpoint_format = 1;
+constexpr std::uint32_t checkpoint_format = 2;
 
-std::string encode_checkpoint(const std::vector<DefiningValue> &identity, const Progress &progress);
+struct Checkpoint {
+  std::vector<DefiningValue> identity;
+  Progress progress;
+  /// What the driver chose for the run, in its own bytes. Format 1 has none.
+  std::string plan;
+};
 
-/// Throws an InputError, which names @p path, if the bytes are damaged.
-void decode_checkpoint(const std::string &bytes, const std::string &path,
-                       std::vector<DefiningValue> &identity, Progress &progress);
+std::string encode_checkpoint(const Checkpoint &checkpoint);
+
+/// Of any format so far. Throws an InputError, which names @p path, if the bytes are damaged.
+Checkpoint decode_checkpoint(const std::string &bytes, const std::string &path);
 
 /// Throws an InputError on the first parameter of @p current that was different in @p stored.
 void require_same_parameters(const std::vector<DefiningValue> &stored,

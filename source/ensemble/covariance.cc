@@ -14,14 +14,6 @@ namespace {
 /// rounding. So the ordinary step applies B too, and no scheme needs a second version.
 constexpr double dominant = 0x1p100;
 
-std::vector<Lanes> in_all_lanes(const std::vector<double> &values)
-{
-  std::vector<Lanes> lanes(values.size());
-  for (std::size_t k = 0; k < values.size(); ++k)
-    std::fill_n(lanes[k].values, n_lanes, values[k]);
-  return lanes;
-}
-
 void apply(const Stepper<double> &stepper, const std::vector<Lanes> &factor,
            std::vector<Lanes> &panel, std::vector<Lanes> &work)
 {

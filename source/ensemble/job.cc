@@ -5,11 +5,26 @@
 
 namespace MicroMacro::internal {
 
+namespace {
+
+Method method_for(const Discretization &discretization, Method method)
+{
+  if (!discretization.problem().time.steady || discretization.noise().is_zero())
+    return method;
+  if (method == Method::moments)
+    throw InputError("Ensemble/Method", "with noise no path is steady, and Time/Steady gives their "
+                                        "mean alone; use mean, or moments with a late output time");
+  return Method::mean;
+}
+
+} // namespace
+
 Job::Job(const Discretization &discretization, const Schedule &schedule,
          const EnsembleSettings &settings, unsigned n_threads)
     : discretization(discretization), initial_state(discretization.initial_state()),
-      method(settings.method), brownian_paths(discretization.problem().noise,
-                                              discretization.noise().n_modes(), settings.seed),
+      method(method_for(discretization, settings.method)),
+      brownian_paths(discretization.problem().noise, discretization.noise().n_modes(),
+                     settings.seed),
       n_realizations(method != Method::monte_carlo              ? 0
                      : samples() && !brownian_paths.is_replay() ? settings.realizations
                                                                 : 1),

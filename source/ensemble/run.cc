@@ -18,7 +18,19 @@ Statistics statistics_of(const Job &job, double time, const std::vector<double> 
   statistics.exact_mean = statistics.mean.density;
   statistics.variance.assign(statistics.exact_mean.size(), variance);
   statistics.standard_error.assign(statistics.exact_mean.size(), standard_error);
+  for (const double value : statistics.mean.probes)
+    statistics.probes.push_back({value, variance, standard_error, value});
+  for (const double value : statistics.mean.integrals)
+    statistics.integrals.push_back({value, variance, standard_error, value});
   return statistics;
+}
+
+/// The probes come first.
+Reading &reading_of(Statistics &statistics, std::size_t detector)
+{
+  const std::size_t n_probes = statistics.probes.size();
+  return detector < n_probes ? statistics.probes[detector]
+                             : statistics.integrals[detector - n_probes];
 }
 
 std::vector<double> initial_density(const Job &job)
@@ -26,7 +38,8 @@ std::vector<double> initial_density(const Job &job)
   return {job.initial_state.data(), job.initial_state.data() + job.discretization.layout().n_nodes};
 }
 
-Outcome outcome_of_sample(const Job &job, const Sample &sample, const std::vector<Fields> &exact)
+Outcome outcome_of_sample(const Job &job, const Sample &sample,
+                          const std::vector<std::vector<double>> &exact)
 {
 
   const double initial_spread = sample.count > 1 ? 0 : NAN;
@@ -38,13 +51,22 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample, const std::vecto
     const double time = job.timeline[k].end();
     auto &statistics = all.emplace_back(statistics_of(job, time, running.mean, 0, 0));
     statistics.mean.energy = running.mean.back();
-    statistics.exact_mean = exact[k + 1].density;
-    for (std::size_t i = 0; i < statistics.variance.size(); ++i) {
-      statistics.variance[i] = running.variance(i % running.lowest.size());
-      statistics.standard_error[i] = running.standard_error(i % running.lowest.size());
+    statistics.exact_mean = exact[k + 1];
+    statistics.variance.resize(running.lowest.size());
+    statistics.standard_error.resize(running.lowest.size());
+    for (std::size_t i = 0; i < running.lowest.size(); ++i) {
+      statistics.variance[i] = running.variance(i);
+      statistics.standard_error[i] = running.standard_error(i);
       if (std::isinf(statistics.variance[i]))
         throw not_finite_error("the variance of the realizations", time);
     }
+    statistics.variance = job.discretization.on_density_dofs(statistics.variance);
+    statistics.standard_error = job.discretization.on_density_dofs(statistics.standard_error);
+    const auto &detectors = job.discretization.detectors();
+    for (std::size_t d = 0; d < detectors.size(); ++d)
+      reading_of(statistics, d) = {sample.readings[k].mean[d], sample.readings[k].variance(d),
+                                   sample.readings[k].standard_error(d),
+                                   detectors[d].of(exact[k + 1])};
   }
   for (const auto &path : sample.paths) {
     auto &whole = outcome.paths.emplace_back(initial_density(job));
@@ -75,18 +97,28 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
     // Rounding can leave a variance of zero slightly negative.
     for (std::size_t i = 0; i < statistics.variance.size() && !statistics.covariance.empty(); ++i)
       statistics.variance[i] = std::max(0., statistics.covariance[i % n_nodes * (n_nodes + 1)]);
+    const auto &detectors = job.discretization.detectors();
+    for (std::size_t d = 0; d < detectors.size() && !statistics.covariance.empty(); ++d)
+      reading_of(statistics, d).variance = std::max(0., detectors[d].of([&](std::size_t i) {
+        return detectors[d].of(
+            [&](std::size_t j) { return statistics.covariance[i * n_nodes + j]; });
+      }));
     path.insert(path.end(), record.mean.data(), record.mean.data() + n_nodes);
   }
 
-  std::vector<Fields> fields;
+  const bool is_steady = job.discretization.problem().time.steady;
   for (auto &statistics : all) {
     if (job.method == Method::moments)
       statistics.covariance.resize(n_nodes * n_nodes);
-    if (job.path_function)
-      fields.push_back(statistics.mean);
+    outcome.exact.push_back(statistics.mean);
+  }
+  if (is_steady) {
+    all.erase(all.begin());
+    path.erase(path.begin(), path.begin() + n_nodes);
   }
   if (job.path_function)
-    outcome.result.path_function = {job.path_function(fields), 0};
+    outcome.result.path_function = {
+        job.path_function({outcome.exact.begin() + (is_steady ? 1 : 0), outcome.exact.end()}), 0};
   if (job.n_paths > 0 && job.method == Method::monte_carlo)
     outcome.paths = {path};
   return outcome;
@@ -107,14 +139,20 @@ std::vector<Fields> exact_means(const Job &job)
   return means;
 }
 
-Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress)
+Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress,
+                std::vector<Fields> exact)
 {
   if (job.path_function && job.method != Method::monte_carlo)
     throw InputError("Ensemble/Method", "a function of each path needs monte-carlo");
   Outcome outcome;
   if (job.samples()) {
     const Sample sample = run_monte_carlo(job, communicator, progress.sample);
-    communicator.together([&] { outcome = outcome_of_sample(job, sample, exact_means(job)); });
+    std::vector<std::vector<double>> densities;
+    for (const Fields &fields : exact)
+      densities.push_back(fields.density);
+    communicator.share(densities);
+    communicator.together([&] { outcome = outcome_of_sample(job, sample, densities); });
+    outcome.exact = std::move(exact);
   } else {
     communicator.on_root([&] { run_exact_moments(job, progress.moments); });
     communicator.share(progress.moments.records);

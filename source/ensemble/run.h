@@ -19,14 +19,18 @@ struct Progress {
 
 struct Outcome {
   EnsembleResult result;
+  /// The mean without sampling, at t = 0 and at each output time.
+  std::vector<Fields> exact;
   /// For each realization that is kept whole, ρ at the nodes at t = 0 and each output time.
   std::vector<std::vector<double>> paths;
 };
 
-/// The mean without sampling, at t = 0 and at each output time.
+/// For Outcome::exact.
 std::vector<Fields> exact_means(const Job &job);
 
 /// Goes on from @p progress to the end. All ranks call it, and all get the outcome or the error.
-Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress);
+/// A job that samples needs the root's @p exact means.
+Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress,
+                std::vector<Fields> exact);
 
 } // namespace MicroMacro::internal

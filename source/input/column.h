@@ -41,6 +41,8 @@ struct Column {
   std::string key_header;
   /// What is wrong with the cells, which matters only if an expression uses them.
   std::optional<InputError> fault;
+  /// Whether no cell is a number.
+  bool is_text = false;
 };
 
 inline constexpr const char *tables_key = "Model/Tables";

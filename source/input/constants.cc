@@ -12,24 +12,27 @@
 #include <set>
 
 namespace MicroMacro::internal {
-namespace {
+bool is_reserved(const std::string &name, unsigned dimension)
+{
+  static const std::set<std::string> always = {"x",  "y",       "v",    "w",        "t",
+                                               "pi", "epsilon", "rand", "rand_seed"};
+  static const std::set<std::string> in_space = {"z", "vx", "vy", "vz", "material"};
+  return always.count(name) != 0 || is_function_name(name) ||
+         (dimension > 1 && in_space.count(name) != 0);
+}
 
-void check_name(const std::string &parameter, const std::string &name, const Constants &known)
+void check_name(const std::string &parameter, const std::string &name)
 {
   const auto is_allowed = [](char c) { return is_letter(c) || is_digit(c); };
   if (name.empty() || name.size() > 64 || is_digit(name[0]) ||
       !std::all_of(name.begin(), name.end(), is_allowed))
-    throw InputError(parameter, in_quotes(name) + " is not a name: use up to 64 ASCII letters, "
-                                                  "digits and '_', with a letter first");
-  static const std::set<std::string> reserved = {"x",  "y",       "v",    "w",        "t",
-                                                 "pi", "epsilon", "rand", "rand_seed"};
-  if (reserved.count(name) != 0 || is_function_name(name))
+    throw InputError(
+        parameter,
+        in_quotes(name) +
+            " is not a name: use up to 64 ASCII letters, digits and '_', with a letter first");
+  if (is_reserved(name))
     throw InputError(parameter, "the name " + in_quotes(name) + " already has a meaning");
-  if (known.count(name) != 0)
-    throw InputError(parameter, in_quotes(name) + " is defined twice");
 }
-
-} // namespace
 
 Constants define_constants(const std::string &parameter, const std::string &definitions,
                            Constants known, const Constants &overrides)
@@ -47,7 +50,9 @@ Constants define_constants(const std::string &parameter, const std::string &defi
     // Files written for deal.II's ParsedFunction often define pi.
     if (name == "pi" && std::abs(value() - 3.141592653589793) < 1e-12)
       continue;
-    check_name(parameter, name, known);
+    check_name(parameter, name);
+    if (known.count(name) != 0)
+      throw InputError(parameter, in_quotes(name) + " is defined twice");
     known[name] = overrides.count(name) != 0 ? overrides.at(name) : value();
   }
   return known;

@@ -183,4 +183,10 @@ void Formula::require_cover(unsigned axis, const Span &needed) const
       step.column->require_cover(needed);
 }
 
+bool is_zero(const Coefficient &coefficient)
+{
+  const Formula &formula = Formula::of(coefficient);
+  return formula.axes() == 0 && formula.evaluate({}) == 0;
+}
+
 } // namespace MicroMacro::internal

@@ -129,4 +129,7 @@ private:
 
 bool is_function_name(const std::string &name);
 
+/// Whether it is 0 everywhere, as far as can be told without searching.
+bool is_zero(const Coefficient &coefficient);
+
 } // namespace MicroMacro::internal

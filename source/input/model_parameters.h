@@ -12,7 +12,11 @@ void declare_model(const ParameterSection &root);
 /// `epsilon` and the names of `Model/Constants`. Those in @p overrides take their values there.
 Constants read_constants(const ParameterSection &root, const Constants &overrides);
 
-/// @p root must know the constants.
+/// @p root with the columns of `Model/Tables`, whose layers begin at @p left. It must know the
+/// constants.
+ParameterSection with_tables(const ParameterSection &root, double left);
+
+/// @p root must know the constants and the tables.
 Model read_model(const ParameterSection &root, double epsilon);
 
 void declare_boundary(const ParameterSection &root);

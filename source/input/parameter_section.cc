@@ -59,6 +59,25 @@ std::unique_ptr<dealii::Patterns::PatternBase> pattern_of(ParameterSection::Kind
 
 } // namespace
 
+std::shared_ptr<const ParameterSection>
+SectionScope::copy_of(const ParameterSection &section, void (*declare)(const ParameterSection &))
+{
+  struct Copy {
+    dealii::ParameterHandler handler;
+    ParameterSection section{handler};
+  };
+  const auto copy = std::make_shared<Copy>();
+  copy->section.subsections = section.subsections;
+  declare(copy->section);
+  for (const auto &names : copy->section.scope->records->declared) {
+    ParameterSection original = section;
+    original.subsections.assign(names.begin(), names.end() - 1);
+    const Entered entered(copy->handler, original.subsections);
+    copy->handler.set(names.back(), original.text(names.back()));
+  }
+  return {copy, &copy->section};
+}
+
 ParameterSection::ParameterSection(dealii::ParameterHandler &handler)
     : handler(&handler), scope(std::make_shared<SectionScope>())
 {

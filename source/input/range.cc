@@ -90,8 +90,8 @@ Range range_of_comparison(Binary operation, const Range &a, const Range &b)
 
 Range range_of_extremum(Binary operation, const Range &a, const Range &b)
 {
-  if (a.high <= b.low || b.high <= a.low)
-    return (a.high <= b.low) == (operation == Binary::minimum) ? a : b;
+  if (a.high < b.low || b.high < a.low)
+    return (a.high < b.low) == (operation == Binary::minimum) ? a : b;
   return spanning(bent_by(merged(a, b), merged(a, b)),
                   {evaluate(operation, a.low, b.low), evaluate(operation, a.high, b.high)});
 }
@@ -149,8 +149,7 @@ Range range_of(const NamedFunction &function, const Range &a)
   case Shape::stairs:
     return switched_by(a, left, right);
   case Shape::corner:
-    return a.low < 0 && a.high > 0 ? spanning(bent_by(a, a), {left, right, 0})
-                                   : spanning(a, {left, right});
+    return a.holds(0) ? spanning(bent_by(a, a), {left, right, 0}) : spanning(a, {left, right});
   case Shape::even:
     return spanning(masks, {left, right, a.holds(0) ? function.evaluate(0) : left});
   case Shape::sine:

@@ -1,6 +1,7 @@
 #include "input/registry.h"
 
 #include "base/text.h"
+#include "input/section_scope.h"
 
 #include <micromacro/base/error.h>
 
@@ -77,6 +78,16 @@ std::vector<Plugin> plugins_of(const std::string &family)
   return members;
 }
 
+Plugin chosen_plugin(const ParameterSection &section, const std::string &key,
+                     const std::string &family)
+{
+  const auto plugins = plugins_of(family);
+  std::vector<std::string> names(plugins.size());
+  std::transform(plugins.begin(), plugins.end(), names.begin(),
+                 [](const Plugin &plugin) { return plugin.name; });
+  return plugins[section.choice(key, names)];
+}
+
 /// "henyey-greenstein" has the subsection "Henyey-Greenstein".
 std::string subsection_name(std::string name)
 {
@@ -129,12 +140,18 @@ void declare_plugins(const ParameterSection &section, const std::string &key,
 std::shared_ptr<const void> create_plugin(const ParameterSection &section, const std::string &key,
                                           const std::string &family)
 {
-  const auto plugins = plugins_of(family);
-  std::vector<std::string> names(plugins.size());
-  std::transform(plugins.begin(), plugins.end(), names.begin(),
-                 [](const Plugin &plugin) { return plugin.name; });
-  const Plugin &plugin = plugins[section.choice(key, names)];
+  const Plugin plugin = chosen_plugin(section, key, family);
   return plugin.create(section.subsection(subsection_name(plugin.name)));
+}
+
+std::function<std::shared_ptr<const void>(const SectionScope &)>
+plugin_factory(const ParameterSection &section, const std::string &key, const std::string &family)
+{
+  const Plugin plugin = chosen_plugin(section, key, family);
+  const auto copy =
+      SectionScope::copy_of(section.subsection(subsection_name(plugin.name)), plugin.declare);
+  return
+      [plugin, copy](const SectionScope &scope) { return plugin.create(scope.applied_to(*copy)); };
 }
 
 } // namespace internal

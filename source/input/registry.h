@@ -2,6 +2,8 @@
 
 #include <micromacro/base/plugin.h>
 
+#include <functional>
+
 namespace MicroMacro::internal {
 
 /// Declares @p key, whose choices are a family's plug-ins, and a subsection for each of them.
@@ -11,6 +13,11 @@ void declare_plugins(const ParameterSection &section, const std::string &key,
 
 std::shared_ptr<const void> create_plugin(const ParameterSection &section, const std::string &key,
                                           const std::string &family);
+
+/// Makes the plug-in that @p key names, later and in any scope. It keeps a copy of its values,
+/// since a host's handler may be gone by then.
+std::function<std::shared_ptr<const void>(const SectionScope &)>
+plugin_factory(const ParameterSection &section, const std::string &key, const std::string &family);
 
 /// The plug-in that @p key names, made from its own subsection.
 template <typename Family>

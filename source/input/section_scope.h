@@ -23,6 +23,10 @@ public:
     return section;
   }
 
+  /// The keys that @p declare declares, with their values in @p section, in a handler of their own.
+  static std::shared_ptr<const ParameterSection> copy_of(const ParameterSection &section,
+                                                         void (*declare)(const ParameterSection &));
+
   /// The variables of a coefficient that may depend on @p axes, in this dimension.
   Variables variables(unsigned axes) const;
 
@@ -37,12 +41,16 @@ public:
     std::set<std::string> paths_read;
     /// What a value of `auto` turned out to mean.
     std::map<std::string, std::string> resolved;
+    /// The text of each table by its path. It is read once, so that all of a run sees the same.
+    std::vector<std::pair<std::string, std::string>> tables;
     /// The keys that were declared, with their subsections.
     std::vector<std::vector<std::string>> declared;
   };
 
   Symbols symbols;
   unsigned dimension = 1;
+  /// The ends of the layers of all tables.
+  std::vector<double> layer_ends;
   std::shared_ptr<Records> records = std::make_shared<Records>();
 
   /// Not null where numbers may depend on the position. It collects all that they do through.

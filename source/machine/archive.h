@@ -26,6 +26,8 @@ public:
   }
 
   std::string bytes;
+  /// Of the checkpoint, for the members that older ones lack.
+  static constexpr std::uint32_t format = UINT32_MAX;
 
 private:
   template <typename Item>
@@ -57,13 +59,18 @@ private:
 
 class ArchiveReader {
 public:
-  explicit ArchiveReader(std::string_view bytes) : bytes(bytes) {}
+  explicit ArchiveReader(std::string_view bytes, std::uint32_t format = UINT32_MAX)
+      : format(format), bytes(bytes)
+  {
+  }
 
   template <typename... Items>
   void operator()(Items &...items)
   {
     (read(items), ...);
   }
+
+  const std::uint32_t format;
 
 private:
   void require(std::uint64_t count, std::size_t size) const

@@ -1,13 +1,10 @@
 #pragma once
 
+#include <micromacro/base/error.h>
+
 #include <atomic>
-#include <exception>
 
 namespace MicroMacro::internal {
-
-struct Interrupted : std::exception {
-  const char *what() const noexcept override { return "interrupted"; }
-};
 
 /// Lets a signal handler stop long loops. Without a flag it never does.
 struct Interrupt {

@@ -6,6 +6,7 @@
 #include <micromacro/base/error.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <cstring>
@@ -71,6 +72,14 @@ const char *name_of(InstructionSet set)
 void touch_vector_math_pages()
 {
   dl_iterate_phdr(touch_if_sleef, nullptr);
+}
+
+std::vector<Lanes> in_all_lanes(const std::vector<double> &values)
+{
+  std::vector<Lanes> lanes(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k)
+    std::fill_n(lanes[k].values, n_lanes, values[k]);
+  return lanes;
 }
 
 } // namespace MicroMacro::internal

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <type_traits>
+#include <vector>
 
 namespace MicroMacro::internal {
 
@@ -16,6 +17,8 @@ struct alignas(64) Lanes {
 
   double values[n_lanes];
 };
+
+std::vector<Lanes> in_all_lanes(const std::vector<double> &values);
 
 enum class InstructionSet { portable, avx2, avx512 };
 

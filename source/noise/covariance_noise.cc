@@ -2,8 +2,9 @@
 
 #include "algebra/eigenvalues.h"
 #include "base/limits.h"
-#include "machine/resources.h"
 #include "base/text.h"
+#include "machine/resources.h"
+#include "noise/stand_ins.h"
 
 #include <micromacro/base/error.h>
 
@@ -16,7 +17,7 @@ namespace {
 using internal::concat;
 using internal::Matrix;
 
-class CovarianceNoise : public NoiseModel {
+class CovarianceNoise : public NoiseModel, public internal::GivenByCovariance {
 public:
   static void declare_parameters(const ParameterSection &section)
   {
@@ -57,6 +58,8 @@ public:
                                    std::sqrt(system.values[k])));
     return values;
   }
+
+  double covariance_at(double x, double y) const override { return covariance(x, y); }
 
   std::string parameter_at_fault() const override { return "Noise/Covariance/Function"; }
 

@@ -1,6 +1,7 @@
 #include "noise/increments_file.h"
 
 #include "base/text.h"
+#include "input/delimited_text.h"
 
 #include <micromacro/base/error.h>
 
@@ -9,36 +10,15 @@
 namespace MicroMacro::internal {
 namespace {
 
-std::vector<std::string> split_outside_quotes(const std::string &line, char separator)
-{
-  std::vector<std::string> fields(1);
-  bool quoted = false;
-  for (const char c : line) {
-    if (c == '"')
-      quoted = !quoted;
-    else if (c == separator && !quoted)
-      fields.emplace_back();
-    else
-      fields.back() += c;
-  }
-  for (auto &field : fields)
-    field = trim(plain_symbols(field));
-  if (separator == ' ')
-    fields.erase(std::remove(fields.begin(), fields.end(), ""), fields.end());
-  while (!fields.empty() && fields.back().empty())
-    fields.pop_back();
-  return fields;
-}
-
 /// A lone column with decimal commas has no separator, so the number of modes decides.
 std::vector<std::string> split_row(const std::string &line, std::size_t n_modes)
 {
   for (const char separator : {';', '\t'})
     if (trim(line).find(separator) != std::string::npos)
-      return split_outside_quotes(line, separator);
+      return split_cells(line, separator);
   if (line.find(',') == std::string::npos)
-    return split_outside_quotes(plain_symbols(line), ' ');
-  auto fields = split_outside_quotes(line, ',');
+    return split_cells(line, ' ');
+  auto fields = split_cells(line, ',');
   if (n_modes == 1 && fields.size() == 2 && line.find_first_of(".\"") == std::string::npos &&
       line.find(", ") == std::string::npos && !fields[1].empty() && is_digit(fields[1][0]))
     return {fields[0] + "," + fields[1]};

@@ -1,5 +1,7 @@
 // The noise models whose modes are given one by one.
 
+#include "noise/stand_ins.h"
+
 #include <micromacro/noise/noise_model.h>
 
 #include <micromacro/base/error.h>
@@ -11,12 +13,12 @@ namespace {
 
 using Modes = std::vector<std::vector<double>>;
 
-class NoNoise : public NoiseModel {
+class NoNoise : public internal::UniformNoise {
 public:
   Modes modes(const std::vector<double> & /*x*/, double /*length*/) const override { return {}; }
 };
 
-class BrownianNoise : public NoiseModel {
+class BrownianNoise : public internal::UniformNoise {
 public:
   Modes modes(const std::vector<double> &x, double /*length*/) const override
   {

@@ -2,78 +2,130 @@
 #include "output/results.h"
 
 namespace MicroMacro::internal {
+
 namespace {
 
-void append_row(std::string &text, const std::vector<double> &row)
+const char *const statistics_columns = ",mean,variance,standard_error,exact_mean\n";
+
+/// Ends a row.
+void append(std::string &text, const std::vector<double> &values)
 {
-  for (const double value : row)
-    text.append(exact_text(value)).push_back(',');
-  text.back() = '\n';
+  for (const double value : values)
+    text.append(",").append(exact_text(value));
+  text += '\n';
 }
 
-/// Calls visit(output, node, t, x) in the order of the rows.
-template <typename Visitor>
-void for_each_node(const Results &results, Visitor visit)
+std::string place_columns(const Results &results)
 {
-  const auto &nodes = results.grid().nodes;
+  return std::string("t,x,y,z", 1 + 2 * results.discretization->dimension());
+}
+
+std::string place_cells(const Results &results, double time, const Position &position)
+{
+  std::string cells = exact_text(time);
+  for (unsigned axis = 0; axis < results.discretization->dimension(); ++axis)
+    cells.append(",").append(exact_text(position[axis]));
+  return cells;
+}
+
+/// A row for each time and node: @p prefix, its place, and values(output, node).
+template <typename Values>
+std::string node_rows(const Results &results, const std::string &prefix, Values values)
+{
+  std::string text;
+  const auto nodes = results.discretization->nodes();
   for (std::size_t k = 0; k < results.statistics().size(); ++k)
     for (std::size_t i = 0; i < nodes.size(); ++i)
-      visit(k, i, results.statistics()[k].mean.time, nodes[i]);
+      append(text.append(prefix).append(
+                 place_cells(results, results.statistics()[k].mean.time, nodes[i])),
+             values(k, i));
+  return text;
+}
+
+std::vector<double> values_of(const Reading &reading)
+{
+  return {reading.mean, reading.variance, reading.standard_error, reading.exact_mean};
 }
 
 } // namespace
 
 std::string statistics_csv(const Results &results)
 {
-  std::string text = "t,x,mean,variance,standard_error,exact_mean\n";
-  for_each_node(results, [&](std::size_t k, std::size_t i, double t, double x) {
-    const Statistics &at = results.statistics()[k];
-    append_row(text,
-               {t, x, at.mean.density[i], at.variance[i], at.standard_error[i], at.exact_mean[i]});
-  });
-  return text;
+  return place_columns(results) + statistics_columns +
+         node_rows(results, "", [&](std::size_t k, std::size_t i) {
+           const Statistics &at = results.statistics()[k];
+           return values_of(
+               {at.mean.density[i], at.variance[i], at.standard_error[i], at.exact_mean[i]});
+         });
 }
 
 std::string history_csv(const Results &results)
 {
   std::string text = "t,mass,energy\n";
   for (const auto &at : results.statistics())
-    append_row(text, {at.mean.time, at.mean.mass, at.mean.energy});
+    append(text.append(exact_text(at.mean.time)), {at.mean.mass, at.mean.energy});
   return text;
 }
 
 std::string paths_csv(const Results &results)
 {
-  std::string text = "realization,t,x,density\n";
+  std::string text = "realization," + place_columns(results) + ",density\n";
+  const std::size_t n_nodes = results.discretization->layout().n_nodes;
   const auto &paths = results.outcome.paths;
   for (std::size_t realization = 0; realization < paths.size(); ++realization)
-    for_each_node(results, [&](std::size_t k, std::size_t i, double t, double x) {
-      text.append(std::to_string(realization)).push_back(',');
-      append_row(text, {t, x, paths[realization].at(k * results.grid().nodes.size() + i)});
-    });
+    text +=
+        node_rows(results, std::to_string(realization) + ",", [&](std::size_t k, std::size_t i) {
+          return std::vector{paths[realization].at(k * n_nodes + i)};
+        });
   return text;
 }
 
 std::string boundary_csv(const Results &results)
 {
-  std::string text = "t,left_outgoing,right_outgoing\n";
-  for (const auto &at : results.statistics())
-    append_row(text, {at.mean.time, at.mean.left_outgoing, at.mean.right_outgoing});
+  std::string text = "t";
+  for (const auto &current : results.discretization->wall_currents(results.statistics()[0].mean))
+    text += "," + current.first;
+  text += '\n';
+  for (const auto &at : results.statistics()) {
+    std::vector<double> row;
+    for (const auto &current : results.discretization->wall_currents(at.mean))
+      row.push_back(current.second);
+    append(text.append(exact_text(at.mean.time)), row);
+  }
   return text;
 }
 
 std::string sensitivities_csv(const Results &results)
 {
-  std::string text = "t,x";
+  std::string text = place_columns(results);
   for (const auto &sensitivity : results.sensitivities)
     text += "," + sensitivity.name;
-  text += '\n';
-  for_each_node(results, [&](std::size_t k, std::size_t i, double t, double x) {
-    std::vector<double> row = {t, x};
-    for (const auto &sensitivity : results.sensitivities)
-      row.push_back(sensitivity.derivatives[k][i]);
-    append_row(text, row);
-  });
+  return text + '\n' + node_rows(results, "", [&](std::size_t k, std::size_t i) {
+           std::vector<double> row;
+           for (const auto &sensitivity : results.sensitivities)
+             row.push_back(sensitivity.derivatives[k][i]);
+           return row;
+         });
+}
+
+std::string probes_csv(const Results &results)
+{
+  std::string text = place_columns(results) + statistics_columns;
+  const auto &probes = results.discretization->problem().detectors.probes;
+  for (const auto &at : results.statistics())
+    for (std::size_t k = 0; k < probes.size(); ++k)
+      append(text.append(place_cells(results, at.mean.time, probes[k])), values_of(at.probes[k]));
+  return text;
+}
+
+std::string integrals_csv(const Results &results)
+{
+  std::string text = std::string("t,name") + statistics_columns;
+  const auto &integrals = results.discretization->problem().detectors.integrals;
+  for (const auto &at : results.statistics())
+    for (std::size_t k = 0; k < integrals.size(); ++k)
+      append(text.append(exact_text(at.mean.time) + "," + integrals[k].first),
+             values_of(at.integrals[k]));
   return text;
 }
 

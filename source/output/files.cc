@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/lists.h"
 #include "base/text.h"
+#include "input/section_scope.h"
 
 #include <micromacro/base/error.h>
 
@@ -19,6 +20,14 @@ void declare_output(const ParameterSection &root)
   section.declare("Sensitivities", "",
                   "Names from Model/Constants, and `epsilon`, separated by commas. The exact mean "
                   "is differentiated in each.");
+  section.declare("Probes", "",
+                  "Points at which the density is read, separated by semicolons. The coordinates "
+                  "of one are separated by commas.",
+                  ParameterSection::Kind::expression_list);
+  section.declare("Integrals", "",
+                  "Such as `absorbed = 10*(x>1); total = 1`: names for the integrals of a weight "
+                  "times the density.",
+                  ParameterSection::Kind::expression_list);
   section.declare("Checkpoint interval", "60", "Seconds between checkpoints.");
 }
 
@@ -45,17 +54,76 @@ OutputSettings read_output(const ParameterSection &root, Method method)
   return settings;
 }
 
-std::vector<ResultFile> result_files(const OutputSettings &settings, const Problem &problem)
+Detectors read_detectors(const ParameterSection &root)
 {
+  const auto section = root.subsection("Output");
+  const SectionScope &scope = SectionScope::of(root);
+  Detectors detectors;
+  const std::string probes_key = section.path("Probes");
+  for (const auto &point : split_list(probes_key, section.text("Probes"), ';')) {
+    const auto coordinates = split_list(probes_key, point, ',');
+    if (coordinates.size() != scope.dimension)
+      throw InputError(
+          probes_key,
+          concat(in_quotes(point), " has ", coordinates.size(), " coordinates, and the mesh ",
+                 scope.dimension,
+                 "; separate points by semicolons, and for a decimal comma write a point"));
+    auto &probe = detectors.probes.emplace_back();
+    for (std::size_t axis = 0; axis < coordinates.size(); ++axis)
+      probe[axis] = scope.parse(probes_key, coordinates[axis], {})({});
+  }
+  const std::string key = section.path("Integrals");
+  for (const auto &item : split_list(key, section.text("Integrals"), ';')) {
+    const auto equals = item.find('=');
+    if (equals == std::string::npos || item.find_first_of("<>!(") < equals)
+      throw InputError(key, in_quotes(item) + " is not of the form name = weight");
+    detectors.integrals.emplace_back(
+        trim(item.substr(0, equals)),
+        scope.parse(key, item.substr(equals + 1), scope.variables(position_axes)).as_coefficient());
+  }
+  return detectors;
+}
+
+void check_detectors(const Detectors &detectors)
+{
+  limits::require_range("Output/Probes", detectors.probes.size(), 0, limits::detectors);
+  limits::require_range("Output/Integrals", detectors.integrals.size(), 0, limits::detectors);
+  const auto is_wordlike = [](char c) {
+    return is_letter(c) || static_cast<unsigned char>(c) >= 0x80;
+  };
+  std::set<std::string> names;
+  for (const auto &[name, weight] : detectors.integrals) {
+    if (name.empty() || !is_wordlike(name[0]) ||
+        !std::all_of(name.begin(), name.end(), [&](char c) {
+          return is_wordlike(c) || is_digit(c) || c == ' ' || c == '-' || c == '.';
+        }))
+      throw InputError("Output/Integrals",
+                       in_quotes(name) + " is not a name: begin with a letter, and use letters, "
+                                         "digits, spaces, '_', '-' and '.'");
+    if (!names.insert(name).second)
+      throw InputError("Output/Integrals", in_quotes(name) + " is defined twice");
+  }
+}
+
+std::vector<ResultFile> result_files(const OutputSettings &settings,
+                                     const Discretization &discretization)
+{
+  const Problem &problem = discretization.problem();
   std::vector<ResultFile> files = {
       {"statistics.csv", statistics_csv}, {"history.csv", history_csv}, {"results.h5", results_h5}};
   if (settings.paths > 0)
     files.push_back({"paths.csv", paths_csv});
-  if (problem.boundary.left.kind != BoundaryKind::periodic)
+  if (!discretization.wall_currents({}).empty())
     files.push_back({"boundary.csv", boundary_csv});
   if (!settings.sensitivities.empty())
     files.push_back({"sensitivities.csv", sensitivities_csv});
-  for (std::size_t k = 0, n = ordered_times(problem.time.output_times).size(); k < n; ++k)
+  if (!problem.detectors.probes.empty())
+    files.push_back({"probes.csv", probes_csv});
+  if (!problem.detectors.integrals.empty())
+    files.push_back({"integrals.csv", integrals_csv});
+  for (std::size_t k = 0,
+                   n = problem.time.steady ? 1 : ordered_times(problem.time.output_times).size();
+       k < n; ++k)
     files.push_back(
         {vtu_name(k), [k](const Results &results) { return solution_vtu(results, k); }});
   files.push_back({"solution.pvd", solution_pvd});

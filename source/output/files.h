@@ -18,12 +18,19 @@ struct OutputSettings {
 void declare_output(const ParameterSection &root);
 OutputSettings read_output(const ParameterSection &root, Method method);
 
+/// @p root must know the constants and the tables.
+Detectors read_detectors(const ParameterSection &root);
+
+/// Their names become cells of a table, which a spreadsheet must not take for formulas.
+void check_detectors(const Detectors &detectors);
+
 struct ResultFile {
   std::string name;
   std::function<std::string(const Results &)> contents;
 };
 
 /// The files that a run will write, with run.json last.
-std::vector<ResultFile> result_files(const OutputSettings &settings, const Problem &problem);
+std::vector<ResultFile> result_files(const OutputSettings &settings,
+                                     const Discretization &discretization);
 
 } // namespace MicroMacro::internal

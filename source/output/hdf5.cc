@@ -35,23 +35,30 @@ class MemoryFile {
 public:
   MemoryFile() : file(create()) {}
 
-  void write(const std::string &name, const std::vector<hsize_t> &shape,
-             const std::vector<double> &values) const
+  void write(const Dataset &dataset) const
   {
-    const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
-    write_dataset(name, H5T_NATIVE_DOUBLE, space, values.data());
-  }
-
-  void write(const std::string &name, const std::string &text) const
-  {
-    write_dataset(name, Handle(string_type(text)), Handle(H5Screate(H5S_SCALAR)), text.c_str());
+    std::vector<hsize_t> shape;
+    for (const auto &axis : dataset.axes)
+      shape.push_back(axis.second);
+    const Handle space(
+        shape.empty() ? H5Screate(H5S_SCALAR)
+                      : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+    if (dataset.texts.empty())
+      return write_dataset(dataset.name, H5T_NATIVE_DOUBLE, space, dataset.values.data());
+    if (shape.empty())
+      return write_dataset(dataset.name, Handle(string_type(dataset.texts[0].size() + 1)), space,
+                           dataset.texts[0].c_str());
+    std::vector<const char *> texts;
+    for (const auto &text : dataset.texts)
+      texts.push_back(text.c_str());
+    write_dataset(dataset.name, Handle(string_type(H5T_VARIABLE)), space, texts.data());
   }
 
   void write_version() const
   {
     const std::string version = MICROMACRO_VERSION;
     write_attribute("format", H5T_NATIVE_INT, &results_format);
-    write_attribute("version", Handle(string_type(version)), version.c_str());
+    write_attribute("version", Handle(string_type(version.size() + 1)), version.c_str());
   }
 
   std::string bytes() const
@@ -71,10 +78,10 @@ private:
     return H5Fcreate(".micromacro-in-memory", H5F_ACC_TRUNC, H5P_DEFAULT, access);
   }
 
-  static hid_t string_type(const std::string &text)
+  static hid_t string_type(std::size_t size)
   {
     const hid_t type = checked(H5Tcopy(H5T_C_S1));
-    checked(H5Tset_size(type, text.size() + 1));
+    checked(H5Tset_size(type, size));
     checked(H5Tset_cset(type, H5T_CSET_UTF8));
     return type;
   }
@@ -97,75 +104,14 @@ private:
   Handle file;
 };
 
-std::vector<double> concatenated(const std::vector<std::vector<double>> &rows)
-{
-  std::vector<double> values;
-  for (const auto &row : rows)
-    values.insert(values.end(), row.begin(), row.end());
-  return values;
-}
-
-std::vector<double> by_point_and_velocity(const Fields &fields)
-{
-  std::vector<double> values;
-  for (std::size_t q = 0; q < fields.flux.size(); ++q)
-    for (const auto &at_velocity : fields.distribution)
-      values.push_back(at_velocity[q]);
-  return values;
-}
-
 } // namespace
 
 std::string results_h5(const Results &results)
 {
-  const Grid &grid = results.grid();
-  const Velocities &velocities = results.slab.equation.velocities;
-  const hsize_t n_times = results.statistics().size();
-  const hsize_t n_nodes = grid.nodes.size();
-  const hsize_t n_points = grid.points.size();
   const MemoryFile file;
-  // The shape cuts off the repeated periodic end.
-  const auto write_in_time = [&](const std::string &name, std::vector<hsize_t> shape, auto get) {
-    std::size_t size = 1;
-    for (const hsize_t extent : shape)
-      size *= extent;
-    std::vector<double> values;
-    for (const Statistics &at : results.statistics()) {
-      const std::vector<double> row{get(at)};
-      values.insert(values.end(), row.data(), row.data() + size);
-    }
-    shape.insert(shape.begin(), n_times);
-    file.write(name, shape, values);
-  };
-
   file.write_version();
-  file.write("parameters", results.parameters);
-  file.write("run", run_json(results));
-  file.write("x", {n_nodes}, grid.nodes);
-  file.write("x_f", {n_points}, grid.points);
-  file.write("v", {velocities.size()}, velocities.v);
-  file.write("weights", {velocities.size()}, velocities.weights);
-  write_in_time("t", {}, [](const auto &at) { return at.mean.time; });
-  write_in_time("mass", {}, [](const auto &at) { return at.mean.mass; });
-  write_in_time("energy", {}, [](const auto &at) { return at.mean.energy; });
-  write_in_time("mean", {n_nodes}, [](const auto &at) { return at.mean.density; });
-  write_in_time("variance", {n_nodes}, [](const auto &at) { return at.variance; });
-  write_in_time("standard_error", {n_nodes}, [](const auto &at) { return at.standard_error; });
-  write_in_time("exact_mean", {n_nodes}, [](const auto &at) { return at.exact_mean; });
-  write_in_time("flux", {n_points}, [](const auto &at) { return at.mean.flux; });
-  write_in_time("f", {n_points, velocities.size()},
-                [](const auto &at) { return by_point_and_velocity(at.mean); });
-  if (!grid.periodic) {
-    write_in_time("left_outgoing", {}, [](const auto &at) { return at.mean.left_outgoing; });
-    write_in_time("right_outgoing", {}, [](const auto &at) { return at.mean.right_outgoing; });
-  }
-  if (results.job.method == Method::moments)
-    write_in_time("covariance", {n_nodes, n_nodes}, [](const auto &at) { return at.covariance; });
-  if (const auto &paths = results.outcome.paths; !paths.empty())
-    file.write("paths", {paths.size(), n_times, n_nodes}, concatenated(paths));
-  for (const auto &sensitivity : results.sensitivities)
-    file.write("sensitivities/" + sensitivity.name, {n_times, n_nodes},
-               concatenated(sensitivity.derivatives));
+  for (const Dataset &dataset : datasets_of(results))
+    file.write(dataset);
   return file.bytes();
 }
 

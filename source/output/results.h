@@ -1,7 +1,6 @@
 #pragma once
 
 #include "ensemble/run.h"
-#include "slab/slab.h"
 
 namespace MicroMacro::internal {
 
@@ -10,40 +9,49 @@ constexpr int results_format = 1;
 
 struct Sensitivity {
   std::string name;
-  /// At the nodes, for t = 0 and each output time.
+  /// At the nodes, for each time of the results.
   std::vector<std::vector<double>> derivatives;
 };
 
 /// The facts about a run that its results do not show.
 struct RunFacts {
   Schedule schedule;
+  Method method = Method::mean;
   std::optional<double> error_estimate;
+  std::optional<double> tolerance;
+  /// Empty unless the tolerance was not met.
+  std::string shortfall;
   std::uint64_t realizations_resumed = 0;
   double seconds = 0;
   unsigned ranks = 1;
+  unsigned threads = 1;
   std::vector<std::string> warnings;
 };
 
 /// All that the files of a run are written from.
 struct Results {
   const std::vector<Statistics> &statistics() const { return outcome.result.statistics; }
-  const Grid &grid() const { return slab.space.grid(); }
 
-  const Slab &slab;
-  const Job &job;
-  const Outcome &outcome;
-  const std::vector<Sensitivity> &sensitivities;
-  const RunFacts &facts;
+  std::shared_ptr<const Discretization> discretization;
+  Outcome outcome;
+  std::vector<Sensitivity> sensitivities;
+  RunFacts facts;
   std::string parameters;
+  /// The path and the text of each table.
+  std::vector<std::pair<std::string, std::string>> tables;
 };
 
-// The contents of each file.
+/// All that results.h5 holds.
+std::vector<Dataset> datasets_of(const Results &results);
 
+// The contents of each file.
 std::string statistics_csv(const Results &results);
 std::string history_csv(const Results &results);
 std::string paths_csv(const Results &results);
 std::string boundary_csv(const Results &results);
 std::string sensitivities_csv(const Results &results);
+std::string probes_csv(const Results &results);
+std::string integrals_csv(const Results &results);
 std::string run_json(const Results &results);
 std::string results_h5(const Results &results);
 std::string solution_vtu(const Results &results, std::size_t output);

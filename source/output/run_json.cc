@@ -2,6 +2,7 @@
 #include "ensemble/parameters.h"
 #include "output/results.h"
 #include "time/parameters.h"
+#include "velocity/parameters.h"
 
 #include <algorithm>
 #include <cmath>
@@ -24,34 +25,57 @@ std::string text(const std::string &value)
   return '"' + escaped + '"';
 }
 
+std::string errors_json(const Errors &errors, bool has_noise)
+{
+  if (std::isnan(errors.total))
+    return "null";
+  return concat(R"({"mesh": )", number(errors.mesh), R"(, "velocities": )",
+                number(errors.velocities), R"(, "step": )", number(errors.step), R"(, "total": )",
+                number(errors.total),
+                has_noise ? R"(, "variance": )" + number(errors.variance) : "", "}");
+}
+
 } // namespace
 
 std::string run_json(const Results &results)
 {
-  const Equation<double> &equation = results.slab.equation;
+  const Discretization &discretization = *results.discretization;
+  const Problem &problem = discretization.problem();
   const RunFacts &facts = results.facts;
-  const auto [least_sigma, greatest_sigma] =
-      std::minmax_element(equation.medium.scattering.begin(), equation.medium.scattering.end());
+  const MediumFacts medium = discretization.facts();
   std::vector<std::string> warnings(facts.warnings.size());
   std::transform(facts.warnings.begin(), facts.warnings.end(), warnings.begin(), text);
 
   const std::vector<std::pair<std::string, std::string>> members = {
       {"format", std::to_string(results_format)},
       {"version", text(MICROMACRO_VERSION)},
-      {"scheme", text(name_of(equation.problem.time.scheme))},
-      {"method", text(name_of(results.job.method))},
+      {"scheme", text(name_of(problem.time.scheme))},
+      {"method", text(name_of(facts.method))},
       {"steps", std::to_string(total_steps(facts.schedule))},
       {"step", number(longest_step(facts.schedule))},
       {"error_estimate", number(facts.error_estimate.value_or(NAN))},
+      {"errors", errors_json(results.outcome.result.errors, !discretization.noise().is_zero())},
+      {"tolerance", number(facts.tolerance.value_or(NAN))},
+      {"tolerance_met", !facts.tolerance          ? "null"
+                        : facts.shortfall.empty() ? "true"
+                                                  : "false"},
+      {"dimension", std::to_string(discretization.dimension())},
+      {"cells", std::to_string(medium.n_cells)},
+      {"degree", std::to_string(problem.degree)},
+      {"quadrature", text(name_of(problem.velocity.quadrature))},
+      {"velocities", std::to_string(medium.n_velocities)},
+      {"order", problem.time.scheme == Scheme::implicit && !problem.time.steady
+                    ? std::to_string(problem.time.order)
+                    : "null"},
       {"realizations", std::to_string(results.outcome.result.realizations)},
       {"realizations_resumed", std::to_string(facts.realizations_resumed)},
       {"seconds", number(facts.seconds)},
-      {"kappa", number(equation.spectrum.diffusivity / *least_sigma)},
-      {"kappa_min", number(equation.spectrum.diffusivity / *greatest_sigma)},
-      {"gamma", number(equation.spectrum.gap)},
-      {"noise_modes", std::to_string(equation.noise.n_modes())},
+      {"kappa", number(medium.greatest_kappa)},
+      {"kappa_min", number(medium.least_kappa)},
+      {"gamma", number(medium.gap)},
+      {"noise_modes", std::to_string(discretization.noise().n_modes())},
       {"ranks", std::to_string(facts.ranks)},
-      {"threads", std::to_string(results.job.n_threads)},
+      {"threads", std::to_string(facts.threads)},
       {"instruction_set", text(name_of(active_instruction_set()))},
       {"warnings", "[" + join(warnings, ", ") + "]"}};
   std::vector<std::string> lines;

@@ -19,6 +19,9 @@ po::options_description documented_options()
   add("set", po::value<std::vector<std::string>>()->value_name("\"PATH=VALUE\""),
       "override a parameter, as in --set \"Model/Epsilon=1e-3\"; may be repeated");
   add("output", po::value<std::string>()->value_name("DIR"), "override Output/Directory");
+  add("tolerance", po::value<std::string>()->value_name("E"),
+      "override Accuracy/Tolerance: choose mesh, degree, velocities and steps for this relative "
+      "error");
   add("threads", po::value<std::string>()->value_name("N"),
       "threads on each rank; by default its share of the cores");
   add("resume", "go on from the checkpoint in the output directory, or extend its run");
@@ -94,6 +97,8 @@ CommandLine parse_command_line(const std::vector<std::string> &arguments)
     throw InputError("", "no parameter file is given; see --help");
   if (has("set"))
     command.settings = values["set"].as<Texts>();
+  if (has("tolerance"))
+    command.settings.push_back("Accuracy/Tolerance=" + values["tolerance"].as<std::string>());
   if (has("output"))
     command.settings.push_back("Output/Directory=" + values["output"].as<std::string>());
   if (has("threads"))
@@ -110,7 +115,8 @@ std::string help_text()
                 "Solves a stochastic linear kinetic equation, from free streaming to diffusion.\n"
                 "FILE is a deal.II parameter file: .json, .xml, or else .prm.\n\n",
                 documented_options(),
-                "\nExit status: 0 done, 1 the run failed, 2 bad input, 3 interrupted with a "
+                "\nExit status: 0 done, 1 the run failed or missed its tolerance, 2 bad input, 3 "
+                "interrupted with a "
                 "checkpoint.\n");
 }
 

@@ -11,7 +11,7 @@ struct CommandLine {
 
   Action action = Action::run;
   std::string file;
-  /// Those of --set, and --output as the last.
+  /// Those of --set, then --tolerance and --output.
   std::vector<std::string> settings;
   std::optional<unsigned> threads;
   bool resume = false;

@@ -39,7 +39,7 @@ void Console::tell(const std::string &message)
 
 void Console::warn(const std::string &message)
 {
-  warnings_given.push_back(message);
+
   print("micromacro: warning: " + message);
 }
 

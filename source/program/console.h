@@ -3,7 +3,6 @@
 #include <chrono>
 #include <optional>
 #include <string>
-#include <vector>
 
 namespace MicroMacro::internal {
 
@@ -23,8 +22,6 @@ public:
   /// A bar with the time left, on a terminal only.
   void show_progress(double fraction);
 
-  const std::vector<std::string> &warnings() const { return warnings_given; }
-
 private:
   using Clock = std::chrono::steady_clock;
 
@@ -38,7 +35,6 @@ private:
   std::optional<Clock::time_point> first_report;
   double first_fraction = 0;
   Clock::time_point last_drawn;
-  std::vector<std::string> warnings_given;
 };
 
 } // namespace MicroMacro::internal

@@ -1,8 +1,10 @@
 #include "program/program.h"
 
-#include "driver/program_input.h"
-#include "driver/program_run.h"
+#include "driver/file_run.h"
 #include "input/parameter_text.h"
+#include "program/command_line.h"
+#include "program/console.h"
+#include "program/summary.h"
 
 #include <iostream>
 #include <thread>
@@ -40,7 +42,27 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
   Console console(communicator.is_root(), command.quiet);
   std::optional<ParameterTable> parameters;
   communicator.together([&] { parameters.emplace(parameters_of(command)); });
-  run_parameters(*parameters, command, communicator, interrupt, console);
+  require_agreement(communicator,
+                    {{"the command line", command.action == Action::check ? "--check" : "a run"}});
+  FileRun run(*parameters, command.file, communicator, command.threads);
+  const Listener listener{interrupt, [&](double fraction) { console.show_progress(fraction); },
+                          [&](const std::string &message) { console.tell(message); },
+                          [&](const std::string &message) { console.warn(message); }};
+  if (command.action == Action::check) {
+    const double bytes = run.rehearse(listener);
+    const Plan &plan = run.simulation().plan();
+    if (!plan.report.shortfall.empty())
+      console.warn(plan.report.shortfall);
+    if (communicator.is_root())
+      std::cout << check_report(run.simulation().discretization(), plan, bytes);
+    return;
+  }
+  const Results results = run.run(command.resume, listener);
+  for (const auto &note : run.notes())
+    console.tell(note);
+  console.tell(summary(results, run.request().output.directory));
+  if (!results.facts.shortfall.empty())
+    throw RunError(results.facts.shortfall);
 }
 
 /// A rank that failed where the others could not hear of it must not leave them waiting.

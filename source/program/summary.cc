@@ -4,6 +4,7 @@
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
 #include "time/parameters.h"
+#include "velocity/parameters.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,44 +18,75 @@ std::string counted(std::uint64_t count, const std::string &thing)
   return concat(count, " ", thing, count == 1 ? "" : "s");
 }
 
-std::string estimate_line(const RunFacts &facts)
+std::string estimate_line(double estimate)
 {
-  return facts.error_estimate ? concat("time error estimate: ", std::setprecision(2),
-                                       *facts.error_estimate, " of the largest mean\n")
-                              : "";
+  return std::isnan(estimate) ? ""
+                              : concat("time error estimate: ", std::setprecision(2), estimate,
+                                       " of the largest mean\n");
+}
+
+std::string errors_line(const Errors &errors)
+{
+  if (std::isnan(errors.total))
+    return "";
+  const auto text = [](double error) {
+    return std::isnan(error) ? "not known" : concat(std::setprecision(2), error);
+  };
+  return concat(
+      "relative error: ", text(errors.total), " of the mean (mesh ", text(errors.mesh),
+      ", velocities ", text(errors.velocities), ", step ", text(errors.step), ")",
+      std::isnan(errors.variance) ? "" : ", " + text(errors.variance) + " of the variance", "\n");
+}
+
+std::string choice_line(const Discretization &discretization)
+{
+  const Problem &problem = discretization.problem();
+  const MediumFacts facts = discretization.facts();
+  return concat("chosen: ", counted(facts.n_cells, "cell"), " of degree ", problem.degree, ", ",
+                facts.n_velocities, " velocities (", name_of(problem.velocity.quadrature), ")",
+                problem.time.steady ? "" : concat(", order ", problem.time.order, " in time"),
+                "\n");
 }
 
 } // namespace
 
-std::string check_report(const Job &job, const RunFacts &facts, double memory_bytes)
+std::string check_report(const Discretization &discretization, const Plan &plan,
+                         double memory_bytes)
 {
-  return concat("scheme: ", name_of(job.discretization.problem().time.scheme),
-                "\nunknowns: ", job.discretization.layout().size(),
-                "\nstep: ", exact_text(longest_step(facts.schedule)),
-                "\nsteps: ", total_steps(facts.schedule), "\n", estimate_line(facts),
-                "memory: ", memory_text(memory_bytes), "\n");
+  return concat("scheme: ", name_of(discretization.problem().time.scheme),
+                "\nunknowns: ", discretization.layout().size(),
+                "\nstep: ", exact_text(longest_step(plan.schedule)),
+                "\nsteps: ", total_steps(plan.schedule), "\n", estimate_line(plan.error_estimate),
+                plan.resolution.empty() ? "" : choice_line(discretization),
+                errors_line(plan.report.errors), "memory: ", memory_text(memory_bytes), "\n");
 }
 
 std::string summary(const Results &results, const std::string &directory)
 {
-  const Job &job = results.job;
+  const TimeSettings &time = results.discretization->problem().time;
   const RunFacts &facts = results.facts;
   const Statistics &last = results.statistics().back();
   const double largest_error =
       *std::max_element(last.standard_error.begin(), last.standard_error.end());
-  const std::string what = job.method == Method::monte_carlo
-                               ? counted(job.n_realizations, "realization")
-                               : "the exact " + name_of(job.method);
+  const std::string what = facts.method == Method::monte_carlo
+                               ? counted(results.outcome.result.realizations, "realization")
+                               : "the exact " + name_of(facts.method);
   return concat(
-      std::setprecision(4), name_of(job.discretization.problem().time.scheme), ": ", what,
+      std::setprecision(4), name_of(time.scheme), ": ", what,
       facts.realizations_resumed > 0 ? concat(" (", facts.realizations_resumed, " resumed)") : "",
-      ", ", counted(total_steps(facts.schedule), "step"), " of up to ",
-      longest_step(facts.schedule), "\n", estimate_line(facts), "at t = ", last.mean.time,
-      ": mean mass ", last.mean.mass, std::setprecision(2),
+      ", ",
+      time.steady ? "the steady state"
+                  : concat(std::setprecision(4), counted(total_steps(facts.schedule), "step"),
+                           " of up to ", longest_step(facts.schedule)),
+      "\n", facts.tolerance ? choice_line(*results.discretization) : "",
+      std::isnan(results.outcome.result.errors.total)
+          ? estimate_line(facts.error_estimate.value_or(NAN))
+          : errors_line(results.outcome.result.errors),
+      "at t = ", last.mean.time, ": mean mass ", last.mean.mass, std::setprecision(2),
       largest_error > 0 ? concat(std::setprecision(2), ", standard error up to ", largest_error)
                         : "",
       "\n", std::fixed, facts.seconds, " s on ", counted(facts.ranks, "rank"), " with ",
-      counted(job.n_threads, "thread"), " (", name_of(active_instruction_set()), ")\nresults in ",
+      counted(facts.threads, "thread"), " (", name_of(active_instruction_set()), ")\nresults in ",
       directory);
 }
 

@@ -26,7 +26,4 @@ struct SlabElements {
 
 std::shared_ptr<dealii::Triangulation<1>> make_mesh(const std::vector<double> &vertices);
 
-/// From left to right. Throws an InputError unless the cells form one interval.
-std::vector<double> vertices_of(const dealii::Triangulation<1> &mesh);
-
 } // namespace MicroMacro::internal

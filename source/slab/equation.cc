@@ -2,148 +2,176 @@
 
 #include "algebra/dual.h"
 #include "base/text.h"
-#include "input/sampling.h"
 #include "slab/weak_form.h"
-
-#include <micromacro/base/error.h>
 
 #include <algorithm>
 
 namespace MicroMacro::internal {
-namespace {
 
-const char *const sensitivities_key = "Output/Sensitivities";
+namespace {
 
 /// Batches share loads that depend on time, but memory must not grow with the steps.
 constexpr std::size_t load_cache_bytes = 8U << 20U;
 
-/// Fourth-order central differences. Where the two second-order ones disagree, a jump or a kink
-/// lies among the samples.
-std::vector<Dual> with_derivatives(const std::vector<double> &values,
-                                   const std::vector<std::vector<double>> &around,
-                                   const Variation &variation)
+void check_scattering(const DataSampler &data)
 {
-  for (const auto &other : around)
-    if (other.size() != values.size())
-      throw InputError(sensitivities_key, in_quotes(variation.name) + " changes a size");
-  std::vector<Dual> numbers;
-  double roughness = 0;
-  double allowed = 0;
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const double near = (around[2][k] - around[1][k]) / 2;
-    const double far = (around[3][k] - around[0][k]) / 4;
-    numbers.push_back(make_dual(values[k], (4 * near - far) / (3 * variation.spacing)));
-    roughness = std::max(roughness, std::abs(near - far));
-    // A flat function, such as a³ at 0, is all roughness but far below the spacing.
-    allowed = std::max(
-        {allowed, 1e-2 * std::abs(near), 1e-11 * std::abs(values[k]), 1e-7 * variation.spacing});
-  }
-  if (roughness > allowed)
-    throw InputError(sensitivities_key,
-                     "the data on the mesh are not differentiable in " + in_quotes(variation.name));
-  return numbers;
-}
-
-void check_cross_sections(const Problem &problem, const Grid &grid)
-{
-  const auto scattering = sample(problem.model.scattering, "Model/Scattering", grid.points);
-  const auto absorption = sample(problem.model.absorption, "Model/Absorption", grid.points);
+  const Problem &problem = data.problem;
+  const auto scattering = data.scattering();
   const bool is_limit = problem.model.epsilon == 0 || problem.time.scheme == Scheme::crank_nicolson;
-  for (std::size_t q = 0; q < grid.points.size(); ++q) {
+  for (std::size_t q = 0; q < scattering.size(); ++q) {
     if (scattering[q] < 0)
       throw InputError("Model/Scattering",
-                       concat("it is negative: ", scattering[q], " at x = ", grid.points[q]));
+                       concat("it is negative: ", scattering[q], " at x = ", data.grid->points[q]));
     if (scattering[q] == 0 && is_limit)
       throw InputError("Model/Scattering",
-                       concat("it is 0 at x = ", grid.points[q],
+                       concat("it is 0 at x = ", data.grid->points[q],
                               ", but the diffusion limit "
                               "(Epsilon = 0, or crank-nicolson) needs it positive"));
-    if (absorption[q] < 0)
-      throw InputError("Model/Absorption",
-                       concat("it is negative: ", absorption[q], " at x = ", grid.points[q]));
   }
-}
-
-const BoundaryEnd &end_of(const Problem &problem, std::size_t side)
-{
-  return side == 0 ? problem.boundary.left : problem.boundary.right;
-}
-
-/// f_in at each velocity. It is not evaluated for those that leave, where it need not be defined.
-std::vector<double> sample_inflow(const Problem &problem, std::size_t side, const Grid &grid,
-                                  const Velocities &velocities, double time)
-{
-  std::vector<double> values(velocities.size());
-  const BoundaryEnd &end = end_of(problem, side);
-  const double x = side == 0 ? grid.vertices.front() : grid.vertices.back();
-  for (std::size_t j = 0; j < values.size(); ++j)
-    if (end.kind == BoundaryKind::inflow && (side == 0 ? velocities.v[j] > 0 : velocities.v[j] < 0))
-      values[j] = sample(end.inflow, side == 0 ? "Boundary/Left inflow" : "Boundary/Right inflow",
-                         {x}, {velocities.v[j]}, time)[0];
-  return values;
 }
 
 } // namespace
 
-Variation::Variation(std::string name, double value,
-                     const std::function<Problem(double)> &problem_at)
-    : name(std::move(name)),
-      // A power of two makes the neighbouring values exact.
-      spacing(std::ldexp(1., (value == 0 ? 0 : std::ilogb(value)) - 13))
-{
-  for (const double shift : {-2, -1, 1, 2})
-    neighbours.push_back(problem_at(value + shift * spacing));
-}
-
 template <typename Scalar>
-Equation<Scalar>::Equation(const Grid &grid, const Problem &problem, Variation variation)
-    : grid(grid), problem(problem), velocities(problem.velocity),
-      spectrum(collision_spectrum(*problem.velocity.kernel, velocities)),
-      noise(problem.noise, grid.noise_sites()), layout{grid.nodes.size(), grid.points.size(),
-                                                       problem.time.scheme == Scheme::crank_nicolson
-                                                           ? 0
-                                                           : velocities.size()},
-      medium(grid, velocities), variation(std::move(variation))
+Equation<Scalar>::Equation(const Grid &grid, const Problem &problem, const DataFeatures &features,
+                           const Variation &variation)
+    : grid(grid), problem(problem),
+      velocities(problem.velocity, features.in_v().panel_ends(coarse_detail)),
+      noise(problem.noise, grid.noise_sites()), medium(grid, velocities),
+      data(problem, features, grid, velocities)
 {
+  if (variation.problem_at)
+    neighbourhood.emplace(variation, data, velocities);
   medium.ends = {problem.boundary.left.kind, problem.boundary.right.kind};
-  medium.epsilon = sampled([](const Problem &at) { return std::vector{at.model.epsilon}; })[0];
-  medium.collision = Matrix<Scalar>(velocities.size(), velocities.size());
-  medium.collision.entries = sampled(
-      [&](const Problem &at) { return collision_matrix(*at.velocity.kernel, velocities).entries; });
-  medium.drift = sampled([&](const Problem &at) {
-    auto drift = &at == &this->problem ? noise.variance()
-                                       : NoiseField(at.noise, grid.noise_sites()).variance();
+
+  medium.epsilon =
+      sampled([&](const DataSampler &at) { return std::vector{at.problem.model.epsilon}; })[0];
+  for (const std::size_t side : {0, 1})
+    medium.albedos[side] = sampled(
+        [&](const DataSampler &at) { return std::vector{end_of(at.problem, side).albedo}; })[0];
+  medium.drift = sampled([&](const DataSampler &at) {
+    auto drift = &at == &data ? noise.variance()
+                              : NoiseField(at.problem.noise, grid.noise_sites()).variance();
     for (double &value : drift)
-      value *= at.noise.interpretation == Interpretation::stratonovich ? 0.5 : 0;
+      value *= at.problem.noise.interpretation == Interpretation::stratonovich ? 0.5 : 0;
     return drift;
   });
-  sample_cross_sections();
-  set_source(problem.model.source);
+  check_scattering(data);
+  sample_medium();
+  if (!load_depends_on_time())
+    constant_loads = assemble_loads(sampled([](const DataSampler &at) { return at.loads(0); }));
 }
 
 template <typename Scalar>
-std::vector<Scalar> Equation<Scalar>::sampled(const Sampler &sampler) const
+std::vector<Scalar> Equation<Scalar>::sampled(const Neighbourhood::Sampler &sampler) const
 {
   if constexpr (std::is_same_v<Scalar, double>) {
-    return sampler(problem);
+    return sampler(data);
   } else {
-    std::vector<std::vector<double>> around;
-    for (const auto &neighbour : variation.neighbours)
-      around.push_back(sampler(neighbour));
-    return with_derivatives(sampler(problem), around, variation);
+    const auto values = sampler(data);
+    const auto derivatives = neighbourhood->derivatives(values, sampler);
+    std::vector<Dual> numbers(values.size());
+    std::transform(values.begin(), values.end(), derivatives.begin(), numbers.begin(), make_dual);
+    return numbers;
   }
 }
 
 template <typename Scalar>
-void Equation<Scalar>::sample_cross_sections()
+void Equation<Scalar>::sample_medium()
 {
-  check_cross_sections(problem, grid);
-  medium.scattering = sampled([&](const Problem &at) {
-    return sample(at.model.scattering, "Model/Scattering", grid.points);
-  });
-  medium.absorption = sampled([&](const Problem &at) {
-    return sample(at.model.absorption, "Model/Absorption", grid.points);
-  });
+  medium.scattering = sampled(&DataSampler::scattering);
+  medium.absorption = sampled(&DataSampler::absorption);
+  const auto kernel_points = sample_kernels();
+  medium.rays.clear();
+  for (const std::size_t side : {0, 1})
+    sample_beam(side, kernel_points);
+  layout = medium.layout();
+  if (problem.time.scheme == Scheme::crank_nicolson)
+    layout.n_velocities = 0;
+}
+
+template <typename Scalar>
+std::vector<std::size_t> Equation<Scalar>::sample_kernels()
+{
+  std::map<KernelMixture, std::uint32_t> numbers;
+  std::vector<std::size_t> first_points;
+  medium.kernels.clear();
+  medium.kernel_of_point.clear();
+  for (std::size_t point = 0; point < grid.points.size(); ++point) {
+    const KernelMixture mixture = data.kernel(point);
+    // Two places with one kernel may still have two derivatives.
+    KernelMixture all = mixture;
+    if (neighbourhood)
+      for (const auto &part : neighbourhood->nearest().back().kernel(point))
+        all.push_back(part);
+    const auto [entry, is_new] = numbers.emplace(all, first_points.size());
+    medium.kernel_of_point.push_back(entry->second);
+    if (!is_new)
+      continue;
+    first_points.push_back(point);
+    auto &kernel = medium.kernels.emplace_back();
+    kernel.spectrum = collision_spectrum(mixture, velocities);
+    kernel.matrix = Matrix<Scalar>(velocities.size(), velocities.size());
+    kernel.matrix.entries = sampled([&](const DataSampler &at) {
+      return collision_matrix(at.kernel(point), velocities).entries;
+    });
+    for (const auto &part : mixture)
+      if (kernel_doubt.empty())
+        kernel_doubt = part.first->doubt();
+  }
+  return first_points;
+}
+
+template <typename Scalar>
+void Equation<Scalar>::sample_beam(std::size_t side, const std::vector<std::size_t> &kernel_points)
+{
+  const auto has_beam = [&](const DataSampler &at) {
+    return !is_zero(end_of(at.problem, side).beam);
+  };
+  if (!has_beam(data) && !(neighbourhood && has_beam(neighbourhood->nearest().back())))
+    return;
+  if (problem.model.epsilon == 0 || !medium.is_open(side))
+    throw InputError(key_of_end(side) + " beam",
+                     "a beam needs an open wall, and an Epsilon above 0");
+
+  const auto cosine_of = [&](const DataSampler &at) {
+    return end_of(at.problem, side).beam_cosine;
+  };
+  Ray<Scalar> ray;
+  ray.cosine = sampled([&](const DataSampler &at) { return std::vector{cosine_of(at)}; })[0];
+  std::vector<Ray<Scalar>> unscattered;
+  for (ray.from_side = side;
+       !ray.is_reflection || medium.ends[ray.from_side] == BoundaryKind::reflecting;
+       ray.from_side = 1 - ray.from_side) {
+    Ray<Scalar> bare = ray;
+    ray.losses.clear();
+    ray.feeds.clear();
+    bare.losses.clear();
+    bare.feeds.clear();
+    for (const std::size_t point : kernel_points) {
+      const auto scattering = [&](const DataSampler &at) {
+        return beam_scattering(at.kernel(point), velocities,
+                               (ray.from_side == 0 ? 1 : -1) * cosine_of(at));
+      };
+      ray.feeds.push_back(sampled([&](const DataSampler &at) { return scattering(at).feed; }));
+      ray.losses.push_back(
+          sampled([&](const DataSampler &at) { return std::vector{scattering(at).loss}; })[0]);
+      bare.losses.push_back(scattering(data).total_loss);
+    }
+    medium.rays.push_back(ray);
+    unscattered.push_back(bare);
+    ray.is_reflection = true;
+  }
+
+  // Where a forward peak stays in the beam, a second one that feeds nothing tells the direct part.
+  const auto agree = [](const Scalar &a, const Scalar &b) {
+    return std::abs(value_of(a) - value_of(b)) <= 1e-14 * value_of(b);
+  };
+  if (std::equal(ray.losses.begin(), ray.losses.end(), unscattered.back().losses.begin(), agree))
+    return;
+  for (std::size_t k = 1; k <= unscattered.size(); ++k)
+    medium.rays[medium.rays.size() - k].is_direct = false;
+  medium.rays.insert(medium.rays.end(), unscattered.begin(), unscattered.end());
 }
 
 template <typename Scalar>
@@ -153,46 +181,78 @@ void Equation<Scalar>::set_cross_sections(const Coefficient &scattering,
   Problem changed = problem;
   changed.model.scattering = scattering;
   changed.model.absorption = absorption;
-  check_cross_sections(changed, grid);
+  DataFeatures found = data.features;
+  found.scan_cross_sections(changed.model);
+  const DataSampler sampler(changed, found, grid, velocities);
+  check_scattering(sampler);
+  sampler.absorption();
   problem = changed;
-  sample_cross_sections();
+  data = sampler;
+  sample_medium();
 }
 
 template <typename Scalar>
-void Equation<Scalar>::set_source(const Coefficient &source)
+void Equation<Scalar>::set_source(const Coefficient &source, double now)
 {
-  if (!source.depends_on_time())
-    sample(source, "Model/Source", grid.points, velocities.v);
-  problem.model.source = source;
-  loads.clear();
-  constant_load = load_depends_on_time() ? nullptr : assemble_load_at(0);
+  Problem changed = problem;
+  changed.model.source = source;
+  DataFeatures found = data.features;
+
+  found.scan_loads(changed, {now, now});
+  replace_loads(changed, found);
+}
+
+template <typename Scalar>
+void Equation<Scalar>::look_ahead(const Span &window, bool is_thorough)
+{
+  if (!load_depends_on_time())
+    return;
+  DataFeatures found = data.features;
+  found.scan_loads(problem, window, !is_thorough);
+  if (is_thorough)
+    return replace_loads(problem, found);
+  data.features = found;
+  known_loads.clear();
+}
+
+template <typename Scalar>
+void Equation<Scalar>::replace_loads(const Problem &changed, const DataFeatures &found)
+{
+  const DataSampler sampler(changed, found, grid, velocities);
+  if (!changed.model.source.depends_on_time())
+    sampler.loads(found.box[axis_t].low);
+  problem = changed;
+  data = sampler;
+  known_loads.clear();
+  constant_loads = load_depends_on_time()
+                       ? nullptr
+                       : assemble_loads(sampled([](const DataSampler &at) { return at.loads(0); }));
 }
 
 template <typename Scalar>
 std::vector<Scalar> Equation<Scalar>::initial_state() const
 {
-  const auto sample_at = [&](const std::vector<double> &x) {
-    return sampled([&](const Problem &at) {
-      return sample(at.model.initial_condition, "Model/Initial condition", x, velocities.v);
-    });
+  const auto sample_at = [&](bool nodes) {
+    return sampled([&](const DataSampler &at) { return at.initial_condition(nodes); });
   };
   std::vector<Scalar> state(layout.size(), Scalar(0.));
-  auto f = sample_at(grid.nodes);
+  auto f = sample_at(true);
   for (std::size_t i = 0; i < layout.n_nodes; ++i)
     state[i] = velocities.average(&f[i * velocities.size()]);
   if (layout.n_velocities == 0)
     return state;
 
   if (!micro_is_on_nodes())
-    f = sample_at(grid.points);
+    f = sample_at(false);
   for (std::size_t q = 0; q < layout.n_points; ++q)
     velocities.remove_average(&f[q * velocities.size()]);
   for (std::size_t k = 0; k < layout.n_points * layout.n_velocities; ++k) {
     if (value_of(medium.epsilon) != 0)
       state[layout.n_nodes + k] = f[k] / medium.epsilon;
     else if (derivative_of(medium.epsilon) != 0 && value_of(f[k]) != 0)
-      throw InputError(sensitivities_key, "at Epsilon = 0, initial data that depend on v have no "
-                                          "derivative in epsilon");
+      throw InputError(
+          "Output/Sensitivities",
+          "at Epsilon = 0, initial data that depend on v have no derivative in epsilon");
   }
   return state;
 }
@@ -201,43 +261,51 @@ template <typename Scalar>
 bool Equation<Scalar>::load_depends_on_time() const
 {
   const auto varies = [&](const BoundaryEnd &end) {
-    return end.kind == BoundaryKind::inflow && end.inflow.depends_on_time();
+    return (end.kind == BoundaryKind::inflow && end.inflow.depends_on_time()) ||
+           end.beam.depends_on_time();
   };
   return problem.model.source.depends_on_time() || varies(problem.boundary.left) ||
          varies(problem.boundary.right);
 }
 
 template <typename Scalar>
-std::shared_ptr<const std::vector<Scalar>> Equation<Scalar>::assemble_load_at(double time) const
+StageLoads<Scalar> Equation<Scalar>::assemble_loads(const std::vector<Scalar> &stages) const
 {
-  std::array<std::vector<Scalar>, 2> inflows;
-  for (const std::size_t side : {0, 1})
-    inflows[side] =
-        sampled([&](const Problem &at) { return sample_inflow(at, side, grid, velocities, time); });
-  const auto source = sampled([&](const Problem &at) {
-    return sample(at.model.source, "Model/Source", grid.points, velocities.v, time);
-  });
-  auto load = assemble_load(medium, source, inflows);
-  if (std::all_of(load.begin(), load.end(), is_zero<Scalar>))
-    return nullptr;
-  return std::make_shared<std::vector<Scalar>>(std::move(load));
+  const std::size_t size = (grid.points.size() + 2) * velocities.size() + 2;
+  auto assembled = std::make_shared<std::vector<std::vector<Scalar>>>();
+  for (std::size_t first = 0; first < stages.size(); first += size) {
+    auto &load = assembled->emplace_back(assemble_load(medium, &stages[first]));
+    if (std::all_of(load.begin(), load.end(), is_zero<Scalar>))
+      load = {};
+  }
+  return assembled;
 }
 
 template <typename Scalar>
-std::shared_ptr<const std::vector<Scalar>> Equation<Scalar>::load(double time) const
+StageLoads<Scalar> Equation<Scalar>::loads(double start, double length,
+                                           const LoadTimes &times) const
 {
-  if (!load_depends_on_time())
-    return constant_load;
+  if (constant_loads)
+    return constant_loads;
+  const TimedData &planned = data.features.timed;
+  const auto piece = neighbourhood ? std::nullopt : planned.constant_piece(start, length);
+  const auto key = piece ? std::pair(-1., static_cast<double>(*piece)) : std::pair(start, length);
   {
     const std::lock_guard lock(load_mutex);
-    if (const auto found = loads.find(time); found != loads.end())
+    if (const auto found = known_loads.find(key); found != known_loads.end())
       return found->second;
   }
-  auto assembled = assemble_load_at(time);
-  const std::size_t bytes = 128 + sizeof(Scalar) * layout.n_points * (velocities.size() + 1);
+  auto assembled = assemble_loads(sampled([&](const DataSampler &at) {
+    // The middle of the piece is the same for all its steps, whichever thread comes first.
+    if (piece)
+      return at.loads(planned.middle_of(*piece));
+    return at.features.timed.stage_values([&](double time) { return at.loads(time); }, start,
+                                          length, times, planned);
+  }));
+  const std::size_t bytes = 128 + assembled->size() * sizeof(Scalar) * medium.layout().size();
   const std::lock_guard lock(load_mutex);
-  if ((loads.size() + 1) * bytes <= load_cache_bytes)
-    loads.emplace(time, assembled);
+  if (known_loads.empty() || (known_loads.size() + 1) * bytes <= load_cache_bytes)
+    known_loads.emplace(key, assembled);
   return assembled;
 }
 
@@ -250,6 +318,8 @@ std::vector<std::size_t> Equation<Scalar>::unknown_sites() const
   for (std::size_t q = 0; q < layout.n_points; ++q)
     sites.insert(sites.end(), layout.n_velocities,
                  micro_is_on_nodes() ? site_of_node(q) : site_of_point(q));
+  for (std::size_t k = 0; k < layout.n_of_beams; ++k)
+    sites.push_back(site_of_node(medium.node_of_beam_unknown(k)));
   return sites;
 }
 

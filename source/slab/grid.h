@@ -1,8 +1,11 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "algebra/quadrature.h"
+#include "input/range.h"
 #include "noise/noise_sites.h"
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -38,6 +41,20 @@ struct Grid {
     return x;
   }
 
+  Span cell_span(std::size_t cell) const { return {vertices[cell], vertices[cell + 1]}; }
+
+  /// The cell that holds @p x, or the nearest.
+  std::size_t cell_at(double x) const
+  {
+    return std::upper_bound(vertices.begin() + 1, vertices.end() - 1, x) - vertices.begin() - 1;
+  }
+
+  /// The φᵢ of a cell at @p x.
+  std::vector<double> shapes_at(std::size_t cell, double x) const
+  {
+    return lagrange_values(unit_nodes, (x - vertices[cell]) / cell_span(cell).width());
+  }
+
   double length() const { return vertices.back() - vertices.front(); }
 
   NoiseSites noise_sites() const
@@ -60,6 +77,9 @@ struct Grid {
 
   // In one dimension these do not depend on the size of the cell.
 
+  /// The nodes and the points of the cell [0, 1].
+  std::vector<double> unit_nodes;
+  std::vector<double> unit_points;
   /// (q, i): φᵢ at point q.
   Matrix<double> values;
   /// (q, i): ∫ ψ_q ∂x φᵢ.

@@ -3,11 +3,12 @@
 #include "algebra/dual.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace MicroMacro::internal {
 
 template <typename Scalar>
-std::vector<Scalar> Medium<Scalar>::lumped_absorption(std::size_t cell) const
+std::vector<Scalar> Medium<Scalar>::lumped(std::size_t cell, const Scalar *values) const
 {
   const std::size_t p = grid.degree;
   std::vector<Scalar> weights(p + 1, Scalar(0.));
@@ -15,14 +16,17 @@ std::vector<Scalar> Medium<Scalar>::lumped_absorption(std::size_t cell) const
   double size = 0;
   for (std::size_t q = 0; q < p; ++q) {
     const std::size_t point = grid.point(cell, q);
-    total += grid.point_masses[point] * absorption[point];
+    total += grid.point_masses[point] * values[q];
     size += grid.point_masses[point];
     for (std::size_t i = 0; i <= p; ++i)
-      weights[i] += grid.point_masses[point] * grid.values(q, i) * absorption[point];
+      weights[i] += grid.point_masses[point] * grid.values(q, i) * values[q];
   }
+  if (std::any_of(values, values + p, [](const Scalar &value) { return value_of(value) < 0; }))
+    return weights;
 
-  // φᵢ changes sign above degree 1, so a σₐ that jumps inside the cell can give a negative weight,
-  // which would create particles. Blend in just enough of the cell's average; the total stays.
+  // φᵢ changes sign above degree 1, so a rate that jumps inside the cell can give a negative
+  // weight, which would create particles. Blend in just enough of the cell's average; the total
+  // stays.
   const auto even_weight = [&](std::size_t i) -> Scalar {
     return total * (grid.lumped_mass(cell, i) / size);
   };
@@ -52,14 +56,15 @@ std::vector<Scalar> Medium<Scalar>::nodal_absorption() const
 
 template <typename Scalar>
 Matrix<Scalar> Medium<Scalar>::collision_system(std::size_t point, const Scalar &inertia,
-                                                double tau) const
+                                                double tau, double streaming) const
 {
-  // μ is as large as the collisions. A fixed one would swamp a small σ or the ε² of a void.
-  const double mu = -tau * value_of(scattering[point]) * value_of(collision(0, 0));
-  Matrix<Scalar> matrix = collision;
+  // A fixed μ would swamp a small σ or the ε² of a void.
+  const auto &l = collision(point);
+  const double mu = streaming - tau * value_of(scattering[point]) * value_of(l(0, 0));
+  Matrix<Scalar> matrix = l;
   for (std::size_t i = 0; i < matrix.rows; ++i) {
     for (std::size_t j = 0; j < matrix.rows; ++j)
-      matrix(i, j) = mu * velocities.weights[j] - tau * scattering[point] * collision(i, j);
+      matrix(i, j) = mu * velocities.weights[j] - tau * scattering[point] * l(i, j);
     matrix(i, i) += inertia;
   }
   return matrix;
@@ -69,6 +74,9 @@ template <typename Scalar>
 bool Medium<Scalar>::is_isotropic() const
 {
   const auto &w = velocities.weights;
+  if (kernels.size() > 1)
+    return false;
+  const auto &collision = kernels[0].matrix;
   const Scalar rate = collision(0, 0) / (w[0] - 1);
   for (std::size_t i = 0; i < w.size(); ++i)
     for (std::size_t j = 0; j < w.size(); ++j) {
@@ -82,12 +90,13 @@ bool Medium<Scalar>::is_isotropic() const
 template <typename Scalar>
 bool Medium<Scalar>::is_mirror_symmetric() const
 {
-  const auto &entries = collision.entries;
-  for (std::size_t k = 0; k < entries.size(); ++k) {
-    const Scalar excess = entries[k] - entries[entries.size() - 1 - k];
-    if (std::abs(value_of(excess)) > -1e-14 * value_of(collision(0, 0)) ||
-        derivative_of(excess) != 0)
-      return false;
+  for (const Kernel &kernel : kernels) {
+    const auto &entries = kernel.matrix.entries;
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      const Scalar excess = entries[k] - entries[entries.size() - 1 - k];
+      if (std::abs(value_of(excess)) > -1e-14 * value_of(entries[0]) || derivative_of(excess) != 0)
+        return false;
+    }
   }
   return true;
 }
@@ -103,11 +112,48 @@ bool Medium<Scalar>::repeats_previous(std::size_t cell) const
                    drift[site_of_node(grid.node(cell - 1, i))]))
       return false;
   for (std::size_t point = grid.point(cell, 0); point < grid.point(cell, p); ++point)
-    if (!identical(scattering[point], scattering[point - p]) ||
+    if (kernel_of_point[point] != kernel_of_point[point - p] ||
+        !identical(scattering[point], scattering[point - p]) ||
         !identical(absorption[point], absorption[point - p]) ||
         !identical(drift[site_of_point(point)], drift[site_of_point(point - p)]))
       return false;
   return true;
+}
+
+template <typename Scalar>
+CollisionSpectrum Medium<Scalar>::extreme_spectrum() const
+{
+  CollisionSpectrum extreme = kernels[0].spectrum;
+  for (const Kernel &kernel : kernels) {
+    extreme.gap = std::min(extreme.gap, kernel.spectrum.gap);
+    extreme.radius = std::max(extreme.radius, kernel.spectrum.radius);
+  }
+  return extreme;
+}
+
+template <typename Scalar>
+Span Medium<Scalar>::diffusivities() const
+{
+  Span kappa{HUGE_VAL, 0};
+  for (std::size_t point = 0; point < scattering.size(); ++point) {
+    const double here = spectrum(point).diffusivity / value_of(scattering[point]);
+    kappa = {std::min(kappa.low, here), std::max(kappa.high, here)};
+  }
+  return kappa;
+}
+
+template <typename Scalar>
+Scalar Medium<Scalar>::wall_scale(std::size_t side) const
+{
+  return is_open(side) && (value_of(epsilon) != 0 || value_of(albedos[side]) != 1) ? epsilon
+                                                                                   : Scalar(1.);
+}
+
+template <typename Scalar>
+double Medium<Scalar>::entering_weight() const
+{
+  return std::accumulate(velocities.flux_weights.begin() + velocities.n_negative(),
+                         velocities.flux_weights.end(), 0.);
 }
 
 template struct Medium<double>;

@@ -1,28 +1,86 @@
 #pragma once
 
 #include "slab/grid.h"
-#include "velocity/velocities.h"
+#include "time/state_view.h"
+#include "velocity/collision_matrix.h"
 
 #include <micromacro/space/model.h>
 
 #include <array>
+#include <cstdint>
 
 namespace MicroMacro::internal {
+
+/// A beam on its way from one wall to the other: one more velocity, that nothing scatters into. Its
+/// density is discontinuous, with its values at the nodes of each cell.
+template <typename Scalar>
+struct Ray {
+  std::size_t from_side = 0;
+  Scalar cosine = 1.;
+  /// Whether it is the ray before it, turned by a mirror.
+  bool is_reflection = false;
+  /// Whether it holds only particles that nothing has scattered.
+  bool is_direct = true;
+  /// By the kernel, as in BeamScattering. A ray without feeds is only a record, and no part of f.
+  std::vector<Scalar> losses;
+  std::vector<std::vector<Scalar>> feeds;
+};
 
 /// The coefficients of the equation on a grid: all that the matrices of a step depend on.
 template <typename Scalar>
 struct Medium {
   Medium(const Grid &grid, const Velocities &velocities) : grid(grid), velocities(velocities) {}
 
-  /// ∫ σₐ φᵢ over one cell, for each of its nodes.
-  std::vector<Scalar> lumped_absorption(std::size_t cell) const;
+  /// With g, whatever the scheme.
+  Layout layout() const
+  {
+    return {grid.nodes.size(), grid.points.size(), velocities.size(), rays.size() * per_ray()};
+  }
+
+  std::size_t per_ray() const { return grid.n_cells() * (grid.degree + 1); }
+
+  std::size_t node_of_beam_unknown(std::size_t k) const
+  {
+    return grid.node(k % per_ray() / (grid.degree + 1), k % (grid.degree + 1));
+  }
+
+  /// Among the beams' unknowns, that of a ray at a wall.
+  std::size_t beam_unknown_at(std::size_t ray, std::size_t side) const
+  {
+    return ray * per_ray() + side * (per_ray() - 1);
+  }
+
+  /// ∫ a φᵢ over one cell for each of its nodes, from a at its points.
+  std::vector<Scalar> lumped(std::size_t cell, const Scalar *values) const;
+
+  std::vector<Scalar> lumped_absorption(std::size_t cell) const
+  {
+    return lumped(cell, &absorption[grid.point(cell, 0)]);
+  }
+
+  const Matrix<Scalar> &collision(std::size_t point) const
+  {
+    return kernels[kernel_of_point[point]].matrix;
+  }
+  const CollisionSpectrum &spectrum(std::size_t point) const
+  {
+    return kernels[kernel_of_point[point]].spectrum;
+  }
+
+  /// The least gap and the greatest radius of all kernels.
+  CollisionSpectrum extreme_spectrum() const;
+  /// The least and the greatest κ.
+  Span diffusivities() const;
 
   /// The lumped ∫ σₐ φᵢ over its mass, at each node.
   std::vector<Scalar> nodal_absorption() const;
 
   /// inertia − τσL + μΠ at a point. Where Πg = 0 the last term changes nothing, but L is singular
-  /// on constants, and without it the matrix would lose all its digits as ε → 0.
-  Matrix<Scalar> collision_system(std::size_t point, const Scalar &inertia, double tau) const;
+  /// on constants, and without it the matrix would lose all its digits as ε → 0. μ is as large as
+  /// the collisions
+  /// and the @p streaming beside them.
+  Matrix<Scalar> collision_system(std::size_t point, const Scalar &inertia, double tau,
+                                  double streaming = 0) const;
 
   /// Whether L is a multiple of Π − I, as for one-group and for any kernel on two velocities.
   bool is_isotropic() const;
@@ -30,7 +88,7 @@ struct Medium {
   /// Whether L stays the same when all velocities change sign.
   bool is_mirror_symmetric() const;
 
-  /// Whether a cell has the size, σ, σₐ and drift of the one before it, and no wall beside either.
+  /// Whether a cell has the size and the data of the one before it, and no wall beside either.
   bool repeats_previous(std::size_t cell) const;
 
   /// Whether particles can leave at this end (0 is the left).
@@ -38,6 +96,13 @@ struct Medium {
   {
     return ends[side] == BoundaryKind::inflow || ends[side] == BoundaryKind::vacuum;
   }
+
+  /// The factor on the ρ row of a wall. Where particles are lost it is ε, so that ε = 0 leaves a
+  /// condition on ρ.
+  Scalar wall_scale(std::size_t side) const;
+
+  /// Π(|v|) over the velocities that enter.
+  double entering_weight() const;
 
   std::size_t wall_node(std::size_t side) const { return side == 0 ? 0 : grid.nodes.size() - 1; }
   std::size_t wall_cell(std::size_t side) const { return side == 0 ? 0 : grid.n_cells() - 1; }
@@ -51,12 +116,20 @@ struct Medium {
   const Grid &grid;
   const Velocities &velocities;
   std::array<BoundaryKind, 2> ends{};
+  std::array<Scalar, 2> albedos{};
   Scalar epsilon = 0.;
   /// σ and σₐ at the points.
   std::vector<Scalar> scattering;
   std::vector<Scalar> absorption;
-  /// L.
-  Matrix<Scalar> collision;
+  struct Kernel {
+    /// L.
+    Matrix<Scalar> matrix;
+    CollisionSpectrum spectrum;
+  };
+  /// The distinct ones.
+  std::vector<Kernel> kernels;
+  std::vector<std::uint32_t> kernel_of_point;
+  std::vector<Ray<Scalar>> rays;
   /// c/2 at the sites for Stratonovich noise, and 0 for Itô noise.
   std::vector<Scalar> drift;
 };

@@ -34,8 +34,16 @@ MemoryEstimate::MemoryEstimate(const Problem &problem, const EnsembleSettings &s
 {
 }
 
-void MemoryEstimate::refine(const Equation<double> &equation)
+void MemoryEstimate::refine(const Equation<double> &equation, const Schedule &schedule)
 {
+  std::set<float> lengths;
+  for (const Segment &segment : schedule)
+    for (const double parts : {1, segment.is_split != 0 && scheme == Scheme::implicit ? 2 : 1})
+      lengths.insert(static_cast<float>(std::log(segment.step() / parts)));
+  if (!schedule.empty())
+    step_lengths = static_cast<double>(lengths.size());
+  kept_stages = equation.problem.time.order == 4 ? 3 : 0;
+
   const auto &medium = equation.medium;
   distinct_cells = 0;
   for (std::size_t cell = 0; cell < equation.grid.n_cells(); ++cell)
@@ -51,7 +59,7 @@ void MemoryEstimate::refine(const Equation<double> &equation)
 double MemoryEstimate::for_solver() const
 {
   const double batches = has_noise && method != Method::mean ? threads : 0;
-  const double arrays_per_batch = scheme == Scheme::implicit ? 3 : 1;
+  const double arrays_per_batch = scheme == Scheme::implicit ? 3 + kept_stages : 1;
   return cells * (500 + 200 * degree) + 32 * cells * degree * (velocities + 1) + 8 * noise_entries +
          batches * 64 * (arrays_per_batch * unknowns + 6 * cells * degree);
 }

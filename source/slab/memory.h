@@ -1,6 +1,7 @@
 #pragma once
 
 #include "slab/equation.h"
+#include "time/schedule.h"
 
 #include <micromacro/ensemble/ensemble.h>
 
@@ -12,7 +13,7 @@ struct MemoryEstimate {
                  unsigned n_threads);
 
   /// Until this is called, the estimate assumes the cheapest medium and noise.
-  void refine(const Equation<double> &equation);
+  void refine(const Equation<double> &equation, const Schedule &schedule);
 
   double total() const;
 
@@ -40,6 +41,7 @@ private:
   double step_lengths;
   double threads;
   double distinct_cells = 1;
+  double kept_stages = 0;
   bool isotropic = true;
   bool has_noise = false;
   double noise_entries = 0;

@@ -11,12 +11,19 @@ struct MeshSettings {
   double right = 1;
   std::size_t cells = 200;
   std::function<double(double)> grading = [](double s) { return s; };
+  /// Places that become vertices too.
+  std::vector<double> layer_ends = {};
 };
 
 void declare_mesh(const ParameterSection &root);
+/// @p root must know the constants and the tables.
 MeshSettings read_mesh(const ParameterSection &root);
 
 /// Throws an InputError unless they increase from the left end to the right.
 std::vector<double> mesh_vertices(const MeshSettings &settings);
+
+/// With vertices at those @p places that are inside. A vertex that would leave a sliver gives way.
+std::vector<double> with_vertices_at(const std::vector<double> &vertices,
+                                     std::vector<double> places);
 
 } // namespace MicroMacro::internal

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "noise/fourier_noise.h"
+#include "time/parameters.h"
 
 #include <micromacro/base/error.h>
 
@@ -40,8 +41,7 @@ bool jumps_at_ends(const std::function<double(double)> &f, const Grid &grid, boo
 std::vector<std::string> data_not_periodic(const Equation<double> &equation)
 {
   const Model &model = equation.problem.model;
-  const auto &times = equation.problem.time.output_times;
-  const double end = *std::max_element(times.begin(), times.end());
+  const double end = end_time(equation.problem);
   std::vector<std::string> keys;
   const auto inspect = [&](const std::string &key, const Coefficient &data, bool allow_layers) {
     for (const double v : {equation.velocities.v.front(), equation.velocities.v.back()})
@@ -115,6 +115,15 @@ std::vector<std::string> mesh_warnings(const Equation<double> &equation)
   const auto *fourier = dynamic_cast<const FourierNoise *>(&model);
   const bool has_noise = !equation.noise.is_zero();
   std::vector<std::string> warnings;
+  if (!equation.kernel_doubt.empty())
+    warnings.push_back(equation.kernel_doubt);
+  if (const auto keys = equation.features().incomplete(); !keys.empty())
+    warnings.push_back(join(keys, ", ") + ": there are too many jumps or peaks to find them all, "
+                                          "so some may be missed; average the data");
+  if (const auto &sigma = equation.medium.scattering;
+      equation.layout.n_velocities % 2 != 0 && std::count(sigma.begin(), sigma.end(), 0.) > 0)
+    warnings.emplace_back("Velocity/Points: an odd number has v = 0, which nothing reaches where "
+                          "Model/Scattering is 0; use an even one");
 
   if (grid.periodic) {
     auto keys = data_not_periodic(equation);

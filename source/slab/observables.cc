@@ -13,6 +13,8 @@ Observer::Observer(const Equation<double> &equation)
   for (const double mass : equation.micro_is_on_nodes() ? grid.node_masses : grid.point_masses)
     for (std::size_t j = 0; j < equation.layout.n_velocities; ++j)
       weights.push_back(epsilon * epsilon * mass * equation.velocities.weights[j]);
+  // A beam counts through ρ alone, since its own Π f² is infinite.
+  weights.resize(equation.layout.size());
 }
 
 double Observer::energy(const std::vector<double> &state) const
@@ -45,7 +47,7 @@ double Observer::micro_at(const std::vector<double> &state, std::size_t point, s
 double Observer::diffusive_flux(const std::vector<double> &state, std::size_t cell) const
 {
   const Grid &grid = equation.grid;
-  return equation.spectrum.diffusivity / equation.medium.scattering[cell] *
+  return equation.medium.spectrum(cell).diffusivity / equation.medium.scattering[cell] *
          (state[cell] - state[grid.node(cell, 1)]) / grid.point_masses[cell];
 }
 
@@ -66,15 +68,42 @@ double Observer::outgoing(const std::vector<double> &state, std::size_t side) co
   return current;
 }
 
-Fields Observer::fields(double time, const std::vector<double> &state) const
+std::vector<double> Observer::without_beams(std::vector<double> state, Fields &fields) const
+{
+  const Grid &grid = equation.grid;
+  const auto &medium = equation.medium;
+  for (std::size_t r = 0; r < medium.rays.size(); ++r) {
+    const Ray<double> &ray = medium.rays[r];
+    const double *u = &state[equation.layout.first_of_beams()];
+    const double leaving = ray.cosine * u[medium.beam_unknown_at(r, 1 - ray.from_side)];
+    if (ray.is_direct)
+      (ray.from_side == 0 ? fields.right_direct : fields.left_direct) += leaving;
+    if (ray.feeds.empty())
+      continue;
+    (ray.from_side == 0 ? fields.right_outgoing : fields.left_outgoing) += leaving;
+    const double velocity = (ray.from_side == 0 ? 1 : -1) * ray.cosine / medium.epsilon;
+    u += r * medium.per_ray();
+    for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+      for (std::size_t i = 0; i <= grid.degree; ++i, ++u) {
+        state[grid.node(cell, i)] -=
+            grid.lumped_mass(cell, i) / grid.node_masses[grid.node(cell, i)] * *u;
+        for (std::size_t q = 0; q < grid.degree; ++q)
+          fields.flux[grid.point(cell, q)] += velocity * grid.values(q, i) * *u;
+      }
+  }
+  return state;
+}
+
+Fields Observer::fields(double time, const std::vector<double> &whole) const
 {
   const Grid &grid = equation.grid;
   const Velocities &velocities = equation.velocities;
   Fields fields;
   fields.time = time;
-  fields.density = on_density_dofs({state.data(), state.data() + grid.nodes.size()});
+  fields.density = on_density_dofs({whole.data(), whole.data() + grid.nodes.size()});
   fields.flux.resize(grid.points.size());
   fields.distribution.assign(velocities.size(), fields.flux);
+  const auto state = without_beams(whole, fields);
   for (std::size_t point = 0; point < grid.points.size(); ++point) {
     double rho = 0;
     for (std::size_t i = 0; i <= grid.degree; ++i)
@@ -88,10 +117,10 @@ Fields Observer::fields(double time, const std::vector<double> &state) const
       fields.flux[point] = diffusive_flux(state, point);
   }
   fields.mass =
-      std::inner_product(grid.node_masses.begin(), grid.node_masses.end(), state.begin(), 0.);
-  fields.energy = energy(state);
-  fields.left_outgoing = outgoing(state, 0);
-  fields.right_outgoing = outgoing(state, 1);
+      std::inner_product(grid.node_masses.begin(), grid.node_masses.end(), whole.begin(), 0.);
+  fields.energy = energy(whole);
+  fields.left_outgoing += outgoing(state, 0);
+  fields.right_outgoing += outgoing(state, 1);
   return fields;
 }
 

@@ -15,12 +15,14 @@ public:
   const std::vector<double> &energy_weights() const { return weights; }
   double energy(const std::vector<double> &state) const;
 
-  Fields fields(double time, const std::vector<double> &state) const;
+  Fields fields(double time, const std::vector<double> &whole) const;
 
   /// A field of the nodes on the degrees of freedom, which include the right end.
   std::vector<double> on_density_dofs(std::vector<double> values) const;
 
 private:
+  /// Takes the beams out of ρ, and adds their fluxes and currents to @p fields.
+  std::vector<double> without_beams(std::vector<double> state, Fields &fields) const;
   double micro_at(const std::vector<double> &state, std::size_t point, std::size_t j) const;
   double diffusive_flux(const std::vector<double> &state, std::size_t cell) const;
   double outgoing(const std::vector<double> &state, std::size_t side) const;

@@ -6,12 +6,12 @@
 
 namespace MicroMacro::internal {
 
-std::vector<std::vector<double>> mean_derivative(const Grid &grid, const Problem &problem,
+std::vector<std::vector<double>> mean_derivative(const Equation<double> &of,
                                                  const Variation &variation,
                                                  const Schedule &schedule,
                                                  const Interrupt &interrupt)
 {
-  const Equation<Dual> equation(grid, problem, variation);
+  const Equation<Dual> equation(of.grid, of.problem, of.features(), variation);
   Path<Dual> path(equation.layout, equation.initial_state(), name_of_mean(equation.noise));
   std::vector<std::vector<double>> derivatives;
   const auto record = [&](double /*time*/) {
@@ -20,7 +20,8 @@ std::vector<std::vector<double>> mean_derivative(const Grid &grid, const Problem
     for (std::size_t i = 0; i < equation.layout.n_nodes; ++i)
       derivative.push_back(derivative_of(state[i]));
   };
-  record(0);
+  if (!of.problem.time.steady)
+    record(0);
   const auto make = [&](double length) { return make_stepper(equation, length, false); };
   follow_mean<Dual>(path, {equation.problem, make}, schedule, interrupt, record);
   return derivatives;

@@ -145,13 +145,6 @@ void assemble_cell_matrices(const Cell &cell, const dealii::FiniteElement<1> &de
   }
 }
 
-std::shared_ptr<SlabElements> elements_on(const std::shared_ptr<dealii::Triangulation<1>> &mesh)
-{
-  auto elements = std::make_shared<SlabElements>(*mesh);
-  elements->own_mesh = mesh;
-  return elements;
-}
-
 } // namespace
 
 std::shared_ptr<dealii::Triangulation<1>> make_mesh(const std::vector<double> &vertices)
@@ -165,16 +158,12 @@ std::shared_ptr<dealii::Triangulation<1>> make_mesh(const std::vector<double> &v
   return mesh;
 }
 
-std::vector<double> vertices_of(const dealii::Triangulation<1> &mesh)
+std::shared_ptr<SlabElements> elements_between(const std::vector<double> &vertices)
 {
-  Grid grid;
-  measure_cells(cells_from_left_to_right(mesh), grid);
-  return grid.vertices;
-}
-
-Space::Space(const std::vector<double> &vertices, unsigned degree, bool periodic)
-    : Space(elements_on(make_mesh(vertices)), degree, periodic)
-{
+  const auto mesh = make_mesh(vertices);
+  auto elements = std::make_shared<SlabElements>(*mesh);
+  elements->own_mesh = mesh;
+  return elements;
 }
 
 Space::Space(std::shared_ptr<SlabElements> on_mesh, unsigned degree, bool periodic)
@@ -189,6 +178,8 @@ Space::Space(std::shared_ptr<SlabElements> on_mesh, unsigned degree, bool period
 
   assembled.degree = degree;
   assembled.periodic = periodic;
+  assembled.unit_nodes = lobatto_rule(degree + 1).points;
+  assembled.unit_points = gauss_rule(degree).points;
   measure_cells(cells, assembled);
   assemble_masses(cells, density_element, assembled);
   assemble_cell_matrices(cells.front(), density_element, micro_element, assembled);

@@ -1,6 +1,7 @@
 #include "slab/stability.h"
 
 #include "base/text.h"
+#include "slab/growth.h"
 #include "slab/observables.h"
 #include "slab/steps/make_stepper.h"
 #include "time/parameters.h"
@@ -19,7 +20,7 @@ double smm_bound(const Equation<double> &equation)
 {
   const auto &medium = equation.medium;
   const double dx = equation.grid.smallest_cell;
-  const double gap = equation.spectrum.gap;
+  const double gap = medium.extreme_spectrum().gap;
   const double sigma = *std::min_element(medium.scattering.begin(), medium.scattering.end());
   const bool is_telegraph_model =
       equation.problem.velocity.quadrature == VelocityRule::telegraph && std::abs(gap - 1) < 1e-12;
@@ -35,8 +36,9 @@ double explicit_bound(const Equation<double> &equation)
     return *std::max_element(values.begin(), values.end());
   };
   return 1 / (equation.velocities.v.back() / (medium.epsilon * equation.grid.smallest_cell) +
-              largest(medium.scattering) * equation.spectrum.radius / std::pow(medium.epsilon, 2) +
-              largest(medium.absorption));
+              largest(medium.scattering) * medium.extreme_spectrum().radius /
+                  std::pow(medium.epsilon, 2) +
+              std::max(0., largest(medium.absorption)));
 }
 
 /// A chirp, which holds all wavelengths, less its mass, which would never decay.
@@ -73,6 +75,8 @@ double proven_step(const Equation<double> &equation)
 bool is_unstable(const Equation<double> &equation, double step)
 {
   const auto stepper = make_stepper(equation, step, false);
+  // A medium that multiplies may grow this much.
+  const double allowed_growth = 2.5 * step * multiplication_rate(equation);
   const Observer observer(equation);
   const std::vector<double> no_noise(stepper.mean_factor.size(), 1.);
   std::vector<double> work(stepper.work_size);
@@ -101,7 +105,7 @@ bool is_unstable(const Equation<double> &equation, double step)
         stepper.advance_path(view, no_noise.data(), std::nullopt, work.data());
     });
     values = state.values();
-    log_growth += std::log(observer.energy(values));
+    log_growth += std::log(observer.energy(values)) - steps_per_round * allowed_growth;
     if (!(log_growth < 30))
       return true;
     if (2 * round < n_rounds)
@@ -112,15 +116,16 @@ bool is_unstable(const Equation<double> &equation, double step)
 
 double longest_automatic_step(const Equation<double> &equation)
 {
-  if (equation.problem.time.scheme != Scheme::crank_nicolson)
-    return proven_step(equation);
-  const auto &sigma = equation.medium.scattering;
-  return std::pow(equation.grid.smallest_cell, 2) * *std::min_element(sigma.begin(), sigma.end()) /
-         equation.spectrum.diffusivity;
+  const double step =
+      equation.problem.time.scheme != Scheme::crank_nicolson
+          ? proven_step(equation)
+          : std::pow(equation.grid.smallest_cell, 2) / equation.medium.diffusivities().high;
+  return std::min(step, growth_bound(equation));
 }
 
 std::optional<std::string> check_step(const Equation<double> &equation, double step)
 {
+  check_growth(equation, step);
   const double bound = proven_step(equation);
   if (step <= bound * (1 + 1e-8))
     return std::nullopt;

@@ -1,3 +1,8 @@
+// For test functions φ of ρ and ψ of g, and with the rates a = σₐ − c/2:
+//
+//     ∫ (ρ′ + a ρ) φ − ∫ Π(vg) ∂x φ                           = ∫ ΠS φ + walls
+//     ∫ (ε² (g′ + a g) − σ L g + ε (I − Π) v D g + v ∂x ρ) ψ  = ∫ ε (I − Π) S ψ + walls
+
 #include "slab/weak_form.h"
 
 #include "algebra/dual.h"
@@ -7,20 +12,14 @@
 namespace MicroMacro::internal {
 namespace {
 
-template <typename Scalar>
-Layout layout_of(const Medium<Scalar> &medium)
-{
-  return {medium.grid.nodes.size(), medium.grid.points.size(), medium.velocities.size()};
-}
-
 /// Each function adds terms of M − τK, so K's enter with the sign of the left-hand side.
 template <typename Scalar>
 class CellAssembler {
 public:
-  CellAssembler(const Medium<Scalar> &medium, std::size_t cell, double tau)
+  CellAssembler(const Medium<Scalar> &medium, std::size_t cell, double tau, double inertia)
       : medium(medium), grid(medium.grid), v(medium.velocities.v), w(medium.velocities.weights),
-        epsilon(medium.epsilon), cell(cell), tau(tau), p(grid.degree), at{p, v.size()},
-        matrix(at.size(), at.size())
+        epsilon(medium.epsilon), cell(cell), tau(tau), inertia(inertia),
+        p(grid.degree), at{p, v.size()}, matrix(at.size(), at.size())
   {
   }
 
@@ -51,7 +50,7 @@ private:
     for (std::size_t i = 0; i <= p; ++i) {
       const Scalar &drift = medium.drift[site_of_node(grid.node(cell, i))];
       matrix(at.rho(i), at.rho(i)) +=
-          grid.lumped_mass(cell, i) * (1. - tau * drift) + tau * absorption[i];
+          grid.lumped_mass(cell, i) * (inertia - tau * drift) + tau * absorption[i];
     }
   }
 
@@ -60,7 +59,9 @@ private:
     const std::size_t point = grid.point(cell, q);
     const double mass = grid.point_masses[point];
     const Scalar rate = medium.absorption[point] - medium.drift[site_of_point(point)];
-    const auto system = medium.collision_system(point, epsilon * epsilon * (1. + tau * rate), tau);
+    const auto system =
+        medium.collision_system(point, epsilon * epsilon * (inertia + tau * rate), tau,
+                                tau * value_of(epsilon) / grid.cell_span(cell).width());
     for (std::size_t i = 0; i < v.size(); ++i)
       for (std::size_t j = 0; j < v.size(); ++j)
         matrix(at.g(q, i), at.g(q, j)) += mass * system(i, j);
@@ -94,11 +95,11 @@ private:
       add_projected(q, j, column, tau * std::abs(v[j]) * grid.traces[side][q] * weight);
   }
 
-  /// The same with sign × ε × the trace of g(v_from) in place of the unknown.
-  void add_own_trace(std::size_t side, std::size_t j, std::size_t from, double sign)
+  /// The same with weight × ε × the trace of g(v_from) in place of the unknown.
+  void add_own_trace(std::size_t side, std::size_t j, std::size_t from, const Scalar &weight)
   {
     for (std::size_t r = 0; r < p; ++r)
-      add_on_face(side, j, at.g(r, from), sign * epsilon * grid.traces[side][r]);
+      add_on_face(side, j, at.g(r, from), weight * epsilon * grid.traces[side][r]);
   }
 
   /// A trace belongs to the cell that its velocity leaves. At a wall the others are unused, and 0.
@@ -133,19 +134,24 @@ private:
   }
 
   /// The ρ row is multiplied by ε, so that ε = 0 leaves the wall's condition on ρ. Its terms sum to
-  /// the current Π(|v| f) over the velocities that leave.
+  /// the current Π(|v| f) over the velocities that leave, less the share that the wall returns.
   void add_open_wall(std::size_t side)
   {
     const std::size_t wall = at.rho(side * p);
     for (std::size_t column = 0; column < at.size(); ++column)
-      matrix(wall, column) *= epsilon;
+      matrix(wall, column) *= medium.wall_scale(side);
+    const Scalar &albedo = medium.albedos[side];
+    const Scalar lost = 1. - albedo;
     for (std::size_t j = 0; j < v.size(); ++j) {
       if (medium.enters(side, j)) {
         add_own_trace(side, j, j, 1);
-        add_on_face(side, j, wall, Scalar(1.));
+        add_on_face(side, j, wall, lost);
+        for (std::size_t k = 0; k < v.size() && !is_zero(albedo); ++k)
+          if (!medium.enters(side, k))
+            add_own_trace(side, j, k, -albedo * (w[k] * std::abs(v[k]) / medium.entering_weight()));
         continue;
       }
-      const double current = tau * w[j] * std::abs(v[j]);
+      const Scalar current = lost * (tau * w[j] * std::abs(v[j]));
       matrix(wall, wall) += current;
       for (std::size_t r = 0; r < p; ++r)
         matrix(wall, at.g(r, j)) += current * epsilon * grid.traces[side][r];
@@ -159,6 +165,7 @@ private:
   const Scalar epsilon;
   const std::size_t cell;
   const double tau;
+  const double inertia;
   const std::size_t p;
   const CellUnknowns at;
   Matrix<Scalar> matrix;
@@ -172,9 +179,9 @@ void add_inflow(const Medium<Scalar> &medium, std::size_t side, std::vector<Scal
   for (std::size_t j = 0; j < velocities.size(); ++j)
     current[j] *= medium.enters(side, j) ? std::abs(velocities.v[j]) : 0.;
   Scalar &wall = load[medium.wall_node(side)];
-  wall = medium.epsilon * wall + velocities.average(current.data());
+  wall = medium.wall_scale(side) * wall + velocities.average(current.data());
   velocities.remove_average(current.data());
-  const Layout layout = layout_of(medium);
+  const Layout layout = medium.layout();
   for (std::size_t q = 0; q < medium.grid.degree; ++q)
     for (std::size_t j = 0; j < velocities.size(); ++j)
       load[layout.micro(medium.grid.point(medium.wall_cell(side), q), j)] +=
@@ -184,9 +191,10 @@ void add_inflow(const Medium<Scalar> &medium, std::size_t side, std::vector<Scal
 } // namespace
 
 template <typename Scalar>
-Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau)
+Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau,
+                             double inertia)
 {
-  return CellAssembler<Scalar>(medium, cell, tau).assemble();
+  return CellAssembler<Scalar>(medium, cell, tau, inertia).assemble();
 }
 
 template <typename Scalar>
@@ -195,43 +203,67 @@ std::vector<Scalar> assemble_mass(const Medium<Scalar> &medium)
   std::vector<Scalar> mass(medium.grid.node_masses.begin(), medium.grid.node_masses.end());
   for (const std::size_t side : {0, 1})
     if (medium.is_open(side))
-      mass[medium.wall_node(side)] *= medium.epsilon;
+      mass[medium.wall_node(side)] *= medium.wall_scale(side);
   for (const double point_mass : medium.grid.point_masses)
     mass.insert(mass.end(), medium.velocities.size(),
                 Scalar(medium.epsilon * medium.epsilon * point_mass));
+  for (std::size_t ray = 0; ray < medium.rays.size(); ++ray)
+    for (const double node_mass : medium.grid.cell_node_masses)
+      mass.push_back(medium.epsilon * node_mass);
   return mass;
 }
 
 template <typename Scalar>
-std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const std::vector<Scalar> &source,
-                                  const std::array<std::vector<Scalar>, 2> &inflows)
+std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const Scalar *values)
 {
   const Grid &grid = medium.grid;
-  const Layout layout = layout_of(medium);
+  const Layout layout = medium.layout();
   std::vector<Scalar> load(layout.size(), Scalar(0.));
   for (std::size_t point = 0; point < layout.n_points; ++point) {
     const double mass = grid.point_masses[point];
-    const Scalar *values = &source[point * layout.n_velocities];
-    const Scalar average = medium.velocities.average(values);
+    const Scalar *source = values + point * layout.n_velocities;
+    const Scalar average = medium.velocities.average(source);
     for (std::size_t i = 0; i <= grid.degree; ++i)
       load[grid.node(point / grid.degree, i)] +=
           mass * grid.values(point % grid.degree, i) * average;
     for (std::size_t j = 0; j < layout.n_velocities; ++j)
-      load[layout.micro(point, j)] = medium.epsilon * mass * (values[j] - average);
+      load[layout.micro(point, j)] = medium.epsilon * mass * (source[j] - average);
   }
-  for (const std::size_t side : {0, 1})
+  for (const std::size_t side : {0, 1}) {
+    const Scalar *inflow = values + (layout.n_points + side) * layout.n_velocities + side;
     if (medium.is_open(side))
-      add_inflow(medium, side, inflows[side], load);
+      add_inflow<Scalar>(medium, side, {inflow, inflow + layout.n_velocities}, load);
+    for (std::size_t ray = 0; ray < medium.rays.size(); ++ray)
+      if (medium.rays[ray].from_side == side && !medium.rays[ray].is_reflection)
+        load[layout.first_of_beams() + medium.beam_unknown_at(ray, side)] =
+            inflow[layout.n_velocities];
+  }
   return load;
 }
 
-template Matrix<double> assemble_cell(const Medium<double> &, std::size_t, double);
-template Matrix<Dual> assemble_cell(const Medium<Dual> &, std::size_t, double);
+template <typename Scalar>
+std::vector<std::pair<std::size_t, Scalar>> assemble_diffuse_inflow(const Medium<Scalar> &medium,
+                                                                    std::size_t side)
+{
+  std::vector<Scalar> load(medium.layout().size(), Scalar(0.));
+  add_inflow(medium, side,
+             std::vector(medium.velocities.size(), Scalar(1 / medium.entering_weight())), load);
+  std::vector<std::pair<std::size_t, Scalar>> entries;
+  for (std::size_t k = 0; k < load.size(); ++k)
+    if (!is_zero(load[k]))
+      entries.emplace_back(k, load[k]);
+  return entries;
+}
+
+template Matrix<double> assemble_cell(const Medium<double> &, std::size_t, double, double);
 template std::vector<double> assemble_mass(const Medium<double> &);
+template std::vector<double> assemble_load(const Medium<double> &, const double *);
+template std::vector<std::pair<std::size_t, double>> assemble_diffuse_inflow(const Medium<double> &,
+                                                                             std::size_t);
+template Matrix<Dual> assemble_cell(const Medium<Dual> &, std::size_t, double, double);
 template std::vector<Dual> assemble_mass(const Medium<Dual> &);
-template std::vector<double> assemble_load(const Medium<double> &, const std::vector<double> &,
-                                           const std::array<std::vector<double>, 2> &);
-template std::vector<Dual> assemble_load(const Medium<Dual> &, const std::vector<Dual> &,
-                                         const std::array<std::vector<Dual>, 2> &);
+template std::vector<Dual> assemble_load(const Medium<Dual> &, const Dual *);
+template std::vector<std::pair<std::size_t, Dual>> assemble_diffuse_inflow(const Medium<Dual> &,
+                                                                           std::size_t);
 
 } // namespace MicroMacro::internal

@@ -33,18 +33,22 @@ struct CellUnknowns {
   std::size_t n_velocities;
 };
 
-/// One cell's part of M − τK, with the rows that define the traces of g.
+/// One cell's part of @p inertia M − τK, with the rows that define the traces of g.
 template <typename Scalar>
-Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau);
+Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau,
+                             double inertia = 1);
 
 /// The diagonal of M, in the order of Layout.
 template <typename Scalar>
 std::vector<Scalar> assemble_mass(const Medium<Scalar> &medium);
 
-/// b in the order of Layout, from S at the points and velocities, and f_in at the velocities of the
-/// two ends.
+/// b in the order of Layout, from @p values in the order of DataSampler::loads().
 template <typename Scalar>
-std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const std::vector<Scalar> &source,
-                                  const std::array<std::vector<Scalar>, 2> &inflows);
+std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const Scalar *values);
+
+/// The entries of b for a unit current that enters isotropically through an open wall.
+template <typename Scalar>
+std::vector<std::pair<std::size_t, Scalar>> assemble_diffuse_inflow(const Medium<Scalar> &medium,
+                                                                    std::size_t side);
 
 } // namespace MicroMacro::internal

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "noise/noise_field.h"
+#include "time/observation.h"
 #include "time/stepper.h"
+#include "time/timed_data.h"
 
 #include <micromacro/schemes/problem.h>
 #include <micromacro/space/fields.h>
@@ -31,16 +33,56 @@ public:
   /// Throws an InputError if the scheme cannot take such steps, and gives a warning if in doubt.
   virtual std::optional<std::string> check_step(double length) const = 0;
   virtual bool load_depends_on_time() const = 0;
+  virtual const TimedData &timed_data() const = 0;
+
+  // What a host changes between steps. These leave all as it was if they throw.
+  virtual void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption) = 0;
+  /// It is searched at the time @p now alone.
+  virtual void set_source(const Coefficient &source, double now) = 0;
+  /// Finds the features in time over @p window, and with @p is_thorough those in space too.
+  virtual void look_ahead(const Span &window, bool is_thorough) = 0;
 
   // What is observed.
   virtual Fields fields(double time, const std::vector<double> &state) const = 0;
+  /// The probes, and then the integrals.
+  virtual const std::vector<NodeWeights> &detectors() const = 0;
   /// The energy is Σₖ weightₖ yₖ².
   virtual const std::vector<double> &energy_weights() const = 0;
   /// A field of the nodes on the degrees of freedom, which repeat the nodes of periodic walls.
   virtual std::vector<double> on_density_dofs(std::vector<double> values) const = 0;
 
+  virtual unsigned dimension() const = 0;
+  virtual std::vector<Position> nodes() const = 0;
+  /// The name of each current through a wall, such as `left_outgoing`, with its value.
+  virtual std::vector<std::pair<std::string, double>> wall_currents(const Fields &fields) const = 0;
+  /// The largest current that enters through a wall just before @p time.
+  virtual double largest_inflow(double time) const = 0;
+  /// The size of the net current inside, in the units of those through the walls.
+  virtual double inner_current(const Fields &fields) const = 0;
+  /// Calls @p visit on each point. @p other is of this one's class, on the same domain.
+  virtual void overlap(const Discretization &other,
+                       const std::function<void(const SharedPoint &)> &visit) const = 0;
+
+  // What is written beside ρ.
+  virtual MediumFacts facts() const = 0;
+  /// Sums of the data as they were sampled, which tell two problems apart.
+  virtual std::vector<double> fingerprint() const = 0;
+  /// The first of them lies along the nodes.
+  virtual std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const = 0;
+  virtual std::string vtu(const Fields &mean, const std::vector<double> &deviation) const = 0;
+
   /// Data and noise that do not suit the mesh.
   virtual std::vector<std::string> warnings() const = 0;
 };
+
+/// Fills in the probes and the integrals of @p fields, from ρ at the start of @p state.
+inline void fill_in_detectors(const Discretization &discretization,
+                              const std::vector<double> &state, Fields &fields)
+{
+  for (const NodeWeights &detector : discretization.detectors())
+    (fields.probes.size() < discretization.problem().detectors.probes.size() ? fields.probes
+                                                                             : fields.integrals)
+        .push_back(detector.of(state));
+}
 
 } // namespace MicroMacro::internal

@@ -3,37 +3,61 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "input/model_parameters.h"
+#include "input/section_scope.h"
 #include "noise/parameters.h"
 #include "velocity/parameters.h"
 
 #include <micromacro/base/error.h>
 
+#include <algorithm>
+
 namespace MicroMacro::internal {
 namespace {
 
-const std::vector<std::string> scheme_names = {"smm", "implicit", "explicit", "crank-nicolson"};
+const std::vector<std::string> scheme_names = {"auto", "smm", "implicit", "explicit",
+                                               "crank-nicolson"};
 const std::vector<std::string> solver_names = {"factored", "petsc"};
 
 void declare_time(const ParameterSection &section)
 {
   section.declare_choice("Scheme", scheme_names,
                          "The micro-macro scheme of Ayi and Faou, its implicit generalization, or "
-                         "one of the paper's two references.");
+                         "one of the paper's two references. `auto` is `smm` where that can do "
+                         "what is asked, and `implicit` elsewhere.");
   section.declare("Step", "auto",
-                  "`auto`, or a number, which is shortened only to land on the output times.");
+                  "`auto`, or a number, which is shortened only to land on the output times and on "
+                  "jumps of the data.");
+  section.declare_choice("Order", {"2", "4"}, "The order of `implicit` for the mean.");
   section.declare("Tolerance", "1e-4",
                   "`implicit` halves its automatic step until the exact mean changes by less than "
                   "this, relative to its maximum.");
   section.declare("Output times", "0.1", "Separated by commas. The latest ends the run.");
+  section.declare_choice(
+      "Steady", {"false", "true"},
+      "Whether to solve for the steady state, which is written at the one time `inf`.");
 }
 
-TimeSettings read_time(const ParameterSection &section)
+TimeSettings read_time(const ParameterSection &section, bool needs_implicit, bool has_tolerance)
 {
   TimeSettings time;
-  time.scheme = static_cast<Scheme>(section.choice("Scheme", scheme_names));
-  if (lowercase(section.text("Step")) != "auto")
+  time.steady = section.choice("Steady", {"false", "true"}) == 1;
+  const auto read_order = [&] { return section.choice("Order", {"2", "4"}) == 0 ? 2U : 4U; };
+  if (const unsigned choice = section.choice("Scheme", scheme_names); choice > 0) {
+    time.scheme = static_cast<Scheme>(choice - 1);
+  } else {
+    time.scheme = needs_implicit || has_tolerance || time.steady || read_order() == 4
+                      ? Scheme::implicit
+                      : Scheme::smm;
+    resolve(section, "Scheme", name_of(time.scheme));
+  }
+  if (time.steady)
+    return time;
+
+  if (!is_automatic(section, "Step"))
     time.step = section.number("Step");
-  if (time.scheme == Scheme::implicit && !time.step)
+  if (time.scheme == Scheme::implicit || has_tolerance)
+    time.order = read_order();
+  if ((time.scheme == Scheme::implicit || has_tolerance) && !time.step)
     time.tolerance = section.number("Tolerance");
   time.output_times = section.numbers("Output times");
   return time;
@@ -72,10 +96,38 @@ void check_scheme(const Problem &problem)
   const std::string advice = "; use Time/Scheme = implicit";
   if (!left_is_periodic)
     throw InputError("Boundary/Left", scheme + " has no walls" + advice);
+  if (problem.time.steady || problem.time.order != 2)
+    throw InputError(problem.time.steady ? "Time/Steady" : "Time/Order",
+                     scheme + " does not have this" + advice);
   if (problem.degree > 1)
     throw InputError("Mesh/Degree", scheme + " has degree 1 only" + advice);
   if (problem.time.scheme == Scheme::explicit_upwind && problem.model.epsilon == 0)
     throw InputError("Model/Epsilon", scheme + " needs a positive value; use smm or implicit");
+}
+
+void check_end(const Problem &problem, const BoundaryEnd &end, const std::string &key)
+{
+  const bool is_open = end.kind == BoundaryKind::inflow || end.kind == BoundaryKind::vacuum;
+  if (!(end.albedo >= 0 && end.albedo <= 1))
+    throw InputError(key + " albedo", concat(end.albedo, " is not between 0 and 1"));
+  if (end.albedo == 1 && problem.model.epsilon == 0 && end.kind == BoundaryKind::inflow)
+    throw InputError(
+        key + " albedo",
+        "at Epsilon = 0, what flows in through a wall that returns everything has no bound");
+  if (problem.time.steady && (end.beam.depends_on_time() ||
+                              (end.kind == BoundaryKind::inflow && end.inflow.depends_on_time())))
+    throw InputError(key + (end.beam.depends_on_time() ? " beam" : " inflow"),
+                     "it depends on t, so there is no steady state");
+  if (is_zero(end.beam))
+    return;
+  if (!is_open)
+    throw InputError(key + " beam",
+                     "a beam enters through a wall; make " + key + " vacuum or inflow");
+  if (!(end.beam_cosine > 0 && end.beam_cosine <= 1))
+    throw InputError(key + " beam cosine", concat(end.beam_cosine, " is not in (0, 1]"));
+  if (problem.model.epsilon == 0)
+    throw InputError(key + " beam", "at Epsilon = 0 a beam stops within a layer of no thickness; "
+                                    "give Epsilon a small value, and Accuracy/Tolerance");
 }
 
 } // namespace
@@ -91,23 +143,34 @@ void declare_problem(const ParameterSection &root)
   declare_solver(root.subsection("Solver"));
 }
 
-Problem read_problem(const ParameterSection &root, const Constants &overrides)
+Problem read_problem(const ParameterSection &root, bool has_tolerance)
 {
-  const auto constants = read_constants(root, overrides);
-  const auto section = root.with_constants(constants);
-  const auto time = read_time(section.subsection("Time"));
-  return {read_model(section, constants.at("epsilon")),
-          read_velocity(section),
-          read_degree(section),
-          read_boundary(section),
-          read_noise(section),
-          time,
-          read_solver(section.subsection("Solver"), time.scheme)};
+  const SectionScope &scope = SectionScope::of(root);
+  Problem problem;
+  problem.model = read_model(root, scope.symbols.constants.at("epsilon"));
+  problem.degree = read_degree(root);
+  problem.boundary = read_boundary(root);
+  const bool has_walls = problem.boundary.left.kind != BoundaryKind::periodic ||
+                         problem.boundary.right.kind != BoundaryKind::periodic;
+  const bool has_beam =
+      !is_zero(problem.boundary.left.beam) || !is_zero(problem.boundary.right.beam);
+  problem.velocity = read_velocity(
+      root, has_beam || (has_walls && (has_tolerance || !scope.records->tables.empty())));
+  problem.noise = read_noise(root);
+  problem.time = read_time(root.subsection("Time"), has_walls || problem.degree > 1, has_tolerance);
+  problem.solver = read_solver(root.subsection("Solver"), problem.time.scheme);
+  return problem;
+}
+
+double end_time(const Problem &problem)
+{
+  const auto &times = problem.time.output_times;
+  return problem.time.steady ? 0 : *std::max_element(times.begin(), times.end());
 }
 
 const std::string &name_of(Scheme scheme)
 {
-  return scheme_names.at(static_cast<std::size_t>(scheme));
+  return scheme_names.at(static_cast<std::size_t>(scheme) + 1);
 }
 
 void check_problem(const Problem &problem)
@@ -121,7 +184,13 @@ void check_problem(const Problem &problem)
   if (!problem.velocity.kernel)
     throw InputError("Collision/Kernel", "no kernel is given");
   limits::require_range("Mesh/Degree", problem.degree, 1, limits::degree);
+  check_end(problem, problem.boundary.left, "Boundary/Left");
+  check_end(problem, problem.boundary.right, "Boundary/Right");
   check_scheme(problem);
+  if (problem.time.steady && problem.model.source.depends_on_time())
+    throw InputError("Model/Source", "it depends on t, so there is no steady state");
+  if (problem.time.order != 2 && problem.time.order != 4)
+    throw InputError("Time/Order", concat(problem.time.order, " is neither 2 nor 4"));
 
   const TimeSettings &time = problem.time;
   if (time.step && !(*time.step > 0 && std::isfinite(*time.step)))

@@ -8,8 +8,8 @@ namespace MicroMacro::internal {
 
 void declare_problem(const ParameterSection &root);
 
-/// The constants in @p overrides, and `epsilon`, take their values from there.
-Problem read_problem(const ParameterSection &root, const Constants &overrides = {});
+/// @p root must know the constants and the tables. A tolerance changes what `auto` means.
+Problem read_problem(const ParameterSection &root, bool has_tolerance);
 
 /// As in the parameter file.
 const std::string &name_of(Scheme scheme);
@@ -18,6 +18,9 @@ inline bool is_periodic(const Problem &problem)
 {
   return problem.boundary.left.kind == BoundaryKind::periodic;
 }
+
+/// The last output time, or 0 for a steady state.
+double end_time(const Problem &problem);
 
 /// Whether each step calls PETSc, which is not thread-safe.
 bool uses_ksp(const Problem &problem);

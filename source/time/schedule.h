@@ -40,7 +40,26 @@ std::vector<double> ordered_times(std::vector<double> times);
 /// The fewest equal steps of at most @p step. Throws an InputError if they are past the limit.
 Segment make_segment(double start, double end, double step, std::uint64_t first_step);
 
-Schedule make_schedule(const std::vector<double> &output_times, double step);
+/// Such segments from @p start to each of @p ends, which ascend, and to each of @p stops before the
+/// last of those.
+Schedule make_schedule(double start, const std::vector<double> &ends,
+                       const std::vector<double> &stops, double step, std::uint64_t first_step = 0);
+
+/// The same from 0, to output times in any order.
+Schedule make_schedule(const std::vector<double> &output_times, double step,
+                       const std::vector<double> &stops = {});
+
+/// One step, of infinite length.
+inline Schedule steady_schedule()
+{
+  return {{0, HUGE_VAL, 0, 1, 1, 0}};
+}
+
+/// With @p factor times the steps in each segment, rounded up.
+Schedule with_more_steps(Schedule schedule, double factor);
+
+/// With segments that also end at @p stops, and steps that are no longer than they were.
+Schedule with_stops(const Schedule &schedule, const std::vector<double> &stops);
 
 std::uint64_t total_steps(const Schedule &schedule);
 double longest_step(const Schedule &schedule);

@@ -25,6 +25,8 @@ void for_each_unknown(const Layout &layout, const BlockedState<Scalar> &state, V
   for (std::size_t q = 0; q < layout.n_points; ++q)
     for (std::size_t j = 0; j < layout.n_velocities; ++j)
       visit(layout.micro(q, j), state.g(q, j));
+  for (std::size_t k = 0; k < layout.n_of_beams; ++k)
+    visit(layout.first_of_beams() + k, state.beams[k]);
 }
 
 } // namespace
@@ -41,10 +43,10 @@ struct State<Scalar>::Blocks {
     for (auto &vector : vectors)
       arrays.push_back(vector.borrow());
     const std::unique_ptr<Blocks, decltype(restore)> loan(this, restore);
-    use({arrays.front(), arrays.data() + 1});
+    use({arrays.front(), arrays.data() + 1, arrays.back()});
   }
 
-  /// ρ first.
+  /// ρ first, and any beams last.
   std::vector<std::conditional_t<std::is_same_v<Scalar, double>, PetscVector, DualVector>> vectors;
   std::vector<Scalar *> arrays;
 };
@@ -55,6 +57,8 @@ State<Scalar>::State(const Layout &layout) : layout(layout), blocks(std::make_un
   blocks->vectors.emplace_back(layout.n_nodes);
   for (std::size_t j = 0; j < layout.n_velocities; ++j)
     blocks->vectors.emplace_back(layout.n_points);
+  if (layout.n_of_beams > 0)
+    blocks->vectors.emplace_back(layout.n_of_beams);
 }
 
 template <typename Scalar>

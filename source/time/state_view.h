@@ -4,9 +4,11 @@
 
 namespace MicroMacro::internal {
 
-/// The unknowns in one flat array: ρ at the nodes, then g with the velocity running fastest.
+/// The unknowns in one flat array: ρ at the nodes, then g with the velocity running fastest,
+/// then the beams.
 struct Layout {
-  std::size_t size() const { return n_nodes + n_points * n_velocities; }
+  std::size_t size() const { return first_of_beams() + n_of_beams; }
+  std::size_t first_of_beams() const { return n_nodes + n_points * n_velocities; }
 
   std::size_t micro(std::size_t point, std::size_t j) const
   {
@@ -16,6 +18,7 @@ struct Layout {
   std::size_t n_nodes = 0;
   std::size_t n_points = 0;
   std::size_t n_velocities = 0;
+  std::size_t n_of_beams = 0;
 };
 
 /// A step's view of a state with one array for each velocity, as PETSc's vectors are.
@@ -27,6 +30,7 @@ struct BlockedState {
 
   Number *rho;
   Number *const *blocks;
+  Number *beams;
 };
 
 /// A step's view of a flat array, in which a batch is swept from left to right.
@@ -35,7 +39,8 @@ struct FlatState {
   using Number = Pack;
 
   FlatState(Number *values, const Layout &layout)
-      : rho(values), micro(values + layout.n_nodes), n_velocities(layout.n_velocities)
+      : rho(values), micro(values + layout.n_nodes), beams(values + layout.first_of_beams()),
+        n_velocities(layout.n_velocities)
   {
   }
 
@@ -43,6 +48,7 @@ struct FlatState {
 
   Number *rho;
   Number *micro;
+  Number *beams;
   std::size_t n_velocities;
 };
 

@@ -1,93 +1,147 @@
 #include "time/step_choice.h"
 
 #include "base/text.h"
+#include "time/graded_steps.h"
 #include "time/path.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace MicroMacro::internal {
+
 namespace {
 
-using Densities = std::vector<Fields>;
+constexpr int most_halvings = 20;
 
-Schedule with_halved_steps(Schedule schedule)
+/// At each output time. The initial data are no result, and a tall initial pulse would hide later
+/// errors.
+std::vector<double> relative_changes(const std::vector<Fields> &coarse,
+                                     const std::vector<Fields> &fine)
 {
-  for (auto &segment : schedule) {
-    segment.first_step *= 2;
-    segment.n_steps *= 2;
-  }
-  return schedule;
-}
-
-/// The initial data are no result, and a tall initial pulse would hide later errors.
-double relative_change(const Densities &coarse, const Densities &fine)
-{
-  double change = 0;
+  std::vector<double> changes(fine.size() - 1);
   double largest = 0;
-  double largest_at_start = 0;
-  for (const double value : fine[0].density)
-    largest_at_start = std::max(largest_at_start, std::abs(value));
-  for (std::size_t k = 1; k < fine.size(); ++k)
+  for (std::size_t k = 0; k < fine.size(); ++k)
     for (std::size_t i = 0; i < fine[k].density.size(); ++i) {
-      change = std::max(change, std::abs(fine[k].density[i] - coarse[k].density[i]));
-      largest = std::max(largest, std::abs(fine[k].density[i]));
+      // A solution that has decayed to nothing is rounding error, which no step brings to agree.
+      largest = std::max(largest, (k == 0 ? 1e-3 : 1) * std::abs(fine[k].density[i]));
+      if (k > 0)
+        changes[k - 1] =
+            std::max(changes[k - 1], std::abs(fine[k].density[i] - coarse[k].density[i]));
     }
-  // A solution that has decayed to nothing is rounding error, which no step brings to agree.
-  return change == 0 ? 0 : change / std::max(largest, 1e-3 * largest_at_start);
+  for (double &change : changes)
+    change = change == 0 ? 0 : change / largest;
+  return changes;
 }
 
-StepChoice step_by_halving(const Discretization &discretization, const Interrupt &interrupt)
-{
-  const TimeSettings &time = discretization.problem().time;
-  const double end = ordered_times(time.output_times).back();
-  if (end == 0)
-    return {noise_bound(discretization.noise()), {}, {}};
-  const auto mean_on = [&](const Schedule &schedule) {
-    return mean_fields(discretization, schedule, interrupt);
-  };
-
-  // A few long steps could all miss a short pulse of the source, and agree.
-  const double first_step = std::min(end / (discretization.load_depends_on_time() ? 64 : 4),
-                                     2 * noise_bound(discretization.noise()));
-  Schedule finer;
-  Densities fine;
-  double change = 0;
-  for (int halvings = 0; halvings < 20; ++halvings) {
-    // Doubling the counts also refines the gaps that are shorter than the step.
-    const double step = std::ldexp(first_step, -halvings);
-    const auto schedule = make_schedule(time.output_times, step);
-    const auto coarse = total_steps(schedule) == total_steps(finer) ? fine : mean_on(schedule);
-    finer = with_halved_steps(schedule);
-    fine = mean_on(finer);
-    change = relative_change(coarse, fine);
-    if (change < time.tolerance)
-      return {step / 2, change, {}};
+/// Halves steps until the mean stops changing.
+class StepSearch {
+public:
+  StepSearch(const Discretization &discretization, const Interrupt &interrupt)
+      : discretization(discretization), interrupt(interrupt), time(discretization.problem().time),
+        features(discretization.timed_data().features()), bound(2 * automatic_bound(discretization))
+  {
   }
-  throw InputError("Time/Tolerance",
-                   concat("after 20 halvings of the step the mean still changes by ", change,
-                          "; raise it, or give a Time/Step"));
-}
+
+  /// One length for all steps, unless jumps or many decades of time make that far dearer.
+  StepChoice run(bool one_length)
+  {
+    if (!features.jumps().empty())
+      return graded_steps();
+    // A few long steps could all miss a short pulse of the source, and agree.
+    const double end = ordered_times(time.output_times).back();
+    const double first_step =
+        std::min(end / (discretization.load_depends_on_time() ? 64 : 4), bound);
+    for (int halvings = 0; halvings < most_halvings; ++halvings) {
+      const double step = std::ldexp(first_step, -halvings);
+      const Schedule schedule = make_schedule(time.output_times, step);
+      if (compare(schedule))
+        return {make_schedule(time.output_times, step / 2), step / 2, change};
+      if (!one_length && halvings >= 3 && total_steps(schedule) >= 1024) {
+        const double needed =
+            2. * total_steps(schedule) * std::pow(change / time.tolerance, 1. / time.order);
+        if (StepChoice graded = graded_steps(); 4. * total_steps(graded.schedule) < needed)
+          return graded;
+        one_length = true;
+      }
+    }
+    throw failure();
+  }
+
+private:
+  StepChoice graded_steps()
+  {
+    GradedSteps steps(time.output_times, features.panel_ends(coarse_detail), bound,
+                      !discretization.noise().is_zero());
+    for (int halvings = 0; halvings < most_halvings; ++halvings) {
+      if (compare(steps.schedule()))
+        return {finer, {}, change};
+      steps.refine(changes, time.tolerance, time.order);
+    }
+    throw failure();
+  }
+
+  /// Whether the mean is within the tolerance of that on half the steps' length.
+  bool compare(const Schedule &schedule)
+  {
+    const bool is_known = std::equal(schedule.begin(), schedule.end(), finer.begin(), finer.end(),
+                                     [](const Segment &a, const Segment &b) {
+                                       return a.n_steps == b.n_steps && a.is_split == b.is_split;
+                                     });
+    const auto coarse = is_known ? fine : mean_fields(discretization, schedule, interrupt);
+    // Doubling the counts also refines the gaps that are shorter than the step.
+    finer = with_more_steps(schedule, 2);
+    fine = mean_fields(discretization, finer, interrupt);
+    changes = relative_changes(coarse, fine);
+    change = *std::max_element(changes.begin(), changes.end());
+    return change < time.tolerance;
+  }
+
+  InputError failure() const
+  {
+    return {"Time/Tolerance",
+            concat("after ", most_halvings, " halvings of the step the mean still changes by ",
+                   change, "; raise it, or give a Time/Step")};
+  }
+
+  const Discretization &discretization;
+  const Interrupt &interrupt;
+  const TimeSettings &time;
+  const Features &features;
+  const double bound;
+
+  Schedule finer;
+  std::vector<Fields> fine;
+  std::vector<double> changes;
+  double change = 0;
+};
 
 } // namespace
 
-StepChoice choose_step(const Discretization &discretization, const Interrupt &interrupt)
+StepChoice choose_step(const Discretization &discretization, const Interrupt &interrupt,
+                       bool one_length)
 {
   const TimeSettings &time = discretization.problem().time;
+  if (time.steady)
+    return {steady_schedule(), HUGE_VAL, {}, discretization.check_step(HUGE_VAL)};
+  if (!time.step && time.scheme == Scheme::implicit && ordered_times(time.output_times).size() > 1)
+    return StepSearch(discretization, interrupt).run(one_length);
+
+  const double step = time.step ? *time.step : automatic_bound(discretization);
+  StepChoice choice{
+      make_schedule(time.output_times, step, discretization.timed_data().features().jumps()), step};
   if (time.step)
-    return {*time.step,
-            {},
-            discretization.check_step(longest_step(make_schedule(time.output_times, *time.step)))};
-  if (time.scheme == Scheme::implicit)
-    return step_by_halving(discretization, interrupt);
-  return {std::min(discretization.longest_automatic_step(), noise_bound(discretization.noise())),
-          {},
-          {}};
+    choice.warning = discretization.check_step(longest_step(choice.schedule));
+  return choice;
 }
 
 double noise_bound(const NoiseField &noise)
 {
   return noise.is_zero() ? HUGE_VAL : 0.02 / noise.largest_variance();
+}
+
+double automatic_bound(const Discretization &discretization)
+{
+  return std::min(discretization.longest_automatic_step(), noise_bound(discretization.noise()));
 }
 
 } // namespace MicroMacro::internal

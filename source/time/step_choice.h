@@ -2,21 +2,29 @@
 
 #include "machine/interrupt.h"
 #include "time/discretization.h"
+#include "time/schedule.h"
 
 namespace MicroMacro::internal {
 
 struct StepChoice {
-  double step = 0;
+  Schedule schedule;
+  /// The bound that all steps keep. Empty if it changes along the schedule.
+  std::optional<double> step = std::nullopt;
   /// For the automatic step of the implicit scheme: the relative change of the mean in the last
   /// halving.
-  std::optional<double> error_estimate;
-  std::optional<std::string> warning;
+  std::optional<double> error_estimate = std::nullopt;
+  std::optional<std::string> warning = std::nullopt;
 };
 
-/// The step of the problem's settings, checked, or the automatic one.
-StepChoice choose_step(const Discretization &discretization, const Interrupt &interrupt = {});
+/// The step of the problem's settings, checked, or the automatic ones. A checkpoint of format 1
+/// needs @p one_length.
+StepChoice choose_step(const Discretization &discretization, const Interrupt &interrupt = {},
+                       bool one_length = false);
 
 /// Δt max c ≤ 0.02.
 double noise_bound(const NoiseField &noise);
+
+/// That bound, or the scheme's own if it is less.
+double automatic_bound(const Discretization &discretization);
 
 } // namespace MicroMacro::internal

@@ -1,12 +1,14 @@
 #include "velocity/collision_matrix.h"
 
 #include "algebra/eigenvalues.h"
+#include "algebra/quadrature.h"
 #include "base/text.h"
 
 #include <micromacro/base/error.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace MicroMacro::internal {
 namespace {
@@ -51,45 +53,23 @@ Matrix<double> matrix_from_values(const KernelByValues &kernel, const Velocities
   return matrix;
 }
 
-/// Row l holds the values of the polynomial of degree l that is orthonormal under the quadrature.
-Matrix<double> orthonormal_polynomials(const Velocities &velocities)
+double checked_eigenvalue(const KernelByEigenvalues &kernel, unsigned degree)
 {
-  const std::size_t n = velocities.size();
-  Matrix<double> p(n, n);
-  const auto inner_product = [&](std::size_t a, std::size_t b) {
-    double sum = 0;
-    for (std::size_t j = 0; j < n; ++j)
-      sum += velocities.weights[j] * p(a, j) * p(b, j);
-    return sum;
-  };
-  for (std::size_t l = 0; l < n; ++l) {
-    for (std::size_t j = 0; j < n; ++j)
-      p(l, j) = l == 0 ? 1 : velocities.v[j] * p(l - 1, j);
-    // The second pass restores the orthogonality that rounding takes from the first.
-    for (std::size_t pass = 0; pass < 2 * l; ++pass) {
-      const std::size_t lower = pass % l;
-      const double overlap = inner_product(l, lower);
-      for (std::size_t j = 0; j < n; ++j)
-        p(l, j) -= overlap * p(lower, j);
-    }
-    const double norm = std::sqrt(inner_product(l, l));
-    for (std::size_t j = 0; j < n; ++j)
-      p(l, j) /= norm;
-  }
-  return p;
+  const double eigenvalue = kernel.eigenvalue(degree);
+  if (!(eigenvalue < 0) || !std::isfinite(eigenvalue))
+    throw InputError(kernel.parameter_at_fault(),
+                     concat("the kernel has no gap: its eigenvalue of degree ", degree, " is ",
+                            eigenvalue, ", and must be negative and finite"));
+  return eigenvalue;
 }
 
 Matrix<double> matrix_from_eigenvalues(const KernelByEigenvalues &kernel,
                                        const Velocities &velocities)
 {
-  const auto p = orthonormal_polynomials(velocities);
+  const auto &p = velocities.orthonormal_polynomials();
   Matrix<double> matrix(p.rows, p.rows);
   for (unsigned l = 1; l < p.rows; ++l) {
-    const double eigenvalue = kernel.eigenvalue(l);
-    if (!(eigenvalue < 0) || !std::isfinite(eigenvalue))
-      throw InputError(kernel.parameter_at_fault(),
-                       concat("the kernel has no gap: its eigenvalue of degree ", l, " is ",
-                              eigenvalue, ", and must be negative and finite"));
+    const double eigenvalue = checked_eigenvalue(kernel, l);
     for (std::size_t i = 0; i < p.rows; ++i)
       for (std::size_t j = 0; j < p.rows; ++j)
         matrix(i, j) += eigenvalue * p(l, i) * p(l, j) * velocities.weights[j];
@@ -97,20 +77,88 @@ Matrix<double> matrix_from_eigenvalues(const KernelByEigenvalues &kernel,
   return matrix;
 }
 
-} // namespace
-
-Matrix<double> collision_matrix(const CollisionKernel &kernel, const Velocities &velocities)
+/// With eigenvalues, what the velocities cannot hold of a forward peak stays in the beam: delta-M.
+BeamScattering scattering_of(const CollisionKernel &kernel, const Velocities &velocities,
+                             double cosine)
 {
-  if (const auto *by_values = dynamic_cast<const KernelByValues *>(&kernel))
-    return matrix_from_values(*by_values, velocities);
-  return matrix_from_eigenvalues(dynamic_cast<const KernelByEigenvalues &>(kernel), velocities);
+  BeamScattering beam{std::vector<double>(velocities.size())};
+  if (const auto *by_values = dynamic_cast<const KernelByValues *>(&kernel)) {
+    for (std::size_t j = 0; j < velocities.size(); ++j)
+      beam.feed[j] = 2 * by_values->value(velocities.v[j], cosine);
+    beam.loss = beam.total_loss = velocities.average(beam.feed.data());
+    if (!(beam.loss >= 0 && std::isfinite(beam.loss)))
+      throw InputError(
+          kernel.parameter_at_fault(),
+          concat("the kernel is negative or not finite at the beam's cosine, ", cosine));
+    return beam;
+  }
+  const auto &by_eigenvalues = dynamic_cast<const KernelByEigenvalues &>(kernel);
+  const unsigned n = velocities.first_missing_degree;
+  beam.loss = -checked_eigenvalue(by_eigenvalues, n);
+  beam.total_loss = by_eigenvalues.total_rate();
+  auto moments = legendre_values(n, cosine);
+  for (unsigned l = 0; l < n; ++l)
+    moments[l] *= (2. * l + 1) * ((l == 0 ? 0 : by_eigenvalues.eigenvalue(l)) + beam.loss);
+  for (std::size_t j = 0; j < velocities.size(); ++j)
+    beam.feed[j] = std::inner_product(moments.begin(), moments.end(),
+                                      legendre_values(n, velocities.v[j]).begin(), 0.);
+  return beam;
 }
 
-CollisionSpectrum collision_spectrum(const CollisionKernel &kernel, const Velocities &velocities)
+/// The first orthonormal polynomial is a multiple of v, so nothing needs to be solved.
+CollisionSpectrum spectrum_of(const KernelByEigenvalues &kernel, const Velocities &velocities)
 {
+  CollisionSpectrum spectrum{HUGE_VAL, 0, 0};
+  for (unsigned l = 1; l < velocities.size(); ++l) {
+    spectrum.gap = std::min(spectrum.gap, -checked_eigenvalue(kernel, l));
+    spectrum.radius = std::max(spectrum.radius, -kernel.eigenvalue(l));
+  }
+  spectrum.diffusivity = -std::inner_product(velocities.v.begin(), velocities.v.end(),
+                                             velocities.flux_weights.begin(), 0.) /
+                         kernel.eigenvalue(1);
+  return spectrum;
+}
+
+} // namespace
+
+Matrix<double> collision_matrix(const KernelMixture &mixture, const Velocities &velocities)
+{
+  Matrix<double> matrix(velocities.size(), velocities.size());
+  for (const auto &[kernel, share] : mixture) {
+    const auto *by_values = dynamic_cast<const KernelByValues *>(kernel.get());
+    matrix.add(share, by_values != nullptr
+                          ? matrix_from_values(*by_values, velocities)
+                          : matrix_from_eigenvalues(
+                                dynamic_cast<const KernelByEigenvalues &>(*kernel), velocities));
+  }
+  return matrix;
+}
+
+BeamScattering beam_scattering(const KernelMixture &mixture, const Velocities &velocities,
+                               double cosine)
+{
+  BeamScattering sum{std::vector<double>(velocities.size())};
+  for (const auto &[kernel, share] : mixture) {
+    const BeamScattering part = scattering_of(*kernel, velocities, cosine);
+    sum.loss += share * part.loss;
+    sum.total_loss += share * part.total_loss;
+    for (std::size_t j = 0; j < velocities.size(); ++j)
+      sum.feed[j] += share * part.feed[j];
+  }
+  velocities.remove_average(sum.feed.data());
+  return sum;
+}
+
+CollisionSpectrum collision_spectrum(const KernelMixture &mixture, const Velocities &velocities)
+{
+  const CollisionKernel &kernel = *mixture.front().first;
+  if (const auto *by_eigenvalues = dynamic_cast<const KernelByEigenvalues *>(&kernel);
+      by_eigenvalues != nullptr && mixture.size() == 1)
+    return spectrum_of(*by_eigenvalues, velocities);
+
   // −L is symmetric in the basis scaled by √w, and the constants come first in its spectrum.
   const auto &w = velocities.weights;
-  auto symmetric = collision_matrix(kernel, velocities);
+  auto symmetric = collision_matrix(mixture, velocities);
   for (std::size_t i = 0; i < w.size(); ++i)
     for (std::size_t j = 0; j < w.size(); ++j)
       symmetric(i, j) *= -std::sqrt(w[i] / w[j]);

@@ -2,33 +2,49 @@
 
 #include "base/limits.h"
 #include "input/registry.h"
+#include "input/section_scope.h"
+#include "velocity/varying_kernel.h"
 
 namespace MicroMacro::internal {
 namespace {
 
-const std::vector<std::string> rule_names = {"gauss", "double-gauss", "telegraph"};
+const std::vector<std::string> rule_names = {"auto", "gauss", "double-gauss", "telegraph",
+                                             "composite"};
 
 } // namespace
 
 void declare_velocity(const ParameterSection &root)
 {
   const auto section = root.subsection("Velocity");
-  section.declare_choice("Quadrature", rule_names,
-                         "Gauss-Legendre on [-1, 1], the same on each half (the one for walls), or "
-                         "v = -1 and 1.");
+  section.declare_choice(
+      "Quadrature", rule_names,
+      "Gauss-Legendre on [-1, 1]; the same on each half, which is the one for walls; v = -1 and 1; "
+      "or panels that end at 0, near 0 and where the data jump in v. `auto` is `gauss`, or "
+      "`double-gauss` with a beam, or with walls and a table or a tolerance.");
   section.declare("Points", "16", "The number of velocities in all. `telegraph` ignores it.");
   declare_plugins(root.subsection("Collision"), "Kernel", CollisionKernel::family, "one-group",
-                  "The collision operator.");
+                  "The collision operator, whose numbers may depend on the position.");
 }
 
-VelocitySettings read_velocity(const ParameterSection &root)
+VelocitySettings read_velocity(const ParameterSection &root, bool prefers_halves)
 {
   const auto section = root.subsection("Velocity");
   VelocitySettings settings;
-  settings.quadrature = static_cast<VelocityRule>(section.choice("Quadrature", rule_names));
   settings.points = static_cast<unsigned>(section.integer("Points", 0, limits::velocities));
-  settings.kernel = create_plugin<CollisionKernel>(root.subsection("Collision"), "Kernel");
+  if (const unsigned choice = section.choice("Quadrature", rule_names); choice > 0) {
+    settings.quadrature = static_cast<VelocityRule>(choice - 1);
+  } else {
+    settings.quadrature = prefers_halves && settings.points % 2 == 0 ? VelocityRule::double_gauss
+                                                                     : VelocityRule::gauss;
+    resolve(section, "Quadrature", name_of(settings.quadrature));
+  }
+  settings.kernel = read_kernel(root.subsection("Collision"), "Kernel");
   return settings;
+}
+
+const std::string &name_of(VelocityRule rule)
+{
+  return rule_names.at(static_cast<std::size_t>(rule) + 1);
 }
 
 } // namespace MicroMacro::internal

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "algebra/matrix.h"
+
 #include <cstddef>
 #include <vector>
 
@@ -11,7 +13,8 @@ namespace MicroMacro::internal {
 
 /// Ascending velocities, exactly symmetric about 0, with weights that sum to 1.
 struct Velocities {
-  explicit Velocities(const VelocitySettings &settings);
+  /// A composite rule has panel ends at the speeds of @p ends.
+  explicit Velocities(const VelocitySettings &settings, const std::vector<double> &ends = {});
 
   std::size_t size() const { return v.size(); }
   std::size_t n_negative() const { return v.size() / 2; }
@@ -39,6 +42,13 @@ struct Velocities {
   std::vector<double> weights;
   /// wⱼ vⱼ, which give Π(v f).
   std::vector<double> flux_weights;
+  /// The first degree of Legendre polynomials that the rule does not hold.
+  unsigned first_missing_degree = 0;
+  /// Row l holds the polynomial of degree l that is orthonormal under the rule.
+  const Matrix<double> &orthonormal_polynomials() const;
+
+private:
+  mutable Matrix<double> polynomials;
 };
 
 } // namespace MicroMacro::internal

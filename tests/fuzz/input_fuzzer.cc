@@ -1,11 +1,12 @@
 // Every reader of a user's bytes may throw an InputError, and do nothing worse.
 
 #include "base/text.h"
-#include "input/text_file.h"
+#include "driver/file_input.h"
+#include "ensemble/checkpoint.h"
 #include "input/assignments.h"
 #include "input/parameter_text.h"
-#include "driver/program_input.h"
-#include "ensemble/checkpoint.h"
+#include "input/table.h"
+#include "input/text_file.h"
 #include "noise/increments_file.h"
 
 #include <algorithm>
@@ -16,31 +17,31 @@ namespace {
 using namespace MicroMacro;
 using namespace MicroMacro::internal;
 
-bool names_libraries(const Assignment &assignment)
+bool names_files(const Assignment &assignment)
 {
-  return assignment.names.size() == 1 && !assignment.values.empty();
+  return (assignment.names.size() == 1 && !assignment.values.empty()) ||
+         lowercase(assignment.names.back()).find("tabl") != std::string::npos;
 }
 
 void read_parameters(std::vector<Assignment> assignments)
 {
-  // Loading a library runs its code, which is not the input layer's.
-  assignments.erase(std::remove_if(assignments.begin(), assignments.end(), names_libraries),
+  // Loading a library runs its code, which is not the input layer's, and a table could be any file.
+  assignments.erase(std::remove_if(assignments.begin(), assignments.end(), names_files),
                     assignments.end());
   const ParameterTable table = make_parameter_table(assignments);
   const std::string saved = as_prm(table.entries());
   if (as_prm(make_parameter_table(parse_prm(saved, "saved.prm")).entries()) != saved)
     std::abort();
-  const ProgramInput input(table.root());
-  input.problem.model.source(0.5, 0.25, 1);
+  const FileInput input(table);
+  input.settings.model.source(0.5, 0.25, 1);
 }
 
 void read_checkpoint(const std::string &body)
 {
   // With a right checksum, so that the reader goes on to the body.
-  std::vector<DefiningValue> identity;
-  Progress progress;
-  decode_checkpoint("micromacro check" + to_bytes(checkpoint_format, checksum(body)) + body, "fuzz",
-                    identity, progress);
+
+  decode_checkpoint("micromacro check" + to_bytes(checkpoint_format, checksum(body)) + body,
+                    "fuzz");
 }
 
 /// The first byte chooses the reader.
@@ -53,6 +54,8 @@ void read(char kind, const std::string &bytes)
     Expression("fuzz", text, {"x", "v", "t"}, {{"a", 2}})(0.5, -1, 0);
   else if (kind == 'i')
     parse_increments(text, "fuzz", 1 + bytes.size() % 3);
+  else if (kind == 't')
+    Table(text, "fuzz.csv", 0).columns.size();
   else if (kind == 'j')
     read_parameters(parse_json(text, "fuzz.json"));
   else if (kind == 'x')

@@ -33,4 +33,11 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// A run that was asked to stop. The program exits with status 3.
+class Interrupted : public std::exception {
+public:
+  /// Says so.
+  const char *what() const noexcept override { return "interrupted"; }
+};
+
 } // namespace MicroMacro

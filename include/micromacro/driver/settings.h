@@ -9,10 +9,13 @@ namespace MicroMacro {
 struct Settings : Problem {
   /// The seed of the noise, and what Solver::run_ensemble() does.
   EnsembleSettings ensemble;
+  /// The error check, and a tolerance.
+  AccuracySettings accuracy = {};
 };
 
 /// Declares the parameters of Settings in the subsection that @p handler is in. They are those of a
 /// parameter file, without `Shared libraries`, `Output`, and all of `Mesh` but `Degree`.
+/// The layers of a table begin at x = 0.
 void declare_parameters(dealii::ParameterHandler &handler);
 
 /// Reads them from that same subsection. A name in @p constants, from `Model/Constants` or

@@ -19,7 +19,12 @@ class Solver {
 public:
   /// @p mesh may be graded or locally refined. It must outlive the solver, and not change.
   /// Every rank of @p communicator calls this with the same whole mesh and settings.
+  /// With a tolerance in the settings it is only where the solver starts: see mesh().
   Solver(const dealii::Triangulation<1, 1> &mesh, const Settings &settings,
+         MPI_Comm communicator = MPI_COMM_SELF);
+
+  /// On an interval, which is cut into 200 equal cells unless the settings have a tolerance.
+  Solver(double left, double right, const Settings &settings,
          MPI_Comm communicator = MPI_COMM_SELF);
 
   /// Takes over another solver.
@@ -31,7 +36,7 @@ public:
   /// Frees the PETSc objects, so it should run before MPI ends.
   ~Solver();
 
-  /// Advances the path by time_step().
+  /// Advances the path by time_step(), or to the steady state if the settings ask for that.
   void step();
 
   /// Advances the path by one step of @p length.
@@ -41,7 +46,8 @@ public:
   /// the Brownian increments are √length ξₖ.
   void step(double length, const std::vector<double> &normals);
 
-  /// Advances the path to @p end, in the fewest equal steps of at most time_step().
+  /// Advances the path to @p end, in the fewest equal steps of at most time_step() that end
+  /// on each jump of the data.
   void advance_to(double end);
 
   /// Goes back to t = 0, to follow this realization of the seed. A new solver follows the 0th.
@@ -64,11 +70,25 @@ public:
 
   /// The step of the settings, or the automatic one. That of Scheme::implicit is found once, from a
   /// run to the output times of the settings; those of the others follow σ and σₐ.
+  /// Where the steps change along that run, it is the one at time().
   double time_step() const;
 
   /// Runs the ensemble of the settings from t = 0 with the present coefficients, and leaves the
   /// path as it is. All ranks call it, and all get the result.
   EnsembleResult run_ensemble(const PathFunction &path_function = {}) const;
+
+  /// The same with progress, interruption, result files and checkpoints.
+  EnsembleResult run(const RunControl &control, const PathFunction &path_function = {}) const;
+
+  /// Estimates for a run to the output times with the present coefficients, as in EnsembleResult.
+  /// Throws RunError if they cannot be had.
+  Errors errors() const;
+
+  /// The host's mesh, or the one that was chosen for the tolerance.
+  const dealii::Triangulation<1, 1> &mesh() const;
+
+  /// With the present coefficients, and the degree, velocities and order that were chosen.
+  const Problem &problem() const;
 
   /// The derivative of the exact mean of ρ in a parameter, at t = 0 and each output time, with the
   /// mesh and the steps fixed. @p problem_at gives the problem for any value of the parameter near

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <micromacro/accuracy/accuracy.h>
 #include <micromacro/space/fields.h>
 
+#include <atomic>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -28,6 +30,18 @@ struct EnsembleSettings {
   unsigned threads = 1;
 };
 
+/// The statistics of a probe or an integral, which mean what those of ρ do.
+struct Reading {
+  /// Over the realizations.
+  double mean = 0;
+  /// That of a sample divides by n − 1.
+  double variance = 0;
+  /// Of the mean.
+  double standard_error = 0;
+  /// The scheme's mean without sampling.
+  double exact_mean = 0;
+};
+
 /// The statistics at one time. The vectors are on the degrees of freedom of the density, and hold
 /// NaN where the method cannot know the value.
 struct Statistics {
@@ -41,6 +55,10 @@ struct Statistics {
   std::vector<double> exact_mean;
   /// The covariance of ρ by rows, without the repeated periodic end. Empty but for Method::moments.
   std::vector<double> covariance;
+  /// For each probe of Detectors.
+  std::vector<Reading> probes = {};
+  /// For each of its integrals.
+  std::vector<Reading> integrals = {};
 };
 
 /// A number from one path, given its fields at t = 0 and at each output time. It is called on the
@@ -57,14 +75,30 @@ struct Estimate {
 
 /// What an ensemble gives.
 struct EnsembleResult {
-  /// At t = 0 and at each output time, ascending.
+  /// At t = 0 and at each output time, ascending. A steady state is the only entry.
   std::vector<Statistics> statistics;
   /// The number of paths that were run: 0 for the methods that sample nothing.
   std::uint64_t realizations = 0;
   /// Of the PathFunction, if one was given.
   Estimate path_function;
-  /// Reasons to distrust the sample, each with what to change.
+  /// Reasons to distrust the sample or the discretization, each with what to change.
   std::vector<std::string> warnings;
+  /// Of the discretization, unless the check is off.
+  Errors errors = {};
+};
+
+/// How a host follows, stops and keeps an ensemble.
+struct RunControl {
+  /// Called with the fraction that is done, on the caller's thread.
+  std::function<void(double)> progress = {};
+  /// Once this is true the run saves its checkpoint, if it has a directory, and throws Interrupted.
+  const std::atomic<bool> *stop = nullptr;
+  /// Where the program's result files and checkpoints go. Empty for none.
+  std::string directory = {};
+  /// Whether to go on from the checkpoint there.
+  bool resume = false;
+  /// In seconds.
+  double checkpoint_interval = 60;
 };
 
 } // namespace MicroMacro

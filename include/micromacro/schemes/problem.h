@@ -11,7 +11,7 @@ namespace MicroMacro {
 /// A time step.
 enum class Scheme {
   smm,             ///< The micro-macro scheme of Ayi and Faou: degree 1, periodic.
-  implicit,        ///< Second order, any degree and boundary, no limit on the step.
+  implicit,        ///< Order 2 or 4, any degree and boundary, no limit on the step.
   explicit_upwind, ///< Upwind forward Euler on f: degree 1, periodic, ε > 0.
   crank_nicolson   ///< The diffusion limit, whatever ε is: degree 1, periodic.
 };
@@ -26,6 +26,10 @@ struct TimeSettings {
   double tolerance = 1e-4;
   /// The times of an ensemble's results, in any order.
   std::vector<double> output_times = {0.1};
+  /// The order of Scheme::implicit for the mean: 2 or 4.
+  unsigned order = 2;
+  /// Whether Scheme::implicit gives the steady mean, at the one time infinity.
+  bool steady = false;
 };
 
 /// How the implicit part of a step is solved.
@@ -40,6 +44,14 @@ struct SolverSettings {
   CollisionSolver collision_solver = CollisionSolver::factored;
   /// Options for the KSP, such as `-ksp_type gmres -pc_type jacobi`. Empty for a direct solve.
   std::string petsc_options;
+};
+
+/// The keys `Probes` and `Integrals` of `Output`: numbers that do not move with the mesh.
+struct Detectors {
+  /// The points at which ρ is read.
+  std::vector<std::array<double, 3>> probes;
+  /// Names, and the weights w(x) of the integrals ∫ w ρ.
+  std::vector<std::pair<std::string, Coefficient>> integrals;
 };
 
 /// An equation and its discretization, but for the mesh. The defaults are the parameter file's.
@@ -58,6 +70,8 @@ struct Problem {
   TimeSettings time;
   /// The linear solver.
   SolverSettings solver;
+  /// What is read from ρ.
+  Detectors detectors = {};
 };
 
 } // namespace MicroMacro

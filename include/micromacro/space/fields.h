@@ -15,7 +15,7 @@ struct Fields {
   std::vector<double> density;
   /// The flux Π(vg) = Π(vf)/ε, on Solver::flux_dof_handler().
   std::vector<double> flux;
-  /// f for each of Solver::velocities(), on Solver::flux_dof_handler().
+  /// f for each of Solver::velocities(), on Solver::flux_dof_handler(). It leaves out beams.
   std::vector<std::vector<double>> distribution;
   /// ∫ρ.
   double mass = 0;
@@ -25,6 +25,14 @@ struct Fields {
   double left_outgoing = 0;
   /// The same on the right.
   double right_outgoing = 0;
+  /// The part of left_outgoing that is a beam which nothing has scattered.
+  double left_direct = 0;
+  /// The same on the right.
+  double right_direct = 0;
+  /// ρ at each probe of Detectors.
+  std::vector<double> probes = {};
+  /// Each of its integrals.
+  std::vector<double> integrals = {};
 };
 
 } // namespace MicroMacro

@@ -12,7 +12,7 @@ struct Model {
   double epsilon = 1;
   /// σ(x), not negative, and positive where ε = 0.
   Coefficient scattering = 1.;
-  /// σₐ(x), not negative.
+  /// σₐ(x). Where it is negative, the medium multiplies.
   Coefficient absorption = 0.;
   /// S(x, v, t).
   Coefficient source = 0.;
@@ -35,6 +35,12 @@ struct BoundaryEnd {
   BoundaryKind kind = BoundaryKind::periodic;
   /// f(x, v, t) for the entering velocities, with v signed. Used by BoundaryKind::inflow alone.
   Coefficient inflow = 0.;
+  /// The current of a collimated beam that enters, in t. A vacuum or inflow wall may have one.
+  Coefficient beam = 0.;
+  /// Its cosine to the inward normal, in (0, 1].
+  double beam_cosine = 1;
+  /// The share of the outgoing current that a vacuum or inflow wall returns isotropically.
+  double albedo = 0;
 };
 
 /// The subsection `Boundary`.

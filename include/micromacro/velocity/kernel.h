@@ -1,5 +1,6 @@
 #pragma once
 
+#include <micromacro/base/coefficient.h>
 #include <micromacro/base/plugin.h>
 
 #include <functional>
@@ -8,6 +9,10 @@
 #include <vector>
 
 namespace MicroMacro {
+
+namespace internal {
+class VaryingKernel;
+} // namespace internal
 
 /// A collision operator L. Derive from KernelByValues or KernelByEigenvalues.
 ///
@@ -26,10 +31,14 @@ public:
   /// The parameter that is named if this kernel fails a check.
   virtual std::string parameter_at_fault() const { return "Collision/Kernel"; }
 
+  /// A warning about its parameters, or nothing.
+  virtual std::string doubt() const { return ""; }
+
 private:
   CollisionKernel() = default;
   friend class KernelByValues;
   friend class KernelByEigenvalues;
+  friend class internal::VaryingKernel;
 };
 
 /// L f(v) = ∫ s(v, w) (f(w) − f(v)) dw over [−1, 1].
@@ -44,6 +53,9 @@ class KernelByEigenvalues : public CollisionKernel {
 public:
   /// The eigenvalue of a degree of 1 or more, which must be negative.
   virtual double eigenvalue(unsigned degree) const = 0;
+
+  /// The limit of −eigenvalue() for high degrees: the rate at which a beam is scattered at all.
+  virtual double total_rate() const { return -eigenvalue(511); }
 };
 
 /// Isotropic scattering: s = 1/2.
@@ -60,6 +72,12 @@ std::shared_ptr<const CollisionKernel> legendre_kernel(std::vector<double> momen
 
 /// The values s(v, w) of a function.
 std::shared_ptr<const CollisionKernel> function_kernel(std::function<double(double, double)> s);
+
+/// A kernel that varies in space. @p make is called once for each distinct set of values that
+/// @p numbers take on the mesh.
+std::shared_ptr<const CollisionKernel> varying_kernel(
+    std::vector<Coefficient> numbers,
+    std::function<std::shared_ptr<const CollisionKernel>(const std::vector<double> &)> make);
 
 } // namespace MicroMacro
 

@@ -8,7 +8,8 @@ namespace MicroMacro {
 enum class VelocityRule {
   gauss,        ///< Gauss-Legendre on [−1, 1].
   double_gauss, ///< Gauss-Legendre on each half: the one for walls.
-  telegraph     ///< v = ±1.
+  telegraph,    ///< v = ±1.
+  composite     ///< Panels that end at 0, near 0, and where the data jump or peak in v.
 };
 
 /// The subsections `Velocity` and `Collision`.

@@ -1,7 +1,7 @@
 #include "slab/steps/crank_nicolson_step.h"
 
-#include "algebra/dual.h"
 #include "algebra/chain_solvers.h"
+#include "algebra/dual.h"
 #include "slab/steps/stepper_factory.h"
 
 namespace MicroMacro::internal {
@@ -9,13 +9,13 @@ namespace {
 
 /// σκ = −Π(v L⁻¹ v), by a solve, which Dual numbers pass through.
 template <typename Scalar>
-Scalar diffusivity(const Equation<Scalar> &equation)
+Scalar diffusivity(const Equation<Scalar> &equation, const typename Medium<Scalar>::Kernel &kernel)
 {
   const Velocities &velocities = equation.velocities;
-  auto regular = equation.medium.collision;
+  auto regular = kernel.matrix;
   for (std::size_t i = 0; i < regular.rows; ++i)
     for (std::size_t j = 0; j < regular.rows; ++j)
-      regular(i, j) -= equation.spectrum.gap * velocities.weights[j];
+      regular(i, j) -= kernel.spectrum.gap * velocities.weights[j];
   const auto inverse = invert(regular, "");
   Scalar sum = 0.;
   for (std::size_t i = 0; i < regular.rows; ++i)
@@ -45,10 +45,13 @@ Stepper<Scalar> make_crank_nicolson_stepper(const Equation<Scalar> &equation, do
                                             bool use_ksp)
 {
   const Grid &grid = equation.grid;
-  const Scalar stiffness = step / 2 * diffusivity(equation) * std::pow(grid.gradient(0, 1), 2);
+  std::vector<Scalar> stiffnesses;
+  for (const auto &kernel : equation.medium.kernels)
+    stiffnesses.push_back(step / 2 * diffusivity(equation, kernel) *
+                          std::pow(grid.gradient(0, 1), 2));
   std::vector<Scalar> conductances;
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
-    conductances.push_back(stiffness /
+    conductances.push_back(stiffnesses[equation.medium.kernel_of_point[cell]] /
                            (equation.medium.scattering[cell] * grid.point_masses[cell]));
 
   const auto cell_matrix = [&](std::size_t cell) {
@@ -65,7 +68,7 @@ Stepper<Scalar> make_crank_nicolson_stepper(const Equation<Scalar> &equation, do
       cell_matrix,
       [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
       equation.problem.solver.petsc_options};
-  const LoadTimes mid_step = {0.5};
+  const LoadTimes mid_step = {1, {0.5}};
   if constexpr (std::is_same_v<Scalar, double>)
     if (use_ksp)
       return path_stepper(equation, step, mid_step,

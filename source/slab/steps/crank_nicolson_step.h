@@ -1,8 +1,8 @@
 #pragma once
 
 #include "algebra/chain.h"
-#include "slab/steps/step.h"
 #include "slab/grid.h"
+#include "slab/steps/step.h"
 
 namespace MicroMacro::internal {
 
@@ -30,8 +30,8 @@ struct CrankNicolsonStep {
       const Number right_current = nodes[i].conductance * (rho[i + 1 == n ? 0 : i + 1] - rho[i]);
       work[i] = (nodes[i].mass * factor[site_of_node(i)] - nodes[i].absorption) * rho[i] +
                 (right_current - left_current);
-      if (loads.first != nullptr)
-        work[i] += step * loads.first[i];
+      if (loads.at[0] != nullptr)
+        work[i] += step * loads.at[0][i];
       left_current = right_current;
     }
     solver.solve(work, work + n);

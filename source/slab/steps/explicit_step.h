@@ -1,9 +1,11 @@
 #pragma once
 
 #include "algebra/matrix_product.h"
-#include "slab/steps/step.h"
 #include "slab/grid.h"
+#include "slab/steps/step.h"
 #include "velocity/velocities.h"
+
+#include <cstdint>
 
 namespace MicroMacro::internal {
 
@@ -12,10 +14,11 @@ namespace MicroMacro::internal {
 ///     f⁺ = A f + Δt (−(v/ε) D f + (σ/ε²) L f − σₐ f + S)
 template <typename Scalar>
 struct ExplicitStep {
-  /// The factors on a jump of f, on L g, on f, and on the load.
+  /// The factors on a jump of f, on L g for the kernel on each side, on f, and on the load.
   struct Node {
     Scalar upwind;
-    Scalar collision;
+    Scalar collision[2];
+    std::uint32_t kernel[2];
     Scalar absorption;
     double load;
   };
@@ -49,9 +52,11 @@ struct ExplicitStep {
         if (j >= n / 2)
           saved[j] = f;
       }
-      add_collisions(node.collision, g, next);
-      if (loads.first != nullptr)
-        add_source(i, loads.first, next);
+      add_collisions(node.collision[0], node.kernel[0], g, next);
+      if (node.kernel[1] != node.kernel[0])
+        add_collisions(node.collision[1], node.kernel[1], g, next);
+      if (loads.at[0] != nullptr)
+        add_source(i, loads.at[0], next);
       const Number rho = velocities->average(next);
       state.rho[i] = rho;
       for (std::size_t j = 0; j < n; ++j)
@@ -60,10 +65,11 @@ struct ExplicitStep {
   }
 
   template <typename Number>
-  void add_collisions(const Scalar &rate, const Number *g, Number *next) const
+  void add_collisions(const Scalar &rate, std::uint32_t kernel, const Number *g, Number *next) const
   {
-    if (collision.rows() > 0)
-      collision.multiply(g, [&](std::size_t j, const Number &sum) { next[j] += rate * sum; });
+    if (!collisions.empty())
+      collisions[kernel].multiply(g,
+                                  [&](std::size_t j, const Number &sum) { next[j] += rate * sum; });
     else
       for (std::size_t j = 0; j < layout.n_velocities; ++j)
         next[j] += rate * eigenvalue * g[j];
@@ -86,7 +92,7 @@ struct ExplicitStep {
   Scalar inverse_epsilon;
   /// L is left empty if it is isotropic, and has this one non-zero eigenvalue.
   Scalar eigenvalue;
-  StripMatrix<Scalar> collision;
+  std::vector<StripMatrix<Scalar>> collisions;
   std::vector<Node> nodes;
 };
 

@@ -1,7 +1,7 @@
 #include "slab/steps/implicit_step.h"
 
-#include "algebra/dual.h"
 #include "algebra/chain_solvers.h"
+#include "algebra/dual.h"
 #include "slab/steps/stepper_factory.h"
 #include "slab/weak_form.h"
 
@@ -13,14 +13,14 @@ namespace {
 /// Empty unless the slab is closed and particles cross it within a hundred times @p tau. Only then
 /// is the constant the slowest mode, and the solution without tails that a constant would spoil.
 template <typename Scalar>
-std::vector<Scalar> balance_weights(const Equation<Scalar> &equation, double tau)
+std::vector<Scalar> balance_weights(const Equation<Scalar> &equation, double tau, double inertia)
 {
   const Grid &grid = equation.grid;
   const auto &medium = equation.medium;
   double delay = value_of(medium.epsilon);
   for (std::size_t q = 0; q < grid.points.size(); ++q)
-    delay += grid.point_masses[q] * value_of(medium.scattering[q]) / equation.spectrum.diffusivity;
-  if (medium.is_open(0) || medium.is_open(1) ||
+    delay += grid.point_masses[q] * value_of(medium.scattering[q]) / medium.spectrum(q).diffusivity;
+  if (inertia == 0 || medium.is_open(0) || medium.is_open(1) ||
       100 * tau < delay * (grid.vertices.back() - grid.vertices.front()))
     return {};
 
@@ -35,7 +35,8 @@ std::vector<Scalar> balance_weights(const Equation<Scalar> &equation, double tau
 }
 
 template <typename Scalar, typename Solver>
-ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation, double tau,
+ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation,
+                                           const SdirkTable &table, double tau, double inertia,
                                            const ChainShape &shape, Solver solver)
 {
   const Grid &grid = equation.grid;
@@ -49,13 +50,48 @@ ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation, dou
       for (std::size_t j = 0; j < layout.n_velocities; ++j)
         slots[layout.micro(grid.point(cell, q), j)] = shape.global(cell, at.g(q, j));
   }
-  ImplicitStep<Scalar, Solver> step{layout,           tau,   assemble_mass(equation.medium),
-                                    std::move(slots), shape, std::move(solver)};
-  step.balance = balance_weights(equation, tau);
+  for (std::size_t k = 0; k < layout.n_of_beams; ++k)
+    slots[layout.first_of_beams() + k] = shape.size() + k;
+  ImplicitStep<Scalar, Solver> step{
+      layout,           table, tau, assemble_mass(equation.medium), std::move(slots), shape,
+      std::move(solver)};
+  for (Scalar &mass : step.mass)
+    mass *= inertia;
+  step.beams = assemble_beams(equation.medium, tau, inertia, step.slots);
+  for (std::size_t k = 0; k < layout.n_of_beams; ++k)
+    step.beam_sites.push_back(site_of_node(equation.medium.node_of_beam_unknown(k)));
+  step.balance = balance_weights(equation, tau, inertia);
   if (!step.balance.empty())
     step.inverse_balance_sum =
         1. / std::accumulate(step.balance.begin(), step.balance.end(), Scalar(0.));
   return step;
+}
+
+template <typename Scalar>
+Stepper<Scalar> stepper_of_order(const Equation<Scalar> &equation, double step, unsigned order,
+                                 bool use_ksp)
+{
+  // The steady state is one stage without M.
+  const bool is_steady = std::isinf(step);
+  const SdirkTable table = sdirk_table(is_steady ? 1 : order);
+  const double tau = is_steady ? 1 : table.diagonal * step;
+  const double inertia = is_steady ? 0 : 1;
+
+  const Grid &grid = equation.grid;
+  const CellUnknowns at{grid.degree, equation.velocities.size()};
+  const ChainSystem<Scalar> system{
+      {grid.n_cells(), at.per_face(), at.per_interior(), grid.periodic},
+      [&](std::size_t cell) { return assemble_cell(equation.medium, cell, tau, inertia); },
+      [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
+      equation.problem.solver.petsc_options};
+  if constexpr (std::is_same_v<Scalar, double>)
+    if (use_ksp)
+      return path_stepper(
+          equation, step, table.times,
+          implicit_step(equation, table, tau, inertia, system.shape, ChainKsp(system)));
+  return lane_stepper(
+      equation, step, table.times,
+      implicit_step(equation, table, tau, inertia, system.shape, factor_chain(system)));
 }
 
 } // namespace
@@ -63,21 +99,12 @@ ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation, dou
 template <typename Scalar>
 Stepper<Scalar> make_implicit_stepper(const Equation<Scalar> &equation, double step, bool use_ksp)
 {
-  const Grid &grid = equation.grid;
-  const double tau = sdirk_diagonal * step;
-  const CellUnknowns at{grid.degree, equation.velocities.size()};
-  const ChainSystem<Scalar> system{
-      {grid.n_cells(), at.per_face(), at.per_interior(), grid.periodic},
-      [&](std::size_t cell) { return assemble_cell(equation.medium, cell, tau); },
-      [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
-      equation.problem.solver.petsc_options};
-  const LoadTimes stage_times = {sdirk_diagonal, 1};
-  if constexpr (std::is_same_v<Scalar, double>)
-    if (use_ksp)
-      return path_stepper(equation, step, stage_times,
-                          implicit_step(equation, tau, system.shape, ChainKsp(system)));
-  return lane_stepper(equation, step, stage_times,
-                      implicit_step(equation, tau, system.shape, factor_chain(system)));
+  return stepper_of_order(equation, step, equation.problem.time.order, use_ksp);
+}
+
+Stepper<double> make_euler_stepper(const Equation<double> &equation, double step)
+{
+  return stepper_of_order(equation, step, 1, false);
 }
 
 template Stepper<double> make_implicit_stepper(const Equation<double> &, double, bool);

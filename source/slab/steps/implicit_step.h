@@ -1,41 +1,59 @@
 #pragma once
 
 #include "algebra/chain.h"
-#include "slab/steps/step.h"
 #include "slab/grid.h"
+#include "slab/steps/beam_stage.h"
+#include "slab/steps/step.h"
 
 namespace MicroMacro::internal {
 
-/// The diagonal d = 1 − 1/√2 of the two-stage, L-stable, stiffly accurate SDIRK method.
-constexpr double sdirk_diagonal = 0.29289321881345247560;
-
-/// The noise flow y ← A y, and then one SDIRK step of M y′ = K y + b:
-///
-///     (M − d Δt K) Y  = M y + d Δt b(t + d Δt)
-///     (M − d Δt K) y⁺ = M y + (1 − d)/d M (Y − y) + d Δt b(t + Δt)
+/// The noise flow y ← A y, and then one step of M y′ = K y + b by a method of time/runge_kutta.h.
 template <typename Scalar, typename Solver>
 struct ImplicitStep {
-  std::size_t work_size() const { return shape.size() + shape.per_face + shape.per_interior; }
+  std::size_t stage_size() const { return shape.size() + layout.n_of_beams; }
+  std::size_t scratch_size() const { return shape.per_face + shape.per_interior + 2; }
+  std::size_t n_kept_stages() const { return table.times.count > 2 ? table.times.count - 2 : 0; }
+  std::size_t work_size() const
+  {
+    return stage_size() + scratch_size() + n_kept_stages() * layout.size();
+  }
 
   template <typename State, typename Number>
   void advance(const State state, const Number *factor, Loads<Scalar> loads, Number *work) const
   {
-    constexpr double extrapolation = (1 - sdirk_diagonal) / sdirk_diagonal;
     // Each right-hand side is replaced by its solution, which halves the memory of a batch.
     Number *x = work;
-
+    beams.add_to_density(state, -1);
     for_each_unknown(state, [&](std::size_t k, std::size_t site, Number &y) {
       y = factor[site] * y;
       x[slots[k]] = mass[k] * y;
     });
-    solve(loads.first, x);
-
-    for_each_unknown(state, [&](std::size_t k, std::size_t, const Number &y) {
-      x[slots[k]] = mass[k] * (y + extrapolation * (x[slots[k]] - y));
-    });
-    solve(loads.second, x);
-
+    solve(loads.at[0], x);
+    for (std::size_t stage = 1; stage < table.times.count; ++stage) {
+      begin_stage(state, stage, x, work + stage_size() + scratch_size());
+      solve(loads.at[stage], x);
+    }
     for_each_unknown(state, [&](std::size_t k, std::size_t, Number &y) { y = x[slots[k]]; });
+    beams.add_to_density(state, 1);
+  }
+
+  /// From the solution of the stage before to this one's right-hand side. @p kept has Yⱼ − y of the
+  /// earlier ones.
+  template <typename State, typename Number>
+  void begin_stage(const State &state, std::size_t stage, Number *x, Number *kept) const
+  {
+    const double *weights = table.recurrence[stage];
+    const double last_weight = weights[stage - 1];
+    const std::size_t n_kept = n_kept_stages();
+    for_each_unknown(state, [&](std::size_t k, std::size_t, const Number &y) {
+      const Number change = x[slots[k]] - y;
+      Number sum = y + last_weight * change;
+      for (std::size_t j = 0; j + 1 < stage; ++j)
+        sum += weights[j] * kept[k * n_kept + j];
+      if (stage <= n_kept)
+        kept[k * n_kept + stage - 1] = change;
+      x[slots[k]] = mass[k] * sum;
+    });
   }
 
   template <typename Number>
@@ -46,12 +64,14 @@ struct ImplicitStep {
       for (std::size_t k = 0, size = layout.size(); k < size; ++k)
         x[slots[k]] += tau * load[k];
 
+    beams.solve(x, x + stage_size());
+
     // The ρ rows of a closed slab sum to its particle balance. A very long step rounds that away
     // among the far larger fluxes, and a constant added to ρ restores it.
     Number missing = 0.;
     for (std::size_t i = 0; i < balance.size(); ++i)
       missing += x[slots[i]];
-    solver.solve(x, x + shape.size());
+    solver.solve(x, x + stage_size());
     for (std::size_t i = 0; i < balance.size(); ++i)
       missing -= balance[i] * x[slots[i]];
     for (std::size_t i = 0; i < balance.size(); ++i)
@@ -68,6 +88,8 @@ struct ImplicitStep {
     for (std::size_t q = 0; q < sizes.n_points; ++q)
       for (std::size_t j = 0; j < sizes.n_velocities; ++j)
         visit(sizes.micro(q, j), site_of_point(q), state.g(q, j));
+    for (std::size_t k = 0; k < sizes.n_of_beams; ++k)
+      visit(sizes.first_of_beams() + k, beam_sites[k], state.beams[k]);
   }
 
   /// The rows that define the traces have no right-hand side.
@@ -83,13 +105,16 @@ struct ImplicitStep {
   }
 
   Layout layout;
+  SdirkTable table;
   /// d Δt.
   double tau;
   std::vector<Scalar> mass;
-  /// Where each unknown of the layout is in the chain.
+  /// Where each unknown of the layout is in the chain. The beams come after that.
   std::vector<std::size_t> slots;
   ChainShape shape;
   Solver solver;
+  BeamStage<Scalar> beams = {};
+  std::vector<std::size_t> beam_sites = {};
   /// The weight of each node in the particle balance. Empty where that needs no help.
   std::vector<Scalar> balance = {};
   Scalar inverse_balance_sum = 0.;

@@ -117,7 +117,8 @@ SmmStep<Scalar, Collisions> smm_step(const Equation<Scalar> &equation, double st
 template <typename Scalar>
 bool has_previous_matrix(const Medium<Scalar> &medium, std::size_t cell)
 {
-  return cell > 0 && identical(medium.scattering[cell], medium.scattering[cell - 1]) &&
+  return cell > 0 && medium.kernel_of_point[cell] == medium.kernel_of_point[cell - 1] &&
+         identical(medium.scattering[cell], medium.scattering[cell - 1]) &&
          identical(medium.absorption[cell], medium.absorption[cell - 1]);
 }
 
@@ -178,7 +179,7 @@ std::vector<Scalar> isotropic_inverses(const Equation<Scalar> &equation, double 
 template <typename Scalar>
 Stepper<Scalar> make_smm_stepper(const Equation<Scalar> &equation, double step, bool use_ksp)
 {
-  const LoadTimes load_at_end = {1};
+  const LoadTimes load_at_end = {1, {1}};
   if constexpr (std::is_same_v<Scalar, double>)
     if (use_ksp)
       return path_stepper(equation, step, load_at_end,

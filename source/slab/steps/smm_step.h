@@ -1,8 +1,8 @@
 #pragma once
 
 #include "algebra/matrix_product.h"
-#include "slab/steps/step.h"
 #include "slab/grid.h"
+#include "slab/steps/step.h"
 #include "velocity/velocities.h"
 
 #include <cstdint>
@@ -141,11 +141,11 @@ struct SmmStep {
   {
     // With their number known, the velocities of a cell stay in registers.
     if (velocities->size() == 16)
-      advance_micro<16>(state, factor, loads.first, work);
+      advance_micro<16>(state, factor, loads.at[0], work);
     else
-      advance_micro<0>(state, factor, loads.first, work);
+      advance_micro<0>(state, factor, loads.at[0], work);
     collisions.finish(state, work);
-    advance_density(state, factor, loads.first, work);
+    advance_density(state, factor, loads.at[0], work);
   }
 
   /// One pass over g, in place. The fluxes go to the front of @p work.

@@ -8,15 +8,15 @@
 // whose Number is a double, a Dual, or a Pack of realizations. `factor` is the noise's at the
 // sites.
 
+#include "time/runge_kutta.h"
 #include "time/stepper.h"
 
 namespace MicroMacro::internal {
 
-/// b at the one or two times that a step needs it, or null where it is zero.
+/// b at each stage, or null where it is zero.
 template <typename Scalar>
 struct Loads {
-  const Scalar *first;
-  const Scalar *second;
+  const Scalar *at[most_stages];
 };
 
 /// A step on packs, which slab/steps/step_lanes.cc compiles for each instruction set.

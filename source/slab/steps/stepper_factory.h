@@ -12,6 +12,9 @@ Stepper<Scalar> make_smm_stepper(const Equation<Scalar> &equation, double step, 
 template <typename Scalar>
 Stepper<Scalar> make_implicit_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
 
+/// One step of backward Euler, which for an infinite @p step gives the steady state.
+Stepper<double> make_euler_stepper(const Equation<double> &equation, double step);
+
 template <typename Scalar>
 Stepper<Scalar> make_explicit_stepper(const Equation<Scalar> &equation, double step);
 
@@ -19,35 +22,32 @@ template <typename Scalar>
 Stepper<Scalar> make_crank_nicolson_stepper(const Equation<Scalar> &equation, double step,
                                             bool use_ksp);
 
-/// When a step takes its loads, in fractions of its length.
-struct LoadTimes {
-  double first;
-  std::optional<double> second = std::nullopt;
-};
-
 /// Keeps the loads of one step alive.
 template <typename Scalar>
 class HeldLoads {
 public:
-  HeldLoads(const Equation<Scalar> &equation, StartTime start, double step, LoadTimes times)
-      : first(start ? equation.load(*start + times.first * step) : nullptr),
-        second(start && times.second ? equation.load(*start + *times.second * step) : nullptr)
+  HeldLoads(const Equation<Scalar> &equation, StartTime start, double step, const LoadTimes &times)
+      : stages(start ? equation.loads(*start, step, times) : nullptr)
   {
   }
 
+  /// One load stands for all stages where the data are constant.
   Loads<Scalar> arrays() const
   {
-    return {first ? first->data() : nullptr, second ? second->data() : nullptr};
+    Loads<Scalar> loads{};
+    for (std::size_t i = 0; i < most_stages && stages; ++i)
+      if (const auto &load = (*stages)[std::min(i, stages->size() - 1)]; !load.empty())
+        loads.at[i] = load.data();
+    return loads;
   }
 
 private:
-  std::shared_ptr<const std::vector<Scalar>> first;
-  std::shared_ptr<const std::vector<Scalar>> second;
+  StageLoads<Scalar> stages;
 };
 
 template <typename Scalar, typename Step>
-Stepper<Scalar> share_for_paths(const Equation<Scalar> &equation, double length, LoadTimes times,
-                                const std::shared_ptr<Step> &step)
+Stepper<Scalar> share_for_paths(const Equation<Scalar> &equation, double length,
+                                const LoadTimes &times, const std::shared_ptr<Step> &step)
 {
   const auto advance = [&equation, length, times, step](const BlockedState<Scalar> &state,
                                                         const Scalar *factor, StartTime start,
@@ -62,16 +62,16 @@ Stepper<Scalar> share_for_paths(const Equation<Scalar> &equation, double length,
 
 /// For a step that takes one path at a time.
 template <typename Scalar, typename Step>
-Stepper<Scalar> path_stepper(const Equation<Scalar> &equation, double length, LoadTimes times,
-                             Step step)
+Stepper<Scalar> path_stepper(const Equation<Scalar> &equation, double length,
+                             const LoadTimes &times, Step step)
 {
   return share_for_paths(equation, length, times, std::make_shared<Step>(std::move(step)));
 }
 
 /// For a step that slab/steps/step_lanes.cc also compiles for batches.
 template <typename Scalar, typename Step>
-Stepper<Scalar> lane_stepper(const Equation<Scalar> &equation, double length, LoadTimes times,
-                             Step step)
+Stepper<Scalar> lane_stepper(const Equation<Scalar> &equation, double length,
+                             const LoadTimes &times, Step step)
 {
   const auto shared = std::make_shared<Step>(std::move(step));
   auto stepper = share_for_paths(equation, length, times, shared);

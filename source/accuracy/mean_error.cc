@@ -1,0 +1,145 @@
+#include "accuracy/mean_error.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+/// A time counts by its own size, down to this share of the largest.
+constexpr double least_size = 1e-12;
+/// What rounding leaves of a value, relative to the terms that it was summed from.
+constexpr double rounding = 1e-14;
+
+/// Of one output time.
+struct Norms {
+  double gap = 0;
+  double size = 0;
+  double mean = 0;
+};
+
+double ratio(double gap, double size)
+{
+  return gap <= 0 ? 0 : std::min(gap / size, 1e6);
+}
+
+std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fields *> &own,
+                                 const Trial &better)
+{
+  // Squares of tiny or huge densities would leave the range of a double.
+  std::vector<double> units;
+  for (const Fields &fields : better.means) {
+    double largest = 1e-290;
+    for (const auto *density : {&fields.density, &own[units.size()]->density})
+      for (const double value : *density)
+        largest = std::max(largest, std::abs(value));
+    units.push_back(largest);
+  }
+  std::vector<Norms> norms(own.size());
+  double volume = 0;
+  trial.discretization->overlap(*better.discretization, [&](const SharedPoint &point) {
+    volume += point.weight;
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      const double value = point.second.of(better.means[k].density) / units[k];
+      norms[k].gap +=
+          point.weight * std::pow(point.first.of(own[k]->density) / units[k] - value, 2);
+      norms[k].size += point.weight * value * value;
+      norms[k].mean += point.weight * value;
+    }
+  });
+  for (std::size_t k = 0; k < norms.size(); ++k)
+    norms[k] = {units[k] * std::sqrt(norms[k].gap / volume),
+                units[k] * std::sqrt(norms[k].size / volume), units[k] * norms[k].mean / volume};
+  return norms;
+}
+
+/// The gap of the currents, and what it is measured against.
+Norms current_norms(const Discretization &coarse, const Fields &own, const Discretization &fine,
+                    const Fields &better)
+{
+  // Before anything has reached a wall, its currents are noise beside the one inside.
+  Norms norms{0, std::max(fine.largest_inflow(better.time), 1e-3 * fine.inner_current(better))};
+  const auto currents = coarse.wall_currents(own);
+  const auto better_currents = fine.wall_currents(better);
+  for (std::size_t wall = 0; wall < currents.size(); ++wall) {
+    norms.gap = std::max(norms.gap, std::abs(currents[wall].second - better_currents[wall].second));
+    norms.size = std::max(norms.size, std::abs(better_currents[wall].second));
+  }
+  return norms;
+}
+
+/// A value near 0 counts against a share of what the typical density would give.
+double detector_gap(const Fields &own, const Discretization &fine, const Fields &better,
+                    double size, double noise)
+{
+  double gap = 0;
+  for (std::size_t k = 0; k < own.probes.size(); ++k)
+    gap = std::max(gap, ratio(std::abs(own.probes[k] - better.probes[k]) - noise,
+                              std::max(std::abs(better.probes[k]), 0.1 * size)));
+  for (std::size_t k = 0; k < own.integrals.size(); ++k) {
+    double reach = 0;
+    for (const auto &term : fine.detectors()[own.probes.size() + k].terms)
+      reach += std::abs(term.second);
+    gap = std::max(gap, ratio(std::abs(own.integrals[k] - better.integrals[k]) - reach * noise,
+                              std::max(std::abs(better.integrals[k]), 0.01 * reach * size)));
+  }
+  return gap;
+}
+
+} // namespace
+
+std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
+{
+  std::vector<const Fields *> own;
+  for (const Fields &fields : better.means)
+    own.push_back(
+        &*std::partition_point(trial.means.begin(), trial.means.end() - 1,
+                               [&](const Fields &one) { return one.time < fields.time; }));
+  const auto densities = density_norms(trial, own, better);
+  std::vector<Norms> currents(own.size());
+  double largest = 0;
+  double largest_current = 0;
+  // Rounding errors decay with a positive solution. They stay where its parts cancel.
+  double cancelled = 0;
+  for (std::size_t k = 0; k < own.size(); ++k) {
+    if (k > 0)
+      currents[k] =
+          current_norms(*trial.discretization, *own[k], *better.discretization, better.means[k]);
+    largest = std::max(largest, densities[k].size);
+    largest_current = std::max(largest_current, currents[k].size);
+    if (const auto &rho = better.means[k].density;
+        *std::min_element(rho.begin(), rho.end()) < -0.5 * densities[k].size &&
+        densities[k].mean < 0.01 * densities[k].size)
+      cancelled = std::max(cancelled, densities[k].size);
+  }
+
+  std::vector<double> gaps;
+  for (std::size_t k = 1; k < own.size(); ++k) {
+    const double size = std::max(densities[k].size, least_size * largest);
+    const double noise = rounding * std::max(10 * cancelled, size);
+    gaps.push_back(std::max(
+        {ratio(densities[k].gap - (cancelled > 0 ? noise : 0), size),
+         ratio(currents[k].gap - noise,
+               std::max(currents[k].size, least_size * std::max(largest_current, largest))),
+         detector_gap(*own[k], *better.discretization, better.means[k], size, noise)}));
+  }
+  return gaps;
+}
+
+double mean_gap(const Trial &trial, const Trial &better)
+{
+  const auto gaps = mean_gaps(trial, better);
+  return gaps.empty() ? 0 : *std::max_element(gaps.begin(), gaps.end());
+}
+
+Trial extrapolated(Trial trial, const Trial &halved)
+{
+  for (std::size_t k = 0; k < trial.means.size(); ++k)
+    for (const auto member : {&Fields::density, &Fields::probes, &Fields::integrals})
+      for (std::size_t i = 0; i < (trial.means[k].*member).size(); ++i)
+        (trial.means[k].*member)[i] =
+            2 * (halved.means[k].*member)[i] - (trial.means[k].*member)[i];
+  return trial;
+}
+
+} // namespace MicroMacro::internal

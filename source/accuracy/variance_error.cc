@@ -1,0 +1,151 @@
+#include "accuracy/variance_error.h"
+
+#include "noise/brownian_paths.h"
+#include "time/interval.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+/// The last lane has no noise, and holds the mean.
+constexpr std::size_t n_noisy = n_lanes - 1;
+
+/// Each lane carries one band of the modes. Their variances add up, and the smooth modes do not
+/// drown the errors of the rough ones in their own scatter.
+std::vector<Lanes> bands_of(std::size_t n_modes, double amplitude)
+{
+  std::vector<Lanes> weights(n_modes);
+  std::size_t begin = 0;
+  for (std::size_t lane = 0; lane < n_noisy; ++lane) {
+    if (n_modes <= n_noisy) {
+      const std::size_t mode = lane % n_modes;
+      const std::size_t copies = (n_noisy - mode - 1) / n_modes + 1;
+      weights[mode][lane] = amplitude / std::sqrt(copies);
+      continue;
+    }
+    const auto end =
+        std::max<std::size_t>(begin + 1, std::lround(std::pow(n_modes, lane / (n_noisy - 1.))));
+    for (; begin < end; ++begin)
+      weights[begin][lane] = amplitude;
+  }
+  return weights;
+}
+
+} // namespace
+
+Response linear_response(std::shared_ptr<const Discretization> discretization,
+                         const Schedule &schedule, unsigned substeps, unsigned n_batches,
+                         const Interrupt &interrupt)
+{
+  const NoiseField &noise = discretization->noise();
+  const auto bands = bands_of(noise.n_modes(), 1e-4 / std::sqrt(schedule.back().end));
+  NoiseSettings draws;
+  draws.substeps = substeps;
+  const BrownianPaths paths(draws, noise.n_modes(), 0);
+  NoiseBuffers buffers = noise.make_buffers();
+  const double unit = 1 / std::sqrt(discretization->noise().largest_variance());
+
+  std::vector<std::vector<Lanes>> states(n_batches, in_all_lanes(discretization->initial_state()));
+  std::vector<Lanes> work;
+  StepperCache<double> cache(*discretization);
+  Response response{discretization, {}};
+  for (const Segment &segment : schedule) {
+    cache.keep_at_most(3);
+    const Interval<double> interval(cache, {segment});
+    work.resize(interval.work_size());
+    for (std::size_t batch = 0; batch < n_batches; ++batch)
+      for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
+        interrupt.poll();
+        const auto stage = interval.stage(k);
+        paths.draw(batch * n_lanes, stage.noise_step.value_or(0), buffers);
+        for (std::size_t mode = 0; mode < bands.size(); ++mode)
+          for (std::size_t lane = 0; lane < n_lanes; ++lane)
+            buffers.normals[mode][lane] *= unit * bands[mode][lane];
+        noise.make_factor({stage.noise_step ? stage.law.step : 0, 0, 0, false}, buffers);
+        for (std::size_t site = 0; site < buffers.factor.size(); ++site)
+          for (double &factor : buffers.factor[site].values)
+            factor += stage.stepper.mean_factor[site];
+        stage.stepper.advance_batch({states[batch].data(), buffers.factor.data(), work.data()},
+                                    stage.start);
+      }
+    if (segment.ends_at_output == 0)
+      continue;
+    auto &variances = response.variances.emplace_back(discretization->layout().n_nodes);
+    for (const auto &state : states)
+      for (std::size_t i = 0; i < variances.size(); ++i)
+        for (std::size_t lane = 0; lane < n_noisy; ++lane)
+          variances[i] += std::pow((state[i][lane] - state[i][n_noisy]) / unit, 2);
+  }
+  return response;
+}
+
+double variance_gap(const Response &response, const Response &better)
+{
+  if (response.discretization->noise().n_modes() != better.discretization->noise().n_modes())
+    return NAN;
+  struct Sums {
+    double volume = 0;
+    double own = 0;
+    double better = 0;
+  };
+  std::vector<std::map<std::size_t, Sums>> regions(better.variances.size());
+  response.discretization->overlap(*better.discretization, [&](const SharedPoint &point) {
+    for (std::size_t k = 0; k < regions.size(); ++k) {
+      Sums &sums = regions[k][point.region];
+      sums.volume += point.weight;
+      sums.own += point.weight * point.first.of(response.variances[k]);
+      sums.better += point.weight * point.second.of(better.variances[k]);
+    }
+  });
+  std::vector<double> largest(regions.size());
+  for (std::size_t k = 0; k < regions.size(); ++k)
+    for (const auto &[region, sums] : regions[k])
+      largest[k] = std::max(largest[k], sums.better / sums.volume);
+  const double least = std::max(1e-300, 1e-16 * *std::max_element(largest.begin(), largest.end()));
+  double gap = 0;
+  for (std::size_t k = 0; k < regions.size(); ++k)
+    for (const auto &[region, sums] : regions[k])
+      gap = std::max(
+          gap, std::abs(sums.own - sums.better) /
+                   std::max({sums.better, 0.1 * largest[k] * sums.volume, least * sums.volume}));
+  return std::min(gap, 1e6);
+}
+
+double error_of_factor_law(const Discretization &discretization, const Schedule &schedule)
+{
+  const double c = discretization.noise().largest_variance();
+  // The logarithm of the second moment over the square of the mean, which is exactly c t.
+  double spread = 0;
+  double error = 0;
+  for (const Segment &segment : schedule) {
+    const FactorLaw law = factor_law(discretization.problem(), segment.step());
+    if (law.exponential)
+      return 0;
+    spread += segment.n_steps *
+              std::log1p(law.step * c / std::pow(law.offset + law.variance_weight * c, 2));
+    const double exact = c * segment.end;
+    if (segment.ends_at_output != 0)
+      error = std::max(error, std::abs(std::expm1(spread - exact) / std::expm1(-exact)));
+  }
+  return error;
+}
+
+Schedule first_steps(const Schedule &schedule, std::uint64_t count)
+{
+  Schedule first;
+  for (Segment segment : schedule) {
+    if (segment.first_step >= count)
+      break;
+    if (segment.first_step + segment.n_steps > count) {
+      segment.end = segment.start + (count - segment.first_step) * segment.step();
+      segment.n_steps = count - segment.first_step;
+    }
+    first.push_back(segment);
+  }
+  first.back().ends_at_output = 1;
+  return first;
+}
+
+} // namespace MicroMacro::internal

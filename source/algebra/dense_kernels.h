@@ -1,0 +1,20 @@
+#pragma once
+
+#include "algebra/matrix_product.h"
+#include "machine/lanes.h"
+
+namespace MicroMacro::internal {
+
+/// On matrices in panels of eight columns, each panel with all its rows in one array.
+struct DenseKernels {
+  template <InstructionSet>
+  static DenseKernels compiled_for();
+
+  void (*multiply)(const StripMatrix<double> &matrix, const Lanes *panel, Lanes *product);
+
+  /// Gauss-Jordan elimination in place, for a @p size that is a multiple of eight. It gives the
+  /// inverse of the matrix in which each row k was swapped with row pivots[k], in turn.
+  void (*invert)(std::size_t size, Lanes *panels, std::size_t *pivots);
+};
+
+} // namespace MicroMacro::internal

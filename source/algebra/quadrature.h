@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+struct Rule {
+  std::size_t size() const { return points.size(); }
+
+  /// Appends @p unit, a rule on [0, 1], moved to [low, high].
+  void append(const Rule &unit, double low, double high);
+
+  std::vector<double> points;
+  std::vector<double> weights;
+};
+
+// On [0, 1].
+Rule gauss_rule(std::size_t size);
+Rule lobatto_rule(std::size_t size);
+
+/// The Lagrange polynomials of @p nodes at @p x.
+std::vector<double> lagrange_values(const std::vector<double> &nodes, double x);
+
+/// P₀(x), …, P_{count − 1}(x).
+std::vector<double> legendre_values(std::size_t count, double x);
+
+} // namespace MicroMacro::internal

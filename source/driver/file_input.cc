@@ -1,0 +1,171 @@
+#include "driver/file_input.h"
+
+#include "base/lists.h"
+#include "base/text.h"
+#include "driver/checkpointer.h"
+#include "driver/settings_parameters.h"
+#include "input/model_parameters.h"
+#include "input/parameter_text.h"
+#include "input/section_scope.h"
+#include "noise/increments_file.h"
+#include "slab/mesh.h"
+#include "slab/space.h"
+#include "time/parameters.h"
+
+namespace MicroMacro::internal {
+namespace {
+
+const char *const libraries_key = "Shared libraries";
+
+void declare_libraries(const ParameterSection &root)
+{
+  root.declare(libraries_key, "", "Plug-ins with kernels or noise models, separated by commas.",
+               ParameterSection::Kind::file_list);
+}
+
+/// Plug-ins declare parameters, so they are loaded before the rest is looked at.
+void load_libraries(const std::vector<Assignment> &assignments)
+{
+  ParameterTable table(declare_libraries);
+  for (const auto &assignment : assignments)
+    if (table.knows(assignment))
+      table.assign(assignment);
+  try {
+    for (const auto &path : split_paths(table.root().text(libraries_key)))
+      load_plugin_library(path);
+  } catch (const InputError &error) {
+    throw table.located(error, "");
+  }
+}
+
+bool same_mesh(const MeshSettings &a, const MeshSettings &b)
+{
+  bool same = a.left == b.left && a.right == b.right && a.cells == b.cells;
+  const std::size_t n = std::min<std::size_t>(a.cells, 1000);
+  for (std::size_t i = 1; same && i < n; ++i) {
+    const double s = static_cast<double>(i) / static_cast<double>(n);
+    same = a.grading(s) == b.grading(s);
+  }
+  return same;
+}
+
+/// @p root with all that its expressions know.
+ParameterSection with_symbols(const ParameterSection &root, const Constants &overrides)
+{
+  const auto section = root.with_constants(read_constants(root, overrides));
+  return with_tables(section, section.subsection("Mesh").number("Left"));
+}
+
+/// These change no realization. Of a file, the contents count, and not where it lies.
+bool may_change_on_resume(const ParameterEntry &entry)
+{
+  static const std::set<std::string> free = {
+      "Ensemble/Realizations", "Output/Directory", "Output/Checkpoint interval",
+      "Output/Sensitivities",  "Accuracy/Check",   libraries_key,
+      increments_key,          tables_key};
+  return free.count(entry.path()) != 0;
+}
+
+/// One spelling for 0.1, 1e-1 and 0.10. Whole numbers keep all their digits.
+std::string canonical(const std::string &value)
+{
+  auto items = split(value, ',');
+  for (auto &item : items)
+    if (const auto number = parse_double(trim(item)); number && std::abs(*number) < 0x1p53)
+      item = exact_text(*number);
+  return join(items, ", ");
+}
+
+std::vector<DefiningValue> identity_of(const std::vector<ParameterEntry> &entries,
+                                       const ParameterSection &root)
+{
+  std::vector<DefiningValue> identity;
+  for (const auto &entry : entries)
+    if (!may_change_on_resume(entry) && root.was_read(entry.path()))
+      identity.push_back({entry.path(), canonical(entry.value), canonical(entry.default_value)});
+  std::vector<std::string> checksums;
+  for (const auto &table : SectionScope::of(root).records->tables)
+    checksums.push_back(checksum_text(table.second));
+  identity.push_back({tables_key, join(checksums, ", ")});
+  return identity;
+}
+
+Variation vary(const ParameterSection &root, const std::string &name, const MeshSettings &mesh)
+{
+  const char *const key = "Output/Sensitivities";
+  const auto constants = read_constants(root, {});
+  if (constants.count(name) == 0) {
+    std::vector<std::string> names;
+    for (const auto &constant : constants)
+      names.push_back(constant.first);
+    throw InputError(key, in_quotes(name) + " is neither epsilon nor a name of Model/Constants" +
+                              suggestion(name, names));
+  }
+  const double at = constants.at(name);
+  const auto require_same_mesh = [root, name, mesh](double value) {
+    if (!same_mesh(read_mesh(with_symbols(root, {{name, value}})), mesh))
+      throw InputError("Mesh", "it changes, and derivatives are taken on a fixed mesh");
+  };
+  const auto problem_at = [=](double value) {
+    try {
+      require_same_mesh(value);
+      // Rounding would hide a change of the mesh with a tiny constant.
+      if (std::abs(at) < 1e-6)
+        require_same_mesh(at + 1e-6);
+      return read_problem(with_symbols(root, {{name, value}}), false);
+    } catch (const InputError &error) {
+      throw InputError(key,
+                       concat("when ", in_quotes(name), " varies to ", value, ", ", error.what()));
+    }
+  };
+  return {name, at, problem_at, true};
+}
+
+} // namespace
+
+ParameterTable make_parameter_table(const std::vector<Assignment> &assignments)
+{
+  load_libraries(assignments);
+  ParameterTable table([](const ParameterSection &root) {
+    declare_libraries(root);
+    declare_settings(root);
+    declare_mesh(root);
+    declare_output(root);
+  });
+  for (const auto &assignment : assignments)
+    table.assign(assignment);
+  table.root().text(libraries_key);
+  return table;
+}
+
+FileInput::FileInput(const ParameterTable &parameters)
+{
+  const ParameterSection &root = parameters.root();
+  const auto section = with_symbols(root, {});
+  settings = read_settings(section);
+  settings.detectors = read_detectors(section);
+  const MeshSettings mesh = read_mesh(section);
+  geometry = slab_geometry(mesh.cells + mesh.layer_ends.size(),
+                           [mesh] { return elements_between(mesh_vertices(mesh)); });
+  request.output = read_output(section, settings.ensemble.method);
+  for (const auto &name : request.output.sensitivities)
+    request.variations.push_back(vary(root, name, mesh));
+
+  const auto &records = *SectionScope::of(root).records;
+  auto entries = parameters.entries();
+  for (auto &entry : entries)
+    if (const auto found = records.resolved.find(entry.path()); found != records.resolved.end()) {
+      entry.value = found->second;
+      if (entry.value == "implicit" || entry.value == "double-gauss")
+        notes.push_back(entry.path() + " is not set, and " + entry.value + " suits this problem.");
+    }
+  request.identity = identity_of(entries, root);
+  request.parameters = as_prm(entries);
+  request.tables = records.tables;
+  if (const auto unused = parameters.without_effect(); !unused.empty())
+    request.warnings.push_back(
+        join(unused, ", ") +
+        ": set, but without effect under the other choices; change those, or remove this");
+}
+
+} // namespace MicroMacro::internal

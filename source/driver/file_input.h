@@ -1,0 +1,22 @@
+#pragma once
+
+#include "driver/simulation.h"
+#include "input/parameter_table.h"
+
+namespace MicroMacro::internal {
+
+/// Loads the plug-ins that the assignments name, declares all parameters, and sets them.
+ParameterTable make_parameter_table(const std::vector<Assignment> &assignments);
+
+/// The parameters of a file as values, which must outlive this object.
+struct FileInput {
+  explicit FileInput(const ParameterTable &parameters);
+
+  Settings settings;
+  std::unique_ptr<Geometry> geometry;
+  RunRequest request;
+  /// What `auto` chose, where that is not what it usually does.
+  std::vector<std::string> notes;
+};
+
+} // namespace MicroMacro::internal

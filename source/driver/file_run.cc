@@ -1,0 +1,68 @@
+#include "driver/file_run.h"
+
+#include "base/lists.h"
+#include "driver/checkpointer.h"
+#include "input/text_file.h"
+
+namespace MicroMacro::internal {
+
+namespace {
+
+/// Each rank reads its own copy of the files. Paths may differ between nodes, and contents may not.
+std::vector<DefiningValue> input_of_rank(const ParameterTable &parameters)
+{
+  std::vector<DefiningValue> values;
+  for (const auto &entry : parameters.entries()) {
+    if (entry.path() == "Shared libraries")
+      for (const auto &path : split_paths(entry.value))
+        values.push_back({entry.path(), checksum_text(read_bytes(path, UINT32_MAX, entry.path()))});
+    else if (entry.kind == ParameterSection::Kind::text ||
+             entry.kind == ParameterSection::Kind::expression_list)
+      values.push_back({entry.path(), entry.value});
+    else
+      values.push_back({entry.path(), entry.value.empty() ? "" : "a path"});
+  }
+  return values;
+}
+
+} // namespace
+
+template <typename Work>
+auto FileRun::locating_errors(Work work)
+{
+  try {
+    return work();
+  } catch (const InputError &error) {
+    throw parameters.located(error, main_file);
+  }
+}
+
+FileRun::FileRun(const ParameterTable &parameters, const std::string &main_file,
+                 const Communicator &communicator, std::optional<unsigned> n_threads)
+    : parameters(parameters), main_file(main_file)
+{
+  locating_errors([&] {
+    if (communicator.size() > 1) {
+      std::vector<DefiningValue> values;
+      communicator.together([&] { values = input_of_rank(parameters); });
+      require_agreement(communicator, values);
+    }
+    communicator.together([&] { input.emplace(parameters); });
+    require_agreement(communicator, input->request.identity);
+    input->request.n_threads = n_threads.value_or(communicator.fair_thread_count());
+    made.emplace(input->settings, std::move(input->geometry), communicator, input->request);
+  });
+}
+
+double FileRun::rehearse(const Listener &listener)
+{
+  return locating_errors([&] { return made->rehearse(input->request, listener); });
+}
+
+Results FileRun::run(bool resume, const Listener &listener)
+{
+  input->request.resume = resume;
+  return locating_errors([&] { return made->run(input->request, listener); });
+}
+
+} // namespace MicroMacro::internal

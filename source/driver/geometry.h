@@ -1,0 +1,73 @@
+#pragma once
+
+#include "accuracy/error_report.h"
+#include "accuracy/mean_error.h"
+#include "machine/interrupt.h"
+#include "slab/variation.h"
+
+#include <micromacro/driver/settings.h>
+
+namespace MicroMacro::internal {
+
+/// What was chosen for a run. A checkpoint keeps it, so that the run ends as it began.
+struct Plan {
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(resolution, schedule, step, error_estimate, warning, only_samples, report);
+  }
+
+  /// What a tolerance chose, in the Geometry's own bytes. Empty for the given mesh.
+  std::string resolution;
+  Schedule schedule;
+  /// The bound that all steps keep, or NaN if it changes along the schedule.
+  double step = NAN;
+  double error_estimate = NAN;
+  std::string warning;
+  /// Whether the run began with format 1, which took samples of all data and steps of one length.
+  std::uint8_t only_samples = 0;
+  /// Of the tolerance.
+  ErrorReport report;
+};
+
+/// What a run needs beside its discretization.
+struct Demand {
+  EnsembleSettings ensemble;
+  unsigned n_threads = 1;
+  unsigned ranks_on_machine = 1;
+  std::uint64_t n_paths = 0;
+  std::size_t n_sensitivities = 0;
+};
+
+/// A mesh of some dimension, and all that the driver does differently for it.
+class Geometry {
+public:
+  virtual ~Geometry() = default;
+
+  /// Throws an InputError, before it allocates much, if a run of this @p demand would not fit.
+  virtual std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan &plan,
+                                                     const Demand &demand) const = 0;
+
+  /// The bytes for one rank. Throws an InputError if they are not there.
+  virtual double require_memory(const Discretization &discretization, const Schedule &schedule,
+                                const Demand &demand) const = 0;
+
+  virtual Plan meet_tolerance(const Discretization &start, const Settings &settings,
+                              const Interrupt &interrupt) const = 0;
+
+  /// The run itself follows @p n_paths paths.
+  virtual ErrorReport check(const Trial &run, double n_paths, const Interrupt &interrupt) const = 0;
+
+  /// Of the exact mean at the nodes, for each time of the results.
+  virtual std::vector<std::vector<double>> derivatives(const Discretization &discretization,
+                                                       const Variation &variation,
+                                                       const Schedule &schedule,
+                                                       const Interrupt &interrupt) const = 0;
+};
+
+struct SlabElements;
+
+std::unique_ptr<Geometry> slab_geometry(std::size_t n_cells,
+                                        std::function<std::shared_ptr<SlabElements>()> make_mesh);
+
+} // namespace MicroMacro::internal

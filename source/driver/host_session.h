@@ -1,0 +1,57 @@
+#pragma once
+
+#include "driver/simulation.h"
+#include "time/path.h"
+
+namespace MicroMacro::internal {
+
+/// What a host's solver is in any dimension: a Simulation, and one path that the host advances.
+class HostSession {
+public:
+  HostSession(const Settings &settings, std::unique_ptr<Geometry> geometry, MPI_Comm communicator);
+
+  void step(double length, const std::vector<double> *normals);
+  void advance_to(double end);
+  void restart(std::uint64_t realization);
+  double time_step();
+
+  void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption);
+  void set_source(const Coefficient &source);
+
+  double time() const { return now; }
+  Fields fields() const { return discretization().fields(now, path->state.values()); }
+  Discretization &discretization() const { return simulation.discretization(); }
+  std::vector<std::string> warnings() const;
+
+  Errors errors();
+  EnsembleResult run_ensemble(const RunControl &control, const PathFunction &path_function);
+  std::vector<std::vector<double>> sensitivity(const std::function<Problem(double)> &problem_at,
+                                               double value);
+
+private:
+  /// With the host's @p normals, or with the seed's if they are null.
+  void advance(const Schedule &segments, const std::vector<double> *normals);
+  std::vector<double> noise_factor(const FactorLaw &law, std::uint64_t step,
+                                   const std::vector<double> *normals);
+  void look_ahead(double end);
+  const Plan &plan();
+
+  Communicator communicator;
+  Simulation simulation;
+  std::optional<StepperCache<double>> steppers;
+  std::optional<BrownianPaths> brownian_paths;
+  NoiseBuffers noise;
+
+  /// The times whose data have been searched, and how far that was done in x and v too.
+  Span searched;
+  double searched_thoroughly = 0;
+  double stable_length = 0;
+  std::optional<std::string> step_warning;
+
+  std::unique_ptr<Path<double>> path;
+  std::uint64_t realization = 0;
+  std::uint64_t n_steps = 0;
+  double now = 0;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "input/constants.h"
+
+#include <micromacro/driver/settings.h>
+
+namespace MicroMacro::internal {
+
+void declare_settings(const ParameterSection &root);
+
+/// @p root must know the constants and the tables.
+Settings read_settings(const ParameterSection &root);
+
+} // namespace MicroMacro::internal

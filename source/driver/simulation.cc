@@ -1,0 +1,149 @@
+#include "driver/simulation.h"
+
+#include "accuracy/parameters.h"
+#include "base/text.h"
+#include "time/parameters.h"
+#include "time/path.h"
+#include "time/step_choice.h"
+
+#include <utility>
+
+namespace MicroMacro::internal {
+
+Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geometry,
+                       const Communicator &communicator, const RunRequest &request)
+    : given(settings), mesh(std::move(geometry)), communicator(communicator)
+{
+  if (given.accuracy.tolerance && given.time.scheme != Scheme::implicit) {
+    scheme_warning = "Time/Scheme: with Accuracy/Tolerance the scheme is implicit, not " +
+                     name_of(given.time.scheme) + "; remove one of the two";
+    given.time.scheme = Scheme::implicit;
+  }
+  communicator.together([&] {
+    active_instruction_set();
+    check_accuracy(given.accuracy);
+    check_detectors(given.detectors);
+    check_problem(given);
+    if (given.time.steady) {
+      given.model.initial_condition = 0.;
+      given.time.output_times = {0};
+    }
+    // With a tolerance, the given mesh is never run on.
+    Demand demand = demand_of(request);
+    demand.ensemble.method = given.accuracy.tolerance ? Method::mean : demand.ensemble.method;
+    discrete = mesh->discretize(given, {}, demand);
+    mesh->require_memory(*discrete, {}, demand);
+  });
+}
+
+Demand Simulation::demand_of(const RunRequest &request) const
+{
+  return {given.ensemble, request.n_threads, communicator.ranks_on_machine(), request.output.paths,
+          request.variations.size()};
+}
+
+void Simulation::adopt(const Plan &plan)
+{
+  if (!plan.resolution.empty() || plan.only_samples != 0)
+    discrete = mesh->discretize(given, plan, {});
+  chosen = plan;
+  if (!plan.resolution.empty())
+    report = plan.report;
+}
+
+void Simulation::meet_tolerance(const Interrupt &interrupt)
+{
+  if (!given.accuracy.tolerance || chosen)
+    return;
+  // One rank chooses, since another processor might round its way to another mesh.
+  Plan plan;
+  communicator.on_root([&] {
+    if (given.time.steady)
+      discrete->check_step(HUGE_VAL);
+    plan = mesh->meet_tolerance(*discrete, given, interrupt);
+  });
+  communicator.share(plan);
+  communicator.together([&] {
+    adopt(plan);
+    if (given.time.steady)
+      discrete->check_step(HUGE_VAL);
+  });
+}
+
+const Plan &Simulation::plan(const Interrupt &interrupt)
+{
+  if (chosen && std::exchange(lacks_stops, false))
+    chosen->schedule = with_stops(chosen->schedule, discrete->timed_data().features().jumps());
+  if (chosen && !(chosen->only_samples != 0 && chosen->schedule.empty()))
+    return *chosen;
+  Plan plan = chosen.value_or(Plan());
+  const StepChoice choice = choose_step(*discrete, interrupt, plan.only_samples != 0);
+  plan.schedule = choice.schedule;
+  plan.step = choice.step.value_or(NAN);
+  plan.error_estimate = choice.error_estimate.value_or(NAN);
+  plan.warning = choice.warning.value_or("");
+  return chosen.emplace(plan);
+}
+
+void Simulation::check(const std::vector<Fields> &means, const Interrupt &interrupt)
+{
+  const bool samples = given.ensemble.method == Method::monte_carlo && !discrete->noise().is_zero();
+  try {
+    report = mesh->check({discrete, chosen->schedule, means},
+                         samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
+  } catch (const std::runtime_error &error) {
+    // A finer mesh meets data that this one did not, and they may be invalid.
+    report.emplace().failure = std::string("a better discretization fails: ") + error.what();
+  } catch (const std::bad_alloc &) {
+    report.emplace().failure = "a better discretization does not fit in memory";
+  }
+}
+
+const ErrorReport &Simulation::error_report()
+{
+  if (!report)
+    check(mean_fields(*discrete, plan().schedule, {}), {});
+  return *report;
+}
+
+void Simulation::note_changed_data(bool keeps_steps)
+{
+  report.reset();
+  if (!chosen)
+    return;
+  chosen->report = {};
+  if (!keeps_steps)
+    chosen.reset();
+  else
+    lacks_stops = !given.time.steady;
+}
+
+std::vector<std::string> Simulation::warnings() const
+{
+  auto all = discrete->warnings();
+  if (scheme_warning)
+    all.push_back(*scheme_warning);
+  if (chosen && !chosen->warning.empty())
+    all.push_back(chosen->warning);
+  return all;
+}
+
+void require_agreement(const Communicator &communicator, const std::vector<DefiningValue> &values)
+{
+  auto of_root = values;
+  communicator.share(of_root);
+  communicator.together([&] {
+    for (std::size_t k = 0; k < std::max(values.size(), of_root.size()); ++k) {
+      const DefiningValue own = k < values.size() ? values[k] : DefiningValue();
+      const DefiningValue first = k < of_root.size() ? of_root[k] : DefiningValue();
+      if (own.parameter != first.parameter || own.value != first.value)
+        throw InputError(first.parameter.empty() ? own.parameter : first.parameter,
+                         concat("the ranks do not have the same input: rank 0 has ",
+                                in_quotes(first.value), ", and rank ", communicator.rank(), " has ",
+                                in_quotes(own.value),
+                                "; is there a stale copy of a file on one node?"));
+    }
+  });
+}
+
+} // namespace MicroMacro::internal

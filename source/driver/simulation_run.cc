@@ -1,0 +1,213 @@
+// One run of a Simulation's ensemble: its directory, checkpoints, error check and files.
+
+#include "driver/simulation.h"
+
+#include "driver/checkpointer.h"
+
+namespace MicroMacro::internal {
+
+class Simulation::Run {
+public:
+  Run(Simulation &simulation, const RunRequest &request, const Listener &listener)
+      : simulation(simulation), communicator(simulation.communicator), request(request),
+        listener(listener)
+  {
+  }
+
+  double prepare()
+  {
+    simulation.meet_tolerance(listener.interrupt);
+    Plan plan;
+    communicator.on_root([&] { plan = simulation.plan(listener.interrupt); });
+    communicator.share(plan);
+    double bytes = 0;
+    communicator.together([&] {
+      simulation.chosen = plan;
+      bytes = simulation.mesh->require_memory(*simulation.discrete, plan.schedule,
+                                              simulation.demand_of(request));
+      job.emplace(*simulation.discrete, plan.schedule, simulation.given.ensemble,
+                  request.n_threads);
+      job->n_paths = request.output.paths;
+      job->path_function = request.path_function;
+      job->monitor.interrupt = listener.interrupt;
+      job->monitor.report = listener.progress;
+      check_loads(job->timeline);
+    });
+    require_agreement(communicator, {{"Noise/Increments file",
+                                      checksum_text(to_bytes(job->brownian_paths.increments()))}});
+
+    for (const auto &warnings : {request.warnings, simulation.warnings()})
+      for (const auto &warning : warnings)
+        warn(warning);
+    if (job->brownian_paths.is_replay() && !job->samples())
+      warn("Noise/Increments file: set, but without effect under the other choices; change those, "
+           "or remove this");
+    return bytes;
+  }
+
+  Results complete()
+  {
+    if (!request.output.directory.empty())
+      open_directory();
+    const auto start = std::chrono::steady_clock::now();
+    try {
+      prepare();
+      solve();
+    } catch (const Interrupted &) {
+      communicator.on_root([&] {
+        if (checkpointer)
+          checkpointer->save();
+      });
+      throw;
+    }
+    results.facts.seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    communicator.together([&] { gather_facts(); });
+    communicator.on_root([&] {
+      if (directory)
+        write_files();
+    });
+    return std::move(results);
+  }
+
+private:
+  void warn(const std::string &warning)
+  {
+    results.facts.warnings.push_back(warning);
+    listener.warn(warning);
+  }
+
+  void open_directory()
+  {
+    std::vector<Plan> stored;
+    communicator.on_root([&] {
+      directory.emplace(request.output.directory);
+      checkpointer.emplace(*directory, request.identity, request.output.checkpoint_interval);
+      if (request.resume && !checkpointer->restore())
+        listener.tell("There is no checkpoint in '" + request.output.directory +
+                      "', so the run starts from the beginning.");
+      results.facts.realizations_resumed = checkpointer->saved.progress.sample.count();
+      if (checkpointer->has_progress() && checkpointer->saved.plan.empty())
+        stored.emplace_back().only_samples = 1;
+      else if (checkpointer->has_progress())
+        from_bytes(checkpointer->saved.plan, stored.emplace_back());
+
+      std::vector<std::string> names = {checkpoint_name};
+      for (const auto &file : result_files(request.output, *simulation.discrete))
+        names.push_back(file.name);
+      directory->require_free(names);
+    });
+    communicator.share(stored);
+    // A host has made its plan already, and may hold on to its mesh.
+    communicator.together([&] {
+      if (!stored.empty() && !simulation.chosen)
+        simulation.adopt(stored[0]);
+    });
+  }
+
+  void check(const std::vector<Fields> &means)
+  {
+    if (!simulation.given.accuracy.check && !simulation.given.accuracy.tolerance)
+      return;
+    ErrorReport report;
+    communicator.on_root([&] {
+      if (!simulation.report)
+        simulation.check(means, listener.interrupt);
+      report = *simulation.report;
+    });
+    communicator.share(report);
+    simulation.report = report;
+    // With a tolerance, that is what the errors are held to.
+    if (simulation.chosen->report.errors.total >= 0)
+      return;
+    if ((error_warning =
+             report.warning(simulation.discrete->problem(), job->method != Method::mean)))
+      warn(*error_warning);
+  }
+
+  void solve()
+  {
+    std::vector<Fields> means;
+    communicator.on_root([&] {
+      if (checkpointer) {
+        checkpointer->bind_to(*job, to_bytes(*simulation.chosen));
+        job->monitor.at_safe_point = [this] { checkpointer->save_if_due(); };
+      }
+      for (const auto &variation : request.variations)
+        results.sensitivities.push_back(
+            {variation.name,
+             simulation.mesh->derivatives(*simulation.discrete, variation,
+                                          simulation.chosen->schedule, listener.interrupt)});
+      if (job->samples())
+        means = exact_means(*job);
+    });
+    // A warning should come before a long ensemble, not after it.
+    if (job->samples())
+      check(means);
+    Progress unsaved;
+    results.outcome =
+        run_job(*job, communicator, checkpointer ? checkpointer->saved.progress : unsaved,
+                std::move(means));
+    if (!job->samples())
+      check(results.outcome.exact);
+  }
+
+  void gather_facts()
+  {
+    EnsembleResult &result = results.outcome.result;
+    for (const auto &warning : result.warnings)
+      warn(warning);
+    const Plan &plan = *simulation.chosen;
+    for (const std::string &warning : {error_warning.value_or(""), plan.report.shortfall})
+      if (!warning.empty())
+        result.warnings.push_back(warning);
+    if (!plan.report.shortfall.empty())
+      results.facts.warnings.push_back(plan.report.shortfall);
+    result.errors = simulation.report.value_or(ErrorReport()).errors;
+
+    results.discretization = simulation.discrete;
+    results.parameters = request.parameters;
+    results.tables = request.tables;
+    RunFacts &facts = results.facts;
+    facts.schedule = plan.schedule;
+    facts.method = job->method;
+    facts.error_estimate =
+        std::isnan(plan.error_estimate) ? std::nullopt : std::optional(plan.error_estimate);
+    facts.tolerance = simulation.given.accuracy.tolerance;
+    facts.shortfall = plan.report.shortfall;
+    facts.ranks = communicator.size();
+    facts.threads = job->n_threads;
+  }
+
+  void write_files()
+  {
+    directory->stage(checkpoint_name, encode_checkpoint(checkpointer->saved));
+    for (const auto &file : result_files(request.output, *simulation.discrete))
+      directory->stage(file.name, file.contents(results));
+    directory->publish();
+  }
+
+  Simulation &simulation;
+  const Communicator &communicator;
+  const RunRequest &request;
+  const Listener &listener;
+
+  // In the order in which they are made.
+  std::optional<OutputDirectory> directory;
+  std::optional<Checkpointer> checkpointer;
+  std::optional<Job> job;
+  std::optional<std::string> error_warning;
+  Results results;
+};
+
+double Simulation::rehearse(const RunRequest &request, const Listener &listener)
+{
+  return Run(*this, request, listener).prepare();
+}
+
+Results Simulation::run(const RunRequest &request, const Listener &listener)
+{
+  return Run(*this, request, listener).complete();
+}
+
+} // namespace MicroMacro::internal

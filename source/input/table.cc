@@ -1,0 +1,347 @@
+#include "input/table.h"
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "input/delimited_text.h"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+using Cells = std::vector<std::string>;
+
+/// Without units in brackets.
+std::string without_brackets(const std::string &text)
+{
+  std::string rest;
+  int depth = 0;
+  for (const char c : text) {
+    depth += static_cast<int>(c == '(' || c == '[' || c == '{');
+    if (depth == 0)
+      rest += c;
+    depth -= static_cast<int>(depth > 0 && (c == ')' || c == ']' || c == '}'));
+  }
+  return rest;
+}
+
+Cells names_in(const std::string &row, char separator)
+{
+  Cells names = split_cells(separator == ' ' ? without_brackets(row) : row, separator);
+  for (auto &name : names)
+    name = replace_all(trim(without_brackets(name)), " ", "_");
+  return names;
+}
+
+bool names_key(const std::string &name)
+{
+  static const std::set<std::string> keys = {"thickness", "x", "t", "material"};
+  return keys.count(lowercase(name)) != 0;
+}
+
+struct Header {
+  std::size_t row = 0;
+  char separator = ',';
+  Cells names;
+};
+
+/// How many of the next rows have a number under a key, and how many just as many cells.
+std::pair<int, int> support_of(const Header &header, const std::vector<TextRow> &rows)
+{
+  std::pair<int, int> support;
+  for (std::size_t k = header.row + 1, seen = 0; k < rows.size() && seen < 150; ++k) {
+    const Cells cells = rows[k].is_comment ? Cells() : split_cells(rows[k].text, header.separator);
+    seen += cells.empty() ? 0 : 1;
+    for (std::size_t c = 0; c < std::min(cells.size(), header.names.size()); ++c)
+      if (names_key(header.names[c]) && parse_cell(cells[c])) {
+        support.first = 1;
+        support.second =
+            std::max(support.second, static_cast<int>(cells.size() == header.names.size()));
+      }
+  }
+  return support;
+}
+
+/// Titles and comments may mention a key too. The header is the one that the rows bear out.
+Header find_header(const std::vector<TextRow> &rows, const std::string &path)
+{
+  Header best;
+  std::tuple<std::pair<int, int>, bool, bool> best_rank;
+  for (std::size_t row = 0, seen = 0; row < rows.size() && seen < 100;
+       seen += rows[row++].is_comment ? 0 : 1)
+    for (const char separator : {' ', '|', ',', ';', '\t'}) {
+      if (rows[row].text.size() > 100 * limits::table_columns ||
+          (row > 1000 && rows[row].is_comment))
+        continue;
+      const Header header{row, separator, names_in(rows[row].text, separator)};
+      if (std::none_of(header.names.begin(), header.names.end(), names_key))
+        continue;
+      const std::tuple rank(support_of(header, rows), !rows[row].is_comment,
+                            separator != ' ' && header.names.size() > 1);
+      // A repeated header must not hide the rows above it.
+      if (best.names.empty() || rank > best_rank ||
+          (rank == best_rank && header.names != best.names)) {
+        best = header;
+        best_rank = rank;
+      }
+    }
+  if (best.names.empty())
+    throw InputError(tables_key, "no header has one of the columns thickness, x, t and material",
+                     rows.empty() ? path : concat(path, ":", rows[0].line));
+  return best;
+}
+
+class TableReader {
+public:
+  TableReader(const std::string &text, const std::string &path) : path(path)
+  {
+    const auto all = text_rows(text);
+    const Header header = find_header(all, path);
+    names = header.names;
+    header_line = all[header.row].line;
+    if (names.size() > limits::table_columns || all.size() > 2 * limits::table_rows)
+      throw past_limit();
+    for (std::size_t k = header.row + 1; k < all.size(); ++k) {
+      Cells cells = all[k].is_comment ? Cells() : split_cells(all[k].text, header.separator);
+      if (cells.size() > names.size() &&
+          std::any_of(cells.begin() + names.size(), cells.end(), parse_cell))
+        throw InputError(tables_key,
+                         concat("the row has a number after column ", in_quotes(names.back()),
+                                ", which is the header's last; with decimal commas, separate the "
+                                "cells by semicolons"),
+                         place(all[k].line));
+      if (cells.empty())
+        continue;
+      cells.resize(names.size());
+      rows.push_back({all[k].line, std::move(cells)});
+    }
+    find_key();
+    while (!rows.empty() && holds_units())
+      rows.erase(rows.begin());
+    if (rows.empty())
+      throw fault(header_line, key, "has no rows");
+    if (rows.size() > limits::table_rows)
+      throw past_limit();
+    find_decimal_marks(header.separator);
+  }
+
+  /// The key, with the rows put in its order.
+  Column read_key(double left)
+  {
+    const std::string kind = lowercase(names[key]);
+    Column column;
+    column.kind = kind == "thickness"  ? Column::Kind::layers
+                  : kind == "material" ? Column::Kind::ids
+                                       : Column::Kind::points;
+    column.variable = kind == "thickness" ? "x" : kind;
+    column.key_header = names[key];
+    const auto values = numbers(key);
+    if (column.kind == Column::Kind::layers)
+      column.keys = checked_layer_ends(left, values);
+    else
+      column.keys = column.kind == Column::Kind::ids ? sort_ids(values) : sort_points(values);
+    column.first_place = place(rows.front().line);
+    column.last_place = place(rows.back().line);
+    return column;
+  }
+
+  std::vector<double> numbers(std::size_t column) const
+  {
+    std::vector<double> values;
+    for (const auto &[line, cells] : rows) {
+      const auto number = parse_cell(cells[column]);
+      if (!number)
+        throw fault(line, column,
+                    cells[column].empty()
+                        ? "has no value in this row"
+                        : "has " + in_quotes(cells[column]) + ", which is not a finite number");
+      if (number->is_ambiguous && doubted_marks.count(number->mark) != 0)
+        throw fault(line, column,
+                    "has " + in_quotes(cells[column]) +
+                        ", which could be thousands or a fraction; use one decimal mark, and group "
+                        "no digits");
+      values.push_back(number->value);
+    }
+    return values;
+  }
+
+  bool has_numbers(std::size_t column) const
+  {
+    return std::any_of(rows.begin(), rows.end(),
+                       [&](const Row &row) { return parse_cell(row.cells[column]).has_value(); });
+  }
+
+  std::string place(std::size_t line) const { return concat(path, ":", line); }
+
+  InputError fault(std::size_t line, std::size_t column, const std::string &cause) const
+  {
+    return {tables_key, "column " + in_quotes(names[column]) + " " + cause, place(line)};
+  }
+
+  Cells names;
+  std::size_t header_line = 0;
+  std::size_t key = 0;
+
+private:
+  struct Row {
+    std::size_t line;
+    Cells cells;
+  };
+
+  InputError past_limit() const
+  {
+    return {tables_key,
+            concat("the table is past the limit of ", limits::table_rows, " rows or ",
+                   limits::table_columns, " columns"),
+            path};
+  }
+
+  /// A column of names that is headed "material" is no key.
+  void find_key()
+  {
+    key = std::find_if(names.begin(), names.end(), names_key) - names.begin();
+    for (std::size_t column = key + 1; column < names.size(); ++column) {
+      if (!names_key(names[column]) || !has_numbers(column))
+        continue;
+      if (has_numbers(key))
+        throw fault(header_line, column,
+                    "is a second key beside " + in_quotes(names[key]) +
+                        "; a table has one of thickness, x, t and material");
+      key = column;
+    }
+  }
+
+  /// Whether the first row has units, or is a rule. A unit may be 1, but not every one.
+  bool holds_units() const
+  {
+    static const std::set<std::string> missing = {"nan", "na", "n/a",  "#n/a",
+                                                  "inf", "?",  "null", "none"};
+    const Cells &cells = rows[0].cells;
+    if (rows.size() < 2 || rows[0].line > header_line + 6 || parse_cell(cells[key]) ||
+        missing.count(lowercase(cells[key])) != 0)
+      return false;
+    bool has_one = false;
+    bool has_other_unit = false;
+    for (std::size_t column = 0; column < cells.size(); ++column) {
+      if (parse_cell(cells[column]) && cells[column] != "1")
+        return false;
+      has_one = has_one || cells[column] == "1";
+      has_other_unit = has_other_unit || (column != key && !cells[column].empty() &&
+                                          cells[column] != "1" && has_numbers(column));
+    }
+    return !has_one || has_other_unit;
+  }
+
+  /// 1,234 is a fraction only where nothing else in the table speaks for the point.
+  void find_decimal_marks(char separator)
+  {
+    std::set<char> sure;
+    for (const Row &row : rows)
+      for (const auto &cell : row.cells)
+        if (const auto number = parse_cell(cell);
+            number && number->mark != 0 && !number->is_ambiguous)
+          sure.insert(number->mark);
+    if (sure.count('.') != 0 || (separator == ',' && sure.count(',') == 0))
+      doubted_marks.insert(',');
+    if (sure.count(',') != 0)
+      doubted_marks.insert('.');
+  }
+
+  std::vector<double> checked_layer_ends(double left, const std::vector<double> &thicknesses) const
+  {
+    auto ends = layer_ends(left, thicknesses);
+    if (const std::size_t k = ends.size() - 1; k < rows.size())
+      throw fault(rows[k].line, key,
+                  concat("has ", thicknesses[k],
+                         thicknesses[k] > 0
+                             ? concat(", which double precision loses at x = ", ends[k])
+                             : ", and a thickness must be positive"));
+    return ends;
+  }
+
+  std::vector<double> sort_points(std::vector<double> places)
+  {
+    int direction = 0;
+    for (std::size_t k = 1; k < places.size(); ++k) {
+      const int sign =
+          static_cast<int>(places[k] > places[k - 1]) - static_cast<int>(places[k] < places[k - 1]);
+      if (sign * direction < 0)
+        throw fault(rows[k].line, key,
+                    concat("is out of order: ", places[k], " follows ", places[k - 1]));
+      direction = sign != 0 ? sign : direction;
+    }
+    if (direction < 0) {
+      std::reverse(places.begin(), places.end());
+      std::reverse(rows.begin(), rows.end());
+    }
+    return places;
+  }
+
+  std::vector<double> sort_ids(const std::vector<double> &ids)
+  {
+    std::map<double, Row> by_id;
+    for (std::size_t k = 0; k < ids.size(); ++k) {
+      if (ids[k] < 0 || ids[k] != std::floor(ids[k]))
+        throw fault(rows[k].line, key,
+                    concat("has ", ids[k], ", which is not a whole number from 0"));
+      if (!by_id.emplace(ids[k], rows[k]).second)
+        throw fault(rows[k].line, key, concat("has ", ids[k], " a second time"));
+    }
+    std::vector<double> sorted;
+    for (const auto &[id, row] : by_id) {
+      rows[sorted.size()] = row;
+      sorted.push_back(id);
+    }
+    return sorted;
+  }
+
+  const std::string &path;
+  std::vector<Row> rows;
+  std::set<char> doubted_marks;
+};
+
+} // namespace
+
+Table::Table(const std::string &text, const std::string &path, double left)
+{
+  TableReader reader(text, path);
+  key = reader.read_key(left);
+  header_place = reader.place(reader.header_line);
+  for (std::size_t c = 0; c < reader.names.size(); ++c) {
+    const bool is_key = c == reader.key;
+    if (reader.names[c].empty() || (is_key && key.kind != Column::Kind::layers))
+      continue;
+    auto column = std::make_shared<Column>(key);
+    try {
+      column->values = reader.numbers(c);
+    } catch (const InputError &error) {
+      column->fault = error;
+    }
+    column->is_text = !reader.has_numbers(c);
+    const auto [entry, is_new] = columns.emplace(reader.names[c], column);
+    if (!is_new && !column->is_text && !entry->second->is_text)
+      throw reader.fault(reader.header_line, c, "stands twice in the header");
+    if (entry->second->is_text)
+      entry->second = column;
+    if (is_key)
+      columns["thickness"] = column;
+  }
+}
+
+std::vector<double> layer_ends(double left, const std::vector<double> &thicknesses)
+{
+  std::vector<double> ends = {left};
+  long double end = left;
+  for (const double thickness : thicknesses) {
+    end += thickness;
+    if (!(thickness > 1e-12 * std::abs(end)) || !std::isfinite(static_cast<double>(end)))
+      break;
+    ends.push_back(static_cast<double>(end));
+  }
+  return ends;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "input/column.h"
+
+#include <map>
+#include <memory>
+
+namespace MicroMacro::internal {
+
+/// A table of layers, points or materials, whose columns are variables of the expressions.
+struct Table {
+  /// @p text is decoded. Layers begin at @p left. Throws an InputError with @p path and the row.
+  Table(const std::string &text, const std::string &path, double left);
+
+  /// The key, without values.
+  Column key;
+  /// By the name of their variable.
+  std::map<std::string, std::shared_ptr<const Column>> columns;
+  std::string header_place;
+};
+
+/// The ends of layers that begin at @p left. It stops at one that rounding would lose.
+std::vector<double> layer_ends(double left, const std::vector<double> &thicknesses);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,147 @@
+#include "output/results.h"
+
+namespace MicroMacro::internal {
+
+namespace {
+
+using Axes = decltype(Dataset::axes);
+
+class DatasetList {
+public:
+  explicit DatasetList(const Results &results)
+      : results(results),
+        discretization(*results.discretization), time{"t", results.statistics().size()}
+  {
+    std::vector<const Fields *> means;
+    for (const Statistics &at : results.statistics())
+      means.push_back(&at.mean);
+    list = discretization.datasets(means);
+    node = list.front().axes.front();
+  }
+
+  std::vector<Dataset> collect()
+  {
+    add_in_time("t", "the output times", {}, [](const auto &at) { return at.mean.time; });
+    add_in_time("mass", "the mean of the integral of the density", {},
+                [](const auto &at) { return at.mean.mass; });
+    add_in_time("energy", "the mean of the integral of Pi(f^2)", {},
+                [](const auto &at) { return at.mean.energy; });
+    add_in_time("mean", "the mean of the density", {node},
+                [](const auto &at) { return at.mean.density; });
+    add_in_time("variance", "the variance of the density", {node},
+                [](const auto &at) { return at.variance; });
+    add_in_time("standard_error", "the standard error of the mean", {node},
+                [](const auto &at) { return at.standard_error; });
+    add_in_time("exact_mean", "the scheme's mean of the density, without sampling", {node},
+                [](const auto &at) { return at.exact_mean; });
+    const auto currents = discretization.wall_currents(results.statistics()[0].mean);
+    for (std::size_t k = 0; k < currents.size(); ++k)
+      add_in_time(currents[k].first, "the mean of a current that leaves through a wall", {},
+                  [&](const auto &at) { return discretization.wall_currents(at.mean)[k].second; });
+    if (results.facts.method == Method::moments)
+      add_in_time("covariance", "the covariance of the density", {node, {"x_other", node.second}},
+                  [](const auto &at) { return at.covariance; });
+    add_detectors();
+
+    if (const auto &paths = results.outcome.paths; !paths.empty())
+      add_rows("paths", "the density of single realizations",
+               {{"realization", paths.size()}, time, node}, paths);
+    for (const auto &sensitivity : results.sensitivities)
+      add_rows("sensitivities/" + sensitivity.name, "the derivative of exact_mean", {time, node},
+               sensitivity.derivatives);
+    add_texts();
+    return std::move(list);
+  }
+
+private:
+  /// The axes cut off the nodes that a periodic mesh repeats.
+  template <typename Getter>
+  void add_in_time(const std::string &name, const std::string &description, Axes axes, Getter get)
+  {
+    std::size_t size = 1;
+    for (const auto &axis : axes)
+      size *= axis.second;
+    std::vector<double> values;
+    for (const Statistics &at : results.statistics()) {
+      const std::vector<double> row{get(at)};
+      values.insert(values.end(), row.data(), row.data() + size);
+    }
+    axes.insert(axes.begin(), time);
+    list.push_back({name, description, axes, std::move(values)});
+  }
+
+  void add_rows(const std::string &name, const std::string &description, const Axes &axes,
+                const std::vector<std::vector<double>> &rows)
+  {
+    list.push_back({name, description, axes, {}});
+    for (const auto &row : rows)
+      list.back().values.insert(list.back().values.end(), row.begin(), row.end());
+  }
+
+  void add_readings(const std::string &kind, std::vector<Reading> Statistics::*readings)
+  {
+    for (const auto &[name, member] : {std::pair{"mean", &Reading::mean},
+                                       {"variance", &Reading::variance},
+                                       {"standard_error", &Reading::standard_error},
+                                       {"exact_mean", &Reading::exact_mean}})
+      add_in_time(kind + "_" + name, std::string("the ") + name + " of each " + kind,
+                  {{kind, (results.statistics()[0].*readings).size()}},
+                  [&, member = member](const Statistics &at) {
+                    std::vector<double> values;
+                    for (const Reading &reading : at.*readings)
+                      values.push_back(reading.*member);
+                    return values;
+                  });
+  }
+
+  void add_detectors()
+  {
+    const auto &[probes, integrals] = discretization.problem().detectors;
+    for (unsigned axis = 0; axis < discretization.dimension() && !probes.empty(); ++axis) {
+      list.push_back({std::string("probe_") + "xyz"[axis],
+                      "the place of each probe",
+                      {{"probe", probes.size()}},
+                      {}});
+      for (const auto &probe : probes)
+        list.back().values.push_back(probe[axis]);
+    }
+    if (!probes.empty())
+      add_readings("probe", &Statistics::probes);
+    if (integrals.empty())
+      return;
+    list.push_back({"integral", "the name of each integral", {{"integral", integrals.size()}}, {}});
+    for (const auto &integral : integrals)
+      list.back().texts.push_back(integral.first);
+    add_readings("integral", &Statistics::integrals);
+  }
+
+  void add_texts()
+  {
+    list.push_back({"parameters", "the text of parameters.prm", {}, {}, {results.parameters}});
+    list.push_back({"run", "the text of run.json", {}, {}, {run_json(results)}});
+    if (results.tables.empty())
+      return;
+    Dataset paths{"table", "the path of each table", {{"table", results.tables.size()}}, {}};
+    Dataset texts{"tables", "the text of each table", paths.axes, {}};
+    for (const auto &[path, text] : results.tables) {
+      paths.texts.push_back(path);
+      texts.texts.push_back(text);
+    }
+    list.insert(list.end(), {paths, texts});
+  }
+
+  const Results &results;
+  const Discretization &discretization;
+  const Axes::value_type time;
+  Axes::value_type node;
+  std::vector<Dataset> list;
+};
+
+} // namespace
+
+std::vector<Dataset> datasets_of(const Results &results)
+{
+  return DatasetList(results).collect();
+}
+
+} // namespace MicroMacro::internal

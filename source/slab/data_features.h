@@ -1,0 +1,47 @@
+#pragma once
+
+#include "time/timed_data.h"
+
+#include <micromacro/schemes/problem.h>
+
+namespace MicroMacro::internal {
+
+inline const BoundaryEnd &end_of(const Problem &problem, std::size_t side)
+{
+  return side == 0 ? problem.boundary.left : problem.boundary.right;
+}
+
+inline std::string key_of_end(std::size_t side)
+{
+  return side == 0 ? "Boundary/Left" : "Boundary/Right";
+}
+
+/// Where the data of a slab jump, bend or peak. It does not depend on the mesh.
+struct DataFeatures {
+  /// None at all, so that data are only sampled, as they were for a checkpoint of format 1.
+  DataFeatures() = default;
+  /// Throws an InputError if a table does not cover @p x and @p t.
+  DataFeatures(const Problem &problem, const Span &x, const Span &t);
+
+  void scan_cross_sections(const Model &model);
+  /// With @p in_time_only, which is quick, the features in x and v stay.
+  void scan_loads(const Problem &problem, const Span &t, bool in_time_only = false);
+
+  /// Of all data together.
+  Features in_x() const;
+  Features in_v() const;
+
+  /// Those data that have more features than could be found.
+  std::vector<std::string> incomplete() const;
+
+  Box box = {};
+  Scan scattering;
+  Scan absorption;
+  Scan initial_condition;
+  Scan source;
+  std::array<Scan, 2> inflows;
+  Features kernel;
+  TimedData timed;
+};
+
+} // namespace MicroMacro::internal

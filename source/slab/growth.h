@@ -1,0 +1,19 @@
+#pragma once
+
+// Media that multiply, and steady states that do not exist.
+
+#include "slab/equation.h"
+
+namespace MicroMacro::internal {
+
+/// The greatest −σₐ, or 0.
+double multiplication_rate(const Equation<double> &equation);
+
+/// The longest automatic step: one in which a multiplying medium grows little.
+double growth_bound(const Equation<double> &equation);
+
+/// Throws an InputError if the scheme cannot follow the growth with this step, or if the step is
+/// infinite and there is no steady state.
+void check_growth(const Equation<double> &equation, double step);
+
+} // namespace MicroMacro::internal

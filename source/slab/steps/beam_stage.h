@@ -1,0 +1,91 @@
+#pragma once
+
+// The beams in one implicit stage. Nothing scatters into them, so they are swept first:
+//
+//     ε u′ + μ ∂x u = −(σ r/ε + ε σₐ − ε c/2) u
+//
+// and what they lose by scattering, σ r u/ε², is then a source of the other velocities.
+
+#include "algebra/matrix.h"
+
+#include <cstdint>
+
+namespace MicroMacro::internal {
+
+/// All places are those of the stage's array, in which the beams' unknowns begin at `first`.
+template <typename Scalar>
+struct BeamStage {
+  /// x[row] += value x[column].
+  using Transfer = MatrixEntry<Scalar>;
+
+  /// One cell of one ray, in the order of the sweep.
+  struct Cell {
+    std::size_t first;
+    /// What enters from upwind.
+    Transfer inflow;
+    Matrix<Scalar> inverse;
+  };
+
+  /// What one point of a ray gives to g: the sum of weights × u, times the feed of each velocity.
+  struct Feed {
+    std::size_t first_of_ray;
+    std::size_t first_of_g;
+    std::size_t feed;
+    std::vector<Scalar> weights;
+  };
+
+  /// Replaces the beams' right-hand side by their solution, and adds their source to the rest.
+  template <typename Number>
+  void solve(Number *x, Number *scratch) const
+  {
+    for (const Cell &cell : cells) {
+      x[cell.inflow.row] += cell.inflow.value * x[cell.inflow.column];
+      const std::size_t n = cell.inverse.rows;
+      for (std::size_t i = 0; i < n; ++i) {
+        scratch[i] = 0.;
+        for (std::size_t k = 0; k < n; ++k)
+          scratch[i] += cell.inverse(i, k) * x[cell.first + k];
+      }
+      for (std::size_t i = 0; i < n; ++i)
+        x[cell.first + i] = scratch[i];
+    }
+    for (const Transfer &source : sources)
+      x[source.row] += source.value * x[source.column];
+    for (const Feed &point : points) {
+      Number sum = 0.;
+      for (std::size_t i = 0; i < point.weights.size(); ++i)
+        sum += point.weights[i] * x[point.first_of_ray + i];
+      const std::vector<Scalar> &feed = feeds[point.feed];
+      for (std::size_t j = 0; j < feed.size(); ++j)
+        x[point.first_of_g + j] += feed[j] * sum;
+    }
+  }
+
+  /// A state holds the whole density, which the ensemble observes, and the stages the scattered
+  /// part.
+  template <typename State>
+  void add_to_density(const State &state, double sign) const
+  {
+    for (const MatrixEntry<double> &share : shares)
+      state.rho[share.row] += sign * share.value * state.beams[share.column];
+  }
+
+  std::vector<Cell> cells;
+  /// Of ρ, and of what a wall returns.
+  std::vector<Transfer> sources;
+  std::vector<Feed> points;
+  std::vector<std::vector<Scalar>> feeds;
+  /// The node of each unknown of the beams, and its share of the mass there.
+  std::vector<MatrixEntry<double>> shares;
+};
+
+template <typename Scalar>
+struct Medium;
+
+/// For @p inertia M − τK. @p slots has the place in the stage's array of each unknown of the
+/// layout.
+template <typename Scalar>
+BeamStage<Scalar> assemble_beams(const Medium<Scalar> &medium, double tau, double inertia,
+                                 const std::vector<std::size_t> &slots);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,54 @@
+#pragma once
+
+// The data of an Equation<Dual> take their derivatives from differences in the parameter. All that
+// is computed from them is differentiated exactly.
+
+#include "slab/data_sampler.h"
+
+#include <map>
+
+namespace MicroMacro::internal {
+
+/// A problem as a function of one parameter.
+struct Variation {
+  std::string name;
+  double value = 0;
+  std::function<Problem(double)> problem_at;
+  /// Whether that may be called far from the value. It throws an InputError where it has no answer.
+  bool may_go_far = false;
+};
+
+/// Differences of fourth order. The size of a parameter says little about the scale on which the
+/// data change with it, so each datum gets the widest spacing on which it is smooth.
+class Neighbourhood {
+public:
+  using Sampler = std::function<std::vector<double>(const DataSampler &)>;
+
+  /// Makes @p centre integrate whatever its neighbours must.
+  Neighbourhood(Variation variation, DataSampler &centre, const Velocities &velocities);
+
+  /// The derivatives of @p values, which @p sampler gave for the centre.
+  std::vector<double> derivatives(const std::vector<double> &values, const Sampler &sampler) const;
+
+  /// At −2, −1, 1 and 2 spacings, with a spacing that is small beside the value.
+  const std::vector<DataSampler> &nearest() const { return neighbours(relative_exponent); }
+
+private:
+  struct Differences;
+
+  const std::vector<DataSampler> &neighbours(int exponent) const;
+  Differences differences(const std::vector<double> &values, const Sampler &sampler,
+                          int exponent) const;
+  std::optional<Differences> if_smooth(const std::vector<double> &values, const Sampler &sampler,
+                                       int exponent) const;
+
+  Variation variation;
+  const DataSampler &centre;
+  const Velocities &velocities;
+  /// Spacings are powers of two, which makes the neighbouring values exact.
+  int relative_exponent;
+  mutable std::map<int, std::vector<DataSampler>> by_exponent;
+  mutable std::set<int> without_problem;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,59 @@
+#include "time/graded_steps.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+GradedSteps::GradedSteps(const std::vector<double> &output_times, const std::vector<double> &stops,
+                         double longest, bool is_split, double first_count)
+    : pieces(make_schedule(output_times, HUGE_VAL, stops)), times(ordered_times(output_times)),
+      longest(longest), first_count(first_count), levels(times.size() - 1),
+      earlier_errors(levels.size(), HUGE_VAL)
+{
+  for (Segment &piece : pieces)
+    piece.is_split = is_split ? 1 : 0;
+}
+
+Schedule GradedSteps::schedule() const
+{
+  Schedule steps;
+  std::size_t gap = 0;
+  for (const Segment &piece : pieces) {
+    // A short piece is where something happens, so it gets more than its share. A gap that is short
+    // beside the time before it gets less. Counts that are powers of two let equal pieces share
+    // factors.
+    const double length = piece.end - piece.start;
+    const double wish = std::ldexp(first_count * std::sqrt(length / times[gap + 1]), levels[gap]);
+    const double count = std::exp2(std::max(0., std::ceil(std::log2(wish) - 1e-9)));
+    Segment segment = make_segment(piece.start, piece.end,
+                                   std::min(length / count, std::ldexp(longest, -levels[gap])),
+                                   total_steps(steps));
+    segment.ends_at_output = piece.ends_at_output;
+    segment.is_split = piece.is_split;
+    steps.push_back(segment);
+    gap += piece.ends_at_output;
+  }
+  return steps;
+}
+
+void GradedSteps::refine(const std::vector<double> &errors, double target, unsigned order)
+{
+  // An error that a gap's own steps did not lessen comes from the gaps before it.
+  bool is_inherited = false;
+  for (std::size_t gap = levels.size(); gap-- > 0;) {
+    const bool fails = errors[gap] > target;
+    const double halvings =
+        fails ? std::clamp(std::ceil(std::log2(errors[gap] / target) / order - 0.3), 1., 2.) : 0;
+    levels[gap] += std::max(static_cast<int>(halvings), is_inherited ? 1 : 0);
+    is_inherited = is_inherited || (fails && errors[gap] > earlier_errors[gap] / 2);
+    earlier_errors[gap] = fails ? errors[gap] : HUGE_VAL;
+  }
+}
+
+void GradedSteps::halve_all()
+{
+  for (int &level : levels)
+    ++level;
+}
+
+} // namespace MicroMacro::internal

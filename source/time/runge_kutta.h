@@ -1,0 +1,34 @@
+#pragma once
+
+// L-stable, stiffly accurate SDIRK methods for M y′ = K y + b(t). With the diagonal d, stage i
+// solves
+//
+//     (M − d Δt K) Yᵢ = M (y + Σⱼ rᵢⱼ (Yⱼ − y)) + d Δt b(t + cᵢ Δt)
+//
+// and the last stage is the result. No mass is inverted, so M may be singular.
+
+#include <cstddef>
+
+namespace MicroMacro::internal {
+
+constexpr std::size_t most_stages = 5;
+
+/// When a step takes its loads, in fractions of its length, and the weight of each.
+struct LoadTimes {
+  std::size_t count = 1;
+  double fractions[most_stages] = {1};
+  double weights[most_stages] = {1};
+};
+
+struct SdirkTable {
+  double diagonal = 1;
+  LoadTimes times = {};
+  /// r, below the diagonal.
+  double recurrence[most_stages][most_stages] = {};
+};
+
+/// Order 1 is backward Euler, and order 2 has two stages. Order 4 has five, from Hairer and Wanner,
+/// Solving Ordinary Differential Equations II, section IV.6.
+SdirkTable sdirk_table(unsigned order);
+
+} // namespace MicroMacro::internal

@@ -3,19 +3,20 @@ find_package(GTest REQUIRED)
 add_executable(library_tests
   library/main.cc
   library/host_test.cc
+  library/machine_test.cc
   library/noise_test.cc
   library/properties_test.cc
   library/stability_test.cc
   library/vectors_test.cc)
 target_link_libraries(library_tests PRIVATE micromacro micromacro_internals GTest::gtest)
-foreach(suite Host Noise Properties Stability Vectors)
+foreach(suite Host Machine Noise Properties Stability Vectors)
   add_test(NAME ${suite} COMMAND library_tests --gtest_filter=${suite}.*)
 endforeach()
 add_test(NAME PortableNoise COMMAND library_tests --gtest_filter=Noise.*)
 set_tests_properties(PortableNoise PROPERTIES ENVIRONMENT MICROMACRO_INSTRUCTION_SET=portable)
 add_test(NAME TwoRanks COMMAND
   mpirun --allow-run-as-root --oversubscribe -np 2 $<TARGET_FILE:library_tests>
-  --gtest_filter=Host.*:Vectors.*)
+  --gtest_filter=Host.*:Machine.*:Vectors.*)
 
 micromacro_add_plugin(rayleigh ../doc/examples/rayleigh/rayleigh.cc)
 target_link_libraries(rayleigh PRIVATE micromacro_internals)

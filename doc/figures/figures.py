@@ -11,7 +11,7 @@ from micromacro_plot import Run, draw_panels, output_times, read_run, save
 
 PARAMETERS = Path(__file__).resolve().parents[2] / "parameters"
 GALLERY = ("plane-pulse", "slab", "layered-slab", "paper-diffusive-implicit", "layered-anisotropic",
-           "telegraph")
+           "telegraph", "atmosphere", "tissue")
 # For each file: the reference scheme, a step that suits both, and the panels of each figure.
 PAPER = {
     "paper-kinetic": ("explicit", "1/600",

@@ -57,8 +57,7 @@ std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fie
 Norms current_norms(const Discretization &coarse, const Fields &own, const Discretization &fine,
                     const Fields &better)
 {
-  // Before anything has reached a wall, its currents are noise beside the one inside.
-  Norms norms{0, std::max(fine.largest_inflow(better.time), 1e-3 * fine.inner_current(better))};
+  Norms norms{0, fine.largest_inflow(better.time)};
   const auto currents = coarse.wall_currents(own);
   const auto better_currents = fine.wall_currents(better);
   for (std::size_t wall = 0; wall < currents.size(); ++wall) {
@@ -117,11 +116,16 @@ std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
   for (std::size_t k = 1; k < own.size(); ++k) {
     const double size = std::max(densities[k].size, least_size * largest);
     const double noise = rounding * std::max(10 * cancelled, size);
-    gaps.push_back(std::max(
-        {ratio(densities[k].gap - (cancelled > 0 ? noise : 0), size),
-         ratio(currents[k].gap - noise,
-               std::max(currents[k].size, least_size * std::max(largest_current, largest))),
-         detector_gap(*own[k], *better.discretization, better.means[k], size, noise)}));
+    // While a pulse is between the walls, or on its way to one, their currents are noise beside its
+    // own.
+    const double inner = better.discretization->inner_current(better.means[k]);
+    const double current =
+        std::max({currents[k].size, std::clamp(largest_current, 1e-3 * inner, inner),
+                  least_size * std::max(largest_current, largest)});
+    gaps.push_back(
+        std::max({ratio(densities[k].gap - (cancelled > 0 ? noise : 0), size),
+                  ratio(currents[k].gap - noise, current),
+                  detector_gap(*own[k], *better.discretization, better.means[k], size, noise)}));
   }
   return gaps;
 }

@@ -99,7 +99,9 @@ double SlabFamily::solve_seconds(const SlabResolution &resolution) const
                                             : (steps + resolution.schedule.size() / 2.) *
                                                   (resolution.order == 4 ? 5 : 2);
   return stages * resolution.n_cells() *
-         (1.5e-10 * (interior * (interior + face) + 2 * face * face) + 4e-9 * interior);
+         ((bytes(resolution) > 2e7 ? 2.5e-10 : 1.5e-10) *
+              (interior * (interior + face) + 2 * face * face) +
+          4e-9 * interior + 2e-7);
 }
 
 double SlabFamily::seconds(const SlabResolution &resolution) const
@@ -111,10 +113,11 @@ double SlabFamily::seconds(const SlabResolution &resolution) const
                     [](const Segment &segment) { return segment.ends_at_output != 0; });
   const double per_cell = resolution.scheme != Scheme::implicit
                               ? 1e-6
-                              : 2e-5 + 4e-11 * interior * interior * (interior + 2 * face) +
+                              : 2e-5 + 6e-11 * interior * interior * (interior + 2 * face) +
                                     1e-8 * std::pow(interior + face, 2) +
                                     5e-10 * std::pow(std::min(face, 40.), 3);
-  const bool loads_vary = problem.model.source.depends_on_time();
+  const bool loads_vary =
+      problem.model.source.depends_on_time() || !features.timed.features().cuts.empty();
   return 1e-3 + solve_seconds(resolution) +
          resolution.n_cells() *
              (5e-6 + count_lengths(resolution) * per_cell + 1e-8 * outputs * interior +
@@ -162,8 +165,9 @@ SlabResolution SlabFamily::with_better_velocities(SlabResolution resolution) con
   const VelocityRule rule = best_rule(resolution.quadrature);
   // A composite rule spends a third of its points on slow particles.
   const bool becomes_composite = rule == VelocityRule::composite && resolution.quadrature != rule;
-  const double points = becomes_composite ? 2 * resolution.points + 6 * n_velocity_panels() - 6
-                                          : 1.5 * resolution.points;
+  const double points = becomes_composite
+                            ? 2 * resolution.points + 6 * n_velocity_panels() - 6
+                            : (resolution.points < 48 ? 1.5 : 1.33) * resolution.points;
   resolution.points = std::clamp<unsigned>(2 * std::ceil(points / 2), 12, limits::velocities);
   resolution.quadrature = rule;
   return resolution;

@@ -11,13 +11,14 @@
 #include <algorithm>
 #include <iomanip>
 #include <numeric>
+#include <utility>
 
 namespace MicroMacro::internal {
 
 namespace {
 
 /// The estimates are aimed at this share of the tolerance, since they have errors of their own.
-constexpr double safety = 0.6;
+constexpr double safety = 0.75;
 /// In the seconds of SlabFamily's model, for one solve.
 constexpr double most_seconds = 120;
 constexpr double most_bytes = 4e9;
@@ -222,11 +223,27 @@ private:
     now.schedule = is_steady ? now.schedule : steps.schedule();
     if (limits_it(from_mesh))
       refine_mesh(std::min(large, errors[from_mesh] / 2));
-    if (limits_it(from_velocities))
-      now = family.with_better_velocities(now);
-    if (!limits_it(from_step) && !limits_it(from_mesh))
+    const bool takes_the_better = limits_it(from_velocities) && refine_velocities();
+    if (takes_the_better && !limits_it(from_step) && !limits_it(from_mesh))
       known = with_more_velocities;
     look_for_obstacle(largest_of(before), tolerance);
+  }
+
+  /// No further than the trend asks for, since the cost is cubic. Gives whether that is as far as
+  /// they were compared with.
+  bool refine_velocities()
+  {
+    const SlabResolution better = family.with_better_velocities(now);
+    const auto [earlier_points, earlier_error] =
+        std::exchange(earlier_velocities, {now.points, errors[from_velocities]});
+    const double order =
+        std::log(earlier_error / errors[from_velocities]) / std::log(now.points / earlier_points);
+    const double needed =
+        now.points * std::max(1.1, std::pow(errors[from_velocities] / (target / 2.5), 1 / order));
+    const bool goes_all_the_way = !(order > 2 && needed < better.points - 2);
+    now.points =
+        goes_all_the_way ? better.points : 2 * static_cast<unsigned>(std::ceil(needed / 2));
+    return goes_all_the_way;
   }
 
   void refine_mesh(double wanted)
@@ -303,11 +320,12 @@ private:
     const double error = history.back().second;
     const double rate =
         std::log(std::max(then_error / error, 1.0001)) / std::log(spent / then_spent);
+    const double soon = spent + 3 * seconds;
+    const double decades_left = std::log10(spent) + std::log10(error / goal) / rate;
     if (error < 1e-8 && error > then_error / 2)
       obstacle = "rounding keeps it from falling further";
-    else if (history.size() > 60 ||
-             (spent + seconds > 4 &&
-              std::log(spent) + std::log(error / goal) / rate > std::log(20 * most_seconds)))
+    else if (history.size() > 60 || (soon > 6 && decades_left > 3.4) ||
+             (soon > 3 && decades_left > 5))
       obstacle = "it falls too slowly with " + what + ", as it does where f has a front";
   }
 
@@ -329,6 +347,8 @@ private:
   std::vector<double> step_errors;
   std::vector<double> mesh_errors;
   double earlier_mesh_error = HUGE_VAL;
+  /// Their number and their error.
+  std::pair<double, double> earlier_velocities = {NAN, NAN};
 
   double spent = 0;
   /// After each round, what had been spent and the error.

@@ -11,17 +11,29 @@ void multiply(const StripMatrix<double> &matrix, const Lanes *panel, Lanes *prod
   assign_product(matrix, as_packs(panel), as_packs(product));
 }
 
-/// Brings the largest entry of column k up to the diagonal, and gives the row that it was in.
-std::size_t pivot(std::size_t size, Lanes *panels, std::size_t k)
+double lane_of(const Pack &pack, std::size_t lane)
 {
-  const Lanes *panel = panels + k / n_lanes * size;
+  return pack.parts[lane / register_lanes][lane % register_lanes];
+}
+
+/// 1 in one lane, and 0 in the others.
+Pack unit_pack(std::size_t lane)
+{
+  Pack pack = 0.;
+  pack.parts[lane / register_lanes][lane % register_lanes] = 1;
+  return pack;
+}
+
+/// Brings the largest entry of column k up to the diagonal, and gives the row that it was in.
+std::size_t pivot(std::size_t size, Pack *panels, std::size_t k)
+{
+  const Pack *panel = panels + k / n_lanes * size;
   std::size_t best = k;
   for (std::size_t i = k + 1; i < size; ++i)
-    if (__builtin_fabs(panel[i].values[k % n_lanes]) >
-        __builtin_fabs(panel[best].values[k % n_lanes]))
+    if (__builtin_fabs(lane_of(panel[i], k % n_lanes)) >
+        __builtin_fabs(lane_of(panel[best], k % n_lanes)))
       best = i;
-  for (Pack *rows = as_packs(panels), *end = rows + size / n_lanes * size; rows != end;
-       rows += size) {
+  for (Pack *rows = panels, *end = rows + size / n_lanes * size; rows != end; rows += size) {
     const Pack held = rows[k];
     rows[k] = rows[best];
     rows[best] = held;
@@ -30,21 +42,18 @@ std::size_t pivot(std::size_t size, Lanes *panels, std::size_t k)
 }
 
 /// Within the panel of column k alone.
-void eliminate(std::size_t size, Lanes *panel, std::size_t k)
+void eliminate(std::size_t size, Pack *panel, std::size_t k)
 {
   const std::size_t lane = k % n_lanes;
-  const double inverse = 1 / panel[k].values[lane];
-  panel[k].values[lane] = 1;
-  const Pack row = inverse * as_packs(panel)[k];
-  Lanes others = {{1, 1, 1, 1, 1, 1, 1, 1}};
-  others.values[lane] = 0;
+  const Pack others = 1. - unit_pack(lane);
+  const Pack row = (1 / lane_of(panel[k], lane)) * (others * panel[k] + unit_pack(lane));
   for (std::size_t i = 0; i < size; ++i)
-    as_packs(panel)[i] = *as_packs(&others) * as_packs(panel)[i] - panel[i].values[lane] * row;
-  as_packs(panel)[k] = row;
+    panel[i] = others * panel[i] - lane_of(panel[i], lane) * row;
+  panel[k] = row;
 }
 
 /// Repeats on @p target the eight eliminations that left @p done.
-void repeat_eliminations(std::size_t size, const Lanes *done, std::size_t first, Pack *target)
+void repeat_eliminations(std::size_t size, const Pack *done, std::size_t first, Pack *target)
 {
   Pack rows[n_lanes];
   for (std::size_t k = 0; k < n_lanes; ++k) {
@@ -55,22 +64,23 @@ void repeat_eliminations(std::size_t size, const Lanes *done, std::size_t first,
     Pack sum = target[i];
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < n_lanes; ++k)
-      sum += done[i].values[k] * rows[k];
+      sum += lane_of(done[i], k) * rows[k];
     target[i] = sum;
   }
 }
 
-void invert(std::size_t size, Lanes *panels, std::size_t *pivots)
+void invert(std::size_t size, Lanes *matrix, std::size_t *pivots)
 {
+  Pack *panels = as_packs(matrix);
   for (std::size_t first = 0; first < size; first += n_lanes) {
-    Lanes *panel = panels + first / n_lanes * size;
+    Pack *panel = panels + first / n_lanes * size;
     for (std::size_t k = first; k < first + n_lanes; ++k) {
       pivots[k] = pivot(size, panels, k);
       eliminate(size, panel, k);
     }
-    for (Lanes *other = panels; other != panels + size / n_lanes * size; other += size)
+    for (Pack *other = panels; other != panels + size / n_lanes * size; other += size)
       if (other != panel)
-        repeat_eliminations(size, panel, first, as_packs(other));
+        repeat_eliminations(size, panel, first, other);
   }
 }
 

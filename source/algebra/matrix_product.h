@@ -92,6 +92,10 @@ private:
     for (std::size_t i = 0; i < count; ++i)
       sums[i] = 0.;
     for (std::size_t j = 0; j < columns; ++j) {
+      // One path reads each factor once, and waits for memory.
+      if constexpr (std::is_same_v<Number, double>)
+        for (std::size_t line = 0; line < height; line += 8)
+          __builtin_prefetch(strip + j * height + 512 + line);
 #pragma GCC unroll 18
       for (std::size_t i = 0; i < count; ++i)
         sums[i] += strip[j * height + top + i] * x[j];

@@ -93,15 +93,16 @@ std::vector<Span> Features::narrow_panels() const
 Rule Features::rule_over(const Span &over, const Rule &unit) const
 {
   std::vector<double> ends = {over.low, over.high};
-  const auto add_inside = [&](const auto &places) {
+  const auto add_inside = [&](const auto &places, auto matters) {
     auto place = std::partition_point(places.begin(), places.end(),
                                       [&](const auto &one) { return one.at <= over.low; });
     for (; place != places.end() && place->at < over.high; ++place)
-      if (are_apart(place->at, over.low) && are_apart(place->at, over.high))
+      if (matters(*place) && are_apart(place->at, over.low) && are_apart(place->at, over.high))
         ends.push_back(place->at);
   };
-  add_inside(breaks);
-  add_inside(cuts);
+  add_inside(breaks, [](const Break &) { return true; });
+  // A Gauss rule has twice the degree of the fits.
+  add_inside(cuts, [](const Cut &cut) { return cut.error > 1e-6; });
   std::sort(ends.begin(), ends.end());
   Rule rule;
   for (std::size_t k = 1; k < ends.size(); ++k)

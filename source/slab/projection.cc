@@ -245,7 +245,7 @@ std::vector<Rule> velocity_averages(const Features &features, const Velocities &
                                     bool by_current)
 {
   const auto edges = velocity_edges(velocities);
-  const Rule unit = gauss_rule(5);
+  const Rule &unit = panel_rule();
   std::vector<Rule> rules;
   for (std::size_t j = 0; j < velocities.size(); ++j) {
     // The rule of v = 0, which brings no current in, is left to its neighbours.

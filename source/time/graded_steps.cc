@@ -39,13 +39,14 @@ Schedule GradedSteps::schedule() const
 void GradedSteps::refine(const std::vector<double> &errors, double target, unsigned order)
 {
   // An error that a gap's own steps did not lessen comes from the gaps before it.
-  bool is_inherited = false;
+  int inherited = 0;
   for (std::size_t gap = levels.size(); gap-- > 0;) {
     const bool fails = errors[gap] > target;
     const double halvings =
         fails ? std::clamp(std::ceil(std::log2(errors[gap] / target) / order - 0.3), 1., 2.) : 0;
-    levels[gap] += std::max(static_cast<int>(halvings), is_inherited ? 1 : 0);
-    is_inherited = is_inherited || (fails && errors[gap] > earlier_errors[gap] / 2);
+    levels[gap] += std::max(static_cast<int>(halvings), inherited);
+    if (fails && errors[gap] > earlier_errors[gap] / 3)
+      inherited = std::max(inherited, static_cast<int>(halvings));
     earlier_errors[gap] = fails ? errors[gap] : HUGE_VAL;
   }
 }

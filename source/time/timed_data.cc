@@ -67,7 +67,7 @@ TimedData::stage_values(const std::function<std::vector<double>(double)> &values
 
   const std::size_t size = stages.size() / times.count;
   std::vector<double> shift(size);
-  static const Rule unit = gauss_rule(5);
+  static const Rule unit = gauss_rule(7);
   const Rule rule = found.rule_over({start, start + length}, unit);
   const double width = (start + length) - start;
   for (std::size_t q = 0; q < rule.size(); ++q) {

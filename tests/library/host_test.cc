@@ -4,12 +4,15 @@
 
 #include "slab/elements.h"
 
+#include <micromacro/base/tables.h>
 #include <micromacro/driver/solver.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/parameter_handler.h>
 
 #include <gtest/gtest.h>
+
+#include <filesystem>
 
 namespace MicroMacro {
 namespace {
@@ -162,6 +165,89 @@ TEST_F(Host, KeepsTwoSolversApart)
   }
   EXPECT_EQ(first.fields().density, alone.fields().density);
   EXPECT_GT(distance(first.fields().density, second.fields().density), 1e-3);
+}
+
+TEST_F(Host, GetsAMeshForItsTolerance)
+{
+  // A foil that only a scan of the host's function can find, and 2 E₃(1) behind it.
+  settings.model.scattering = 0.;
+  settings.model.absorption = {
+      [](double x, double, double) { return x > 0.5 && x < 0.502 ? 500 : 0; }, Coefficient::on_x};
+  settings.boundary = {{BoundaryKind::inflow, 4.}, {BoundaryKind::vacuum}};
+  settings.time.scheme = Scheme::implicit;
+  settings.time.steady = true;
+  settings.detectors.probes = {{0.9}};
+  const Solver coarse(*mesh, settings, MPI_COMM_WORLD);
+  EXPECT_GT(coarse.errors().mesh, 0.01);
+  EXPECT_EQ(coarse.run_ensemble().warnings.size(), 1U);
+  EXPECT_EQ(&coarse.mesh(), mesh.get());
+
+  settings.accuracy.tolerance = 1e-5;
+  for (const bool from_interval : {true, false}) {
+    Solver solver = from_interval ? Solver(0, 1, settings, MPI_COMM_WORLD)
+                                  : Solver(*mesh, settings, MPI_COMM_WORLD);
+    solver.step();
+    EXPECT_NEAR(solver.fields().right_outgoing, 0.21938393, 1e-5);
+    EXPECT_NEAR(solver.run_ensemble().statistics[0].probes[0].mean, 2 * 0.14849551, 1e-5);
+    EXPECT_LT(solver.errors().total, 1e-5);
+    EXPECT_EQ(solver.fields().density.size(),
+              solver.mesh().n_active_cells() * solver.problem().degree + 1);
+  }
+}
+
+TEST_F(Host, StepsOverAFlashAndKeepsIt)
+{
+  settings.model.initial_condition = 0.;
+  settings.time = {Scheme::implicit, 0.1, 1e-4, {0.1}};
+  Solver solver(*mesh, settings);
+  solver.set_source(
+      {[](double, double, double t) { return t > 0.51 && t < 0.53 ? 50 : 0; }, Coefficient::on_t});
+  solver.advance_to(1);
+  EXPECT_NEAR(solver.fields().mass, 1, 1e-12);
+  solver.restart();
+  while (solver.time() < 1)
+    solver.step();
+  EXPECT_NEAR(solver.fields().mass, 1, 1e-12);
+}
+
+TEST_F(Host, DescribesLayersUnderABeam)
+{
+  settings.model.scattering = layered({0.25, 0.5}, {1.98, 0.99});
+  settings.model.absorption = linear_in_x({0, 0.25, 0.25, 1}, {0.02, 0.02, 0.01, 0.01});
+  unsigned n_kernels = 0;
+  settings.velocity.kernel =
+      varying_kernel({layered({0.3, 1}, {1, 2})}, [&](const std::vector<double> &) {
+        ++n_kernels;
+        return henyey_greenstein_kernel(0.75);
+      });
+  settings.boundary = {{BoundaryKind::vacuum, 0., 1.}, {BoundaryKind::vacuum}};
+  settings.time.steady = true;
+  settings.accuracy.tolerance = 1e-4;
+  const Fields fields = Solver(0, 0.75, settings).run_ensemble().statistics[0].mean;
+  EXPECT_NEAR(fields.left_outgoing, 0.0760, 1e-4);
+  EXPECT_NEAR(fields.right_outgoing, 0.9112, 1e-4);
+  EXPECT_NEAR(fields.right_direct, std::exp(-1), 1e-4);
+  EXPECT_EQ(n_kernels, 2U);
+  EXPECT_EQ(parameter_refused_by([&] { Solver(0, 1, settings); }), "Model/Tables");
+}
+
+TEST_F(Host, FollowsStopsAndResumesItsEnsemble)
+{
+  settings.noise.model = brownian_noise();
+  settings.ensemble.realizations = 3000;
+  std::atomic<bool> stop = false;
+  RunControl control{[&](double fraction) { stop = fraction > 0.3; }, &stop,
+                     testing::TempDir() + "micromacro-host-" + std::to_string(getpid())};
+  const Solver solver(*mesh, settings);
+  EXPECT_THROW(solver.run(control), Interrupted);
+  control = {{}, nullptr, control.directory, true};
+  EXPECT_EQ(solver.run(control).statistics[1].variance,
+            solver.run_ensemble().statistics[1].variance);
+  EXPECT_TRUE(std::filesystem::exists(control.directory + "/results.h5"));
+  settings.model.scattering = 2.;
+  EXPECT_EQ(parameter_refused_by([&] { Solver(*mesh, settings).run(control); }),
+            "the mesh or the data");
+  std::filesystem::remove_all(control.directory);
 }
 
 TEST_F(Host, HoldsTheParametersInItsOwnSubsection)

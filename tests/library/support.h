@@ -30,7 +30,13 @@ inline Values uniform_vertices(std::size_t cells, double left = 0, double right 
 
 /// A problem on a mesh, whose steps a test applies to any state.
 struct SlabUnderTest : Slab {
-  using Slab::Slab;
+  /// The data are only sampled, so that rough ones stay rough.
+  SlabUnderTest(const Values &vertices, const Problem &problem)
+      : Slab(vertices, problem, &no_features)
+  {
+  }
+
+  static inline const DataFeatures no_features;
 
   /// With the mean of the noise's factor, unless @p factor is given.
   Values advance(const Stepper<double> &stepper, const Values &values, const Values &factor = {},

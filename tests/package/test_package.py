@@ -1,6 +1,8 @@
 """The installed library and program, outside the checkout."""
 
+import json
 import platform
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -39,6 +41,64 @@ def test_a_moved_prefix_runs_the_paper_and_builds_the_examples(tmp_path):
     report = call("ctest", "--test-dir", tmp_path / "examples", "--verbose")
     print(report)
     assert "0 tests failed out of 4" in report
+
+
+def test_a_tutorial_project_works_or_is_told_the_remedy(tmp_path):
+    call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    configure = ["cmake", "-S", Path(__file__).parent / "tutorial", "-B", tmp_path / "build",
+                 f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}"]
+    debug = subprocess.run(configure, text=True, capture_output=True)
+    assert debug.returncode != 0 and "-DCMAKE_BUILD_TYPE=Release" in debug.stderr
+    call(*configure, "-DCMAKE_BUILD_TYPE=Release")
+    call("cmake", "--build", tmp_path / "build")
+    assert float(call(tmp_path / "build" / "paper")) == pytest.approx(PAPER_MEAN, abs=1e-10)
+
+
+def another_deal(directory, change):
+    """The system's deal.II, with a changed description of itself."""
+    cache = (BUILD / "CMakeCache.txt").read_text()
+    original = Path(re.search(r"deal.II_DIR:PATH=(.*)", cache)[1])
+    directory.mkdir()
+    (directory / "deal.IIConfig.cmake").write_text(
+        f"include({original / 'deal.IIConfig.cmake'})\n{change}\n")
+    shutil.copy(original / "deal.IIConfigVersion.cmake", directory)
+    return f"-Ddeal.II_DIR={directory}"
+
+
+def test_the_flags_of_another_deal_are_kept_and_recorded(tmp_path):
+    native = another_deal(tmp_path / "deal", 'string(APPEND DEAL_II_CXX_FLAGS " -march=native")')
+    call("cmake", "-S", ROOT, "-B", tmp_path / "build", native)
+    commands = json.loads((tmp_path / "build" / "compile_commands.json").read_text())
+    assert all(("-march=native" in entry["command"]) != entry["file"].endswith("_lanes.cc")
+               for entry in commands)
+
+    call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
+    host = subprocess.run(["cmake", "-S", ROOT / "doc" / "examples", "-B", tmp_path / "host", native,
+                           f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}"],
+                          text=True, capture_output=True)
+    assert host.returncode != 0 and "micromacro was built with deal.II 9." in host.stderr
+
+
+def test_a_deal_without_sacado_is_refused(tmp_path):
+    option = another_deal(tmp_path / "deal", "set(DEAL_II_TRILINOS_WITH_SACADO OFF)")
+    process = subprocess.run(["cmake", "-S", ROOT, "-B", tmp_path / "build", option], text=True,
+                             capture_output=True)
+    assert process.returncode != 0 and "SACADO" in process.stderr
+
+
+def test_no_class_with_constraints_in_later_deals_is_declared_by_us():
+    for path in [*(ROOT / "include").rglob("*.h"), *(ROOT / "source").rglob("*.h")]:
+        assert not re.search(r"class (Triangulation|DoFHandler|Point);", path.read_text()), path
+
+
+def test_the_run_script_keeps_the_build_in_a_log_and_shows_it_on_failure(tmp_path):
+    script = f"source {ROOT}/source/scripts/prepare.sh; build={tmp_path}; logged "
+    quiet = subprocess.run(["bash", "-o", "pipefail", "-c", script + "seq 2000"], text=True,
+                           capture_output=True)
+    assert quiet.stdout + quiet.stderr == "" and (tmp_path / "prepare.log").stat().st_size > 8000
+    failed = subprocess.run(["bash", "-o", "pipefail", "-c", script + "ls /no/such"], text=True,
+                            capture_output=True)
+    assert failed.returncode == 1 and "/no/such" in failed.stderr and "prepare.log" in failed.stderr
 
 
 def test_the_debian_package_runs_the_paper(tmp_path):

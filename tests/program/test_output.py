@@ -105,7 +105,7 @@ def test_a_terminal_shows_the_time_left_and_a_pipe_does_not(program):
     assert "4000 realizations" in piped.stderr
 
 
-@pytest.mark.parametrize("file", sorted(path.name for path in PARAMETERS.iterdir()))
+@pytest.mark.parametrize("file", sorted(path.name for path in PARAMETERS.glob("*.prm")))
 def test_every_parameter_file_runs_as_it_is(program, file):
     process = program.run(PARAMETERS / file)
     assert process.returncode == 0, process.stderr

@@ -26,6 +26,18 @@ def test_a_stored_checkpoint_resumes(program, name):
     assert all(distance(extended[key], fresh[key]) < 1e-11 for key in ("mean", "variance", "f"))
 
 
+def test_a_checkpoint_of_format_1_finishes_on_the_data_and_steps_that_began_it(program):
+    """Version 1.0 missed the flash, and took 11/12 of the top hat."""
+    stored = Results(DATA / "begun-by-1.0")
+    file = shutil.copytree(stored.directory, program.directory / "out") / "parameters.prm"
+    for realizations in (20, 30):
+        run = program.solve(file, output="out", options=["--resume"], realizations=realizations)
+        assert run.facts["steps"] == stored.facts["steps"]
+        assert distance(run["exact_mean"], stored["exact_mean"]) < 1e-12
+        assert "the error of the mean" in run.warnings[0]
+    assert program.solve(file)["mass"][0] == pytest.approx(1)
+
+
 @pytest.mark.parametrize("name", STORED)
 def test_stored_results_are_plotted(tmp_path, name):
     subprocess.run([BUILD / "micromacro-plot", DATA / name, "--output", tmp_path / "a.png"],

@@ -66,6 +66,20 @@ KEYS = {
     "paths": "Output/Paths",
     "sensitivities": "Output/Sensitivities",
     "checkpoint_interval": "Output/Checkpoint interval",
+    "probes": "Output/Probes",
+    "integrals": "Output/Integrals",
+    "check": "Accuracy/Check",
+    "accuracy": "Accuracy/Tolerance",
+    "variance_accuracy": "Accuracy/Variance tolerance",
+    "order": "Time/Order",
+    "steady": "Time/Steady",
+    "tables": "Model/Tables",
+    "left_beam": "Boundary/Left beam",
+    "right_beam": "Boundary/Right beam",
+    "left_cosine": "Boundary/Left beam cosine",
+    "right_cosine": "Boundary/Right beam cosine",
+    "left_albedo": "Boundary/Left albedo",
+    "right_albedo": "Boundary/Right albedo",
 }
 
 
@@ -111,9 +125,10 @@ class Program:
 
     def command(self, file: Any = DATA / "defaults.prm", *, output: Any = None,
                 options: Sequence[Any] = (), ranks: Optional[int] = None, threads: Any = 1,
+                launcher: Sequence[str] = (),
                 **settings: Any) -> list[str]:
         words = [*MPIRUN, ranks] if ranks else []
-        words += [EXECUTABLE, file, *options]
+        words += [*launcher, EXECUTABLE, file, *options]
         words += ["--output", output] if output else []
         words += ["--threads", threads] if threads else []
         for key, value in settings.items():

@@ -29,10 +29,12 @@ add_library(micromacro SHARED
   algebra/chain_solvers.cc
   algebra/dense.cc
   algebra/eigenvalues.cc
+  algebra/krylov.cc
   algebra/linear_solver.cc
   algebra/petsc.cc
   algebra/quadrature.cc
   input/assignments.cc
+  input/axis.cc
   input/coefficient.cc
   input/column.cc
   input/constants.cc
@@ -57,6 +59,7 @@ add_library(micromacro SHARED
   input/text_file.cc
   input/tree_reader.cc
   velocity/collision_matrix.cc
+  velocity/directions.cc
   velocity/kernels.cc
   velocity/parameters.cc
   velocity/varying_kernel.cc
@@ -78,6 +81,7 @@ add_library(micromacro SHARED
   time/schedule.cc
   time/state.cc
   time/step_choice.cc
+  time/stepper.cc
   time/timed_data.cc
   slab/data_features.cc
   slab/data_sampler.cc
@@ -85,7 +89,6 @@ add_library(micromacro SHARED
   slab/growth.cc
   slab/medium.cc
   slab/memory.cc
-  slab/mesh.cc
   slab/mesh_warnings.cc
   slab/observables.cc
   slab/projection.cc
@@ -103,6 +106,24 @@ add_library(micromacro SHARED
   slab/variation.cc
   slab/vectors.cc
   slab/weak_form.cc
+  domain/cell_shape.cc
+  domain/domain.cc
+  domain/domain_fields.cc
+  domain/domain_grid.cc
+  domain/domain_loads.cc
+  domain/domain_medium.cc
+  domain/domain_step.cc
+  domain/elements.cc
+  domain/gmsh_file.cc
+  domain/hypercubes.cc
+  domain/locator.cc
+  domain/mesh_settings.cc
+  domain/point_sampler.cc
+  domain/stage_operator.cc
+  domain/stage_setup.cc
+  domain/sweep_plan.cc
+  domain/triangulation.cc
+  accuracy/domain_check.cc
   accuracy/error_report.cc
   accuracy/mean_error.cc
   accuracy/parameters.cc
@@ -119,6 +140,7 @@ add_library(micromacro SHARED
   ensemble/monte_carlo.cc
   ensemble/parameters.cc
   ensemble/run.cc
+  ensemble/runner.cc
   ensemble/running_statistics.cc
   ensemble/sample.cc
   ensemble/sample_warnings.cc
@@ -131,6 +153,8 @@ add_library(micromacro SHARED
   output/run_json.cc
   output/vtu.cc
   driver/checkpointer.cc
+  driver/domain_geometry.cc
+  driver/domain_solver.cc
   driver/file_input.cc
   driver/file_run.cc
   driver/host_session.cc
@@ -178,6 +202,7 @@ foreach(set IN LISTS instruction_sets)
     noise/fourier_lanes.cc
     noise/noise_lanes.cc
     slab/steps/step_lanes.cc
+    domain/sweep_lanes.cc
     ensemble/covariance_lanes.cc)
   set_target_properties(micromacro_${set} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_link_libraries(micromacro_${set} PRIVATE micromacro_internals)

@@ -20,7 +20,7 @@ struct ErrorReport {
   void serialize(Archive &archive)
   {
     archive(errors.mesh, errors.velocities, errors.step, errors.total, errors.variance,
-            variance_parts, failure, advice_on_mesh, remedy, shortfall);
+            variance_parts, failure, advice_on_mesh, remedy, negative_density, shortfall);
   }
 
   /// Sets the parts of the error of the mean, and their sum.
@@ -37,6 +37,8 @@ struct ErrorReport {
   /// How the warning ends, if the mesh is at fault and in any case.
   std::string advice_on_mesh;
   std::string remedy;
+  /// A warning of its own.
+  std::string negative_density;
   /// If a tolerance was not met: what was reached, and what stands in the way.
   std::string shortfall;
 };

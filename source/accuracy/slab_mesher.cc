@@ -1,7 +1,7 @@
 #include "accuracy/slab_mesher.h"
 
+#include "input/axis.h"
 #include "noise/stand_ins.h"
-#include "slab/mesh.h"
 #include "time/parameters.h"
 #include "time/schedule.h"
 

@@ -196,12 +196,6 @@ private:
       if (!is_current[source] && sum_of(errors) <= target)
         estimate(source, trial);
     history.emplace_back(spent, sum_of(errors));
-    if (getenv("MMDEBUG"))
-      fprintf(
-          stderr,
-          "cells %zu p %u n %u steps %lu o%u  mesh %.1e vel %.1e step %.1e spent %.2f cpu %.2f\n",
-          now.n_cells(), now.degree, now.points, total_steps(now.schedule), now.order, errors[0],
-          errors[1], errors[2], spent, clock() * 1e-6); // DEBUG
     if (!(sum_of(errors) > std::max(target, best.report.errors.total)) ||
         best.resolution.vertices.empty()) {
       best = {now, {}};

@@ -15,35 +15,6 @@
 namespace MicroMacro::internal {
 namespace {
 
-const char *const options_key = "Solver/PETSc options";
-using OwnedMatrix = PetscOwner<Mat, MatDestroy>;
-
-PetscInt as_index(std::size_t index)
-{
-  return static_cast<PetscInt>(index);
-}
-
-OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries)
-{
-  if (entries.size() + size > static_cast<std::size_t>(PETSC_MAX_INT))
-    throw InputError("Mesh/Cells", "the matrix has more entries than PETSc can index");
-  std::vector<PetscInt> row_lengths(size, 1);
-  for (const auto &entry : entries)
-    row_lengths[entry.row] = std::min(row_lengths[entry.row] + 1, as_index(size));
-  Mat matrix = nullptr;
-  check_petsc(MatCreateSeqAIJ(PETSC_COMM_SELF, as_index(size), as_index(size), 0,
-                              row_lengths.data(), &matrix));
-  OwnedMatrix owner(matrix);
-  for (PetscInt i = 0; i < as_index(size); ++i)
-    check_petsc(MatSetValue(matrix, i, i, 0., ADD_VALUES));
-  for (const auto &entry : entries)
-    check_petsc(
-        MatSetValue(matrix, as_index(entry.row), as_index(entry.column), entry.value, ADD_VALUES));
-  check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-  check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  return owner;
-}
-
 /// PETSc reads the array by columns, so it sees the transpose.
 OwnedMatrix transposed_view(Matrix<double> &matrix)
 {
@@ -174,14 +145,7 @@ struct LinearSolver::Implementation {
       throw InputError(options_key, "with -ksp_type preonly this preconditioner does not solve the "
                                     "system; choose a Krylov method such as gmres");
 
-    PetscInt n_unused = 0;
-    char **names = nullptr;
-    char **values = nullptr;
-    check_petsc(PetscOptionsLeftGet(options.get(), &n_unused, &names, &values));
-    const std::string unused = n_unused > 0 ? names[0] : "";
-    check_petsc(PetscOptionsLeftRestore(options.get(), &n_unused, &names, &values));
-    if (!unused.empty())
-      throw InputError(options_key, "PETSc does not use the option " + in_quotes("-" + unused));
+    require_used(options.get());
   }
 
   std::size_t size;
@@ -212,8 +176,7 @@ LinearSolver::LinearSolver(std::size_t size, const std::vector<MatrixEntry<doubl
     implementation->configure(options);
     return;
   }
-  if (options[0] != '-')
-    throw InputError(options_key, in_quotes(options) + " does not begin with an -option");
+  require_option_list(options);
   try {
     implementation->configure(options);
     implementation->check_options();

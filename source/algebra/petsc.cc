@@ -4,6 +4,8 @@
 
 #include <micromacro/base/error.h>
 
+#include <algorithm>
+
 namespace MicroMacro::internal {
 namespace {
 
@@ -67,6 +69,45 @@ double *PetscVector::borrow()
 void PetscVector::restore()
 {
   VecRestoreArray(handle(), &array);
+}
+
+OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries)
+{
+  if (entries.size() + size > static_cast<std::size_t>(PETSC_MAX_INT))
+    throw InputError("Mesh/Cells", "the matrix has more entries than PETSc can index");
+  std::vector<PetscInt> row_lengths(size, 1);
+  for (const auto &entry : entries)
+    row_lengths[entry.row] = std::min(row_lengths[entry.row] + 1, as_index(size));
+  Mat matrix = nullptr;
+  check_petsc(MatCreateSeqAIJ(PETSC_COMM_SELF, as_index(size), as_index(size), 0,
+                              row_lengths.data(), &matrix));
+  OwnedMatrix owner(matrix);
+  for (PetscInt i = 0; i < as_index(size); ++i)
+    check_petsc(MatSetValue(matrix, i, i, 0., ADD_VALUES));
+  for (const auto &entry : entries)
+    check_petsc(
+        MatSetValue(matrix, as_index(entry.row), as_index(entry.column), entry.value, ADD_VALUES));
+  check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  return owner;
+}
+
+void require_option_list(const std::string &text)
+{
+  if (!text.empty() && text[0] != '-')
+    throw InputError(options_key, in_quotes(text) + " does not begin with an -option");
+}
+
+void require_used(PetscOptions options)
+{
+  PetscInt n_unused = 0;
+  char **names = nullptr;
+  char **values = nullptr;
+  check_petsc(PetscOptionsLeftGet(options, &n_unused, &names, &values));
+  const std::string unused = n_unused > 0 ? names[0] : "";
+  check_petsc(PetscOptionsLeftRestore(options, &n_unused, &names, &values));
+  if (!unused.empty())
+    throw InputError(options_key, "PETSc does not use the option " + in_quotes("-" + unused));
 }
 
 } // namespace MicroMacro::internal

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <petscvec.h>
+#include "algebra/matrix.h"
+
+#include <petscmat.h>
 
 #include <cstddef>
 #include <memory>
@@ -38,6 +40,21 @@ struct PetscDeleter {
 
 template <typename Handle, PetscErrorCode (*destroy)(Handle *)>
 using PetscOwner = std::unique_ptr<std::remove_pointer_t<Handle>, PetscDeleter<Handle, destroy>>;
+
+using OwnedMatrix = PetscOwner<Mat, MatDestroy>;
+
+inline PetscInt as_index(std::size_t index)
+{
+  return static_cast<PetscInt>(index);
+}
+
+OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries);
+
+inline constexpr const char *options_key = "Solver/PETSc options";
+
+/// These two throw an InputError unless the text begins with an option, and if one was never read.
+void require_option_list(const std::string &text);
+void require_used(PetscOptions options);
 
 /// A sequential PETSc vector. deal.II's wrapper would force a host to one thread.
 class PetscVector {

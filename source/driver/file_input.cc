@@ -2,13 +2,14 @@
 
 #include "base/lists.h"
 #include "base/text.h"
+#include "domain/mesh_settings.h"
 #include "driver/checkpointer.h"
 #include "driver/settings_parameters.h"
+#include "input/axis.h"
 #include "input/model_parameters.h"
 #include "input/parameter_text.h"
 #include "input/section_scope.h"
 #include "noise/increments_file.h"
-#include "slab/mesh.h"
 #include "slab/space.h"
 #include "time/parameters.h"
 
@@ -52,7 +53,12 @@ bool same_mesh(const MeshSettings &a, const MeshSettings &b)
 /// @p root with all that its expressions know.
 ParameterSection with_symbols(const ParameterSection &root, const Constants &overrides)
 {
-  const auto section = root.with_constants(read_constants(root, overrides));
+  SectionScope scope = SectionScope::of(root);
+  scope.dimension = read_dimension(root);
+  scope.has_mesh_file = !root.subsection("Mesh").text("File").empty();
+  if (scope.has_mesh_file && scope.dimension == 1)
+    throw InputError(mesh_file_key, "a mesh file needs Mesh/Dimension = 2 or 3");
+  const auto section = with_own_constants(scope.applied_to(root), overrides);
   return with_tables(section, section.subsection("Mesh").number("Left"));
 }
 
@@ -62,7 +68,7 @@ bool may_change_on_resume(const ParameterEntry &entry)
   static const std::set<std::string> free = {
       "Ensemble/Realizations", "Output/Directory", "Output/Checkpoint interval",
       "Output/Sensitivities",  "Accuracy/Check",   libraries_key,
-      increments_key,          tables_key};
+      increments_key,          tables_key,         mesh_file_key};
   return free.count(entry.path()) != 0;
 }
 
@@ -103,7 +109,7 @@ Variation vary(const ParameterSection &root, const std::string &name, const Mesh
   }
   const double at = constants.at(name);
   const auto require_same_mesh = [root, name, mesh](double value) {
-    if (!same_mesh(read_mesh(with_symbols(root, {{name, value}})), mesh))
+    if (!same_mesh(read_axis(with_symbols(root, {{name, value}})), mesh))
       throw InputError("Mesh", "it changes, and derivatives are taken on a fixed mesh");
   };
   const auto problem_at = [=](double value) {
@@ -130,6 +136,7 @@ ParameterTable make_parameter_table(const std::vector<Assignment> &assignments)
     declare_libraries(root);
     declare_settings(root);
     declare_mesh(root);
+    declare_domain(root);
     declare_output(root);
   });
   for (const auto &assignment : assignments)
@@ -144,9 +151,18 @@ FileInput::FileInput(const ParameterTable &parameters)
   const auto section = with_symbols(root, {});
   settings = read_settings(section);
   settings.detectors = read_detectors(section);
-  const MeshSettings mesh = read_mesh(section);
-  geometry = slab_geometry(mesh.cells + mesh.layer_ends.size(),
-                           [mesh] { return elements_between(mesh_vertices(mesh)); });
+  MeshSettings mesh;
+  std::string mesh_checksum;
+  if (const unsigned dimension = SectionScope::of(section).dimension; dimension == 1) {
+    mesh = read_axis(section);
+    geometry = slab_geometry(mesh.cells + mesh.layer_ends.size(),
+                             [mesh] { return elements_between(mesh_vertices(mesh)); });
+  } else {
+    const auto domain = std::make_shared<DomainSettings>(section);
+    mesh_checksum = domain->file_bytes.empty() ? "" : checksum_text(domain->file_bytes);
+    geometry =
+        domain_geometry(dimension, domain->n_cells, [domain] { return domain->make_mesh(); });
+  }
   request.output = read_output(section, settings.ensemble.method);
   for (const auto &name : request.output.sensitivities)
     request.variations.push_back(vary(root, name, mesh));
@@ -156,10 +172,12 @@ FileInput::FileInput(const ParameterTable &parameters)
   for (auto &entry : entries)
     if (const auto found = records.resolved.find(entry.path()); found != records.resolved.end()) {
       entry.value = found->second;
-      if (entry.value == "implicit" || entry.value == "double-gauss")
+      if ((entry.value == "implicit" && geometry->dimension() == 1) ||
+          entry.value == "double-gauss")
         notes.push_back(entry.path() + " is not set, and " + entry.value + " suits this problem.");
     }
   request.identity = identity_of(entries, root);
+  request.identity.push_back({mesh_file_key, mesh_checksum});
   request.parameters = as_prm(entries);
   request.tables = records.tables;
   if (const auto unused = parameters.without_effect(); !unused.empty())

@@ -44,6 +44,11 @@ class Geometry {
 public:
   virtual ~Geometry() = default;
 
+  virtual unsigned dimension() const = 0;
+
+  /// Throws an InputError on what this dimension does not have.
+  virtual void refuse_missing(const Settings &settings, const Demand &demand) const = 0;
+
   /// Throws an InputError, before it allocates much, if a run of this @p demand would not fit.
   virtual std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan &plan,
                                                      const Demand &demand) const = 0;
@@ -69,5 +74,11 @@ struct SlabElements;
 
 std::unique_ptr<Geometry> slab_geometry(std::size_t n_cells,
                                         std::function<std::shared_ptr<SlabElements>()> make_mesh);
+
+class DomainMesh;
+
+std::unique_ptr<Geometry>
+domain_geometry(unsigned dimension, double n_cells,
+                std::function<std::shared_ptr<const DomainMesh>()> make_mesh);
 
 } // namespace MicroMacro::internal

@@ -47,12 +47,21 @@ std::vector<DefiningValue> identity_of(const Discretization &discretization,
           {"the mesh or the data", concat("checksum ", checksum(sums))}};
 }
 
+RunRequest request_for(const Settings &settings, const Communicator &communicator)
+{
+  RunRequest request;
+  request.n_threads =
+      settings.ensemble.threads != 0 ? settings.ensemble.threads : communicator.fair_thread_count();
+  return request;
+}
+
 } // namespace
 
 HostSession::HostSession(const Settings &settings, std::unique_ptr<Geometry> geometry,
                          MPI_Comm communicator)
     : communicator(communicator),
-      simulation(without_debug_deal(settings), std::move(geometry), this->communicator)
+      simulation(without_debug_deal(settings), std::move(geometry), this->communicator,
+                 request_for(settings, this->communicator))
 {
   simulation.meet_tolerance();
   steppers.emplace(discretization());
@@ -160,7 +169,7 @@ void HostSession::advance(const Schedule &segments, const std::vector<double> *n
         step_warning = warning;
       stable_length = segment.step();
     }
-    const bool has_noise = !discretization().noise().is_zero() && std::isfinite(segment.end);
+
     if (normals == nullptr)
       brownian_paths->require_steps(segment.first_step + segment.n_steps);
     // A host whose steps keep changing would otherwise fill the memory with factors.
@@ -168,31 +177,13 @@ void HostSession::advance(const Schedule &segments, const std::vector<double> *n
     const Interval<double> interval(*steppers, {segment});
     for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
       const auto stage = interval.stage(k);
-      if (stage.noise_step && has_noise)
-        path->advance(stage, noise_factor(stage.law, *stage.noise_step, normals).data());
-      else
-        path->advance_mean(stage);
+      path->advance(stage, factor_of_path(discretization().noise(), *brownian_paths, realization,
+                                          stage, noise, normals)
+                               .data());
     }
     now = segment.end;
     n_steps += segment.n_steps;
   }
-}
-
-/// One lane of a batch's noise, so that the path is that realization of an ensemble.
-std::vector<double> HostSession::noise_factor(const FactorLaw &law, std::uint64_t step,
-                                              const std::vector<double> *normals)
-{
-  const std::size_t lane = realization % n_lanes;
-  if (normals == nullptr)
-    brownian_paths->draw(realization - lane, step, noise);
-  else
-    for (std::size_t k = 0; k < normals->size(); ++k)
-      std::fill_n(noise.normals[k].values, n_lanes, (*normals)[k]);
-  discretization().noise().make_factor(law, noise);
-  std::vector<double> factor(noise.factor.size());
-  for (std::size_t site = 0; site < factor.size(); ++site)
-    factor[site] = noise.factor[site][lane];
-  return factor;
 }
 
 void HostSession::set_cross_sections(const Coefficient &scattering, const Coefficient &absorption)
@@ -234,8 +225,7 @@ EnsembleResult HostSession::run_ensemble(const RunControl &control,
                                          const PathFunction &path_function)
 {
   const EnsembleSettings &ensemble = simulation.settings().ensemble;
-  RunRequest request;
-  request.n_threads = ensemble.threads != 0 ? ensemble.threads : communicator.fair_thread_count();
+  RunRequest request = request_for(simulation.settings(), communicator);
   request.path_function = path_function;
   request.resume = control.resume;
   request.output.directory = control.directory;

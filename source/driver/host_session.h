@@ -19,7 +19,11 @@ public:
   void set_source(const Coefficient &source);
 
   double time() const { return now; }
-  Fields fields() const { return discretization().fields(now, path->state.values()); }
+  Fields fields() const
+  {
+    return discretization().fields(now, discretization().observed(path->state.values()));
+  }
+  std::vector<double> state() const { return path->state.values(); }
   Discretization &discretization() const { return simulation.discretization(); }
   std::vector<std::string> warnings() const;
 
@@ -31,8 +35,7 @@ public:
 private:
   /// With the host's @p normals, or with the seed's if they are null.
   void advance(const Schedule &segments, const std::vector<double> *normals);
-  std::vector<double> noise_factor(const FactorLaw &law, std::uint64_t step,
-                                   const std::vector<double> *normals);
+
   void look_ahead(double end);
   const Plan &plan();
 

@@ -1,9 +1,11 @@
 #include <micromacro/driver/settings.h>
 
 #include "accuracy/parameters.h"
+#include "base/limits.h"
 #include "driver/settings_parameters.h"
 #include "ensemble/parameters.h"
 #include "input/model_parameters.h"
+#include "input/section_scope.h"
 #include "time/parameters.h"
 
 #include <micromacro/base/error.h>
@@ -41,6 +43,18 @@ Settings parse_parameters(dealii::ParameterHandler &handler,
     if (known.count(constant.first) == 0)
       throw InputError("Model/Constants", "there is no constant '" + constant.first + "'");
   return internal::read_settings(internal::with_tables(root.with_constants(known), 0));
+}
+
+Settings parse_domain_parameters(dealii::ParameterHandler &handler, unsigned dimension,
+                                 bool walls_by_id)
+{
+  internal::limits::require_range("Mesh/Dimension", dimension, 2, 3);
+  const ParameterSection root(handler);
+  auto scope = internal::SectionScope::of(root);
+  scope.dimension = dimension;
+  scope.has_mesh_file = walls_by_id;
+  return internal::read_settings(
+      internal::with_tables(internal::with_own_constants(scope.applied_to(root), {}), 0));
 }
 
 } // namespace MicroMacro

@@ -23,7 +23,8 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     active_instruction_set();
     check_accuracy(given.accuracy);
     check_detectors(given.detectors);
-    check_problem(given);
+    mesh->refuse_missing(given, demand_of(request));
+    check_problem(given, mesh->dimension());
     if (given.time.steady) {
       given.model.initial_condition = 0.;
       given.time.output_times = {0};

@@ -120,9 +120,11 @@ private:
     // With a tolerance, that is what the errors are held to.
     if (simulation.chosen->report.errors.total >= 0)
       return;
-    if ((error_warning =
-             report.warning(simulation.discrete->problem(), job->method != Method::mean)))
-      warn(*error_warning);
+    for (const auto &warning :
+         {report.warning(simulation.discrete->problem(), job->method != Method::mean).value_or(""),
+          report.negative_density})
+      if (!warning.empty())
+        warn(error_warnings.emplace_back(warning));
   }
 
   void solve()
@@ -158,11 +160,10 @@ private:
     for (const auto &warning : result.warnings)
       warn(warning);
     const Plan &plan = *simulation.chosen;
-    for (const std::string &warning : {error_warning.value_or(""), plan.report.shortfall})
-      if (!warning.empty())
-        result.warnings.push_back(warning);
+    result.warnings.insert(result.warnings.end(), error_warnings.begin(), error_warnings.end());
     if (!plan.report.shortfall.empty())
-      results.facts.warnings.push_back(plan.report.shortfall);
+      for (auto *warnings : {&result.warnings, &results.facts.warnings})
+        warnings->push_back(plan.report.shortfall);
     result.errors = simulation.report.value_or(ErrorReport()).errors;
 
     results.discretization = simulation.discrete;
@@ -176,7 +177,7 @@ private:
     facts.tolerance = simulation.given.accuracy.tolerance;
     facts.shortfall = plan.report.shortfall;
     facts.ranks = communicator.size();
-    facts.threads = job->n_threads;
+    facts.threads = simulation.discrete->takes_batches() ? job->n_threads : request.n_threads;
   }
 
   void write_files()
@@ -196,7 +197,7 @@ private:
   std::optional<OutputDirectory> directory;
   std::optional<Checkpointer> checkpointer;
   std::optional<Job> job;
-  std::optional<std::string> error_warning;
+  std::vector<std::string> error_warnings;
   Results results;
 };
 

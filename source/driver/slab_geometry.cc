@@ -25,6 +25,14 @@ public:
   {
   }
 
+  unsigned dimension() const override { return 1; }
+
+  void refuse_missing(const Settings &settings, const Demand & /*demand*/) const override
+  {
+    if (settings.boundary.ids)
+      throw InputError("Boundary", "a slab has a left and a right end, and no boundary ids");
+  }
+
   std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan &plan,
                                              const Demand &demand) const override
   {

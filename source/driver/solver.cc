@@ -1,8 +1,8 @@
 #include <micromacro/driver/solver.h>
 
 #include "driver/host_session.h"
+#include "input/axis.h"
 #include "slab/elements.h"
-#include "slab/mesh.h"
 #include "slab/slab.h"
 
 namespace MicroMacro {

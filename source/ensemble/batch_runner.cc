@@ -90,7 +90,7 @@ void BatchRunner::advance(const Stage<double> &stage)
 
 void BatchRunner::store_energy()
 {
-  const auto &weights = job.discretization.energy_weights();
+  const auto &weights = job.energy_weights;
   Lanes energy{};
   for (std::size_t k = 0; k < weights.size(); ++k)
     for (std::size_t lane = 0; lane < n_lanes; ++lane)

@@ -1,22 +1,18 @@
 #pragma once
 
-#include "ensemble/sample.h"
+#include "ensemble/runner.h"
 
 namespace MicroMacro::internal {
 
-/// The states of one realization at the output times.
-using Trajectory = std::vector<std::vector<double>>;
-
 /// One thread's arrays, in which it runs batches of realizations from start to end.
-class BatchRunner {
+class BatchRunner : public Runner {
 public:
   /// @p count_stages hears of the stages that are done, now and then.
   BatchRunner(const Job &job, std::function<void(std::uint64_t)> count_stages);
 
-  /// Adds the realizations [first, end) to @p sample, and to @p trajectories if the job has a path
-  /// function. Realization r is always in lane r mod 8, whatever is run beside it.
+  /// Realization r is always in lane r mod 8, whatever is run beside it.
   void run(std::uint64_t first, std::uint64_t end, Sample &sample,
-           std::vector<Trajectory> &trajectories);
+           std::vector<Trajectory> &trajectories) override;
 
 private:
   /// Gives false if a value stops being finite, which it looks for every @p stride stages.

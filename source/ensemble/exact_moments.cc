@@ -27,11 +27,11 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
   const std::string subject = name_of_mean(job.discretization.noise());
   if (progress.mean.empty())
     progress.mean = job.initial_state;
+  if (progress.records.size() == job.timeline.size())
+    return;
   if (progress.mean.size() != job.initial_state.size() ||
       progress.records.size() > job.timeline.size())
     throw InputError("--resume", "the checkpoint does not fit this problem");
-  if (progress.records.size() == job.timeline.size())
-    return;
 
   Path<double> path(job.discretization.layout(), progress.mean, subject);
   std::optional<CovarianceRecursion> covariance;
@@ -46,7 +46,8 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
     while (output == progress.records.size() && k < interval.n_stages()) {
       job.monitor.interrupt.poll();
       // The mean alone is so cheap that copying it out after every stage would show.
-      for (int repeats = covariance ? 1 : 16; repeats > 0 && k < interval.n_stages(); --repeats) {
+      for (int repeats = covariance || !job.discretization.takes_batches() ? 1 : 16;
+           repeats > 0 && k < interval.n_stages(); --repeats) {
         const auto stage = interval.stage(k++);
         if (covariance)
           covariance->advance(stage, progress.mean);
@@ -60,14 +61,13 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
     if (output < progress.records.size())
       continue;
 
-    MomentRecord record{
-        progress.mean, job.discretization.fields(interval.end(), progress.mean).energy, {}};
+    MomentRecord record{job.discretization.observed(progress.mean), 0, {}};
+    record.energy = job.discretization.fields(interval.end(), record.mean).energy;
     if (covariance) {
       std::vector<double> variances;
       covariance->observe(record.density_covariance, variances);
-      record.energy =
-          std::inner_product(variances.begin(), variances.end(),
-                             job.discretization.energy_weights().begin(), record.energy);
+      record.energy = std::inner_product(variances.begin(), variances.end(),
+                                         job.energy_weights.begin(), record.energy);
     }
     if (!std::isfinite(record.energy))
       throw not_finite_error(covariance ? "the exact covariance" : subject, interval.end());
@@ -76,6 +76,7 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
   }
   // A finished run needs only its records.
   progress.covariance = {};
+  progress.mean.resize(job.discretization.observed_size());
 }
 
 } // namespace MicroMacro::internal

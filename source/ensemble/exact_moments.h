@@ -12,6 +12,7 @@ struct MomentRecord {
     archive(mean, energy, density_covariance);
   }
 
+  /// As it is observed.
   std::vector<double> mean;
   /// The mean energy, or that of the mean where the covariance is not carried.
   double energy = 0;

@@ -22,6 +22,8 @@ Method method_for(const Discretization &discretization, Method method)
 Job::Job(const Discretization &discretization, const Schedule &schedule,
          const EnsembleSettings &settings, unsigned n_threads)
     : discretization(discretization), initial_state(discretization.initial_state()),
+      initial_observed(discretization.observed(initial_state)),
+      energy_weights(discretization.energy_weights()),
       method(method_for(discretization, settings.method)),
       brownian_paths(discretization.problem().noise, discretization.noise().n_modes(),
                      settings.seed),
@@ -29,7 +31,8 @@ Job::Job(const Discretization &discretization, const Schedule &schedule,
                      : samples() && !brownian_paths.is_replay() ? settings.realizations
                                                                 : 1),
       // PETSc is not thread-safe.
-      n_threads(uses_ksp(discretization.problem()) ? 1 : n_threads)
+      n_threads(uses_ksp(discretization.problem()) || !discretization.takes_batches() ? 1
+                                                                                      : n_threads)
 {
   limits::require_range("Ensemble/Realizations", settings.realizations, 1, limits::realizations);
   limits::require_range("--threads", n_threads, 1, limits::threads);

@@ -33,6 +33,8 @@ struct Job {
 
   const Discretization &discretization;
   const std::vector<double> initial_state;
+  const std::vector<double> initial_observed;
+  const std::vector<double> energy_weights;
   const Method method;
   const BrownianPaths brownian_paths;
   const std::uint64_t n_realizations;

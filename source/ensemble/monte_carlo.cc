@@ -1,7 +1,7 @@
 #include "ensemble/monte_carlo.h"
 
 #include "base/text.h"
-#include "ensemble/batch_runner.h"
+#include "ensemble/runner.h"
 #include "machine/archive.h"
 #include "machine/parallel_for.h"
 
@@ -70,7 +70,8 @@ private:
     const Layout &layout = job.discretization.layout();
     const std::size_t states = job.path_function ? realizations_per_block + 1 : 1;
     const auto block_bytes = static_cast<double>(
-        256 + 8 * job.timeline.size() * (states * layout.size() + 3 * layout.n_nodes));
+        256 + 8 * job.timeline.size() *
+                  (states * job.discretization.observed_size() + 3 * layout.n_nodes));
     const double by_time =
         static_cast<double>(blocks_per_thread) * std::min(8., seconds_per_round / seconds);
     const double size = std::max(1., std::min(by_time, bytes_per_round / block_bytes));
@@ -129,7 +130,7 @@ private:
   }
 
   /// Each thread makes its own, so that its memory lies near its core.
-  BatchRunner &runner_of(unsigned thread)
+  Runner &runner_of(unsigned thread)
   {
     const auto count_stages = [this, thread](std::uint64_t n_stages) {
       const double part = static_cast<double>(stages_done += n_stages) / stages_to_do;
@@ -139,13 +140,13 @@ private:
             static_cast<double>(job.n_realizations));
     };
     if (!runners[thread])
-      runners[thread] = std::make_unique<BatchRunner>(job, count_stages);
+      runners[thread] = make_runner(job, count_stages);
     return *runners[thread];
   }
 
   void evaluate_path_function(const Trajectory &trajectory, Sample &block) const
   {
-    std::vector<Fields> path = {job.discretization.fields(0, job.initial_state)};
+    std::vector<Fields> path = {job.discretization.fields(0, job.initial_observed)};
     for (std::size_t k = 0; k < trajectory.size(); ++k)
       path.push_back(job.discretization.fields(job.timeline[k].end(), trajectory[k]));
     const Lanes value{{job.path_function(path)}};
@@ -170,7 +171,7 @@ private:
   SampleProgress &progress;
   Sample empty;
   const std::vector<unsigned> threads_of_rank;
-  std::vector<std::unique_ptr<BatchRunner>> runners;
+  std::vector<std::unique_ptr<Runner>> runners;
   std::uint64_t n_done = 0;
   std::uint64_t round_end = 0;
   std::atomic<std::uint64_t> stages_done = 0;

@@ -45,7 +45,7 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample,
   const double initial_spread = sample.count > 1 ? 0 : NAN;
   Outcome outcome;
   auto &all = outcome.result.statistics;
-  all.push_back(statistics_of(job, 0, job.initial_state, initial_spread, initial_spread));
+  all.push_back(statistics_of(job, 0, job.initial_observed, initial_spread, initial_spread));
   for (std::size_t k = 0; k < sample.times.size(); ++k) {
     const RunningStatistics &running = sample.times[k];
     const double time = job.timeline[k].end();
@@ -86,7 +86,7 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
   const double variance = knows_spread ? 0 : NAN;
   Outcome outcome;
   auto &all = outcome.result.statistics;
-  all.push_back(statistics_of(job, 0, job.initial_state, variance, 0));
+  all.push_back(statistics_of(job, 0, job.initial_observed, variance, 0));
   auto path = initial_density(job);
   for (std::size_t k = 0; k < records.size(); ++k) {
     const MomentRecord &record = records[k];
@@ -131,10 +131,11 @@ std::vector<Fields> exact_means(const Job &job)
   const Discretization &discretization = job.discretization;
   Path<double> path(discretization.layout(), job.initial_state,
                     name_of_mean(discretization.noise()));
-  std::vector<Fields> means = {discretization.fields(0, job.initial_state)};
+  std::vector<Fields> means = {discretization.fields(0, job.initial_observed)};
   for (const auto &interval : job.timeline) {
     path.advance_mean(interval, job.monitor.interrupt);
-    means.push_back(discretization.fields(interval.end(), path.state.values()));
+    means.push_back(
+        discretization.fields(interval.end(), discretization.observed(path.state.values())));
   }
   return means;
 }

@@ -5,7 +5,7 @@
 namespace MicroMacro::internal {
 
 Sample::Sample(const Job &job)
-    : times(job.timeline.size(), RunningStatistics(job.discretization.layout().size() + 1,
+    : times(job.timeline.size(), RunningStatistics(job.discretization.observed_size() + 1,
                                                    job.discretization.layout().n_nodes)),
       path_function(1, 1)
 {

@@ -13,7 +13,8 @@ struct Sample {
   /// Appends the realizations that follow these.
   void merge(const Sample &next);
 
-  /// Adds the lanes [first, end) at one output time. @p values are the state and then the energy.
+  /// Adds the lanes [first, end) at one output time. @p values are what is observed and then the
+  /// energy.
   void add(const Job &job, std::size_t output, const Lanes *values, std::size_t first,
            std::size_t end);
 
@@ -28,7 +29,7 @@ struct Sample {
   }
 
   std::uint64_t count = 0;
-  /// At each output time: the unknowns, and then the energy. ρ has its spread.
+  /// At each output time: what is observed, and then the energy. ρ has its spread.
   std::vector<RunningStatistics> times;
   /// At each output time, the detectors. Empty if there are none.
   std::vector<RunningStatistics> readings;

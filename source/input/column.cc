@@ -23,6 +23,9 @@ double Column::operator()(double at) const
 
 Span Column::bounds(const Span &over) const
 {
+  if (kind == Kind::ids && over.width() > 0)
+    return {*std::min_element(values.begin(), values.end()),
+            *std::max_element(values.begin(), values.end())};
   const auto ends = std::minmax({(*this)(over.low), (*this)(over.high)});
   Span hull{ends.first, ends.second};
   auto row =

@@ -54,8 +54,8 @@ public:
     const unsigned mixed = formula->range(box).mixed;
     found.may_move =
         (mixed & bit(axis)) != 0 && (mixed & bit(axis_t)) != 0 && box[axis_t].width() > 0;
-    found.profile =
-        make_profile(!formula->is_opaque() && axis != axis_x && (mixed & bit(axis)) != 0);
+    found.profile = make_profile(!formula->is_opaque() && axis != axis_x &&
+                                 ((mixed & bit(axis)) != 0 || box[axis_y].width() > 0));
   }
 
   SearchResult run()
@@ -98,7 +98,8 @@ private:
     return formula->range(narrowed);
   }
 
-  /// A feature that moves with another variable is none of this axis. The @p envelope hides it.
+  /// The @p envelope hides a feature that moves with another variable, and so is none of this axis.
+  /// It also shows one in a corner of a domain that no lattice reaches.
   std::function<double(double)> make_profile(bool envelope) const
   {
     return [formula = formula, lattice = lattice, box = box, axis = axis, envelope](double place) {
@@ -138,21 +139,22 @@ private:
     const auto differ = [](double a, double b) {
       return std::abs(a - b) > 1e-11 * std::max(std::abs(a), std::abs(b));
     };
-    // Beside a zero, a slope would pass for a jump.
-    const double width = 8 * (one.after - one.before);
-    for (Arguments at : lattice) {
-      const auto value = [&](double place) {
-        at[axis] = place;
-        return finite_value(*formula, at);
-      };
+    const auto jumps_in = [&](const auto &value) {
+      // Beside a zero, a slope would pass for a jump.
+      const double width = 8 * (one.after - one.before);
       const double left = value(one.before);
       const double right = value(one.after);
       const double slopes =
           std::abs(value(one.before - width) - left) + std::abs(value(one.after + width) - right);
-      if (differ(left, right) && std::abs(left - right) > slopes)
-        return true;
-    }
-    return false;
+      return differ(left, right) && std::abs(left - right) > slopes;
+    };
+    return jumps_in(found.profile) ||
+           std::any_of(lattice.begin(), lattice.end(), [&](Arguments at) {
+             return jumps_in([&](double place) {
+               at[axis] = place;
+               return finite_value(*formula, at);
+             });
+           });
   }
 
   void add_breaks(std::vector<Break> more)

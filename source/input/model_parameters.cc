@@ -22,11 +22,36 @@ BoundaryEnd read_end(const ParameterSection &section, const std::string &side)
     end.inflow = read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t));
   if (end.kind == BoundaryKind::inflow || end.kind == BoundaryKind::vacuum)
     end.albedo = section.number(side + " albedo");
+  if (side != "Left" && side != "Right")
+    return end;
   // A beam that a closed end would swallow is refused, and so it is always read.
   end.beam = read_coefficient(section, side + " beam", bit(axis_t));
   if (trim(section.text(side + " beam")) != "0")
     end.beam_cosine = section.number(side + " beam cosine");
   return end;
+}
+
+std::map<unsigned, BoundaryEnd> read_walls(const ParameterSection &section)
+{
+  std::map<unsigned, BoundaryEnd> walls;
+  for (const auto &[key, kind] : {std::pair{"Inflow ids", BoundaryKind::inflow},
+                                  {"Reflecting ids", BoundaryKind::reflecting},
+                                  {"Albedo ids", BoundaryKind::vacuum}})
+    for (const auto &item : split_list(section.path(key), section.text(key), ',')) {
+      const double id = SectionScope::of(section).parse(section.path(key), item, {})({});
+      if (!(id >= 0 && id < 4e9 && id == std::floor(id)))
+        throw InputError(section.path(key), in_quotes(item) + " is not a whole number from 0");
+      BoundaryEnd &wall =
+          walls.try_emplace(static_cast<unsigned>(id), BoundaryEnd{kind}).first->second;
+      if (wall.kind != kind)
+        throw InputError(section.path(key), concat("the id ", id, " is in another list too"));
+      if (kind == BoundaryKind::inflow)
+        wall.inflow =
+            read_coefficient(section, "Inflow", position_axes | velocity_axes | bit(axis_t));
+      if (kind != BoundaryKind::reflecting)
+        wall.albedo = section.number("Albedo");
+    }
+  return walls;
 }
 
 void add_columns(const Table &table, SectionScope &scope)
@@ -62,10 +87,12 @@ void declare_model(const ParameterSection &root)
 {
   const auto section = root.subsection("Model");
   section.declare("Epsilon", "1", "The scaled mean free path. 0 is the diffusion limit.");
-  section.declare("Scattering", "1", "sigma, in x. It may be 0 where Epsilon is not.");
-  section.declare("Absorption", "0", "sigma_a, in x. Where it is negative, the medium multiplies.");
-  section.declare("Source", "0", "S, in x, v and t.");
-  section.declare("Initial condition", "1 - cos(2*pi*x)", "f at t = 0, in x and v.");
+  section.declare("Scattering", "1", "sigma, in the position. It may be 0 where Epsilon is not.");
+  section.declare("Absorption", "0",
+                  "sigma_a, in the position. Where it is negative, the medium multiplies.");
+  section.declare("Source", "0", "S, in the position, the velocity and t.");
+  section.declare("Initial condition", "1 - cos(2*pi*x)",
+                  "f at t = 0, in the position and the velocity.");
   section.declare("Constants", "",
                   "Definitions such as `a=1, b=2*a`. They are known in every expression and "
                   "number but Epsilon, beside `pi` and `epsilon`.");
@@ -82,6 +109,16 @@ Constants read_constants(const ParameterSection &root, const Constants &override
       overrides.count("epsilon") != 0 ? overrides.at("epsilon") : section.number("Epsilon");
   return define_constants(section.path("Constants"), section.text("Constants"),
                           {{"epsilon", epsilon}}, overrides);
+}
+
+ParameterSection with_own_constants(const ParameterSection &root, const Constants &overrides)
+{
+  const Constants constants = read_constants(root, overrides);
+  for (const auto &[name, value] : constants)
+    if (name != "epsilon" && is_reserved(name, SectionScope::of(root).dimension))
+      throw InputError("Model/Constants", "the name " + in_quotes(name) +
+                                              " is a variable in two and three dimensions");
+  return root.with_constants(constants);
 }
 
 ParameterSection with_tables(const ParameterSection &root, double left)
@@ -126,23 +163,63 @@ void declare_boundary(const ParameterSection &root)
                     "The share of the outgoing current that a `vacuum` or `inflow` wall returns "
                     "isotropically.");
   }
+  for (const auto &[side, place] : {std::pair<std::string, std::string>{"Bottom", "least y"},
+                                    {"Top", "greatest y"},
+                                    {"Back", "least z"},
+                                    {"Front", "greatest z"}}) {
+    section.declare_choice(side, boundary_names, "The side of a box at the " + place + ".");
+    section.declare(side + " inflow", "0",
+                    "f that enters there, in the position, the direction and t.");
+    section.declare(side + " albedo", "0", "As on the left.");
+  }
+  section.declare("Inflow ids", "",
+                  "The boundary ids of a mesh file that are `inflow` walls. Walls that no list "
+                  "names are `vacuum`.");
+  section.declare("Inflow", "0", "f that enters there, in the position, the direction and t.");
+  section.declare("Reflecting ids", "", "The boundary ids of a mesh file that are mirrors.");
+  section.declare("Albedo ids", "", "Those of `vacuum` walls that have the albedo.");
+  section.declare("Albedo", "0", "Of the walls that `Inflow ids` and `Albedo ids` name.");
 }
 
 Boundary read_boundary(const ParameterSection &root)
 {
   const auto section = root.subsection("Boundary");
-  return {read_end(section, "Left"), read_end(section, "Right")};
+  const SectionScope &scope = SectionScope::of(root);
+  Boundary boundary;
+  if (scope.has_mesh_file) {
+    boundary.ids = read_walls(section);
+    return boundary;
+  }
+  for (std::size_t side = 0; side < 2 * std::size_t{scope.dimension}; ++side)
+    boundary.*sides[side] = read_end(section, side_names[side]);
+  return boundary;
 }
 
 void declare_degree(const ParameterSection &root)
 {
   root.subsection("Mesh").declare(
-      "Degree", "1", "The degree of rho, 1 to 6. Above 1 it needs the scheme `implicit`.");
+      "Degree", "auto",
+      "The degree of rho: 1 to 6 for a slab, where above 1 it needs the scheme `implicit`, and "
+      "otherwise 1 to 4. `auto` is 1 for a slab, and otherwise 2.");
 }
 
 unsigned read_degree(const ParameterSection &root)
 {
-  return static_cast<unsigned>(root.subsection("Mesh").integer("Degree", 1, limits::degree));
+  return static_cast<unsigned>(
+      read_count(root.subsection("Mesh"), "Degree", {1, 2, 2}, 1, limits::degree));
+}
+
+std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary &boundary,
+                                                                  unsigned dimension)
+{
+  std::vector<std::pair<std::string, const BoundaryEnd *>> walls;
+  if (boundary.ids && dimension > 1)
+    for (const auto &wall : *boundary.ids)
+      walls.emplace_back("Boundary/", &wall.second);
+  else
+    for (std::size_t side = 0; side < 2 * std::size_t{dimension}; ++side)
+      walls.emplace_back(concat("Boundary/", side_names[side]), &(boundary.*sides[side]));
+  return walls;
 }
 
 } // namespace MicroMacro::internal

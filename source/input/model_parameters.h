@@ -12,12 +12,26 @@ void declare_model(const ParameterSection &root);
 /// `epsilon` and the names of `Model/Constants`. Those in @p overrides take their values there.
 Constants read_constants(const ParameterSection &root, const Constants &overrides);
 
+/// @p root with those constants. It must know the dimension.
+ParameterSection with_own_constants(const ParameterSection &root, const Constants &overrides);
+
 /// @p root with the columns of `Model/Tables`, whose layers begin at @p left. It must know the
 /// constants.
 ParameterSection with_tables(const ParameterSection &root, double left);
 
 /// @p root must know the constants and the tables.
 Model read_model(const ParameterSection &root, double epsilon);
+
+/// In the order of the faces of a cell.
+constexpr std::array<BoundaryEnd Boundary::*, 6> sides = {&Boundary::left,   &Boundary::right,
+                                                          &Boundary::bottom, &Boundary::top,
+                                                          &Boundary::back,   &Boundary::front};
+constexpr std::array<const char *, 6> side_names = {"Left", "Right", "Bottom",
+                                                    "Top",  "Back",  "Front"};
+
+/// The walls that a problem of this dimension has, each with the start of its keys.
+std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary &boundary,
+                                                                  unsigned dimension);
 
 void declare_boundary(const ParameterSection &root);
 Boundary read_boundary(const ParameterSection &root);

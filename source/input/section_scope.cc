@@ -84,4 +84,15 @@ void resolve(const ParameterSection &section, const std::string &key, const std:
   SectionScope::of(section).records->resolved.emplace(section.path(key), value);
 }
 
+std::uint64_t read_count(const ParameterSection &section, const std::string &key,
+                         const std::array<std::uint64_t, 3> &automatic, std::uint64_t lowest,
+                         std::uint64_t highest)
+{
+  if (!is_automatic(section, key))
+    return section.integer(key, lowest, highest);
+  const std::uint64_t count = automatic.at(SectionScope::of(section).dimension - 1);
+  resolve(section, key, std::to_string(count));
+  return count;
+}
+
 } // namespace MicroMacro::internal

@@ -49,6 +49,7 @@ public:
 
   Symbols symbols;
   unsigned dimension = 1;
+  bool has_mesh_file = false;
   /// The ends of the layers of all tables.
   std::vector<double> layer_ends;
   std::shared_ptr<Records> records = std::make_shared<Records>();
@@ -64,6 +65,11 @@ Coefficient read_coefficient(const ParameterSection &section, const std::string 
 
 /// Whether the value is `auto`.
 bool is_automatic(const ParameterSection &section, const std::string &key);
+
+/// A whole number, for which `auto` depends on the dimension.
+std::uint64_t read_count(const ParameterSection &section, const std::string &key,
+                         const std::array<std::uint64_t, 3> &automatic, std::uint64_t lowest,
+                         std::uint64_t highest);
 
 /// Notes what `auto` means in this run.
 void resolve(const ParameterSection &section, const std::string &key, const std::string &value);

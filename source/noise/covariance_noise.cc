@@ -3,6 +3,7 @@
 #include "algebra/eigenvalues.h"
 #include "base/limits.h"
 #include "base/text.h"
+#include "input/section_scope.h"
 #include "machine/resources.h"
 #include "noise/stand_ins.h"
 
@@ -16,21 +17,36 @@ namespace {
 
 using internal::concat;
 using internal::Matrix;
+using internal::Position;
+using Covariance = std::function<double(const Position &, const Position &)>;
+
+Covariance read_covariance(const ParameterSection &section)
+{
+  const auto &scope = internal::SectionScope::of(section);
+  if (scope.dimension == 1)
+    return [function = section.expression("Function", {"x", "y"})](
+               const Position &a, const Position &b) { return function(a[0], b[0]); };
+  const internal::Variables variables = {{"x1", 0}, {"y1", 1}, {"z1", 2}, {"x2", 3},
+                                         {"y2", 4}, {"z2", 5}, {"r", 6}};
+  return [function = scope.parse(section.path("Function"), section.text("Function"), variables)](
+             const Position &a, const Position &b) {
+    return function(
+        {a[0], a[1], a[2], b[0], b[1], b[2], std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2])});
+  };
+}
 
 class CovarianceNoise : public NoiseModel, public internal::GivenByCovariance {
 public:
   static void declare_parameters(const ParameterSection &section)
   {
-    section.declare("Function", "1", "C, in x and y: symmetric and positive semi-definite.");
+    section.declare("Function", "1",
+                    "C, symmetric and positive semi-definite: in x and y for a slab, and otherwise "
+                    "in x1, y1, z1, x2, y2, z2 and their distance r.");
   }
 
-  explicit CovarianceNoise(std::function<double(double, double)> covariance)
-      : covariance(std::move(covariance))
-  {
-  }
+  explicit CovarianceNoise(Covariance covariance) : covariance(std::move(covariance)) {}
 
-  explicit CovarianceNoise(const ParameterSection &section)
-      : covariance(section.expression("Function", {"x", "y"}))
+  explicit CovarianceNoise(const ParameterSection &section) : covariance(read_covariance(section))
   {
   }
 
@@ -59,7 +75,10 @@ public:
     return values;
   }
 
-  double covariance_at(double x, double y) const override { return covariance(x, y); }
+  double covariance_at(const Position &a, const Position &b) const override
+  {
+    return covariance(a, b);
+  }
 
   std::string parameter_at_fault() const override { return "Noise/Covariance/Function"; }
 
@@ -85,7 +104,7 @@ private:
     double largest = 0;
     for (std::size_t i = 0; i < x.size(); ++i)
       for (std::size_t j = 0; j < x.size(); ++j) {
-        matrix(i, j) = covariance(x[i], x[j]);
+        matrix(i, j) = covariance({x[i]}, {x[j]});
         if (!std::isfinite(matrix(i, j)))
           throw InputError(parameter_at_fault(), "the covariance is not finite: " + entry(i, j));
         largest = std::max(largest, std::abs(matrix(i, j)));
@@ -104,7 +123,7 @@ private:
     return system;
   }
 
-  std::function<double(double, double)> covariance;
+  Covariance covariance;
 };
 
 MICROMACRO_REGISTER_NOISE_MODEL(CovarianceNoise, "covariance",
@@ -113,6 +132,14 @@ MICROMACRO_REGISTER_NOISE_MODEL(CovarianceNoise, "covariance",
 } // namespace
 
 std::shared_ptr<const NoiseModel> covariance_noise(std::function<double(double, double)> covariance)
+{
+  return covariance_noise_in_space(
+      [covariance = std::move(covariance)](const Position &a, const Position &b) {
+        return covariance(a[0], b[0]);
+      });
+}
+
+std::shared_ptr<const NoiseModel> covariance_noise_in_space(Covariance covariance)
 {
   return std::make_shared<CovarianceNoise>(std::move(covariance));
 }

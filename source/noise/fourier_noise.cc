@@ -2,9 +2,12 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "input/section_scope.h"
+#include "machine/resources.h"
 
 #include <micromacro/base/error.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace MicroMacro {
@@ -22,15 +25,17 @@ std::optional<double> read_wavenumber(const ParameterSection &section)
 
 void FourierNoise::declare_parameters(const ParameterSection &section)
 {
-  section.declare("Highest mode", "100", "K. There are 2K + 1 modes.");
-  section.declare("Spectrum", "1/(k+1)", "q, in k.");
+  section.declare(
+      "Highest mode", "auto",
+      "K. A slab has 2K + 1 modes. `auto` is 100, or 4 in two dimensions and 2 in three.");
+  section.declare("Spectrum", "1/(k+1)", "q, in k, which is the length of the wave vector.");
   section.declare("Base wavenumber", "auto", "omega. `auto` is 2*pi/length.");
 }
 
 FourierNoise::FourierNoise(std::uint64_t highest_mode,
                            const std::function<double(double)> &spectrum,
                            std::optional<double> base_wavenumber)
-    : base_wavenumber(base_wavenumber)
+    : spectrum_of_length(spectrum), base_wavenumber(base_wavenumber)
 {
   limits::require_range("Noise/Fourier/Highest mode", highest_mode, 0, limits::fourier_modes);
   if (base_wavenumber && !(std::abs(*base_wavenumber) < 1e100))
@@ -40,7 +45,7 @@ FourierNoise::FourierNoise(std::uint64_t highest_mode,
 }
 
 FourierNoise::FourierNoise(const ParameterSection &section)
-    : FourierNoise(section.integer("Highest mode", 0, limits::fourier_modes),
+    : FourierNoise(read_count(section, "Highest mode", {100, 4, 2}, 0, limits::fourier_modes),
                    section.expression("Spectrum", {"k"}), read_wavenumber(section))
 {
 }
@@ -55,6 +60,40 @@ std::vector<std::vector<double>> FourierNoise::modes(const std::vector<double> &
       values[2 * k - 1][i] = spectrum[k] * (std::cos(phase) + std::sin(phase));
       values[2 * k][i] = spectrum[k] * (std::cos(phase) - std::sin(phase));
     }
+  return values;
+}
+
+std::vector<std::vector<double>>
+FourierNoise::modes_in_space(const std::vector<std::array<double, 3>> &points,
+                             const std::vector<double> &sides) const
+{
+  const auto highest = static_cast<long>(spectrum.size()) - 1;
+  require_memory("Noise/Fourier/Highest mode",
+                 24. * points.size() * std::pow(1.8 * highest + 1, sides.size()),
+                 "use fewer modes or cells");
+  // The shortest first, and in one order for every K.
+  std::vector<std::array<long, 4>> vectors;
+  const long deepest = sides.size() > 2 ? highest : 0;
+  for (long i = 0; i <= highest; ++i)
+    for (long j = -highest; j <= highest; ++j)
+      for (long k = -deepest; k <= deepest; ++k)
+        if (i * i + j * j + k * k <= highest * highest &&
+            std::array{i, j, k} > std::array{0L, 0L, 0L})
+          vectors.push_back({i * i + j * j + k * k, i, j, k});
+  std::sort(vectors.begin(), vectors.end());
+
+  std::vector<std::vector<double>> values(1 + 2 * vectors.size(),
+                                          std::vector<double>(points.size(), spectrum[0]));
+  for (std::size_t m = 0; m < vectors.size(); ++m) {
+    const double size = spectrum_of_length(std::sqrt(vectors[m][0]));
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      double phase = 0;
+      for (std::size_t axis = 0; axis < sides.size(); ++axis)
+        phase += vectors[m][axis + 1] * wavenumber(sides[axis]) * points[i][axis];
+      values[2 * m + 1][i] = size * (std::cos(phase) + std::sin(phase));
+      values[2 * m + 2][i] = size * (std::cos(phase) - std::sin(phase));
+    }
+  }
   return values;
 }
 

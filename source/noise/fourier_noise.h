@@ -14,6 +14,10 @@ public:
 
   std::vector<std::vector<double>> modes(const std::vector<double> &x,
                                          double length) const override;
+  /// A pair for each wave vector of a half space that is no longer than K.
+  std::vector<std::vector<double>> modes_in_space(const std::vector<std::array<double, 3>> &points,
+                                                  const std::vector<double> &sides) const override;
+
   std::string parameter_at_fault() const override { return "Noise/Fourier/Spectrum"; }
 
   std::size_t n_modes() const { return 2 * spectrum.size() - 1; }
@@ -29,6 +33,7 @@ public:
   std::vector<double> spectrum;
 
 private:
+  std::function<double(double)> spectrum_of_length;
   std::optional<double> base_wavenumber;
 };
 

@@ -12,13 +12,15 @@
 namespace MicroMacro::internal {
 
 NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
-    : site_variance(sites.x.size())
+    : site_variance(sites.x.size() + sites.points.size())
 {
   if (!settings.model)
     throw InputError("Noise/Model", "no model is given; no_noise() is the one without modes");
   const auto *fourier = dynamic_cast<const FourierNoise *>(settings.model.get());
-  if (fourier == nullptr) {
+  if (fourier == nullptr || !sites.points.empty()) {
     tabulate(settings, sites);
+    if (fourier != nullptr)
+      site_variance.assign(site_variance.size(), site_variance[0]);
   } else {
     mode_count = fourier->n_modes();
     transform = plan_transform(*fourier, settings.amplitude, sites);
@@ -43,15 +45,17 @@ NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
 void NoiseField::tabulate(const NoiseSettings &settings, const NoiseSites &sites)
 {
 
-  const auto values = settings.model->modes(sites.x, sites.length);
+  const auto values = sites.points.empty()
+                          ? settings.model->modes(sites.x, sites.length)
+                          : settings.model->modes_in_space(sites.points, sites.sides);
   mode_count = values.size();
-  Matrix<double> table(sites.x.size(), mode_count);
+  Matrix<double> table(site_variance.size(), mode_count);
   for (std::size_t k = 0; k < mode_count; ++k) {
-    if (values[k].size() != sites.x.size())
-      throw InputError(
-          settings.model->parameter_at_fault(),
-          concat("mode ", k, " has ", values[k].size(), " values for ", sites.x.size(), " points"));
-    for (std::size_t site = 0; site < sites.x.size(); ++site) {
+    if (values[k].size() != site_variance.size())
+      throw InputError(settings.model->parameter_at_fault(),
+                       concat("mode ", k, " has ", values[k].size(), " values for ",
+                              site_variance.size(), " points"));
+    for (std::size_t site = 0; site < site_variance.size(); ++site) {
       table(site, k) = settings.amplitude * values[k][site];
       site_variance[site] += table(site, k) * table(site, k);
     }

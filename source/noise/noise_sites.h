@@ -1,10 +1,11 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 namespace MicroMacro::internal {
 
-/// Where on a line the noise is taken.
+/// Where the noise is taken.
 struct NoiseSites {
   /// Ascending.
   std::vector<double> x;
@@ -14,6 +15,11 @@ struct NoiseSites {
   /// sites, and a last site may stand at the right end.
   std::size_t equal_cells = 0;
   std::size_t sites_per_cell = 0;
+
+  /// In two and three dimensions, in the place of all that: the sites, and the sides of a box
+  /// around them.
+  std::vector<std::array<double, 3>> points = {};
+  std::vector<double> sides = {};
 };
 
 } // namespace MicroMacro::internal

@@ -2,6 +2,8 @@
 
 #include "noise/fourier_noise.h"
 
+#include <micromacro/base/error.h>
+
 #include <algorithm>
 
 namespace MicroMacro::internal {
@@ -26,6 +28,85 @@ private:
   std::function<Modes(const std::vector<double> &, double)> compute;
 };
 
+/// Cholesky's factor of a covariance, with the largest remaining variance as each pivot. The same
+/// elimination then gives the modes anywhere.
+class LowRankNoise : public NoiseModel {
+public:
+  LowRankNoise(const NoisePointer &model, const std::vector<Position> &points, double tolerance,
+               std::size_t most_modes)
+      : model(model), given(dynamic_cast<const GivenByCovariance &>(*model))
+  {
+    std::vector<double> left(points.size());
+    std::transform(points.begin(), points.end(), left.begin(),
+                   [&](const Position &at) { return given.covariance_at(at, at); });
+    const double largest = *std::max_element(left.begin(), left.end());
+    for (Modes modes; true;) {
+      const auto [lowest, highest] = std::minmax_element(left.begin(), left.end());
+      if (!(*lowest >= -1e-6 * largest))
+        throw InputError(parameter_at_fault(),
+                         "the covariance is not positive semi-definite on the mesh");
+      if (*highest <= tolerance * largest || modes.size() == most_modes)
+        break;
+      const auto pivot = static_cast<std::size_t>(highest - left.begin());
+      const Position &other = points[(pivot + points.size() / 3) % points.size()];
+      if (std::abs(given.covariance_at(points[pivot], other) -
+                   given.covariance_at(other, points[pivot])) > 1e-12 * largest)
+        throw InputError(parameter_at_fault(), "the covariance is not symmetric");
+      pivots.push_back({points[pivot], {}});
+      for (const auto &mode : modes)
+        pivots.back().values.push_back(mode[pivot]);
+      pivots.back().values.push_back(std::sqrt(*highest));
+      add_next_mode(points, modes);
+      for (std::size_t i = 0; i < points.size(); ++i)
+        left[i] -= modes.back()[i] * modes.back()[i];
+    }
+  }
+
+  Modes modes(const std::vector<double> &x, double length) const override
+  {
+    std::vector<Position> points(x.size());
+    std::transform(x.begin(), x.end(), points.begin(),
+                   [](double place) { return Position{place}; });
+    return modes_in_space(points, {length});
+  }
+
+  Modes modes_in_space(const std::vector<Position> &points,
+                       const std::vector<double> & /*sides*/) const override
+  {
+    Modes modes;
+    while (modes.size() < pivots.size())
+      add_next_mode(points, modes);
+    return modes;
+  }
+
+  std::string parameter_at_fault() const override { return model->parameter_at_fault(); }
+
+private:
+  struct Pivot {
+    Position at;
+    /// Of the modes up to its own.
+    std::vector<double> values;
+  };
+
+  void add_next_mode(const std::vector<Position> &points, Modes &modes) const
+  {
+    const Pivot &pivot = pivots[modes.size()];
+    std::vector<double> mode(points.size());
+    std::transform(points.begin(), points.end(), mode.begin(),
+                   [&](const Position &at) { return given.covariance_at(at, pivot.at); });
+    for (std::size_t k = 0; k < modes.size(); ++k)
+      for (std::size_t i = 0; i < points.size(); ++i)
+        mode[i] -= pivot.values[k] * modes[k][i];
+    for (double &value : mode)
+      value /= pivot.values.back();
+    modes.push_back(std::move(mode));
+  }
+
+  NoisePointer model;
+  const GivenByCovariance &given;
+  std::vector<Pivot> pivots;
+};
+
 } // namespace
 
 bool has_even_variance(const NoisePointer &model)
@@ -42,7 +123,7 @@ NoisePointer with_one_mode(const NoisePointer &model)
       values.assign(x.size(), fourier->variance_from(0));
     else if (const auto *given = dynamic_cast<const GivenByCovariance *>(model.get()))
       std::transform(x.begin(), x.end(), values.begin(),
-                     [&](double place) { return given->covariance_at(place, place); });
+                     [&](double place) { return given->covariance_at({place}, {place}); });
     else
       for (const auto &mode : model->modes(x, length))
         for (std::size_t i = 0; i < std::min(x.size(), mode.size()); ++i)
@@ -53,68 +134,20 @@ NoisePointer with_one_mode(const NoisePointer &model)
   });
 }
 
-NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span)
+NoisePointer with_fixed_modes(const NoisePointer &model, const std::vector<Position> &points,
+                              double tolerance, std::size_t most_modes)
 {
-  const auto *given = dynamic_cast<const GivenByCovariance *>(model.get());
-  if (given == nullptr)
+  if (dynamic_cast<const GivenByCovariance *>(model.get()) == nullptr)
     return model;
-  constexpr std::size_t n_points = 1024;
-  const auto place = [span](std::size_t i) {
-    return span.low + span.width() * (i + 0.5) / n_points;
-  };
-  const LowRankFactor factor(
-      n_points,
-      [&](std::size_t i, std::size_t j) { return given->covariance_at(place(i), place(j)); }, 1e-5,
-      256);
-  // The same elimination gives the modes anywhere.
-  return std::make_shared<ComputedNoise>(
-      [model, given, factor, place](const std::vector<double> &x, double) {
-        Modes modes;
-        for (const std::size_t pivot : factor.pivots) {
-          std::vector<double> mode(x.size());
-          std::transform(x.begin(), x.end(), mode.begin(),
-                         [&](double at) { return given->covariance_at(at, place(pivot)); });
-          for (std::size_t k = 0; k < modes.size(); ++k)
-            for (std::size_t i = 0; i < x.size(); ++i)
-              mode[i] -= factor.modes[k][pivot] * modes[k][i];
-          for (double &value : mode)
-            value /= factor.modes[modes.size()][pivot];
-          modes.push_back(std::move(mode));
-        }
-        return modes;
-      });
+  return std::make_shared<LowRankNoise>(model, points, tolerance, most_modes);
 }
 
-LowRankFactor::LowRankFactor(std::size_t n_points,
-                             const std::function<double(std::size_t, std::size_t)> &covariance,
-                             double tolerance, std::size_t most_modes)
+NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span)
 {
-  std::vector<double> left(n_points);
-  double largest = 0;
-  for (std::size_t i = 0; i < n_points; ++i) {
-    left[i] = covariance(i, i);
-    largest = std::max(largest, std::abs(left[i]));
-  }
-  while (largest > 0) {
-    const auto [lowest, highest] = std::minmax_element(left.begin(), left.end());
-    remainder = {*lowest / largest, *highest / largest};
-    if (remainder.high <= tolerance || remainder.low < -1e-6 || modes.size() == most_modes)
-      break;
-    const auto pivot = static_cast<std::size_t>(highest - left.begin());
-    std::vector<double> mode(n_points);
-    for (std::size_t i = 0; i < n_points; ++i)
-      mode[i] = covariance(i, pivot);
-    for (const auto &earlier : modes)
-      for (std::size_t i = 0; i < n_points; ++i)
-        mode[i] -= earlier[pivot] * earlier[i];
-    const double norm = std::sqrt(left[pivot]);
-    for (std::size_t i = 0; i < n_points; ++i) {
-      mode[i] /= norm;
-      left[i] -= mode[i] * mode[i];
-    }
-    modes.push_back(std::move(mode));
-    pivots.push_back(pivot);
-  }
+  std::vector<Position> points(1024);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    points[i] = {span.low + span.width() * (i + 0.5) / points.size()};
+  return with_fixed_modes(model, points, 1e-5, 256);
 }
 
 } // namespace MicroMacro::internal

@@ -8,6 +8,7 @@
 
 namespace MicroMacro::internal {
 
+using Position = std::array<double, 3>;
 using NoisePointer = std::shared_ptr<const NoiseModel>;
 
 /// A model whose modes, if it has any, are constant.
@@ -17,7 +18,7 @@ class UniformNoise : public NoiseModel {};
 class GivenByCovariance {
 public:
   virtual ~GivenByCovariance() = default;
-  virtual double covariance_at(double x, double y) const = 0;
+  virtual double covariance_at(const Position &a, const Position &b) const = 0;
 };
 
 /// Whether the model is known to have the same variance everywhere.
@@ -26,21 +27,12 @@ bool has_even_variance(const NoisePointer &model);
 /// One mode with the variance of @p model, which is all that the mean depends on.
 NoisePointer with_one_mode(const NoisePointer &model);
 
-/// @p model, or one close to it, with the same modes on every mesh of @p span.
+/// @p model, or one within @p tolerance of its variance at @p points, with the same modes on every
+/// mesh. Throws an InputError if it is no covariance.
+NoisePointer with_fixed_modes(const NoisePointer &model, const std::vector<Position> &points,
+                              double tolerance, std::size_t most_modes);
+
+/// The same in one dimension, to 1e-5.
 NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span);
-
-/// Cholesky's factor of a covariance with pivoting, by (mode, point), until what is left of the
-/// variance is below @p tolerance times its largest value.
-struct LowRankFactor {
-  LowRankFactor(std::size_t n_points,
-                const std::function<double(std::size_t, std::size_t)> &covariance, double tolerance,
-                std::size_t most_modes);
-
-  std::vector<std::vector<double>> modes;
-  std::vector<std::size_t> pivots;
-  /// The variance that the modes leave, relative to the largest. A negative one means that it is no
-  /// covariance.
-  Span remainder;
-};
 
 } // namespace MicroMacro::internal

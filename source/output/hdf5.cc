@@ -44,7 +44,12 @@ public:
         shape.empty() ? H5Screate(H5S_SCALAR)
                       : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
     if (dataset.texts.empty())
-      return write_dataset(dataset.name, H5T_NATIVE_DOUBLE, space, dataset.values.data());
+      return dataset.is_integer
+                 ? write_dataset(
+                       dataset.name, H5T_NATIVE_INT64, space,
+                       std::vector<std::int64_t>(dataset.values.begin(), dataset.values.end())
+                           .data())
+                 : write_dataset(dataset.name, H5T_NATIVE_DOUBLE, space, dataset.values.data());
     if (shape.empty())
       return write_dataset(dataset.name, Handle(string_type(dataset.texts[0].size() + 1)), space,
                            dataset.texts[0].c_str());

@@ -67,6 +67,8 @@ std::string run_json(const Results &results)
       {"order", problem.time.scheme == Scheme::implicit && !problem.time.steady
                     ? std::to_string(problem.time.order)
                     : "null"},
+      {"iterations", number(medium.mean_iterations)},
+      {"most_iterations", number(medium.most_iterations)},
       {"realizations", std::to_string(results.outcome.result.realizations)},
       {"realizations_resumed", std::to_string(facts.realizations_resumed)},
       {"seconds", number(facts.seconds)},

@@ -43,7 +43,7 @@ public:
 
   Fields fields(double time, const std::vector<double> &state) const override;
   const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
-  const std::vector<double> &energy_weights() const override { return observer.energy_weights(); }
+  std::vector<double> energy_weights() const override { return observer.energy_weights(); }
   std::vector<double> on_density_dofs(std::vector<double> values) const override
   {
     return observer.on_density_dofs(std::move(values));

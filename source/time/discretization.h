@@ -22,18 +22,24 @@ public:
   // The state. Its first entries are ρ at the nodes.
   virtual const Layout &layout() const = 0;
   virtual std::vector<double> initial_state() const = 0;
-  /// Where the noise of each unknown is taken.
-  virtual std::vector<std::size_t> unknown_sites() const = 0;
 
   // The step.
   /// The result must not outlive this object.
   virtual Stepper<double> make_stepper(double length) const = 0;
+  /// Whether its lanes are free for realizations. Otherwise they hold directions.
+  virtual bool takes_batches() const { return true; }
   /// The longest step that the scheme would choose without noise. It may be infinite.
   virtual double longest_automatic_step() const = 0;
   /// Throws an InputError if the scheme cannot take such steps, and gives a warning if in doubt.
   virtual std::optional<std::string> check_step(double length) const = 0;
   virtual bool load_depends_on_time() const = 0;
   virtual const TimedData &timed_data() const = 0;
+
+  // What only batches need.
+  /// Where the noise of each unknown is taken.
+  virtual std::vector<std::size_t> unknown_sites() const { return {}; }
+  /// The energy is Σₖ weightₖ yₖ².
+  virtual std::vector<double> energy_weights() const { return {}; }
 
   // What a host changes between steps. These leave all as it was if they throw.
   virtual void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption) = 0;
@@ -43,11 +49,13 @@ public:
   virtual void look_ahead(const Span &window, bool is_thorough) = 0;
 
   // What is observed.
-  virtual Fields fields(double time, const std::vector<double> &state) const = 0;
+  /// What an ensemble averages of a state. Its first entries are ρ at the nodes.
+  virtual std::vector<double> observed(std::vector<double> state) const { return state; }
+  virtual std::size_t observed_size() const { return layout().size(); }
+  virtual Fields fields(double time, const std::vector<double> &observed) const = 0;
   /// The probes, and then the integrals.
   virtual const std::vector<NodeWeights> &detectors() const = 0;
-  /// The energy is Σₖ weightₖ yₖ².
-  virtual const std::vector<double> &energy_weights() const = 0;
+
   /// A field of the nodes on the degrees of freedom, which repeat the nodes of periodic walls.
   virtual std::vector<double> on_density_dofs(std::vector<double> values) const = 0;
 

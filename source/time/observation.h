@@ -3,6 +3,7 @@
 // What a Discretization tells about its fields, to the error estimates and to the files.
 
 #include <array>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -48,6 +49,7 @@ struct Dataset {
   std::vector<double> values;
   /// In the place of the values.
   std::vector<std::string> texts = {};
+  bool is_integer = false;
 };
 
 struct MediumFacts {
@@ -56,6 +58,9 @@ struct MediumFacts {
   double gap;
   std::size_t n_cells;
   std::size_t n_velocities;
+  /// Of GMRES in a stage, on average and at most. NaN for direct solves.
+  double mean_iterations = NAN;
+  double most_iterations = NAN;
 };
 
 /// A sum of sizes in which the order of the values counts.

@@ -70,7 +70,10 @@ void declare_solver(const ParameterSection &section)
                          "it. `petsc`: a KSP solve in each step, on one thread.");
   section.declare("PETSc options", "",
                   "Such as `-ksp_type gmres -pc_type jacobi`. The default is a direct solve, and "
-                  "iterations stop at a relative residual of 1e-14.");
+                  "iterations stop at a relative residual of 1e-14. In two and three dimensions, "
+                  "`-ksp_` options go to GMRES and `-pc_` options to the diffusion matrix.");
+  section.declare("Tolerance", "1e-8",
+                  "Of GMRES in two and three dimensions, relative to the solution.");
 }
 
 /// The explicit scheme solves nothing, and what is left unread is reported as having no effect.
@@ -78,23 +81,39 @@ SolverSettings read_solver(const ParameterSection &section, Scheme scheme)
 {
   if (scheme == Scheme::explicit_upwind)
     return {};
+  if (SectionScope::of(section).dimension > 1)
+    return {CollisionSolver::factored, plain_symbols(section.text("PETSc options")),
+            section.number("Tolerance")};
   return {static_cast<CollisionSolver>(section.choice("Collision solver", solver_names)),
           plain_symbols(section.text("PETSc options"))};
 }
 
-void check_scheme(const Problem &problem)
+void check_periodic_sides(const Problem &problem, unsigned dimension)
 {
-  const bool left_is_periodic = problem.boundary.left.kind == BoundaryKind::periodic;
-  if (left_is_periodic != (problem.boundary.right.kind == BoundaryKind::periodic))
-    throw InputError(left_is_periodic ? "Boundary/Right" : "Boundary/Left",
-                     concat("this end is a wall, but Boundary/",
-                            left_is_periodic ? "Left" : "Right",
-                            " is periodic; make both periodic or neither"));
+  const auto walls = walls_of(problem.boundary, dimension);
+  const auto is_periodic = [&](std::size_t k) {
+    return walls[k].second->kind == BoundaryKind::periodic;
+  };
+  for (std::size_t k = 0; k < walls.size(); ++k)
+    if (problem.boundary.ids && dimension > 1 ? is_periodic(k)
+                                              : is_periodic(k ^ 1U) && !is_periodic(k))
+      throw InputError(walls[k].first, problem.boundary.ids && dimension > 1
+                                           ? "walls that are given by their ids cannot be periodic"
+                                           : "this end is a wall, but " + walls[k ^ 1U].first +
+                                                 " is periodic; make both periodic or neither");
+}
+
+void check_scheme(const Problem &problem, unsigned dimension)
+{
   if (problem.time.scheme == Scheme::implicit)
     return;
   const std::string scheme = "the scheme " + name_of(problem.time.scheme);
   const std::string advice = "; use Time/Scheme = implicit";
-  if (!left_is_periodic)
+  if (dimension > 1)
+    throw InputError("Time/Scheme",
+                     scheme + " is on a staggered grid, which exists in one dimension only" +
+                         advice);
+  if (!is_periodic(problem))
     throw InputError("Boundary/Left", scheme + " has no walls" + advice);
   if (problem.time.steady || problem.time.order != 2)
     throw InputError(problem.time.steady ? "Time/Steady" : "Time/Order",
@@ -107,16 +126,20 @@ void check_scheme(const Problem &problem)
 
 void check_end(const Problem &problem, const BoundaryEnd &end, const std::string &key)
 {
+  const bool has_ids = key == "Boundary/";
+  const std::string albedo_key = key + (has_ids ? "Albedo" : " albedo");
   const bool is_open = end.kind == BoundaryKind::inflow || end.kind == BoundaryKind::vacuum;
   if (!(end.albedo >= 0 && end.albedo <= 1))
-    throw InputError(key + " albedo", concat(end.albedo, " is not between 0 and 1"));
+    throw InputError(albedo_key, concat(end.albedo, " is not between 0 and 1"));
   if (end.albedo == 1 && problem.model.epsilon == 0 && end.kind == BoundaryKind::inflow)
     throw InputError(
-        key + " albedo",
+        albedo_key,
         "at Epsilon = 0, what flows in through a wall that returns everything has no bound");
   if (problem.time.steady && (end.beam.depends_on_time() ||
                               (end.kind == BoundaryKind::inflow && end.inflow.depends_on_time())))
-    throw InputError(key + (end.beam.depends_on_time() ? " beam" : " inflow"),
+    throw InputError(key + (end.beam.depends_on_time() ? " beam"
+                            : has_ids                  ? "Inflow"
+                                                       : " inflow"),
                      "it depends on t, so there is no steady state");
   if (is_zero(end.beam))
     return;
@@ -150,14 +173,18 @@ Problem read_problem(const ParameterSection &root, bool has_tolerance)
   problem.model = read_model(root, scope.symbols.constants.at("epsilon"));
   problem.degree = read_degree(root);
   problem.boundary = read_boundary(root);
-  const bool has_walls = problem.boundary.left.kind != BoundaryKind::periodic ||
-                         problem.boundary.right.kind != BoundaryKind::periodic;
+  const auto walls = walls_of(problem.boundary, scope.dimension);
+  const bool has_walls =
+      scope.has_mesh_file || std::any_of(walls.begin(), walls.end(), [](const auto &wall) {
+        return wall.second->kind != BoundaryKind::periodic;
+      });
   const bool has_beam =
       !is_zero(problem.boundary.left.beam) || !is_zero(problem.boundary.right.beam);
   problem.velocity = read_velocity(
       root, has_beam || (has_walls && (has_tolerance || !scope.records->tables.empty())));
   problem.noise = read_noise(root);
-  problem.time = read_time(root.subsection("Time"), has_walls || problem.degree > 1, has_tolerance);
+  problem.time = read_time(root.subsection("Time"),
+                           has_walls || problem.degree > 1 || scope.dimension > 1, has_tolerance);
   problem.solver = read_solver(root.subsection("Solver"), problem.time.scheme);
   return problem;
 }
@@ -173,7 +200,7 @@ const std::string &name_of(Scheme scheme)
   return scheme_names.at(static_cast<std::size_t>(scheme) + 1);
 }
 
-void check_problem(const Problem &problem)
+void check_problem(const Problem &problem, unsigned dimension)
 {
   // The g equation holds ε², which must stay a normal double.
   const double epsilon = problem.model.epsilon;
@@ -184,9 +211,10 @@ void check_problem(const Problem &problem)
   if (!problem.velocity.kernel)
     throw InputError("Collision/Kernel", "no kernel is given");
   limits::require_range("Mesh/Degree", problem.degree, 1, limits::degree);
-  check_end(problem, problem.boundary.left, "Boundary/Left");
-  check_end(problem, problem.boundary.right, "Boundary/Right");
-  check_scheme(problem);
+  for (const auto &[key, end] : walls_of(problem.boundary, dimension))
+    check_end(problem, *end, key);
+  check_periodic_sides(problem, dimension);
+  check_scheme(problem, dimension);
   if (problem.time.steady && problem.model.source.depends_on_time())
     throw InputError("Model/Source", "it depends on t, so there is no steady state");
   if (problem.time.order != 2 && problem.time.order != 4)

@@ -26,6 +26,6 @@ double end_time(const Problem &problem);
 bool uses_ksp(const Problem &problem);
 
 /// The checks that need no mesh.
-void check_problem(const Problem &problem);
+void check_problem(const Problem &problem, unsigned dimension);
 
 } // namespace MicroMacro::internal

@@ -42,6 +42,25 @@ void Path<Scalar>::advance_mean(const Interval<Scalar> &interval, const Interrup
   }
 }
 
+std::vector<double> factor_of_path(const NoiseField &noise, const BrownianPaths &paths,
+                                   std::uint64_t realization, const Stage<double> &stage,
+                                   NoiseBuffers &buffers, const std::vector<double> *normals)
+{
+  if (!stage.noise_step || noise.is_zero() || std::isinf(stage.end))
+    return stage.stepper.mean_factor;
+  const std::size_t lane = realization % n_lanes;
+  if (normals == nullptr)
+    paths.draw(realization - lane, *stage.noise_step, buffers);
+  else
+    for (std::size_t k = 0; k < normals->size(); ++k)
+      std::fill_n(buffers.normals[k].values, n_lanes, (*normals)[k]);
+  noise.make_factor(stage.law, buffers);
+  std::vector<double> factor(buffers.factor.size());
+  for (std::size_t site = 0; site < factor.size(); ++site)
+    factor[site] = buffers.factor[site][lane];
+  return factor;
+}
+
 std::string name_of_mean(const NoiseField &noise)
 {
   return noise.is_zero() ? "realization 0" : "the exact mean";
@@ -66,7 +85,7 @@ std::vector<Fields> mean_fields(const Discretization &discretization, const Sche
                     name_of_mean(discretization.noise()));
   std::vector<Fields> means;
   const auto record = [&](double time) {
-    means.push_back(discretization.fields(time, path.state.values()));
+    means.push_back(discretization.fields(time, discretization.observed(path.state.values())));
   };
   record(0);
   follow_mean(path, StepperCache<double>(discretization), schedule, interrupt, record);

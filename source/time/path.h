@@ -1,6 +1,7 @@
 #pragma once
 
 #include "machine/interrupt.h"
+#include "noise/brownian_paths.h"
 #include "time/discretization.h"
 #include "time/interval.h"
 #include "time/state.h"
@@ -38,6 +39,13 @@ private:
   std::string subject;
   std::vector<Scalar> work;
 };
+
+/// The noise's factor for one realization: its lane of a batch's, so that a lone path is that
+/// realization of an ensemble. The normals are the seed's unless @p normals are given.
+std::vector<double> factor_of_path(const NoiseField &noise, const BrownianPaths &paths,
+                                   std::uint64_t realization, const Stage<double> &stage,
+                                   NoiseBuffers &buffers,
+                                   const std::vector<double> *normals = nullptr);
 
 /// What errors call the path of the mean.
 std::string name_of_mean(const NoiseField &noise);

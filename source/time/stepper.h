@@ -37,4 +37,8 @@ struct Stepper {
   std::function<void(const Batch &, StartTime)> advance_batch;
 };
 
+/// For a step that has no batches: takes each lane in turn through the PETSc vectors of one path.
+std::function<void(const Batch &, StartTime)> lane_by_lane(const Layout &layout,
+                                                           const Stepper<double> &stepper);
+
 } // namespace MicroMacro::internal

@@ -21,7 +21,9 @@ void declare_velocity(const ParameterSection &root)
       "Gauss-Legendre on [-1, 1]; the same on each half, which is the one for walls; v = -1 and 1; "
       "or panels that end at 0, near 0 and where the data jump in v. `auto` is `gauss`, or "
       "`double-gauss` with a beam, or with walls and a table or a tolerance.");
-  section.declare("Points", "16", "The number of velocities in all. `telegraph` ignores it.");
+  section.declare("Points", "auto",
+                  "The number of velocities in all, which `telegraph` ignores. In two and three "
+                  "dimensions, the order n: n^2 and 2 n^2 directions. `auto` is 16, 8 and 4.");
   declare_plugins(root.subsection("Collision"), "Kernel", CollisionKernel::family, "one-group",
                   "The collision operator, whose numbers may depend on the position.");
 }
@@ -30,7 +32,8 @@ VelocitySettings read_velocity(const ParameterSection &root, bool prefers_halves
 {
   const auto section = root.subsection("Velocity");
   VelocitySettings settings;
-  settings.points = static_cast<unsigned>(section.integer("Points", 0, limits::velocities));
+  settings.points =
+      static_cast<unsigned>(read_count(section, "Points", {16, 8, 4}, 0, limits::velocities));
   if (const unsigned choice = section.choice("Quadrature", rule_names); choice > 0) {
     settings.quadrature = static_cast<VelocityRule>(choice - 1);
   } else {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "input/axis.h"
 #include "slab/equation.h"
-#include "slab/mesh.h"
 #include "slab/observables.h"
 #include "slab/slab.h"
 #include "slab/steps/make_stepper.h"

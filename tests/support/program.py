@@ -79,7 +79,23 @@ KEYS = {
     "left_cosine": "Boundary/Left beam cosine",
     "right_cosine": "Boundary/Right beam cosine",
     "left_albedo": "Boundary/Left albedo",
-    "right_albedo": "Boundary/Right albedo",
+        "right_albedo": "Boundary/Right albedo",
+    "dimension": "Mesh/Dimension",
+    "y_bottom": "Mesh/Bottom",
+    "y_top": "Mesh/Top",
+    "z_back": "Mesh/Back",
+    "z_front": "Mesh/Front",
+    "mesh": "Mesh/File",
+    "refinements": "Mesh/Refinements",
+    "bottom": "Boundary/Bottom",
+    "top": "Boundary/Top",
+    "back": "Boundary/Back",
+    "front": "Boundary/Front",
+    "inflow_ids": "Boundary/Inflow ids",
+    "inflow": "Boundary/Inflow",
+    "reflecting_ids": "Boundary/Reflecting ids",
+    "solver_tolerance": "Solver/Tolerance",
+
 }
 
 

@@ -23,4 +23,9 @@ void declare_parameters(dealii::ParameterHandler &handler);
 Settings parse_parameters(dealii::ParameterHandler &handler,
                           const std::map<std::string, double> &constants = {});
 
+/// The same for a DomainSolver, whose expressions have y, z, vx, vy, vz and material too. With
+/// @p walls_by_id the walls are those of the id lists, and otherwise the sides of a box.
+Settings parse_domain_parameters(dealii::ParameterHandler &handler, unsigned dimension,
+                                 bool walls_by_id);
+
 } // namespace MicroMacro

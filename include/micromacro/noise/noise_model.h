@@ -2,6 +2,7 @@
 
 #include <micromacro/base/plugin.h>
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -28,6 +29,12 @@ public:
   virtual std::vector<std::vector<double>> modes(const std::vector<double> &x,
                                                  double length) const = 0;
 
+  /// The same at @p points of two or three dimensions, in a box of the given @p sides. Unless a
+  /// model says otherwise, its modes depend on x alone.
+  virtual std::vector<std::vector<double>>
+  modes_in_space(const std::vector<std::array<double, 3>> &points,
+                 const std::vector<double> &sides) const;
+
   /// The parameter that is named if this model fails a check.
   virtual std::string parameter_at_fault() const { return "Noise/Model"; }
 };
@@ -49,6 +56,14 @@ std::shared_ptr<const NoiseModel> modal_noise(std::vector<std::function<double(d
 /// The Karhunen-Loève modes of C(x, y), which must be symmetric and positive semi-definite.
 std::shared_ptr<const NoiseModel>
 covariance_noise(std::function<double(double, double)> covariance);
+
+/// The given functions of the position, in any dimension.
+std::shared_ptr<const NoiseModel>
+modal_noise_in_space(std::vector<std::function<double(const std::array<double, 3> &)>> modes);
+
+/// The covariance of two positions, in any dimension.
+std::shared_ptr<const NoiseModel> covariance_noise_in_space(
+    std::function<double(const std::array<double, 3> &, const std::array<double, 3> &)> covariance);
 
 } // namespace MicroMacro
 

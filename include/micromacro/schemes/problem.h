@@ -44,6 +44,8 @@ struct SolverSettings {
   CollisionSolver collision_solver = CollisionSolver::factored;
   /// Options for the KSP, such as `-ksp_type gmres -pc_type jacobi`. Empty for a direct solve.
   std::string petsc_options;
+  /// Of GMRES in two and three dimensions, relative to the solution.
+  double tolerance = 1e-8;
 };
 
 /// The keys `Probes` and `Integrals` of `Output`: numbers that do not move with the mesh.

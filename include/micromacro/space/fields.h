@@ -13,9 +13,12 @@ struct Fields {
   double time = 0;
   /// ρ = Πf, on Solver::density_dof_handler().
   std::vector<double> density;
-  /// The flux Π(vg) = Π(vf)/ε, on Solver::flux_dof_handler().
+  /// The flux Π(vg) = Π(vf)/ε, on Solver::flux_dof_handler(). In two and three dimensions it has
+  /// one
+  /// field like the density for each axis, one after another.
   std::vector<double> flux;
-  /// f for each of Solver::velocities(), on Solver::flux_dof_handler(). It leaves out beams.
+  /// f for each of Solver::velocities(), on Solver::flux_dof_handler(). It leaves out beams, and is
+  /// empty in two and three dimensions.
   std::vector<std::vector<double>> distribution;
   /// ∫ρ.
   double mass = 0;
@@ -33,6 +36,9 @@ struct Fields {
   std::vector<double> probes = {};
   /// Each of its integrals.
   std::vector<double> integrals = {};
+  /// In two and three dimensions, in the place of left_outgoing and right_outgoing: the current
+  /// that leaves through each of DomainSolver::wall_names().
+  std::vector<double> outgoing = {};
 };
 
 } // namespace MicroMacro

@@ -3,6 +3,8 @@
 #include <micromacro/base/coefficient.h>
 
 #include <cmath>
+#include <map>
+#include <optional>
 
 namespace MicroMacro {
 
@@ -29,7 +31,7 @@ enum class BoundaryKind {
   reflecting ///< What leaves with v returns with −v.
 };
 
-/// One end of the mesh.
+/// One end of the mesh, or one wall.
 struct BoundaryEnd {
   /// Its condition.
   BoundaryKind kind = BoundaryKind::periodic;
@@ -49,6 +51,17 @@ struct Boundary {
   BoundaryEnd left;
   /// The end at the greatest x.
   BoundaryEnd right;
+  /// In two and three dimensions, the side of a box at the least y.
+  BoundaryEnd bottom = {};
+  /// The side at the greatest y.
+  BoundaryEnd top = {};
+  /// The side at the least z.
+  BoundaryEnd back = {};
+  /// The side at the greatest z.
+  BoundaryEnd front = {};
+  /// In the place of the sides, for a mesh of any shape: the walls by their boundary ids. Those
+  /// that it does not name are vacuum, and none is periodic.
+  std::optional<std::map<unsigned, BoundaryEnd>> ids = std::nullopt;
 };
 
 } // namespace MicroMacro

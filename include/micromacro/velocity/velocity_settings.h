@@ -16,7 +16,8 @@ enum class VelocityRule {
 struct VelocitySettings {
   /// The quadrature in v.
   VelocityRule quadrature = VelocityRule::gauss;
-  /// The number of velocities in all. The telegraph rule ignores it.
+  /// The number of velocities in all. The telegraph rule ignores it. In two and three dimensions it
+  /// is the order n: there are n² directions in the plane, and 2n² in space.
   unsigned points = 16;
   /// The collision operator.
   std::shared_ptr<const CollisionKernel> kernel = one_group_kernel();

@@ -1,8 +1,10 @@
-#include "slab/mesh.h"
+#include "input/axis.h"
 
 #include "base/limits.h"
+#include "base/lists.h"
 #include "base/text.h"
 #include "input/features.h"
+#include "input/model_parameters.h"
 #include "input/section_scope.h"
 
 #include <micromacro/base/error.h>
@@ -15,35 +17,73 @@ namespace MicroMacro::internal {
 void declare_mesh(const ParameterSection &root)
 {
   const auto section = root.subsection("Mesh");
+  section.declare_choice("Dimension", {"1", "2", "3"},
+                         "A slab, a plane in which nothing depends on z, or space.");
   section.declare("Left", "0", "The left end.");
   section.declare("Right", "auto",
                   "The right end. `auto` is the end of the layers of a table, or else 1.");
   section.declare(
       "Cells", "auto",
-      "The number of cells. `auto` is 200, with further ends where the layers of a table meet.");
+      "The number of cells: one for all axes, or one for each. `auto` is 200, or 16 in two "
+      "dimensions and 6 in three, with further ends where the layers of a table meet.");
   section.declare("Grading", "s",
-                  "An increasing map of s in [0, 1] onto [0, 1] that places the vertices.");
+                  "An increasing map of s in [0, 1] onto [0, 1] that places the vertices: one for "
+                  "all axes, or one for each, separated by semicolons.",
+                  ParameterSection::Kind::expression_list);
+  section.declare("Refinements", "0", "How often all cells are halved.");
 }
 
-MeshSettings read_mesh(const ParameterSection &root)
+unsigned read_dimension(const ParameterSection &root)
+{
+  return 1 + root.subsection("Mesh").choice("Dimension", {"1", "2", "3"});
+}
+
+unsigned read_refinements(const ParameterSection &root)
+{
+  return static_cast<unsigned>(root.subsection("Mesh").integer("Refinements", 0, 23));
+}
+
+MeshSettings read_axis(const ParameterSection &root, unsigned axis)
 {
   const auto section = root.subsection("Mesh");
-  const auto &layer_ends = SectionScope::of(root).layer_ends;
+  const SectionScope &scope = SectionScope::of(root);
+  const auto own_of = [&](const auto &all, const std::string &key) {
+    if (all.size() != 1 && all.size() != scope.dimension)
+      throw InputError(
+          section.path(key),
+          concat("it has ", all.size(), " entries, and the mesh has dimension ", scope.dimension));
+    return all[all.size() == 1 ? 0 : axis];
+  };
+  const auto &layer_ends = axis == 0 ? scope.layer_ends : std::vector<double>();
+  const std::size_t side = 2 * std::size_t{axis};
   MeshSettings mesh;
-  mesh.left = section.number("Left");
-  mesh.grading = section.expression("Grading", {"s"});
-  if (!is_automatic(section, "Right")) {
-    mesh.right = section.number("Right");
+  mesh.axis = axis;
+  mesh.left = section.number(side_names[side]);
+  mesh.grading = own_of(section.expressions("Grading", {"s"}), "Grading");
+  if (!is_automatic(section, side_names[side + 1])) {
+    mesh.right = section.number(side_names[side + 1]);
   } else {
     mesh.right = layer_ends.empty() ? 1 : *std::max_element(layer_ends.begin(), layer_ends.end());
-    resolve(section, "Right", exact_text(mesh.right));
+    resolve(section, side_names[side + 1], exact_text(mesh.right));
   }
-  if (!is_automatic(section, "Cells"))
-    mesh.cells = section.integer("Cells", 1, limits::cells);
-  else if (layer_ends.empty())
-    resolve(section, "Cells", std::to_string(mesh.cells));
-  else
+
+  constexpr std::array<std::uint64_t, 3> usual_cells = {200, 16, 6};
+  const auto counts = split_list(section.path("Cells"), section.text("Cells"), ',');
+  if (is_automatic(section, "Cells") && !scope.layer_ends.empty()) {
+    mesh.cells = usual_cells[scope.dimension - 1];
     mesh.layer_ends = layer_ends;
+  } else if (counts.size() < 2 || scope.dimension == 1) {
+    mesh.cells = read_count(section, "Cells", usual_cells, 1, limits::cells);
+  } else {
+    const double count = scope.parse(section.path("Cells"), own_of(counts, "Cells"), {})({});
+    if (!(count >= 1 && count <= limits::cells && count == std::floor(count)))
+      throw InputError(
+          section.path("Cells"),
+          concat(count, " is not a whole number from 1 to the limit of ", limits::cells));
+    mesh.cells = static_cast<std::size_t>(count);
+  }
+  mesh.cells <<= read_refinements(root);
+  limits::require_range("Mesh/Refinements", mesh.cells, 1, limits::cells);
   return mesh;
 }
 
@@ -51,8 +91,10 @@ std::vector<double> mesh_vertices(const MeshSettings &settings)
 {
   const double length = settings.right - settings.left;
   if (!(length >= 1e-50 && length <= 1e50))
-    throw InputError("Mesh/Right", concat(settings.right, " must be greater than Mesh/Left = ",
-                                          settings.left, ", by 1e-50 to 1e50"));
+    throw InputError(concat("Mesh/", side_names[2 * std::size_t{settings.axis} + 1]),
+                     concat(settings.right, " must be greater than Mesh/",
+                            side_names[2 * std::size_t{settings.axis}], " = ", settings.left,
+                            ", by 1e-50 to 1e50"));
   for (const double end : {0., 1.})
     if (!(std::abs(settings.grading(end) - end) <= 1e-12))
       throw InputError("Mesh/Grading", concat("it must increase from 0 to 1, but maps ", end,

@@ -6,6 +6,7 @@
 
 namespace MicroMacro::internal {
 
+/// The cells along one axis: of a slab, or of a box.
 struct MeshSettings {
   double left = 0;
   double right = 1;
@@ -13,11 +14,15 @@ struct MeshSettings {
   std::function<double(double)> grading = [](double s) { return s; };
   /// Places that become vertices too.
   std::vector<double> layer_ends = {};
+  unsigned axis = 0;
 };
 
 void declare_mesh(const ParameterSection &root);
 /// @p root must know the constants and the tables.
-MeshSettings read_mesh(const ParameterSection &root);
+MeshSettings read_axis(const ParameterSection &root, unsigned axis = 0);
+
+unsigned read_dimension(const ParameterSection &root);
+unsigned read_refinements(const ParameterSection &root);
 
 /// Throws an InputError unless they increase from the left end to the right.
 std::vector<double> mesh_vertices(const MeshSettings &settings);

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "algebra/matrix.h"
+
+#include <functional>
+#include <memory>
+#include <string>
+
+namespace MicroMacro::internal {
+
+/// Options for PETSc that several objects share, and that no other solver sees.
+class PetscSettings {
+public:
+  /// Throws an InputError if @p text is no list of options.
+  explicit PetscSettings(const std::string &text);
+  ~PetscSettings();
+
+  bool is_empty() const { return text.empty(); }
+  bool names_preconditioner() const { return text.find("-pc_") != std::string::npos; }
+  /// Throws an InputError on one that nothing has read.
+  void require_all_used() const;
+
+  struct Database;
+  const std::unique_ptr<Database> database;
+
+private:
+  std::string text;
+};
+
+/// An approximate inverse of a sparse matrix: PETSc's LU, or a cycle of hypre's multigrid.
+class Preconditioner {
+public:
+  /// @p settings must outlive this object.
+  Preconditioner(std::size_t size, const std::vector<MatrixEntry<double>> &entries, bool factors,
+                 unsigned dimension, const PetscSettings &settings);
+  ~Preconditioner();
+
+  /// In place.
+  void apply(double *x) const;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
+/// PETSc's GMRES for an operator that is given by its action.
+class Gmres {
+public:
+  using Operator = std::function<void(const double *x, double *result)>;
+
+  /// @p settings must outlive this object.
+  Gmres(std::size_t size, const PetscSettings &settings);
+  ~Gmres();
+
+  /// Replaces the right-hand side @p x by the solution, and gives the number of iterations. Throws
+  /// a RunError if the residual does not fall to @p tolerance times its first value.
+  unsigned solve(const Operator &apply, double *x, double tolerance) const;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
+} // namespace MicroMacro::internal

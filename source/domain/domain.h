@@ -1,0 +1,96 @@
+#pragma once
+
+#include "domain/domain_step.h"
+#include "time/discretization.h"
+
+namespace MicroMacro::internal {
+
+/// A problem in two or three dimensions on its mesh.
+class Domain : public Discretization {
+public:
+  Domain(std::shared_ptr<const DomainMesh> mesh, const Problem &problem, unsigned n_threads);
+
+  const Problem &problem() const override { return given; }
+  const NoiseField &noise() const override { return noise_field; }
+
+  const Layout &layout() const override { return unknowns; }
+  std::vector<double> initial_state() const override;
+
+  Stepper<double> make_stepper(double length) const override;
+  bool takes_batches() const override { return false; }
+  double longest_automatic_step() const override;
+  std::optional<std::string> check_step(double length) const override;
+  bool load_depends_on_time() const override { return loads.depend_on_time(); }
+  const TimedData &timed_data() const override { return loads.timed_data(); }
+
+  void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption) override;
+  void set_source(const Coefficient &source, double now) override;
+  void look_ahead(const Span &window, bool is_thorough) override;
+
+  /// ρ and each component of the flux at the nodes, the current through each wall, and the energy.
+  std::vector<double> observed(std::vector<double> state) const override;
+  std::size_t observed_size() const override
+  {
+    return (1 + grid.dimension) * grid.nodes.size() + grid.walls.size() + 1;
+  }
+  Fields fields(double time, const std::vector<double> &observed) const override;
+  const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
+  std::vector<double> on_density_dofs(std::vector<double> values) const override;
+  /// f for one direction, averaged over the cells at each node.
+  std::vector<double> distribution(const std::vector<double> &state, std::size_t direction) const;
+
+  unsigned dimension() const override { return grid.dimension; }
+  std::vector<Position> nodes() const override { return grid.nodes; }
+  std::vector<std::pair<std::string, double>> wall_currents(const Fields &fields) const override;
+  double largest_inflow(double time) const override
+  {
+    return loads.largest_inflow(std::isinf(time) ? 0 : time * (1 - 2e-14));
+  }
+  double inner_current(const Fields &fields) const override;
+  void overlap(const Discretization &other,
+               const std::function<void(const SharedPoint &)> &visit) const override;
+
+  MediumFacts facts() const override;
+  std::vector<double> fingerprint() const override;
+  std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const override;
+  std::string vtu(const Fields &mean, const std::vector<double> &deviation) const override
+  {
+    return elements->vtu(mean.time, mean.density, deviation, mean.flux);
+  }
+
+  std::vector<std::string> warnings() const override;
+
+  /// Whether the initial data, the source and the inflows are nowhere negative, as far as samples
+  /// show.
+  bool has_positive_data() const;
+
+  const std::shared_ptr<const DomainMesh> mesh;
+  const unsigned n_threads;
+
+private:
+  Problem given;
+
+public:
+  const std::shared_ptr<DomainElements> elements;
+  const DomainGrid grid;
+  const Directions directions;
+  /// With the same modes for any degree.
+  const std::shared_ptr<const NoiseModel> noise_model;
+
+private:
+  void require_steady_state() const;
+  double multiplication_rate() const;
+
+  const SweepPlan plan;
+  const NoiseField noise_field;
+  DomainMedium medium;
+  DomainLoads loads;
+  const Layout unknowns;
+  std::vector<NodeWeights> detector_weights;
+  mutable SolveCounts counts;
+};
+
+/// Throws an InputError on what two and three dimensions do not have, each with its reason.
+void check_domain_problem(const Problem &problem);
+
+} // namespace MicroMacro::internal

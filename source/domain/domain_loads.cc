@@ -1,0 +1,142 @@
+#include "domain/domain_loads.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+DomainLoads::DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times)
+    : medium(&medium), source(medium.grid, source, "Model/Source", times),
+      varies(source.depends_on_time())
+{
+  for (const auto &wall : medium.grid.walls)
+    if (wall.condition.kind == BoundaryKind::inflow) {
+      has_inflow = true;
+      inflow_has_lanes = inflow_has_lanes || wall.condition.inflow.depends_on_velocity();
+      varies = varies || wall.condition.inflow.depends_on_time();
+    }
+  look_ahead(times);
+  if (!varies)
+    of_step(0, 1, {});
+}
+
+void DomainLoads::look_ahead(const Span &window)
+{
+  if (!varies)
+    return;
+  std::vector<Coefficient> loads = {source.datum};
+  for (const auto &wall : medium->grid.walls)
+    if (wall.condition.kind == BoundaryKind::inflow)
+      loads.push_back(wall.condition.inflow);
+  const std::set<unsigned> materials(medium->grid.materials.begin(), medium->grid.materials.end());
+  Features in_time;
+  in_time.span = window;
+  for (const Coefficient &load : loads) {
+    const Formula &formula = Formula::of(load);
+    formula.require_cover(axis_t, window);
+    for (const unsigned material : materials)
+      if (material == *materials.begin() || (formula.axes() & bit(axis_material)) != 0)
+        in_time.merge(Scan(formula, box_of(medium->grid, window, material), bit(axis_t))[axis_t]);
+  }
+  Box box = box_of(medium->grid, window, *materials.begin());
+  box[axis_material].high = *materials.rbegin();
+  timed = TimedData(in_time, loads, box);
+  held_piece.reset();
+}
+
+std::size_t DomainLoads::source_size() const
+{
+  return is_zero(source.datum)                ? 0
+         : source.datum.depends_on_velocity() ? medium->micro_size()
+                                              : medium->grid.n_points();
+}
+
+std::vector<double> DomainLoads::inflows_at(double time) const
+{
+  const SweepPlan &plan = medium->plan;
+  std::vector<double> values;
+  for (const auto &at : plan.wall_points)
+    for (std::size_t lane = 0;
+         has_inflow && lane < (inflow_has_lanes ? plan.direction_of_lane.size() : 1); ++lane) {
+      // It need not be defined for the directions that leave.
+      const Position &v = medium->directions.v[plan.direction_of_lane[lane]];
+      const bool enters =
+          !inflow_has_lanes || v[0] * at.normal[0] + v[1] * at.normal[1] + v[2] * at.normal[2] < 0;
+      const BoundaryEnd &wall = medium->condition(at);
+      values.push_back(
+          wall.kind != BoundaryKind::inflow || !enters
+              ? 0
+              : wall.inflow.at({inside_position(medium->grid, at.point), v, time,
+                                medium->grid.materials[at.point / medium->grid.per_cell]}));
+      if (!std::isfinite(values.back()))
+        throw InputError(medium->grid.walls[at.wall].key,
+                         concat("the inflow is not finite at t = ", time));
+    }
+  return values;
+}
+
+std::vector<double> DomainLoads::values_at(double time) const
+{
+  std::vector<double> values(source_size());
+  const auto &lanes = medium->plan.direction_of_lane;
+  for (std::size_t point = 0; point < medium->grid.n_points() && !values.empty(); ++point)
+    if (!source.datum.depends_on_velocity())
+      values[point] = source(point, {}, time);
+    else
+      for (std::size_t lane = 0; lane < lanes.size(); ++lane)
+        values[medium->place_of(point, lane / n_lanes) + lane % n_lanes] =
+            source(point, medium->directions.v[lanes[lane]], time);
+  const auto inflows = inflows_at(time);
+  values.insert(values.end(), inflows.begin(), inflows.end());
+  return values;
+}
+
+LoadValues DomainLoads::view_of(const double *values) const
+{
+  return {source_size() > 0 ? values : nullptr, source.datum.depends_on_velocity(),
+          has_inflow ? values + source_size() : nullptr, inflow_has_lanes};
+}
+
+std::vector<LoadValues> DomainLoads::of_step(double start, double length,
+                                             const LoadTimes &times) const
+{
+  const auto piece = varies ? timed.constant_piece(start, length) : 0;
+  if (!piece)
+    held = timed.stage_values([&](double time) { return values_at(time); }, start, length, times,
+                              timed);
+  else if (piece != held_piece)
+    held = values_at(varies ? timed.middle_of(*piece) : 0);
+  held_piece = piece;
+  std::vector<LoadValues> stages;
+  for (std::size_t stage = 0; stage < times.count; ++stage)
+    stages.push_back(view_of(held.data() + (piece ? 0 : stage * (held.size() / times.count))));
+  return stages;
+}
+
+double DomainLoads::largest_inflow(double time) const
+{
+  const auto values = inflows_at(time);
+  std::vector<double> currents(medium->grid.walls.size() + 1);
+  for (std::size_t k = 0; k < medium->plan.wall_points.size() && has_inflow; ++k)
+    currents[medium->plan.wall_points[k].wall] += std::abs(
+        entering_current(medium->plan, {nullptr, false, values.data(), inflow_has_lanes}, k));
+  return *std::max_element(currents.begin(), currents.end());
+}
+
+double entering_current(const SweepPlan &plan, const LoadValues &loads, std::size_t wall_point)
+{
+  const SweepPlan::WallPoint &at = plan.wall_points[wall_point];
+  if (loads.inflow == nullptr || !loads.inflow_has_lanes)
+    return loads.inflow == nullptr ? 0 : at.half_range * loads.inflow[wall_point];
+  double current = 0;
+  for (std::size_t pack = 0; pack < plan.n_packs(); ++pack) {
+    const Lanes along = plan.along(pack, at.normal);
+    for (std::size_t lane = 0; lane < n_lanes; ++lane)
+      current -= plan.weights[pack][lane] * std::min(along[lane], 0.) *
+                 loads.inflow[(wall_point * plan.n_packs() + pack) * n_lanes + lane];
+  }
+  return current;
+}
+
+} // namespace MicroMacro::internal

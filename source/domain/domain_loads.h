@@ -1,0 +1,59 @@
+#pragma once
+
+#include "domain/domain_medium.h"
+#include "time/timed_data.h"
+
+namespace MicroMacro::internal {
+
+/// The source and the inflows at one time. Each has one value for each point, or one for each lane
+/// too.
+struct LoadValues {
+  /// Null where it is zero.
+  const double *source = nullptr;
+  bool source_has_lanes = false;
+  /// By the wall point, and in the same way.
+  const double *inflow = nullptr;
+  bool inflow_has_lanes = false;
+};
+
+class DomainLoads {
+public:
+  /// @p medium must outlive this object.
+  DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times);
+
+  /// Finds the features in time over @p window.
+  void look_ahead(const Span &window);
+
+  bool depend_on_time() const { return varies; }
+  const TimedData &timed_data() const { return timed; }
+
+  /// For each stage of a step. They last until the next call.
+  std::vector<LoadValues> of_step(double start, double length, const LoadTimes &times) const;
+
+  /// The source, and then the inflows.
+  std::vector<double> values_at(double time) const;
+
+  /// Of the currents that enter through each wall.
+  double largest_inflow(double time) const;
+
+private:
+  LoadValues view_of(const double *values) const;
+  std::vector<double> inflows_at(double time) const;
+  std::size_t source_size() const;
+
+  const DomainMedium *medium;
+  PointSampler source;
+  bool has_inflow = false;
+  bool inflow_has_lanes = false;
+  bool varies = false;
+  TimedData timed;
+
+  mutable std::vector<double> held;
+  /// The piece in which the data are constant, if those are what is held.
+  mutable std::optional<std::size_t> held_piece;
+};
+
+/// Π((v·n)⁻ f_in) at a wall point.
+double entering_current(const SweepPlan &plan, const LoadValues &loads, std::size_t wall_point);
+
+} // namespace MicroMacro::internal

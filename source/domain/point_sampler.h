@@ -1,0 +1,48 @@
+#pragma once
+
+#include "domain/domain_grid.h"
+#include "input/formula.h"
+
+namespace MicroMacro::internal {
+
+/// Takes one datum at the points of a grid: just inside each cell, so that a material may jump at a
+/// face. Where an expression jumps or peaks inside a cell, a point takes the average over its
+/// share.
+class PointSampler {
+public:
+  /// @p grid must outlive this object. @p times are those at which the datum will be taken.
+  PointSampler(const DomainGrid &grid, const Coefficient &datum, std::string key,
+               const Span &times = {});
+
+  /// Throws an InputError if it is not finite.
+  double operator()(std::size_t point, const Position &v = {}, double time = 0) const;
+
+  std::vector<double> at_all_points() const;
+
+  Coefficient datum;
+
+private:
+  struct Sample {
+    Position at;
+    double weight;
+  };
+
+  struct Part;
+  Range range_over(std::size_t cell, const Part &part) const;
+  bool hides_peak(std::size_t cell, const Part &part, const Range &range) const;
+  std::vector<Sample> samples_over(std::size_t cell, const Part &share) const;
+
+  const DomainGrid *grid;
+  std::string key;
+  Box box;
+  double typical = 0;
+  std::map<std::size_t, std::vector<Sample>> averages;
+};
+
+/// Just inside its cell.
+Position inside_position(const DomainGrid &grid, std::size_t point);
+
+/// All that a coefficient is taken over, for one material.
+Box box_of(const DomainGrid &grid, const Span &times, unsigned material);
+
+} // namespace MicroMacro::internal

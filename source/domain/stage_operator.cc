@@ -1,0 +1,198 @@
+#include "domain/stage_operator.h"
+
+#include "machine/parallel_for.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+void StageOperator::gather_sources(const double *x, const StageData *data)
+{
+  const std::size_t size = grid.per_cell;
+  const std::size_t per_cell = medium.n_basis * size;
+  kernels.descent(medium.arrays(), x, sources.data() + size, per_cell);
+  for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
+    for (std::size_t a = 0; a < size; ++a, ++point)
+      sources[cell * per_cell + a] = medium.epsilon * grid.masses[point] *
+                                     ((data != nullptr ? data->isotropic[point] : 0) -
+                                      alpha[point] * x[grid.node_of_point[point]]);
+
+  for (std::size_t point = 0; point < moment_scales.size(); ++point) {
+    const auto &lambda = medium.eigenvalues(point);
+    const double weight = grid.masses[point] * medium.scattering[point] / moment_scales[point];
+    double *source = &sources[at(point, 0)];
+    for (std::size_t k = 1; k < medium.n_basis; ++k)
+      source[k * size] = (k <= grid.dimension ? source[k * size] : 0) +
+                         weight * (lambda[medium.degrees[k]] - lambda.back()) / medium.squares[k] *
+                             x[unknown_at(point, k)];
+  }
+}
+
+void StageOperator::enter_traces(const double *x, const StageData *data)
+{
+  const LoadValues loads = data != nullptr ? data->loads : LoadValues();
+  // f_in − ρ, but for an inflow that depends on the direction.
+  std::vector<double> &levels = leaving;
+  for (std::size_t k = 0; k < levels.size(); ++k) {
+    const auto &wall = plan.wall_points[k];
+    levels[k] = (medium.condition(wall).albedo - 1) * x[grid.node_of_point[wall.point]] +
+                (loads.inflow != nullptr && !loads.inflow_has_lanes ? loads.inflow[k] : 0);
+  }
+  for (std::size_t k = 0; k < returning.size(); ++k)
+    levels[returning[k]] +=
+        medium.condition(plan.wall_points[returning[k]]).albedo * x[first_returned + k];
+  for (const auto &entry : plan.entries) {
+    std::fill_n(traces[entry.place].values, n_lanes, levels[entry.wall_point]);
+    for (std::size_t lane = 0; lane < n_lanes && loads.inflow_has_lanes; ++lane)
+      traces[entry.place][lane] +=
+          loads.inflow[(entry.wall_point * plan.n_packs() + entry.pack) * n_lanes + lane];
+  }
+  for (std::size_t k = 0; k < plan.links.size(); ++k)
+    traces[plan.links[k].taken / n_lanes][plan.links[k].taken % n_lanes] =
+        x[first_link + k] / link_scale;
+}
+
+void StageOperator::sweep(const double *x, const StageData *data, bool stores)
+{
+  gather_sources(x, data);
+  enter_traces(x, data);
+  // The shares do not depend on the threads, and neither does the order of the sums.
+  const std::size_t per_share = plan.groups.size() / moments.size();
+  parallel_for(moments.size(), n_threads, [&](std::size_t share, unsigned /*thread*/) {
+    std::fill(moments[share].begin(), moments[share].end(), 0.);
+    for (std::size_t g = share * per_share; g < (share + 1) * per_share; ++g) {
+      const SweepPlan::Group &group = plan.groups[g];
+      kernels.sweep({medium.arrays(), group.visits.data(), group.n_packs, group.first_pack,
+                     plan.n_packs(), medium.n_basis,
+                     &medium.basis[group.first_pack * medium.n_basis],
+                     &medium.weighted_basis[group.first_pack * medium.n_basis], medium.epsilon,
+                     diagonal.data(), class_of_cell.data(), inverses.data(), sources.data(),
+                     moments[share].data(), data != nullptr ? data->h : nullptr, stores,
+                     traces.data() + group.first_trace, scratch[share].data()});
+    }
+  });
+  if (moments.size() > 1)
+    for (std::size_t k = 0; k < sources.size(); ++k)
+      moments[0][k] = (moments[0][k] + moments[1][k]) + (moments[2][k] + moments[3][k]);
+}
+
+/// R, in a form that has no cancellation, and PΠg.
+void StageOperator::balance(const double *x, const StageData *data, double *residual)
+{
+  const std::size_t size = grid.per_cell;
+  std::vector<double> &swept = moments[0];
+  std::fill_n(residual, grid.nodes.size(), 0.);
+  std::fill(micro_average.begin(), micro_average.end(), 0.);
+  for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
+    for (std::size_t a = 0; a < size; ++a, ++point) {
+      const std::size_t node = grid.node_of_point[point];
+      const double average = swept[cell * medium.n_basis * size + a];
+      micro_average[node] += shares[point] * average;
+      residual[node] += grid.masses[point] * (alpha[point] * (x[node] + medium.epsilon * average) -
+                                              (data != nullptr ? data->average[point] : 0));
+    }
+  // What the change of the current in this sweep would add in all later ones.
+  for (std::size_t point = 0; point < moment_scales.size(); ++point) {
+    const auto &lambda = medium.eigenvalues(point);
+    const double gain = medium.scattering[point] * (lambda[1] - lambda.back()) / transport[point];
+    for (std::size_t k = 1; k <= grid.dimension; ++k)
+      swept[at(point, k)] +=
+          gain * (swept[at(point, k)] - x[unknown_at(point, k)] / moment_scales[point]);
+  }
+  kernels.add_divergence(medium.arrays(), swept.data() + size, medium.n_basis * size, residual);
+  for (std::size_t node = 0; node < grid.nodes.size(); ++node)
+    residual[node] *= row_scales[node];
+  balance_walls(x, data, residual);
+}
+
+void StageOperator::balance_walls(const double *x, const StageData *data, double *residual)
+{
+  std::fill(leaving.begin(), leaving.end(), 0.);
+  for (std::size_t k = 0; k < plan.exits.size(); ++k) {
+    const Lanes &trace = traces[plan.exits[k].place];
+    double pairs[2] = {};
+    for (std::size_t lane = 0; lane < n_lanes; ++lane)
+      pairs[lane % 2] += exit_weights[k][lane] * trace[lane];
+    leaving[plan.exits[k].wall_point] += pairs[0] + pairs[1];
+  }
+  for (std::size_t k = 0; k < leaving.size(); ++k)
+    if (const auto &wall = plan.wall_points[k]; medium.is_open(wall)) {
+      const std::size_t node = grid.node_of_point[wall.point];
+      residual[node] +=
+          (1 - medium.condition(wall).albedo) * (wall.half_range * x[node] + leaving[k]) -
+          (data != nullptr ? entering_current(plan, data->loads, k) : 0);
+    }
+}
+
+/// The unknowns beside ρ take their values from the sweep, and from the diffusive @p correction of
+/// ρ.
+void StageOperator::update_lagged(const double *x, const double *correction, double *change)
+{
+  const std::size_t size = grid.per_cell;
+  if (this->size() == grid.nodes.size())
+    return;
+  // The sources have served. In their place comes −m ∇δ.
+  kernels.descent(medium.arrays(), correction, sources.data() + size, medium.n_basis * size);
+  const auto drift = [&](std::size_t point, const auto &component) {
+    double sum = 0;
+    for (std::size_t k = 0, first = at(point, 1); k < grid.dimension; ++k)
+      sum += component(k) * sources[first + k * size];
+    return sum / (grid.masses[point] * transport[point]);
+  };
+
+  for (std::size_t point = 0; point < moment_scales.size(); ++point)
+    for (std::size_t k = 1, first = at(point, 0); k < medium.n_basis; ++k) {
+      const double flux = k <= grid.dimension ? medium.squares[k] * sources[first + k * size] /
+                                                    (grid.masses[point] * transport[point])
+                                              : 0;
+      change[unknown_at(point, k)] =
+          moment_scales[point] * (moments[0][first + k * size] + flux) - x[unknown_at(point, k)];
+    }
+  for (std::size_t k = 0; k < plan.links.size(); ++k) {
+    const SweepPlan::Link &link = plan.links[k];
+    const double shift =
+        drift(link.point,
+              [&](std::size_t axis) {
+                return plan.velocities[link.lane / n_lanes][axis][link.lane % n_lanes];
+              }) -
+        micro_average[grid.node_of_point[link.point]];
+    change[first_link + k] =
+        link_scale * (traces[link.left / n_lanes][link.left % n_lanes] + medium.epsilon * shift) -
+        x[first_link + k];
+  }
+  for (std::size_t k = 0; k < returning.size(); ++k) {
+    const auto &wall = plan.wall_points[returning[k]];
+    const double shift =
+        drift(wall.point,
+              [&](std::size_t axis) { return wall.normal[axis] / (6 * wall.half_range); }) -
+        micro_average[grid.node_of_point[wall.point]];
+    change[first_returned + k] =
+        leaving[returning[k]] / wall.half_range + medium.epsilon * shift - x[first_returned + k];
+  }
+}
+
+void StageOperator::update(const double *x, const StageData *data, const Preconditioner &diffusion,
+                           double *change)
+{
+  sweep(x, data, false);
+  balance(x, data, change);
+  diffusion.apply(change);
+  for (std::size_t node = 0; node < grid.nodes.size(); ++node)
+    change[node] = -change[node];
+  update_lagged(x, change, change);
+  for (std::size_t node = 0; node < grid.nodes.size(); ++node)
+    change[node] += medium.epsilon * micro_average[node];
+}
+
+std::vector<double> StageOperator::finish(const double *x, const StageData &data)
+{
+  sweep(x, &data, true);
+  std::vector<double> averages;
+  averages.reserve(grid.n_points());
+  for (auto first = moments[0].begin(); first != moments[0].end();
+       first += medium.n_basis * grid.per_cell)
+    averages.insert(averages.end(), first, first + grid.per_cell);
+  return averages;
+}
+
+} // namespace MicroMacro::internal

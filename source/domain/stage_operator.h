@@ -1,0 +1,102 @@
+#pragma once
+
+// One implicit stage, (α + v·∇/ε − σL/ε²) f = q, as the fixed point of an update: micro by sweeps,
+// and macro by one diffusion matrix. doc/method-domain.md has the formulas.
+
+#include "algebra/krylov.h"
+#include "domain/domain_loads.h"
+
+namespace MicroMacro::internal {
+
+/// The right-hand side: q = isotropic + h.
+struct StageData {
+  /// By the point.
+  std::vector<double> isotropic;
+  /// Πq, by the point.
+  std::vector<double> average;
+  /// Laid out as g is.
+  double *h = nullptr;
+  LoadValues loads;
+};
+
+/// Its unknowns are ρ, the moments of g that a kernel feeds, the traces that are not ready, and
+/// what each wall returns. All but ρ are scaled to weigh as ρ does.
+class StageOperator {
+public:
+  /// α is @p rate + σₐ − c/2. @p medium must outlive this object.
+  StageOperator(const DomainMedium &medium, double rate, unsigned n_threads);
+
+  std::size_t size() const { return first_returned + returning.size(); }
+
+  /// D, for a Preconditioner.
+  std::vector<MatrixEntry<double>> diffusion_matrix() const;
+
+  /// The unknowns that a state has.
+  std::vector<double> unknowns_of(const double *rho, const double *g) const;
+
+  /// How one update would change @p x. Without @p data it is linear in x.
+  void update(const double *x, const StageData *data, const Preconditioner &diffusion,
+              double *change);
+
+  /// Puts g for these unknowns in the place of h, and gives Πg by the point.
+  std::vector<double> finish(const double *x, const StageData &data);
+
+private:
+  void classify_cells();
+  void scale_unknowns();
+  void sweep(const double *x, const StageData *data, bool stores);
+  void gather_sources(const double *x, const StageData *data);
+  void enter_traces(const double *x, const StageData *data);
+  void balance(const double *x, const StageData *data, double *residual);
+  void balance_walls(const double *x, const StageData *data, double *residual);
+  void update_lagged(const double *x, const double *correction, double *change);
+
+  /// Of moment k of a point, in arrays by (cell, k, node).
+  std::size_t at(std::size_t point, std::size_t k) const
+  {
+    return point + (point / grid.per_cell * (medium.n_basis - 1) + k) * grid.per_cell;
+  }
+  /// The same among the unknowns, which lack k = 0.
+  std::size_t unknown_at(std::size_t point, std::size_t k) const
+  {
+    return grid.nodes.size() + point * (medium.n_basis - 1) + k - 1;
+  }
+
+  const DomainMedium &medium;
+  const DomainGrid &grid;
+  const SweepPlan &plan;
+  const CellKernels kernels;
+  const unsigned n_threads;
+
+  // By the point.
+  std::vector<double> alpha;
+  std::vector<double> diagonal;
+  /// σ (1 − χ₁) + ε²α, with a floor in a steady void.
+  std::vector<double> transport;
+  /// The weights of P.
+  std::vector<double> shares;
+  std::vector<double> moment_scales;
+
+  /// ε on open walls, and 1 elsewhere.
+  std::vector<double> row_scales;
+  std::vector<std::int32_t> class_of_cell;
+  std::vector<Lanes> inverses;
+  /// w (v·n)⁺ for each of the plan's exits.
+  std::vector<Lanes> exit_weights;
+  /// The wall points that have an albedo.
+  std::vector<std::size_t> returning;
+  std::size_t first_link = 0;
+  std::size_t first_returned = 0;
+  double link_scale = 1;
+
+  std::vector<double> sources;
+  /// One for each share of the directions that a thread may take. The first ends with their sum.
+  std::vector<std::vector<double>> moments;
+  std::vector<Lanes> traces;
+  std::vector<std::vector<Lanes>> scratch;
+  /// PΠg at the nodes, and Π((v·n)⁺ εg) at the wall points.
+  std::vector<double> micro_average;
+  std::vector<double> leaving;
+};
+
+} // namespace MicroMacro::internal

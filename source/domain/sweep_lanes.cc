@@ -1,0 +1,291 @@
+#include "domain/sweep_kernels.h"
+
+#include "machine/pack.h"
+
+namespace MicroMacro::internal {
+
+namespace {
+
+inline Pack load(const double *values)
+{
+  Pack pack;
+  __builtin_memcpy(pack.parts, values, sizeof(Pack));
+  return pack;
+}
+
+inline Pack negative_part(Pack pack)
+{
+  for (auto &part : pack.parts)
+    part = part < 0 ? -part : Register{};
+  return pack;
+}
+
+inline Pack reciprocal(Pack pack)
+{
+  for (auto &part : pack.parts)
+    part = 1 / part;
+  return pack;
+}
+
+/// In one order for all instruction sets.
+inline double sum_of_lanes(const Pack &pack)
+{
+  const auto lane = [&](std::size_t k) {
+    return pack.parts[k / register_lanes][k % register_lanes];
+  };
+  return ((lane(0) + lane(4)) + (lane(2) + lane(6))) + ((lane(1) + lane(5)) + (lane(3) + lane(7)));
+}
+
+/// For cells with @p n nodes along each of @p dim axes.
+template <std::size_t dim, std::size_t n>
+struct Cell {
+  static constexpr std::size_t per_face = dim == 2 ? n : n * n;
+  static constexpr std::size_t size = n * per_face;
+
+  static constexpr std::size_t stride(std::size_t r) { return r == 0 ? 1 : r == 1 ? n : n * n; }
+
+  /// Node i of the line through node a along r.
+  static constexpr std::size_t along(std::size_t a, std::size_t r, std::size_t i)
+  {
+    return a + (i - a / stride(r) % n) * stride(r);
+  }
+
+  static constexpr std::size_t on_face(std::size_t f, std::size_t i)
+  {
+    return i % stride(f / 2) + (i / stride(f / 2) * n + f % 2 * (n - 1)) * stride(f / 2);
+  }
+
+  /// |v·n| where v enters, and 0 where it leaves.
+  static Pack inflow(const ShapeArrays &shape, const Pack *v, std::size_t f, std::size_t i)
+  {
+    const double *normal = shape.normals + (f * per_face + i) * dim;
+    Pack sum = normal[0] * v[0];
+    for (std::size_t k = 1; k < dim; ++k)
+      sum += normal[k] * v[k];
+    return negative_part(sum);
+  }
+
+  /// LU of diagonal + ε A, with the reciprocals of the pivots. The symmetric part is not negative,
+  /// and is positive at the first node, so no rows need to be exchanged.
+  static void factor(const ShapeArrays &shape, const double *diagonal, double epsilon,
+                     const Pack *v, Pack *matrix)
+  {
+    for (std::size_t k = 0; k < size * size; ++k)
+      matrix[k] = 0.;
+    for (std::size_t a = 0; a < size; ++a) {
+      matrix[a * size + a] = diagonal[a];
+      for (std::size_t r = 0; r < dim; ++r)
+        for (std::size_t i = 0; i < n; ++i)
+          for (std::size_t k = 0; k < dim; ++k)
+            matrix[a * size + along(a, r, i)] +=
+                epsilon * shape.gradient[((k * size + a) * dim + r) * n + i] * v[k];
+    }
+    for (std::size_t f = 0; f < 2 * dim; ++f)
+      for (std::size_t i = 0; i < per_face; ++i)
+        matrix[on_face(f, i) * (size + 1)] += epsilon * inflow(shape, v, f, i);
+
+    for (std::size_t k = 0; k < size; ++k) {
+      Pack *pivot_row = matrix + k * size;
+      pivot_row[k] = reciprocal(pivot_row[k]);
+      for (Pack *row = pivot_row + size; row != matrix + size * size; row += size) {
+        const Pack multiple = row[k] *= pivot_row[k];
+        for (std::size_t j = k + 1; j < size; ++j)
+          row[j] -= multiple * pivot_row[j];
+      }
+    }
+  }
+
+  static void substitute(const Pack *matrix, Pack *x)
+  {
+    for (std::size_t k = 0; k < size; ++k)
+      for (std::size_t i = k + 1; i < size; ++i)
+        x[i] -= matrix[i * size + k] * x[k];
+    for (std::size_t k = size; k-- > 0;) {
+      x[k] *= matrix[k * size + k];
+      for (std::size_t i = 0; i < k; ++i)
+        x[i] -= matrix[i * size + k] * x[k];
+    }
+  }
+
+  static void invert(const ShapeArrays &shape, const double *diagonal, double epsilon,
+                     const Lanes *basis, std::size_t n_basis, std::size_t n_packs, Lanes *inverses,
+                     Lanes *scratch)
+  {
+    for (std::size_t pack = 0; pack < n_packs; ++pack) {
+      factor(shape, diagonal, epsilon, as_packs(basis) + pack * n_basis + 1, as_packs(scratch));
+      for (std::size_t b = 0; b < size; ++b) {
+        Pack *column = as_packs(inverses) + (pack * size + b) * size;
+        for (std::size_t a = 0; a < size; ++a)
+          column[a] = a == b ? 1. : 0.;
+        substitute(as_packs(scratch), column);
+      }
+    }
+  }
+
+  [[gnu::always_inline]] static void right_hand_side(const Sweep &job, const Visit &visit,
+                                                     const ShapeArrays &shape, std::size_t pack,
+                                                     const double *h, Pack *r)
+  {
+    const Pack *basis = as_packs(job.basis) + pack * job.n_basis;
+    const double *sources = job.sources + visit.cell * job.n_basis * size;
+#pragma GCC unroll 27
+    for (std::size_t a = 0; a < size; ++a) {
+      r[a] = sources[a];
+      for (std::size_t k = 1; k <= dim; ++k)
+        r[a] += sources[k * size + a] * basis[k];
+    }
+    for (std::size_t k = dim + 1; k < job.n_basis; ++k)
+#pragma GCC unroll 27
+      for (std::size_t a = 0; a < size; ++a)
+        r[a] += sources[k * size + a] * basis[k];
+    if (h != nullptr)
+#pragma GCC unroll 27
+      for (std::size_t a = 0; a < size; ++a)
+        r[a] += job.epsilon * shape.masses[a] * load(h + a * n_lanes);
+#pragma GCC unroll 6
+    for (std::size_t f = 0; f < 2 * dim; ++f)
+      if (visit.taken[f] != Visit::none) {
+        const Pack *trace = as_packs(job.traces) + (visit.taken[f] * job.n_packs + pack) * per_face;
+#pragma GCC unroll 9
+        for (std::size_t i = 0; i < per_face; ++i)
+          r[on_face(f, i)] += inflow(shape, basis + 1, f, i) * trace[i];
+      }
+  }
+
+  [[gnu::always_inline]] static void multiply(const Pack *inverse, const Pack *r, Pack *g)
+  {
+#pragma GCC unroll 27
+    for (std::size_t a = 0; a < size; ++a)
+      g[a] = inverse[a] * r[0];
+    for (std::size_t b = 1; b < size; ++b)
+#pragma GCC unroll 27
+      for (std::size_t a = 0; a < size; ++a)
+        g[a] += inverse[b * size + a] * r[b];
+  }
+
+  [[gnu::always_inline]] static void hand_on(const Sweep &job, const Visit &visit, std::size_t pack,
+                                             const Pack *g, double *h)
+  {
+#pragma GCC unroll 6
+    for (std::size_t f = 0; f < 2 * dim; ++f)
+      if (visit.left[f] != Visit::none) {
+        Pack *trace = as_packs(job.traces) + (visit.left[f] * job.n_packs + pack) * per_face;
+        const std::uint32_t *order = job.grid.orders + visit.order[f] * per_face;
+#pragma GCC unroll 9
+        for (std::size_t i = 0; i < per_face; ++i)
+          trace[order[i]] = job.epsilon * g[on_face(f, i)];
+      }
+    if (job.stores)
+#pragma GCC unroll 27
+      for (std::size_t a = 0; a < size; ++a)
+        __builtin_memcpy(h + a * n_lanes, g[a].parts, sizeof(Pack));
+  }
+
+  /// @p g is by (pack, node).
+  [[gnu::always_inline]] static void add_moments(const Sweep &job, std::size_t cell, const Pack *g)
+  {
+    double *moments = job.moments + cell * job.n_basis * size;
+    for (std::size_t k = 0; k < job.n_basis; ++k) {
+      const Pack *weights = as_packs(job.weighted_basis) + k;
+      Pack sums[size];
+#pragma GCC unroll 27
+      for (std::size_t a = 0; a < size; ++a)
+        sums[a] = weights[0] * g[a];
+      for (std::size_t pack = 1; pack < job.n_packs; ++pack)
+#pragma GCC unroll 27
+        for (std::size_t a = 0; a < size; ++a)
+          sums[a] += weights[pack * job.n_basis] * g[pack * size + a];
+#pragma GCC unroll 27
+      for (std::size_t a = 0; a < size; ++a)
+        moments[k * size + a] += sum_of_lanes(sums[a]);
+    }
+  }
+
+  static void sweep(const Sweep &shared)
+  {
+    const Sweep job = shared;
+    Pack *solved = as_packs(job.scratch);
+    Pack *matrix = solved + job.n_packs * size;
+    for (const Visit *visit = job.visits; visit != job.visits + job.grid.n_cells; ++visit) {
+      const std::size_t cell = visit->cell;
+      const ShapeArrays shape = job.grid.shapes[job.grid.shape_of_cell[cell]];
+      const std::int32_t kind = job.class_of_cell[cell];
+      for (std::size_t pack = 0; pack < job.n_packs; ++pack) {
+        double *h = job.h == nullptr
+                        ? nullptr
+                        : job.h + (cell * job.all_packs + job.first_pack + pack) * size * n_lanes;
+        Pack r[size];
+        Pack g[size];
+        right_hand_side(job, *visit, shape, pack, h, r);
+        Pack *kept = solved + pack * size;
+        if (kind >= 0) {
+          multiply(as_packs(job.inverses) +
+                       (kind * job.all_packs + job.first_pack + pack) * size * size,
+                   r, g);
+#pragma GCC unroll 27
+          for (std::size_t a = 0; a < size; ++a)
+            kept[a] = g[a];
+        } else {
+          for (std::size_t a = 0; a < size; ++a)
+            kept[a] = r[a];
+          factor(shape, job.diagonal + cell * size, job.epsilon,
+                 as_packs(job.basis) + pack * job.n_basis + 1, matrix);
+          substitute(matrix, kept);
+        }
+        hand_on(job, *visit, pack, kept, h);
+      }
+      add_moments(job, cell, solved);
+    }
+  }
+
+  static void descent(const GridArrays &grid, const double *u, double *result, std::size_t between)
+  {
+    for (std::size_t cell = 0; cell < grid.n_cells; ++cell, result += between) {
+      // Differences keep the gradient of a constant at 0, however large that is.
+      const std::uint32_t *nodes = grid.node_of_point + cell * size;
+      double local[size];
+      for (std::size_t a = 0; a < size; ++a)
+        local[a] = u[nodes[0]] - u[nodes[a]];
+      const double *entry = grid.shapes[grid.shape_of_cell[cell]].gradient;
+      for (std::size_t k = 0; k < dim; ++k)
+#pragma GCC unroll 16
+        for (std::size_t a = 0; a < size; ++a) {
+          double sum = 0;
+          for (std::size_t r = 0; r < dim; ++r)
+            for (std::size_t i = 0; i < n; ++i)
+              sum += *entry++ * local[along(a, r, i)];
+          result[k * size + a] = sum;
+        }
+    }
+  }
+
+  static void add_divergence(const GridArrays &grid, const double *currents, std::size_t between,
+                             double *result)
+  {
+    for (std::size_t cell = 0; cell < grid.n_cells; ++cell, currents += between) {
+      double local[size] = {};
+      const double *entry = grid.shapes[grid.shape_of_cell[cell]].gradient;
+      for (std::size_t k = 0; k < dim; ++k)
+#pragma GCC unroll 16
+        for (std::size_t a = 0; a < size; ++a)
+          for (std::size_t r = 0; r < dim; ++r)
+            for (std::size_t i = 0; i < n; ++i)
+              local[along(a, r, i)] += *entry++ * currents[k * size + a];
+      for (std::size_t a = 0; a < size; ++a)
+        result[grid.node_of_point[cell * size + a]] -= local[a];
+    }
+  }
+
+  static constexpr CellKernels kernels = {sweep, invert, descent, add_divergence};
+};
+
+} // namespace
+
+template <>
+SweepKernels SweepKernels::compiled_for<compiled_set>()
+{
+  return {{{Cell<2, 2>::kernels, Cell<2, 3>::kernels, Cell<2, 4>::kernels, Cell<2, 5>::kernels},
+           {Cell<3, 2>::kernels, Cell<3, 3>::kernels, Cell<3, 4>::kernels, Cell<3, 5>::kernels}}};
+}
+
+} // namespace MicroMacro::internal

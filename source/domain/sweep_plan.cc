@@ -1,0 +1,326 @@
+#include "domain/sweep_plan.h"
+
+#include "base/text.h"
+
+#include <micromacro/base/error.h>
+
+#include <algorithm>
+#include <numeric>
+#include <unordered_map>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+Position normal_at(const DomainGrid &grid, std::size_t cell, std::size_t f, std::size_t i)
+{
+  Position normal{};
+  std::copy_n(grid.normal(cell, f, i), grid.dimension, normal.begin());
+  return normal;
+}
+
+double length_of(const Position &vector)
+{
+  return std::hypot(vector[0], vector[1], vector[2]);
+}
+
+class Planner {
+public:
+  Planner(SweepPlan &plan, const DomainGrid &grid, const Directions &directions)
+      : plan(plan), grid(grid), directions(directions)
+  {
+  }
+
+  /// On a box a whole quadrant has one order. Elsewhere in the plane, so has each azimuth exactly.
+  /// In space no two directions have, and the lanes are filled with neighbours.
+  void make_packs()
+  {
+    const std::size_t per_quadrant = directions.size() >> grid.dimension;
+    const std::size_t per_group = grid.is_aligned       ? per_quadrant
+                                  : grid.dimension == 2 ? directions.order / 2
+                                                        : std::min(n_lanes, per_quadrant);
+    plan.lane_of_direction.resize(directions.size());
+    for (std::size_t first = 0, end = 0; first < directions.size(); first = end) {
+      end = std::min(first + per_group, (first / per_quadrant + 1) * per_quadrant);
+      plan.groups.push_back({plan.n_packs(), (end - first + n_lanes - 1) / n_lanes, {}});
+      for (std::size_t k = 0; k < plan.groups.back().n_packs * n_lanes; ++k) {
+        const std::size_t j = std::min(first + k, end - 1);
+        if (k % n_lanes == 0) {
+          plan.weights.emplace_back();
+          plan.velocities.emplace_back();
+        }
+        if (first + k < end) {
+          plan.lane_of_direction[j] = plan.direction_of_lane.size();
+          plan.weights.back()[k % n_lanes] = directions.weights[j];
+        }
+        plan.direction_of_lane.push_back(j);
+        for (std::size_t axis = 0; axis < 3; ++axis)
+          plan.velocities.back()[axis][k % n_lanes] = directions.v[j][axis];
+      }
+    }
+  }
+
+  void find_wall_points()
+  {
+    for (std::size_t face = 0; face < grid.faces.size(); ++face) {
+      if (!grid.faces[face].is_wall())
+        continue;
+      first_wall_point[face] = plan.wall_points.size();
+      for (std::size_t i = 0; i < grid.per_face; ++i) {
+        const Position normal = normal_at(grid, face / grid.n_faces, face % grid.n_faces, i);
+        double half_range = 0;
+        for (std::size_t j = 0; j < directions.size(); ++j)
+          half_range +=
+              directions.weights[j] * std::max(0., std::inner_product(normal.begin(), normal.end(),
+                                                                      directions.v[j].begin(), 0.));
+        plan.wall_points.push_back({point_of(face, i),
+                                    static_cast<std::size_t>(grid.faces[face].wall), normal,
+                                    half_range});
+      }
+    }
+  }
+
+  void plan_group(std::size_t g)
+  {
+    SweepPlan::Group &group = plan.groups[g];
+    const auto flows = flows_of(group);
+    const auto order = order_of(flows);
+    std::vector<std::size_t> turn(order.size());
+    for (std::size_t k = 0; k < order.size(); ++k)
+      turn[order[k]] = k;
+
+    group.visits.resize(order.size());
+    for (std::size_t k = 0; k < order.size(); ++k) {
+      group.visits[k] = {order[k], {}, {}, {}};
+      std::fill_n(group.visits[k].taken, 6, Visit::none);
+      std::fill_n(group.visits[k].left, 6, Visit::none);
+    }
+    group.first_trace = plan.n_traces;
+    const std::int32_t n_places = assign_places(g, flows, turn);
+    plan.n_traces += n_places * group.n_packs * grid.per_face;
+  }
+
+  void connect_late_faces()
+  {
+    for (const auto &[g, face, place] : late_entries) {
+      const SweepPlan::Group &group = plan.groups[g];
+      for (std::size_t pack = group.first_pack; pack < group.first_pack + group.n_packs; ++pack)
+        for (std::size_t i = 0; i < grid.per_face; ++i) {
+          const std::size_t at = trace_of(g, place, pack, i);
+          if (is_open(face))
+            plan.entries.push_back({at, static_cast<std::uint32_t>(first_wall_point[face] + i),
+                                    static_cast<std::uint32_t>(pack)});
+          else
+            add_links(face, i, pack, at);
+        }
+    }
+  }
+
+private:
+  struct Flow {
+    bool enters = false;
+    bool leaves = false;
+    double net = 0;
+  };
+
+  struct LateEntry {
+    std::size_t group;
+    std::size_t face;
+    std::int32_t place;
+  };
+
+  std::size_t point_of(std::size_t face, std::size_t i) const
+  {
+    return face / grid.n_faces * grid.per_cell + grid.on_face(face % grid.n_faces, i);
+  }
+  std::size_t opposite(std::size_t face) const
+  {
+    return grid.faces[face].neighbour * grid.n_faces + grid.faces[face].its_face;
+  }
+  bool is_inner(std::size_t face) const
+  {
+    return !grid.faces[face].is_wall() && !grid.faces[face].is_periodic;
+  }
+  bool is_open(std::size_t face) const
+  {
+    return grid.faces[face].is_wall() &&
+           grid.walls[grid.faces[face].wall].condition.kind != BoundaryKind::reflecting;
+  }
+
+  std::size_t trace_of(std::size_t g, std::int32_t place, std::size_t pack, std::size_t i) const
+  {
+    const SweepPlan::Group &group = plan.groups[g];
+    return group.first_trace + (place * group.n_packs + pack - group.first_pack) * grid.per_face +
+           i;
+  }
+
+  /// By face. The two sides of one agree, whatever the rounding.
+  std::vector<Flow> flows_of(const SweepPlan::Group &group) const
+  {
+    std::vector<Flow> of_shapes(grid.shapes.size() * grid.n_faces);
+    for (std::size_t k = 0; k < of_shapes.size() * grid.per_face; ++k) {
+      Position normal{};
+      std::copy_n(&grid.shapes[k / grid.per_face / grid.n_faces]
+                       .normals[k % (grid.n_faces * grid.per_face) * grid.dimension],
+                  grid.dimension, normal.begin());
+      const double grazing = 1e-12 * length_of(normal);
+      Flow &flow = of_shapes[k / grid.per_face];
+      for (std::size_t pack = group.first_pack; pack < group.first_pack + group.n_packs; ++pack)
+        for (const double part : plan.along(pack, normal).values)
+          flow = {flow.enters || part < -grazing, flow.leaves || part > grazing, flow.net + part};
+    }
+    std::vector<Flow> flows(grid.faces.size());
+    for (std::size_t face = 0; face < flows.size(); ++face)
+      if (grid.faces[face].is_wall() || face < opposite(face))
+        flows[face] =
+            of_shapes[grid.shape_of_cell[face / grid.n_faces] * grid.n_faces + face % grid.n_faces];
+      else
+        flows[face] = {flows[opposite(face)].leaves, flows[opposite(face)].enters,
+                       -flows[opposite(face)].net};
+    return flows;
+  }
+
+  /// Each cell after those that mostly flow into it. A cycle is cut at the cell that has waited
+  /// longest.
+  std::vector<std::uint32_t> order_of(const std::vector<Flow> &flows) const
+  {
+    std::vector<int> waits_for(grid.n_cells());
+    for (std::size_t face = 0; face < flows.size(); ++face)
+      waits_for[face / grid.n_faces] +=
+          is_inner(face) && flows[face].enters && flows[face].net < 0 ? 1 : 0;
+    std::vector<std::uint32_t> ready;
+    std::vector<std::uint32_t> reached;
+    for (std::uint32_t cell = 0; cell < grid.n_cells(); ++cell)
+      if (waits_for[cell] == 0)
+        ready.push_back(cell);
+    std::vector<std::uint32_t> order;
+    for (std::size_t oldest = 0; order.size() < grid.n_cells();) {
+      for (; ready.empty(); ++oldest) {
+        const auto cell =
+            oldest < reached.size()
+                ? reached[oldest]
+                : static_cast<std::uint32_t>(std::max_element(waits_for.begin(), waits_for.end()) -
+                                             waits_for.begin());
+        if (waits_for[cell] > 0) {
+          waits_for[cell] = 0;
+          ready.push_back(cell);
+        }
+        oldest = std::min(oldest, reached.size() - 1);
+      }
+      order.push_back(ready.back());
+      ready.pop_back();
+      // The neighbour in x is taken next, and so a box is swept along the rows of its arrays.
+      for (std::size_t face = (order.back() + 1) * grid.n_faces;
+           face-- > order.back() * grid.n_faces;)
+        if (is_inner(face) && flows[face].leaves && flows[face].net > 0)
+          (--waits_for[grid.faces[face].neighbour] == 0 ? ready : reached)
+              .push_back(grid.faces[face].neighbour);
+    }
+    return order;
+  }
+
+  /// A place is used again once its trace is taken, so that the traces stay in the cache.
+  std::int32_t assign_places(std::size_t g, const std::vector<Flow> &flows,
+                             const std::vector<std::size_t> &turn)
+  {
+    SweepPlan::Group &group = plan.groups[g];
+    std::int32_t n_places = 0;
+    std::vector<std::int32_t> free;
+    for (Visit &visit : group.visits) {
+      for (std::size_t f = 0, face = visit.cell * grid.n_faces; f < grid.n_faces; ++f, ++face)
+        if (visit.taken[f] != Visit::none)
+          free.push_back(visit.taken[f]);
+        else if (flows[face].enters)
+          late_entries.push_back({g, face, visit.taken[f] = n_places++});
+      for (std::size_t f = 0, face = visit.cell * grid.n_faces; f < grid.n_faces; ++f, ++face) {
+        const DomainGrid::Face &side = grid.faces[face];
+        if (!flows[face].leaves)
+          continue;
+        if (is_inner(face) && turn[side.neighbour] > turn[visit.cell]) {
+          if (free.empty())
+            free.push_back(n_places++);
+          group.visits[turn[side.neighbour]].taken[side.its_face] = visit.left[f] = free.back();
+          visit.order[f] = static_cast<std::uint16_t>(side.order);
+          free.pop_back();
+          continue;
+        }
+        late_exits[face * plan.groups.size() + g] = visit.left[f] = n_places++;
+        for (std::size_t pack = group.first_pack;
+             pack < group.first_pack + group.n_packs && is_open(face); ++pack)
+          for (std::size_t i = 0; i < grid.per_face; ++i)
+            plan.exits.push_back({trace_of(g, visit.left[f], pack, i),
+                                  static_cast<std::uint32_t>(first_wall_point[face] + i),
+                                  static_cast<std::uint32_t>(pack)});
+      }
+    }
+    return n_places;
+  }
+
+  const std::vector<std::size_t> &reflections(const Position &normal, const DomainGrid::Wall &wall)
+  {
+    const double length = length_of(normal);
+    const Position unit = {normal[0] / length, normal[1] / length, normal[2] / length};
+    auto &images = known_reflections[{std::lround(1e8 * unit[0]), std::lround(1e8 * unit[1]),
+                                      std::lround(1e8 * unit[2])}];
+    while (images.size() < directions.size())
+      if (images.emplace_back(directions.reflected(images.size(), unit)) == directions.size())
+        throw InputError(wall.key, concat("the mirror ", wall.name, " has the normal (", unit[0],
+                                          ", ", unit[1], ", ", unit[2],
+                                          "), which does not map the directions onto themselves; "
+                                          "make it normal to an axis, or use a wall of albedo 1"));
+    return images;
+  }
+
+  void add_links(std::size_t face, std::size_t i, std::size_t pack, std::size_t taken)
+  {
+    const DomainGrid::Face &side = grid.faces[face];
+    const Position normal = normal_at(grid, face / grid.n_faces, face % grid.n_faces, i);
+    const std::size_t from_face = side.is_wall() ? face : opposite(face);
+    const std::size_t from_node = grid.orders[side.order * grid.per_face + i];
+    const Lanes along = plan.along(pack, normal);
+    for (std::size_t lane = 0; lane < n_lanes; ++lane) {
+      if (plan.weights[pack][lane] == 0 || along[lane] >= -2e-12 * length_of(normal))
+        continue;
+      const std::size_t own = pack * n_lanes + lane;
+      const std::size_t from =
+          side.is_wall() ? plan.lane_of_direction[reflections(
+                               normal, grid.walls[side.wall])[plan.direction_of_lane[own]]]
+                         : own;
+      const std::size_t g =
+          std::partition_point(
+              plan.groups.begin(), plan.groups.end(),
+              [&](const auto &one) { return one.first_pack + one.n_packs <= from / n_lanes; }) -
+          plan.groups.begin();
+      if (const auto exit = late_exits.find(from_face * plan.groups.size() + g);
+          exit != late_exits.end())
+        plan.links.push_back(
+            {taken * n_lanes + lane,
+             trace_of(g, exit->second, from / n_lanes, from_node) * n_lanes + from % n_lanes,
+             static_cast<std::uint32_t>(point_of(from_face, from_node)),
+             static_cast<std::uint32_t>(from)});
+    }
+  }
+
+  SweepPlan &plan;
+  const DomainGrid &grid;
+  const Directions &directions;
+  std::unordered_map<std::size_t, std::size_t> first_wall_point;
+  std::vector<LateEntry> late_entries;
+  /// By face and group.
+  std::unordered_map<std::size_t, std::int32_t> late_exits;
+  std::map<std::array<long, 3>, std::vector<std::size_t>> known_reflections;
+};
+
+} // namespace
+
+SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions)
+{
+  Planner planner(*this, grid, directions);
+  planner.make_packs();
+  planner.find_wall_points();
+  for (std::size_t g = 0; g < groups.size(); ++g)
+    planner.plan_group(g);
+  planner.connect_late_faces();
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "domain/domain_grid.h"
+#include "domain/sweep_kernels.h"
+#include "velocity/directions.h"
+
+namespace MicroMacro::internal {
+
+/// The directions in packs, the order in which each group of packs meets the cells, and the traces
+/// that pass between them.
+struct SweepPlan {
+  /// Packs that share an order of the cells.
+  struct Group {
+    std::size_t first_pack = 0;
+    std::size_t n_packs = 0;
+    std::vector<Visit> visits;
+    /// Where its traces begin among all.
+    std::size_t first_trace = 0;
+  };
+
+  /// One value of a face whose upwind side is not ready: periodic, a mirror, or in a cycle. It
+  /// joins the Krylov vector. The places count the doubles of all traces.
+  struct Link {
+    std::size_t taken;
+    std::size_t left;
+    /// Where it comes from, and in which lane of all packs.
+    std::uint32_t point;
+    std::uint32_t lane;
+  };
+
+  /// A node of a face on a wall.
+  struct WallPoint {
+    std::size_t point;
+    std::size_t wall;
+    Position normal;
+    /// Π((v·n)⁺), which is Π((v·n)⁻) too.
+    double half_range;
+  };
+
+  /// One pack that enters or leaves through a point of an open wall. The place counts Lanes.
+  struct Crossing {
+    std::size_t place;
+    std::uint32_t wall_point;
+    std::uint32_t pack;
+  };
+
+  /// Throws an InputError if a mirror does not map the directions onto themselves.
+  SweepPlan(const DomainGrid &grid, const Directions &directions);
+
+  std::size_t n_packs() const { return weights.size(); }
+
+  /// v·n in each lane.
+  Lanes along(std::size_t pack, const Position &normal) const
+  {
+    Lanes sum{};
+    for (std::size_t k = 0; k < 3; ++k)
+      for (std::size_t lane = 0; lane < n_lanes; ++lane)
+        sum[lane] += normal[k] * velocities[pack][k][lane];
+    return sum;
+  }
+
+  /// Of all packs. A lane that is left over repeats a direction, with the weight 0.
+  std::vector<std::size_t> direction_of_lane;
+  std::vector<std::size_t> lane_of_direction;
+  std::vector<std::array<Lanes, 3>> velocities;
+  std::vector<Lanes> weights;
+
+  /// Equally many for each quadrant or octant.
+  std::vector<Group> groups;
+  std::size_t n_traces = 0;
+  std::vector<Link> links;
+  std::vector<WallPoint> wall_points;
+  std::vector<Crossing> entries;
+  std::vector<Crossing> exits;
+};
+
+} // namespace MicroMacro::internal

@@ -7,6 +7,7 @@ project(MicroMacro VERSION ${version} LANGUAGES CXX
 
 option(MICROMACRO_TESTS "Build the tests and benchmarks" OFF)
 option(MICROMACRO_WERROR "Treat warnings as errors" OFF)
+option(MICROMACRO_PYTHON_MODULE "Build the Python module, if pybind11 is there" ${PROJECT_IS_TOP_LEVEL})
 option(MICROMACRO_INSTALL "Add the install rules and the Debian package" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -21,7 +22,6 @@ endif()
 include(GNUInstallDirs)
 include(source/cmake/deal.cmake)
 include(source/cmake/plugin.cmake)
-include(source/cmake/python.cmake)
 
 add_subdirectory(source)
 if(MICROMACRO_INSTALL)

@@ -5,6 +5,11 @@ find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 find_path(SACADO_INCLUDE_DIR Sacado_Fad_SFad.hpp HINTS ${DEAL_II_INCLUDE_DIRS}
   PATH_SUFFIXES trilinos REQUIRED)
+# The axes of results.h5 take HDF5's high-level library, which lies beside the one of deal.II.
+set(hdf5_library ${DEAL_II_LIBRARIES})
+list(FILTER hdf5_library INCLUDE REGEX "/libhdf5[^/]*$")
+list(TRANSFORM hdf5_library REPLACE "/[^/]*$" "")
+find_library(HDF5_HL_LIBRARY hdf5_hl HINTS ${hdf5_library} REQUIRED)
 
 # What every target of this project is compiled with, tests too.
 add_library(micromacro_internals INTERFACE)
@@ -25,6 +30,7 @@ add_library(micromacro SHARED
   machine/communicator.cc
   machine/lanes.cc
   machine/parallel_for.cc
+  machine/process_start.cc
   machine/resources.cc
   algebra/chain_solvers.cc
   algebra/dense.cc
@@ -139,6 +145,7 @@ add_library(micromacro SHARED
   ensemble/job.cc
   ensemble/monte_carlo.cc
   ensemble/parameters.cc
+  ensemble/quantile_sketch.cc
   ensemble/run.cc
   ensemble/runner.cc
   ensemble/running_statistics.cc
@@ -180,7 +187,7 @@ target_include_directories(micromacro PUBLIC
 target_link_libraries(micromacro
   PUBLIC MicroMacro::dealii
   PRIVATE $<BUILD_INTERFACE:micromacro_internals> Boost::filesystem Boost::program_options
-    Eigen3::Eigen Threads::Threads ZLIB::ZLIB ${CMAKE_DL_LIBS})
+    Eigen3::Eigen Threads::Threads ZLIB::ZLIB ${HDF5_HL_LIBRARY} ${CMAKE_DL_LIBS})
 # deal.II lists some two hundred libraries. Naming only those that are used shortens every start.
 target_link_options(micromacro PUBLIC LINKER:--as-needed)
 
@@ -219,3 +226,5 @@ set_target_properties(micromacro_program PROPERTIES
   OUTPUT_NAME micromacro EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(micromacro_program PRIVATE
   micromacro $<BUILD_INTERFACE:micromacro_internals> ${CMAKE_DL_LIBS})
+
+add_subdirectory(python)

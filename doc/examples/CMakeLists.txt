@@ -1,11 +1,11 @@
 cmake_minimum_required(VERSION 3.25)
 project(MicroMacroExamples CXX)
 
-find_package(MicroMacro 1.0 REQUIRED)
+find_package(MicroMacro 1.1 REQUIRED)
 
 micromacro_add_plugin(rayleigh rayleigh/rayleigh.cc)
 
-foreach(program rayleigh/compare heat/heat fit/fit)
+foreach(program rayleigh/compare heat/heat ring/ring fit/fit)
   cmake_path(GET program FILENAME name)
   add_executable(${name} ${program}.cc)
   target_link_libraries(${name} PRIVATE MicroMacro::micromacro)
@@ -16,4 +16,5 @@ add_test(NAME rayleigh_runs COMMAND MicroMacro::program ${PROJECT_SOURCE_DIR}/ra
   --set "Shared libraries=$<TARGET_FILE:rayleigh>")
 add_test(NAME rayleigh_equals_its_expression COMMAND compare $<TARGET_FILE:rayleigh>)
 add_test(NAME heat_conserves_energy COMMAND heat)
+add_test(NAME ring_conserves_energy COMMAND ring)
 add_test(NAME fit_recovers_the_scattering COMMAND fit)

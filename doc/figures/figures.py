@@ -7,11 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
-from micromacro_plot import Run, draw_panels, output_times, read_run, save
+from micromacro._curves import draw_panels
+from micromacro._maps import draw_maps
+from micromacro._plot import output_times
+from micromacro._plot_command import save
+from micromacro._results import Run, read_run
 
 PARAMETERS = Path(__file__).resolve().parents[2] / "parameters"
 GALLERY = ("plane-pulse", "slab", "layered-slab", "paper-diffusive-implicit", "layered-anisotropic",
            "telegraph", "atmosphere", "tissue")
+# For each file: whether the scale is logarithmic, whether the cells show, and what is set.
+MAPS = {"lattice": (True, False, ["Mesh/Cells=56", "Velocity/Points=24", "Accuracy/Check=false"]),
+        "paper-plane": (False, False, []), "duct": (True, True, [])}
 # For each file: the reference scheme, a step that suits both, and the panels of each figure.
 PAPER = {
     "paper-kinetic": ("explicit", "1/600",
@@ -46,6 +53,9 @@ def main() -> None:
     for name in GALLERY:
         runs = [solve(program, name, name)]
         save(draw_panels(runs, [[time] for time in output_times(runs)]), directory / f"{name}.png")
+    for name, (log, mesh, settings) in MAPS.items():
+        runs = [solve(program, name, name, *settings)]
+        save(draw_maps(runs, output_times(runs), log, mesh, None), directory / f"{name}.png")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,13 @@ std::string &last_message()
   return message;
 }
 
+/// PETSc links its stack through the databases themselves, so none may be on it twice.
+std::vector<PetscOptions> &pushed_options()
+{
+  static std::vector<PetscOptions> stack;
+  return stack;
+}
+
 PetscErrorCode remember_error(MPI_Comm /*communicator*/, int /*line*/, const char * /*function*/,
                               const char * /*file*/, PetscErrorCode code, PetscErrorType type,
                               const char *message, void * /*context*/)
@@ -33,14 +40,22 @@ PetscScope::PetscScope(PetscOptions options)
                    "object first");
   if (options == nullptr)
     check_petsc(PetscOptionsCreate(&no_options));
-  check_petsc(PetscOptionsPush(options != nullptr ? options : no_options));
+  auto &stack = pushed_options();
+  is_nested = std::find(stack.begin(), stack.end(), options) != stack.end();
+  if (!is_nested) {
+    check_petsc(PetscOptionsPush(options != nullptr ? options : no_options));
+    stack.push_back(options != nullptr ? options : no_options);
+  }
   check_petsc(PetscPushErrorHandler(remember_error, nullptr));
 }
 
 PetscScope::~PetscScope()
 {
   PetscPopErrorHandler();
-  PetscOptionsPop();
+  if (!is_nested) {
+    PetscOptionsPop();
+    pushed_options().pop_back();
+  }
   if (no_options != nullptr)
     PetscOptionsDestroy(&no_options);
 }

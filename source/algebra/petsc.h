@@ -24,6 +24,7 @@ public:
 
 private:
   PetscOptions no_options = nullptr;
+  bool is_nested = false;
 };
 
 /// Throws a RunError with PETSc's message.

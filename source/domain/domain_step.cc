@@ -29,7 +29,7 @@ double norm_of(std::size_t size, Entry entry)
 /// Factors stay small enough on a coarse mesh, and multigrid takes over on a fine one.
 bool is_worth_factoring(const DomainGrid &grid)
 {
-  return grid.nodes.size() < (grid.dimension == 2 ? 300'000 : 8000);
+  return grid.nodes.size() < (grid.dimension == 2 ? 300'000 : 2500);
 }
 
 class DomainStep {

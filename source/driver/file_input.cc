@@ -146,9 +146,10 @@ ParameterTable make_parameter_table(const std::vector<Assignment> &assignments)
 }
 
 FileInput::FileInput(const ParameterTable &parameters)
+    : section(with_symbols(parameters.root(), {}))
 {
   const ParameterSection &root = parameters.root();
-  const auto section = with_symbols(root, {});
+
   settings = read_settings(section);
   settings.detectors = read_detectors(section);
   MeshSettings mesh;

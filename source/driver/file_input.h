@@ -12,6 +12,8 @@ ParameterTable make_parameter_table(const std::vector<Assignment> &assignments);
 struct FileInput {
   explicit FileInput(const ParameterTable &parameters);
 
+  /// With all that its expressions know.
+  ParameterSection section;
   Settings settings;
   std::unique_ptr<Geometry> geometry;
   RunRequest request;

@@ -28,14 +28,11 @@ const Settings &without_debug_deal(const Settings &settings)
   return settings;
 }
 
-/// A host's functions have no text, so their samples stand for them.
 std::vector<DefiningValue> identity_of(const Discretization &discretization,
                                        const EnsembleSettings &ensemble)
 {
   const Problem &problem = discretization.problem();
-  std::string sums;
-  for (const double sum : discretization.fingerprint())
-    sums += concat(std::setprecision(9), sum, " ");
+
   return {{"Ensemble/Method", name_of(ensemble.method)},
           {"Ensemble/Seed", std::to_string(ensemble.seed)},
           {"Time/Scheme", concat(name_of(problem.time.scheme), " ", problem.time.order, " ",
@@ -44,7 +41,7 @@ std::vector<DefiningValue> identity_of(const Discretization &discretization,
           {"Noise/Substeps", std::to_string(problem.noise.substeps)},
           {"the detectors", concat(checksum(to_bytes(problem.detectors.probes)), " ",
                                    problem.detectors.integrals.size())},
-          {"the mesh or the data", concat("checksum ", checksum(sums))}};
+          {"the mesh or the data", sampled_identity(discretization)}};
 }
 
 RunRequest request_for(const Settings &settings, const Communicator &communicator)
@@ -57,13 +54,21 @@ RunRequest request_for(const Settings &settings, const Communicator &communicato
 
 } // namespace
 
+std::string sampled_identity(const Discretization &discretization)
+{
+  std::string sums;
+  for (const double sum : discretization.fingerprint())
+    sums += concat(std::setprecision(9), sum, " ");
+  return concat("checksum ", checksum(sums));
+}
+
 HostSession::HostSession(const Settings &settings, std::unique_ptr<Geometry> geometry,
-                         MPI_Comm communicator)
-    : communicator(communicator),
+                         MPI_Comm communicator, const Interrupt &interrupt)
+    : interrupt(interrupt), communicator(communicator),
       simulation(without_debug_deal(settings), std::move(geometry), this->communicator,
                  request_for(settings, this->communicator))
 {
-  simulation.meet_tolerance();
+  simulation.meet_tolerance(interrupt);
   steppers.emplace(discretization());
   brownian_paths.emplace(settings.noise, discretization().noise().n_modes(),
                          settings.ensemble.seed);
@@ -100,7 +105,7 @@ const Plan &HostSession::plan()
     discretization().look_ahead({0, end}, true);
     searched = {0, end};
   }
-  return simulation.plan();
+  return simulation.plan(interrupt);
 }
 
 double HostSession::time_step()
@@ -175,11 +180,19 @@ void HostSession::advance(const Schedule &segments, const std::vector<double> *n
     // A host whose steps keep changing would otherwise fill the memory with factors.
     steppers->keep_at_most(6);
     const Interval<double> interval(*steppers, {segment});
-    for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
-      const auto stage = interval.stage(k);
-      path->advance(stage, factor_of_path(discretization().noise(), *brownian_paths, realization,
-                                          stage, noise, normals)
-                               .data());
+    const auto before = interrupt.flag != nullptr ? state() : std::vector<double>();
+    try {
+      for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
+        interrupt.poll();
+        const auto stage = interval.stage(k);
+        path->advance(stage, factor_of_path(discretization().noise(), *brownian_paths, realization,
+                                            stage, noise, normals)
+                                 .data());
+      }
+    } catch (...) {
+      if (!before.empty())
+        path->state.assign(before);
+      throw;
     }
     now = segment.end;
     n_steps += segment.n_steps;

@@ -5,10 +5,14 @@
 
 namespace MicroMacro::internal {
 
+/// A host's functions have no text, so their samples stand for them in a checkpoint.
+std::string sampled_identity(const Discretization &discretization);
+
 /// What a host's solver is in any dimension: a Simulation, and one path that the host advances.
 class HostSession {
 public:
-  HostSession(const Settings &settings, std::unique_ptr<Geometry> geometry, MPI_Comm communicator);
+  HostSession(const Settings &settings, std::unique_ptr<Geometry> geometry, MPI_Comm communicator,
+              const Interrupt &interrupt = {});
 
   void step(double length, const std::vector<double> *normals);
   void advance_to(double end);
@@ -39,6 +43,8 @@ private:
   void look_ahead(double end);
   const Plan &plan();
 
+  /// With a flag, a path can be stopped. One that is, or that fails, is left as it was at time().
+  const Interrupt interrupt;
   Communicator communicator;
   Simulation simulation;
   std::optional<StepperCache<double>> steppers;

@@ -2,7 +2,9 @@
 
 #include "driver/simulation.h"
 
+#include "base/text.h"
 #include "driver/checkpointer.h"
+#include "machine/resources.h"
 
 namespace MicroMacro::internal {
 
@@ -28,6 +30,8 @@ public:
       job.emplace(*simulation.discrete, plan.schedule, simulation.given.ensemble,
                   request.n_threads);
       job->n_paths = request.output.paths;
+      job->quantile_levels = request.output.quantiles;
+      require_room_for_quantiles();
       job->path_function = request.path_function;
       job->monitor.interrupt = listener.interrupt;
       job->monitor.report = listener.progress;
@@ -75,6 +79,18 @@ private:
   {
     results.facts.warnings.push_back(warning);
     listener.warn(warning);
+  }
+
+  /// A sketch of a log-normal density fills about a thousand buckets, and a checkpoint copies it.
+  void require_room_for_quantiles() const
+  {
+    const double bytes = 4 * 12. * std::min<double>(job->n_realizations, 1000) *
+                         job->timeline.size() * simulation.discrete->layout().n_nodes;
+    if (job->samples() && !job->quantile_levels.empty() && bytes > available_memory())
+      throw InputError(
+          "Output/Quantiles",
+          concat("they need about ", std::ceil(bytes / 1e9),
+                 " GB, which is more memory than there is; take fewer output times or nodes"));
   }
 
   void open_directory()
@@ -143,6 +159,7 @@ private:
       if (job->samples())
         means = exact_means(*job);
     });
+    communicator.share(results.sensitivities);
     // A warning should come before a long ensemble, not after it.
     if (job->samples())
       check(means);
@@ -169,6 +186,7 @@ private:
     results.discretization = simulation.discrete;
     results.parameters = request.parameters;
     results.tables = request.tables;
+    results.quantile_levels = request.output.quantiles;
     RunFacts &facts = results.facts;
     facts.schedule = plan.schedule;
     facts.method = job->method;

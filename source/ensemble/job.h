@@ -43,6 +43,7 @@ struct Job {
 
   /// How many realizations are kept whole.
   std::uint64_t n_paths = 0;
+  std::vector<double> quantile_levels;
   PathFunction path_function;
   Monitor monitor;
 };

@@ -70,8 +70,10 @@ private:
     const Layout &layout = job.discretization.layout();
     const std::size_t states = job.path_function ? realizations_per_block + 1 : 1;
     const auto block_bytes = static_cast<double>(
-        256 + 8 * job.timeline.size() *
-                  (states * job.discretization.observed_size() + 3 * layout.n_nodes));
+        256 +
+        8 * job.timeline.size() *
+            (states * job.discretization.observed_size() +
+             (job.quantile_levels.empty() ? 3 : 3 + 2 * realizations_per_block) * layout.n_nodes));
     const double by_time =
         static_cast<double>(blocks_per_thread) * std::min(8., seconds_per_round / seconds);
     const double size = std::max(1., std::min(by_time, bytes_per_round / block_bytes));

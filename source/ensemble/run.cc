@@ -38,6 +38,33 @@ std::vector<double> initial_density(const Job &job)
   return {job.initial_state.data(), job.initial_state.data() + job.discretization.layout().n_nodes};
 }
 
+/// Of values that all paths share.
+std::vector<std::vector<double>> sure_quantiles(const Job &job, const Fields &fields)
+{
+  auto values = fields.density;
+  values.resize(job.discretization.layout().n_nodes);
+  values.insert(values.end(), fields.probes.begin(), fields.probes.end());
+  values.insert(values.end(), fields.integrals.begin(), fields.integrals.end());
+  return {job.quantile_levels.size(), values};
+}
+
+std::vector<std::vector<double>> quantiles_of(const Job &job, const Sample &sample,
+                                              std::size_t output)
+{
+  const std::size_t n_nodes = job.discretization.layout().n_nodes;
+  std::vector<std::vector<double>> rows;
+  for (const double level : job.quantile_levels) {
+    auto &row = rows.emplace_back();
+    for (std::size_t i = 0; i < sample.sketches[output].size(); ++i) {
+      const RunningStatistics &running = (i < n_nodes ? sample.times : sample.readings)[output];
+      const std::size_t k = i < n_nodes ? i : i - n_nodes;
+      row.push_back(
+          sample.sketches[output][i].quantile(level, {running.lowest[k], running.highest[k]}));
+    }
+  }
+  return rows;
+}
+
 Outcome outcome_of_sample(const Job &job, const Sample &sample,
                           const std::vector<std::vector<double>> &exact)
 {
@@ -46,12 +73,14 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample,
   Outcome outcome;
   auto &all = outcome.result.statistics;
   all.push_back(statistics_of(job, 0, job.initial_observed, initial_spread, initial_spread));
+  outcome.quantiles = {sure_quantiles(job, all[0].mean)};
   for (std::size_t k = 0; k < sample.times.size(); ++k) {
     const RunningStatistics &running = sample.times[k];
     const double time = job.timeline[k].end();
     auto &statistics = all.emplace_back(statistics_of(job, time, running.mean, 0, 0));
     statistics.mean.energy = running.mean.back();
     statistics.exact_mean = exact[k + 1];
+    outcome.quantiles.push_back(quantiles_of(job, sample, k));
     statistics.variance.resize(running.lowest.size());
     statistics.standard_error.resize(running.lowest.size());
     for (std::size_t i = 0; i < running.lowest.size(); ++i) {
@@ -116,6 +145,8 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
     all.erase(all.begin());
     path.erase(path.begin(), path.begin() + n_nodes);
   }
+  for (const auto &statistics : all)
+    outcome.quantiles.push_back(sure_quantiles(job, statistics.mean));
   if (job.path_function)
     outcome.result.path_function = {
         job.path_function({outcome.exact.begin() + (is_steady ? 1 : 0), outcome.exact.end()}), 0};

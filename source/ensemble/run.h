@@ -23,6 +23,8 @@ struct Outcome {
   std::vector<Fields> exact;
   /// For each realization that is kept whole, ρ at the nodes at t = 0 and each output time.
   std::vector<std::vector<double>> paths;
+  /// By the time and the level: at the nodes, and then of the detectors.
+  std::vector<std::vector<std::vector<double>>> quantiles;
 };
 
 /// For Outcome::exact.

@@ -11,6 +11,10 @@ Sample::Sample(const Job &job)
 {
   if (const std::size_t count = job.discretization.detectors().size(); count > 0)
     readings.assign(times.size(), RunningStatistics(count, count));
+  if (!job.quantile_levels.empty())
+    sketches.assign(times.size(),
+                    std::vector<QuantileSketch>(job.discretization.layout().n_nodes +
+                                                job.discretization.detectors().size()));
 }
 
 void Sample::merge(const Sample &next)
@@ -20,6 +24,9 @@ void Sample::merge(const Sample &next)
     times[k].merge(next.times[k]);
   for (std::size_t k = 0; k < readings.size(); ++k)
     readings[k].merge(next.readings[k]);
+  for (std::size_t k = 0; k < sketches.size(); ++k)
+    for (std::size_t i = 0; i < sketches[k].size(); ++i)
+      sketches[k][i].merge(next.sketches[k][i]);
   path_function.merge(next.path_function);
   paths.insert(paths.end(), next.paths.begin(), next.paths.end());
 }
@@ -33,22 +40,28 @@ bool Sample::has_shape_of(const Sample &other) const
                         return a.mean.size() == b.mean.size() && a.lowest.size() == b.lowest.size();
                       });
   };
-  return are_alike(times, other.times) && are_alike(readings, other.readings);
+  return are_alike(times, other.times) && are_alike(readings, other.readings) &&
+         std::equal(sketches.begin(), sketches.end(), other.sketches.begin(), other.sketches.end(),
+                    [](const auto &a, const auto &b) { return a.size() == b.size(); });
 }
 
 void Sample::add(const Job &job, std::size_t output, const Lanes *values, std::size_t first,
                  std::size_t end)
 {
   times[output].add(values, first, end);
-  if (readings.empty())
-    return;
+
   std::vector<Lanes> read;
   for (const NodeWeights &detector : job.discretization.detectors()) {
     Lanes &lanes = read.emplace_back();
     for (std::size_t lane = first; lane < end; ++lane)
       lanes[lane] = detector.of([&](std::size_t node) { return values[node][lane]; });
   }
-  readings[output].add(read.data(), first, end);
+  if (!read.empty())
+    readings[output].add(read.data(), first, end);
+  const std::size_t n_nodes = job.discretization.layout().n_nodes;
+  for (std::size_t i = 0; !sketches.empty() && i < sketches[output].size(); ++i)
+    for (std::size_t lane = first; lane < end; ++lane)
+      sketches[output][i].add((i < n_nodes ? values[i] : read[i - n_nodes])[lane]);
 }
 
 } // namespace MicroMacro::internal

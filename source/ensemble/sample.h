@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ensemble/job.h"
+#include "ensemble/quantile_sketch.h"
 #include "ensemble/running_statistics.h"
 
 namespace MicroMacro::internal {
@@ -25,7 +26,7 @@ struct Sample {
   {
     archive(count, times, path_function, paths);
     if (archive.format >= 2)
-      archive(readings);
+      archive(readings, sketches);
   }
 
   std::uint64_t count = 0;
@@ -33,6 +34,8 @@ struct Sample {
   std::vector<RunningStatistics> times;
   /// At each output time, the detectors. Empty if there are none.
   std::vector<RunningStatistics> readings;
+  /// At each output time, for each node and then each detector. Empty without quantiles.
+  std::vector<std::vector<QuantileSketch>> sketches;
   RunningStatistics path_function;
   /// For each realization that is kept whole, ρ at one output time after another.
   std::vector<std::vector<double>> paths;

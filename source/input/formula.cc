@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <algorithm>
+
 namespace MicroMacro::internal {
 
 namespace {
@@ -69,6 +71,24 @@ Range choose(const Range &condition, const Range &a, const Range &b)
   return range_of_choice(condition, a, b);
 }
 
+double call(const ExternalFunction &function, const double *arguments)
+{
+  return function.evaluate(arguments);
+}
+Range call(const ExternalFunction &function, const Range *arguments)
+{
+  unsigned varies = 0;
+  std::vector<double> values;
+  for (std::size_t k = 0; k < function.n_arguments; ++k) {
+    varies |= arguments[k].varies();
+    values.push_back(arguments[k].low);
+  }
+  if (varies != 0)
+    return {-HUGE_VAL, HUGE_VAL, varies, 0, 0, varies};
+  const double value = function.evaluate(values.data());
+  return {value, value};
+}
+
 } // namespace
 
 Formula::Formula(double constant) : program{{Instruction::Kind::constant, constant}} {}
@@ -120,6 +140,11 @@ Value Formula::run(const Input &input) const
       --next;
       next[-1] = apply_to(instruction.operation, next[-1], next[0]);
       break;
+    case Instruction::Kind::call:
+      next -= instruction.external->n_arguments;
+      *next = call(*instruction.external, next);
+      ++next;
+      break;
     case Instruction::Kind::choice:
       next -= 2;
       next[-1] = choose(next[-1], next[0], next[1]);
@@ -129,7 +154,7 @@ Value Formula::run(const Input &input) const
 
 double Formula::evaluate(const Arguments &at) const
 {
-  return is_opaque() ? opaque.evaluate(at) : run<double>(at);
+  return opaque.evaluate ? opaque.evaluate(at) : run<double>(at);
 }
 
 double Formula::operator()(const Arguments &at) const
@@ -155,7 +180,14 @@ double Formula::operator()(const Arguments &at) const
 
 Range Formula::range(const Box &box) const
 {
-  return is_opaque() ? Range{-HUGE_VAL, HUGE_VAL, used_axes, 0, 0, used_axes} : run<Range>(box);
+  return opaque.evaluate ? Range{-HUGE_VAL, HUGE_VAL, used_axes, 0, 0, used_axes} : run<Range>(box);
+}
+
+bool Formula::is_opaque() const
+{
+  return opaque.evaluate ||
+         std::any_of(program.begin(), program.end(),
+                     [](const Instruction &step) { return step.external != nullptr; });
 }
 
 std::vector<double> Formula::known_breaks(unsigned axis) const

@@ -60,10 +60,17 @@ struct OpaqueFunction {
 /// Names with the places of their arguments.
 using Variables = std::vector<std::pair<std::string, unsigned>>;
 
+/// What a caller lets a text call by name. It may be called from any thread.
+struct ExternalFunction {
+  std::size_t n_arguments = 0;
+  std::function<double(const double *arguments)> evaluate;
+};
+
 /// The names that a text may use beside its variables.
 struct Symbols {
   std::map<std::string, double> constants;
   std::map<std::string, std::shared_ptr<const Column>> columns;
+  std::map<std::string, std::shared_ptr<const ExternalFunction>> functions = {};
 };
 
 /// A function of up to eight arguments, as a program for a stack. Thread-safe.
@@ -89,7 +96,8 @@ public:
   /// A bit for each argument that the value may depend on.
   unsigned axes() const { return used_axes; }
   bool uses(const std::string &name) const { return names_used.count(name) != 0; }
-  bool is_opaque() const { return static_cast<bool>(opaque.evaluate); }
+  /// Whether range() can say nothing about some part of it.
+  bool is_opaque() const;
 
   /// The keys of its tables along @p axis, and the places that were declared. In any order.
   std::vector<double> known_breaks(unsigned axis) const;
@@ -102,7 +110,7 @@ private:
   friend class FormulaParser;
 
   struct Instruction {
-    enum class Kind { constant, variable, column, function, binary, choice };
+    enum class Kind { constant, variable, column, function, binary, choice, call };
 
     Kind kind = Kind::constant;
     double constant = 0;
@@ -110,6 +118,7 @@ private:
     Binary operation = Binary::add;
     const NamedFunction *function = nullptr;
     std::shared_ptr<const Column> column = nullptr;
+    std::shared_ptr<const ExternalFunction> external = nullptr;
   };
 
   template <typename Value, typename Input>

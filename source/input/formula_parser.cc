@@ -287,6 +287,8 @@ private:
       emit_constant(name == "pi" ? M_PI : symbols.constants.at(name));
     } else if (symbols.columns.count(name) != 0) {
       read_column(name, symbols.columns.at(name));
+    } else if (symbols.functions.count(name) != 0 && accept("(")) {
+      return read_group([&] { read_call(name, symbols.functions.at(name)); });
     } else if (accept("(")) {
       if (!is_function_name(name))
         fail("the function " + in_quotes(name) + " is unknown" +
@@ -324,6 +326,17 @@ private:
     known.emplace_back("pi");
     fail("the variable " + in_quotes(name) + " is unknown (known here: " + join(known, ", ") + ")" +
          suggestion(name, known));
+  }
+
+  void read_call(const std::string &name, const std::shared_ptr<const ExternalFunction> &function)
+  {
+    for (std::size_t k = 0; k < function->n_arguments; ++k) {
+      if (k > 0 && !accept(","))
+        malformed(in_quotes(name) + " has too few arguments");
+      read_choice();
+    }
+    emit({Kind::call, 0, 0, Binary::add, nullptr, nullptr, function},
+         static_cast<std::ptrdiff_t>(function->n_arguments));
   }
 
   void read_arguments(const std::string &name)

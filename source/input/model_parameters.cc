@@ -127,11 +127,15 @@ ParameterSection with_tables(const ParameterSection &root, double left)
   auto &texts = scope.records->tables;
   const auto paths = split_paths(root.subsection("Model").text("Tables"));
   for (std::size_t k = 0; k < paths.size(); ++k) {
+    const auto supplied =
+        scope.records->supplied_tables.find(paths[k].substr(paths[k].rfind('/') + 1));
+    if (k == texts.size() && supplied != scope.records->supplied_tables.end())
+      texts.emplace_back(*supplied);
     if (k == texts.size())
       texts.emplace_back(
           paths[k],
           decode_text(read_bytes(paths[k], limits::table_bytes, tables_key), paths[k], tables_key));
-    add_columns(Table(texts[k].second, paths[k], left), scope);
+    add_columns(Table(texts[k].second, texts[k].first, left), scope);
   }
   return scope.applied_to(root);
 }

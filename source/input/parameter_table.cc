@@ -2,6 +2,7 @@
 
 #include "base/lists.h"
 #include "base/text.h"
+#include "input/section_scope.h"
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -237,6 +238,15 @@ void ParameterTable::assign(const Assignment &assignment)
   } catch (const dealii::ExceptionBase &) {
     throw InputError(join(assignment.names, "/"), "deal.II refuses this value", assignment.place);
   }
+}
+
+void ParameterTable::supply(const decltype(Symbols::functions) &functions,
+                            const std::map<std::string, std::string> &tables)
+{
+  SectionScope scope = SectionScope::of(section);
+  scope.symbols.functions = functions;
+  scope.records->supplied_tables = tables;
+  section = scope.applied_to(section);
 }
 
 InputError ParameterTable::located(const InputError &error, const std::string &main_file) const

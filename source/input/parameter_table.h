@@ -1,6 +1,7 @@
 #pragma once
 
 #include "input/assignments.h"
+#include "input/formula.h"
 
 #include <micromacro/base/error.h>
 #include <micromacro/base/parameter_section.h>
@@ -38,6 +39,10 @@ public:
 
   /// Throws an InputError with the assignment's place.
   void assign(const Assignment &assignment);
+
+  /// Lets the values call these functions, and name these texts as tables.
+  void supply(const decltype(Symbols::functions) &functions,
+              const std::map<std::string, std::string> &tables);
 
   /// The error, with the place where its parameter was set. A parameter at its default gets
   /// @p main_file.

@@ -50,7 +50,7 @@ Formula SectionScope::parse(const std::string &parameter, const std::string &tex
     throw NeedsPosition();
 
   varying->emplace(text, whole.as_coefficient());
-  Symbols fixed{symbols.constants, {}};
+  Symbols fixed{symbols.constants, {}, symbols.functions};
   const auto fix = [&](const std::string &name) {
     if (!whole.uses(name))
       return;

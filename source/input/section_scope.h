@@ -43,6 +43,8 @@ public:
     std::map<std::string, std::string> resolved;
     /// The text of each table by its path. It is read once, so that all of a run sees the same.
     std::vector<std::pair<std::string, std::string>> tables;
+    /// Tables that a caller gives in the place of files, by their file names.
+    std::map<std::string, std::string> supplied_tables;
     /// The keys that were declared, with their subsections.
     std::vector<std::vector<std::string>> declared;
   };

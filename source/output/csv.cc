@@ -5,7 +5,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-const char *const statistics_columns = ",mean,variance,standard_error,exact_mean\n";
+const char *const statistics_columns = ",mean,variance,standard_error,exact_mean";
 
 /// Ends a row.
 void append(std::string &text, const std::vector<double> &values)
@@ -47,11 +47,29 @@ std::vector<double> values_of(const Reading &reading)
   return {reading.mean, reading.variance, reading.standard_error, reading.exact_mean};
 }
 
+/// Ends the header.
+std::string quantile_columns(const Results &results)
+{
+  std::string text;
+  for (const double level : results.quantile_levels)
+    text += ",q" + exact_text(level);
+  return text + '\n';
+}
+
+/// @p row, and then the quantiles of a node or of a detector after the nodes.
+std::vector<double> with_quantiles(std::vector<double> row, const Results &results,
+                                   std::size_t output, std::size_t index)
+{
+  for (const auto &of_level : results.outcome.quantiles[output])
+    row.push_back(of_level[index]);
+  return row;
+}
+
 } // namespace
 
 std::string statistics_csv(const Results &results)
 {
-  return place_columns(results) + statistics_columns +
+  return place_columns(results) + statistics_columns + '\n' +
          node_rows(results, "", [&](std::size_t k, std::size_t i) {
            const Statistics &at = results.statistics()[k];
            return values_of(
@@ -108,24 +126,38 @@ std::string sensitivities_csv(const Results &results)
          });
 }
 
+std::string quantiles_csv(const Results &results)
+{
+  return place_columns(results) + quantile_columns(results) +
+         node_rows(results, "",
+                   [&](std::size_t k, std::size_t i) { return with_quantiles({}, results, k, i); });
+}
+
 std::string probes_csv(const Results &results)
 {
-  std::string text = place_columns(results) + statistics_columns;
+  std::string text = place_columns(results) + statistics_columns + quantile_columns(results);
   const auto &probes = results.discretization->problem().detectors.probes;
-  for (const auto &at : results.statistics())
-    for (std::size_t k = 0; k < probes.size(); ++k)
-      append(text.append(place_cells(results, at.mean.time, probes[k])), values_of(at.probes[k]));
+  const std::size_t first = results.discretization->layout().n_nodes;
+  for (std::size_t k = 0; k < results.statistics().size(); ++k) {
+    const Statistics &at = results.statistics()[k];
+    for (std::size_t i = 0; i < probes.size(); ++i)
+      append(text.append(place_cells(results, at.mean.time, probes[i])),
+             with_quantiles(values_of(at.probes[i]), results, k, first + i));
+  }
   return text;
 }
 
 std::string integrals_csv(const Results &results)
 {
-  std::string text = std::string("t,name") + statistics_columns;
-  const auto &integrals = results.discretization->problem().detectors.integrals;
-  for (const auto &at : results.statistics())
-    for (std::size_t k = 0; k < integrals.size(); ++k)
-      append(text.append(exact_text(at.mean.time) + "," + integrals[k].first),
-             values_of(at.integrals[k]));
+  std::string text = std::string("t,name") + statistics_columns + quantile_columns(results);
+  const auto &[probes, integrals] = results.discretization->problem().detectors;
+  const std::size_t first = results.discretization->layout().n_nodes + probes.size();
+  for (std::size_t k = 0; k < results.statistics().size(); ++k) {
+    const Statistics &at = results.statistics()[k];
+    for (std::size_t i = 0; i < integrals.size(); ++i)
+      append(text.append(exact_text(at.mean.time) + "," + integrals[i].first),
+             with_quantiles(values_of(at.integrals[i]), results, k, first + i));
+  }
   return text;
 }
 

@@ -1,5 +1,9 @@
 #include "output/results.h"
 
+#include "base/text.h"
+
+#include <set>
+
 namespace MicroMacro::internal {
 
 namespace {
@@ -42,13 +46,12 @@ public:
       add_in_time("covariance", "the covariance of the density", {node, {"x_other", node.second}},
                   [](const auto &at) { return at.covariance; });
     add_detectors();
+    add_quantiles();
 
     if (const auto &paths = results.outcome.paths; !paths.empty())
       add_rows("paths", "the density of single realizations",
                {{"realization", paths.size()}, time, node}, paths);
-    for (const auto &sensitivity : results.sensitivities)
-      add_rows("sensitivities/" + sensitivity.name, "the derivative of exact_mean", {time, node},
-               sensitivity.derivatives);
+    add_sensitivities();
     add_texts();
     return std::move(list);
   }
@@ -115,6 +118,47 @@ private:
     add_readings("integral", &Statistics::integrals);
   }
 
+  void add_quantiles()
+  {
+    const Axes::value_type level{"quantile", results.quantile_levels.size()};
+    if (level.second == 0)
+      return;
+    list.push_back({"quantile", "the level of each quantile", {level}, results.quantile_levels});
+    std::size_t first = 0;
+    const auto add = [&](const char *name, const char *description, const Axes::value_type &axis) {
+      std::vector<double> values;
+      for (const auto &at : results.outcome.quantiles)
+        for (const auto &row : at)
+          values.insert(values.end(), row.data() + first, row.data() + first + axis.second);
+      if (axis.second > 0)
+        list.push_back({name, description, {time, level, axis}, std::move(values)});
+      first += axis.second;
+    };
+    const auto &[probes, integrals] = discretization.problem().detectors;
+    add("quantiles", "the sample's quantiles of the density", node);
+    add("probe_quantiles", "the sample's quantiles of each probe", {"probe", probes.size()});
+    add("integral_quantiles", "the sample's quantiles of each integral",
+        {"integral", integrals.size()});
+  }
+
+  /// Each alone in a group, and all together where netCDF's readers look.
+  void add_sensitivities()
+  {
+    if (results.sensitivities.empty())
+      return;
+    Dataset names{
+        "constant", "the name of each constant", {{"constant", results.sensitivities.size()}}, {}};
+    std::vector<std::vector<double>> rows;
+    for (const auto &[name, derivatives] : results.sensitivities) {
+      add_rows("sensitivities/" + name, "the derivative of exact_mean", {time, node}, derivatives);
+      names.texts.push_back(name);
+      rows.push_back(list.back().values);
+    }
+    add_rows("sensitivity", "the derivative of exact_mean in each constant",
+             {names.axes[0], time, node}, rows);
+    list.push_back(std::move(names));
+  }
+
   void add_texts()
   {
     list.push_back({"parameters", "the text of parameters.prm", {}, {}, {results.parameters}});
@@ -138,6 +182,44 @@ private:
 };
 
 } // namespace
+
+std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields)
+{
+  auto list = discretization.datasets({&fields});
+  const auto node = list.front().axes.front();
+  for (Dataset &dataset : list)
+    dataset.description = replace_all(dataset.description, "the mean of ", "");
+  list.insert(list.end(), {{"t", "the time", {{"t", 1}}, {fields.time}},
+                           {"density",
+                            "the density",
+                            {node},
+                            {fields.density.data(), fields.density.data() + node.second}},
+                           {"mass", "the integral of the density", {}, {fields.mass}},
+                           {"energy", "the integral of Pi(f^2)", {}, {fields.energy}}});
+  for (const auto &[name, value] : discretization.wall_currents(fields))
+    list.push_back({name, "a current that leaves through a wall", {}, {value}});
+  for (const auto &[kind, values] :
+       {std::pair{"probe", fields.probes}, {"integral", fields.integrals}})
+    if (!values.empty())
+      list.push_back(
+          {concat(kind, "s"), concat("the value of each ", kind), {{kind, values.size()}}, values});
+  return list;
+}
+
+std::string coordinates_of(const Dataset &dataset, const std::vector<Dataset> &all)
+{
+  const auto is_place = [](const std::string &name) {
+    static const std::set<std::string> places = {"x", "y", "z", "probe_x", "probe_y", "probe_z"};
+    return places.count(name) != 0;
+  };
+  std::vector<std::string> names;
+  for (const auto &axis : dataset.axes)
+    for (const Dataset &other : all)
+      if (is_place(other.name) && !is_place(dataset.name) && other.name != axis.first &&
+          other.axes[0] == axis)
+        names.push_back(other.name);
+  return join(names, " ");
+}
 
 std::vector<Dataset> datasets_of(const Results &results)
 {

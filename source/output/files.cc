@@ -11,6 +11,25 @@
 
 namespace MicroMacro::internal {
 
+namespace {
+
+std::vector<double> read_levels(const ParameterSection &section, Method method)
+{
+  const std::string key = section.path("Quantiles");
+  auto levels = section.numbers("Quantiles");
+  limits::require_range(key, levels.size(), 0, limits::detectors);
+  for (const double level : levels)
+    if (!(level > 0 && level < 1))
+      throw InputError(key, concat(level, " is not between 0 and 1; write 5 % as 0.05"));
+  if (!levels.empty() && method != Method::monte_carlo)
+    throw InputError(key, "quantiles come from samples, and so need Ensemble/Method = monte-carlo");
+  std::sort(levels.begin(), levels.end());
+  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+  return levels;
+}
+
+} // namespace
+
 void declare_output(const ParameterSection &root)
 {
   const auto section = root.subsection("Output");
@@ -28,6 +47,9 @@ void declare_output(const ParameterSection &root)
                   "Such as `absorbed = 10*(x>1); total = 1`: names for the integrals of a weight "
                   "times the density.",
                   ParameterSection::Kind::expression_list);
+  section.declare("Quantiles", "",
+                  "Levels between 0 and 1, such as 0.05, 0.5, 0.95. The sample's quantiles of the "
+                  "density are given to 0.8 %.");
   section.declare("Checkpoint interval", "60", "Seconds between checkpoints.");
 }
 
@@ -40,6 +62,7 @@ OutputSettings read_output(const ParameterSection &root, Method method)
     throw InputError(section.path("Directory"), "the value is empty");
   if (method == Method::monte_carlo)
     settings.paths = section.integer("Paths", 0, limits::realizations);
+  settings.quantiles = read_levels(section, method);
   auto &names = settings.sensitivities;
   for (const auto &name :
        split_list(section.path("Sensitivities"), section.text("Sensitivities"), ','))
@@ -117,6 +140,8 @@ std::vector<ResultFile> result_files(const OutputSettings &settings,
     files.push_back({"boundary.csv", boundary_csv});
   if (!settings.sensitivities.empty())
     files.push_back({"sensitivities.csv", sensitivities_csv});
+  if (!settings.quantiles.empty())
+    files.push_back({"quantiles.csv", quantiles_csv});
   if (!problem.detectors.probes.empty())
     files.push_back({"probes.csv", probes_csv});
   if (!problem.detectors.integrals.empty())

@@ -13,6 +13,7 @@ struct OutputSettings {
   std::uint64_t paths = 0;
   std::vector<std::string> sensitivities;
   double checkpoint_interval = 60;
+  std::vector<double> quantiles;
 };
 
 void declare_output(const ParameterSection &root);

@@ -1,11 +1,16 @@
 #include "output/results.h"
 
+#include "base/text.h"
+
 #include <micromacro/base/error.h>
 
 #include <hdf5.h>
+#include <hdf5_hl.h>
 
 // deal.II's HDF5::File checks for failure only in debug builds, so this uses the C library. The
 // file is built in memory, and goes to the disk the same careful way as the others.
+
+#include <iomanip>
 
 namespace MicroMacro::internal {
 namespace {
@@ -31,11 +36,72 @@ private:
   hid_t id;
 };
 
+bool is_coordinate(const Dataset &dataset)
+{
+  return dataset.axes.size() == 1 && dataset.axes[0].first == dataset.name;
+}
+
 class MemoryFile {
 public:
   MemoryFile() : file(create()) {}
 
-  void write(const Dataset &dataset) const
+  /// Coordinates first, since the other datasets are tied to them.
+  void write(const std::vector<Dataset> &datasets) const
+  {
+    for (const bool coordinates : {true, false})
+      for (const Dataset &dataset : datasets)
+        if (is_coordinate(dataset) == coordinates) {
+          write_values(dataset);
+          label(dataset, coordinates_of(dataset, datasets));
+        }
+  }
+
+  void write_version() const
+  {
+    write_attribute(file, "format", H5T_NATIVE_INT, &results_format);
+    write_text(file, "version", MICROMACRO_VERSION);
+  }
+
+  std::string bytes() const
+  {
+    checked(H5Fflush(file, H5F_SCOPE_GLOBAL));
+    std::string image(static_cast<std::size_t>(checked(H5Fget_file_image(file, nullptr, 0))), '\0');
+    checked(H5Fget_file_image(file, image.data(), image.size()));
+    return image;
+  }
+
+private:
+  /// Names the axes as netCDF-4 does.
+  void label(const Dataset &dataset, const std::string &coordinates) const
+  {
+    const Handle set(H5Dopen2(file, dataset.name.c_str(), H5P_DEFAULT));
+    write_text(set, "long_name", dataset.description);
+    if (!coordinates.empty())
+      write_text(set, "coordinates", coordinates);
+    if (is_coordinate(dataset)) {
+      checked(H5DSset_scale(set, dataset.name.c_str()));
+      return;
+    }
+    for (unsigned k = 0; k < dataset.axes.size(); ++k) {
+      const auto &[name, length] = dataset.axes[k];
+      if (checked(H5Lexists(file, name.c_str(), H5P_DEFAULT)) == 0)
+        write_bare_axis(name, length);
+      checked(H5DSattach_scale(set, Handle(H5Dopen2(file, name.c_str(), H5P_DEFAULT)), k));
+    }
+  }
+
+  void write_bare_axis(const std::string &name, hsize_t length) const
+  {
+    const Handle set(H5Dcreate2(file, name.c_str(), H5T_IEEE_F32BE,
+                                Handle(H5Screate_simple(1, &length, nullptr)), H5P_DEFAULT,
+                                H5P_DEFAULT, H5P_DEFAULT));
+    // netCDF knows such an axis by these words.
+    checked(H5DSset_scale(
+        set, concat("This is a netCDF dimension but not a netCDF variable.", std::setw(10), length)
+                 .c_str()));
+  }
+
+  void write_values(const Dataset &dataset) const
   {
     std::vector<hsize_t> shape;
     for (const auto &axis : dataset.axes)
@@ -59,22 +125,6 @@ public:
     write_dataset(dataset.name, Handle(string_type(H5T_VARIABLE)), space, texts.data());
   }
 
-  void write_version() const
-  {
-    const std::string version = MICROMACRO_VERSION;
-    write_attribute("format", H5T_NATIVE_INT, &results_format);
-    write_attribute("version", Handle(string_type(version.size() + 1)), version.c_str());
-  }
-
-  std::string bytes() const
-  {
-    checked(H5Fflush(file, H5F_SCOPE_GLOBAL));
-    std::string image(static_cast<std::size_t>(checked(H5Fget_file_image(file, nullptr, 0))), '\0');
-    checked(H5Fget_file_image(file, image.data(), image.size()));
-    return image;
-  }
-
-private:
   static hid_t create()
   {
     checked(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr));
@@ -99,10 +149,15 @@ private:
     checked(H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
   }
 
-  void write_attribute(const char *name, hid_t type, const void *data) const
+  static void write_text(hid_t owner, const char *name, const std::string &text)
+  {
+    write_attribute(owner, name, Handle(string_type(text.size() + 1)), text.c_str());
+  }
+
+  static void write_attribute(hid_t owner, const char *name, hid_t type, const void *data)
   {
     const Handle space(H5Screate(H5S_SCALAR));
-    checked(H5Awrite(Handle(H5Acreate2(file, name, type, space, H5P_DEFAULT, H5P_DEFAULT)), type,
+    checked(H5Awrite(Handle(H5Acreate2(owner, name, type, space, H5P_DEFAULT, H5P_DEFAULT)), type,
                      data));
   }
 
@@ -115,8 +170,7 @@ std::string results_h5(const Results &results)
 {
   const MemoryFile file;
   file.write_version();
-  for (const Dataset &dataset : datasets_of(results))
-    file.write(dataset);
+  file.write(datasets_of(results));
   return file.bytes();
 }
 

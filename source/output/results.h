@@ -8,6 +8,12 @@ namespace MicroMacro::internal {
 constexpr int results_format = 1;
 
 struct Sensitivity {
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(name, derivatives);
+  }
+
   std::string name;
   /// At the nodes, for each time of the results.
   std::vector<std::vector<double>> derivatives;
@@ -35,6 +41,7 @@ struct Results {
   std::shared_ptr<const Discretization> discretization;
   Outcome outcome;
   std::vector<Sensitivity> sensitivities;
+  std::vector<double> quantile_levels;
   RunFacts facts;
   std::string parameters;
   /// The path and the text of each table.
@@ -44,12 +51,19 @@ struct Results {
 /// All that results.h5 holds.
 std::vector<Dataset> datasets_of(const Results &results);
 
+/// Those of one path at one time.
+std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields);
+
+/// The names of those of @p all that say where the entries of @p dataset lie, beside its axes.
+std::string coordinates_of(const Dataset &dataset, const std::vector<Dataset> &all);
+
 // The contents of each file.
 std::string statistics_csv(const Results &results);
 std::string history_csv(const Results &results);
 std::string paths_csv(const Results &results);
 std::string boundary_csv(const Results &results);
 std::string sensitivities_csv(const Results &results);
+std::string quantiles_csv(const Results &results);
 std::string probes_csv(const Results &results);
 std::string integrals_csv(const Results &results);
 std::string run_json(const Results &results);

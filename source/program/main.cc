@@ -1,14 +1,12 @@
 // What only a program may do: start MPI, catch signals, and change the environment.
 
+#include "machine/process_start.h"
 #include "program/program.h"
 
 #include <deal.II/base/mpi.h>
 
-#include <dlfcn.h>
-
 #include <algorithm>
 #include <csignal>
-#include <cstdlib>
 #include <optional>
 
 namespace {
@@ -41,26 +39,6 @@ void set_signals(const sigset_t &ignored, bool saves)
       std::signal(number, SIG_IGN);
 }
 
-/// Alone, Open MPI would start a daemon and probe for networks, which takes longer than many runs.
-void shorten_lone_start()
-{
-  for (const char *launcher : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"})
-    if (std::getenv(launcher) != nullptr)
-      return;
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  // Isolated processes would share one session directory, and delete it under each other.
-  setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-  setenv("OMPI_MCA_pml", "ob1", 0);
-  setenv("OMPI_MCA_btl", "self", 0);
-}
-
-/// A threaded BLAS rounds differently for each number of cores, and its matrices here are small.
-void keep_blas_on_one_thread()
-{
-  if (void *set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
-    reinterpret_cast<void (*)(int)>(set_threads)(1);
-}
-
 } // namespace
 
 int main(int argc, char **argv)
@@ -79,8 +57,8 @@ int main(int argc, char **argv)
   const auto start_mpi = [&] {
     if (mpi)
       return;
-    shorten_lone_start();
-    keep_blas_on_one_thread();
+    const MicroMacro::internal::LoneStart lone_start;
+    MicroMacro::internal::keep_blas_on_one_thread();
     // Starting PETSc resets the handlers, so signals wait until ours are back.
     sigset_t held = ignored;
     sigset_t before;

@@ -121,7 +121,7 @@ std::vector<double> Neighbourhood::derivatives(const std::vector<double> &values
                      "the data on the mesh are not differentiable in " + in_quotes(variation.name));
 
   // Data that hardly change would leave the derivative to rounding.
-  for (; exponent >= top && exponent < top + 36 && found->signal < 1e-9 * found->size &&
+  for (; exponent >= top && exponent < top + 60 && found->signal < 1e-9 * found->size &&
          (variation.may_go_far || found->signal > 0);
        exponent += 12) {
     const auto wider = if_smooth(values, sampler, exponent + 12);

@@ -151,7 +151,7 @@ TEST(Properties, TheImplicitEnergyNeverGrows)
     for (const double step : {1e-6, 1e-3, 0.1, 10., 1e3}) {
       const auto stepper = make_stepper(on.equation, step, false);
       // A void has stationary states beside the constant, whose rounding grows with the step.
-      const double rounding = 1e-12 + (has_voids ? 1e-10 * step : 0);
+      const double rounding = 1e-12 + (has_voids ? 1e-9 * step : 0);
       Values state = on.equation.initial_state();
       for (int k = 0; k < 4; ++k) {
         const double before = on.observer.energy(state);

@@ -40,7 +40,7 @@ def test_a_moved_prefix_runs_the_paper_and_builds_the_examples(tmp_path):
     call("cmake", "--build", tmp_path / "examples")
     report = call("ctest", "--test-dir", tmp_path / "examples", "--verbose")
     print(report)
-    assert "0 tests failed out of 4" in report
+    assert "0 tests failed out of 5" in report
 
 
 def test_a_tutorial_project_works_or_is_told_the_remedy(tmp_path):

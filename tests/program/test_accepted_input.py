@@ -151,8 +151,10 @@ def test_increments_as_spreadsheets_write_them(program, content):
     ("x < 0.3 || x > 0.6 && x > 0.8", lambda x: (x < 0.3) | (x > 0.8)),
     ("x + x == 1 && 2*x != 3", lambda x: x == 0.5)])
 def test_expressions_mean_what_they_do_in_mathematics(program, text, function):
-    run = program.solve(initial=text, cells=8, times=0)
-    assert distance(run.density, function(run["x"])) < 1e-13
+    x = np.arange(8) / 8
+    run = program.solve(probes="; ".join(f"({text.replace('x', str(place))})/1024" for place in x),
+                        cells=8, times=0)
+    assert distance(1024 * run["probe_x"], function(x)) < 1e-13
 
 
 def test_a_seed_keeps_all_its_64_bits(program):

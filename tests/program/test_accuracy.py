@@ -108,7 +108,8 @@ def test_the_variance_tolerance_resolves_the_noise(program):
 
 def test_a_chosen_discretization_repeats_and_resumes(program):
     settings = dict(LIT, left_inflow="t < 0.5", times=[1, 3], accuracy=1e-2, noise="modes",
-                    modes="0.3*x", realizations=40, probes=0.3, integrals="total = 1")
+                    epsilon=0.1, modes="0.3*x", realizations=40, probes=0.3,
+                    integrals="total = 1")
     first = program.solve(**settings)
     assert program.solve(first.directory / "parameters.prm", threads=2).bytes() == first.bytes()
     program.solve(**dict(settings, realizations=21), output="out")
@@ -168,9 +169,12 @@ def test_probes_and_integrals_with_every_method(program, scheme, method):
             "mean", "variance", "standard_error", "exact_mean"))
         assert distance(exact_mean, expected) < 0.01
         assert np.all(np.abs(mean - exact_mean) <= 4 * error)
-        assert (np.all(np.isnan(variance)) if method == "mean" else
-                variance / exact_mean**2 == pytest.approx(np.expm1(0.1),
-                                                          rel=0.02 if method == "moments" else 0.3))
+        if method == "mean":
+            assert np.all(np.isnan(variance))
+        else:
+            # The paper's schemes are of first order, which shows where the density is small.
+            assert distance(variance, np.expm1(0.1) * exact_mean**2) < np.max(variance) * (
+                0.03 if method == "moments" else 0.3)
 
 
 @pytest.mark.parametrize("settings, words", [

@@ -37,7 +37,7 @@ def test_a_tiny_constant_that_moves_the_mesh_is_refused(program):
 
 @pytest.mark.parametrize("solver", ["petsc", "factored"])
 @pytest.mark.parametrize("options", [
-    "-ksp_type none", "-ksp_type richardson -pc_type sor -ksp_max_it 1",
+    "-ksp_type none -pc_type jacobi", "-ksp_type richardson -pc_type sor -ksp_max_it 1",
     "-ksp_type gmres -pc_type jacobi -ksp_rtol 0.1",
     "-pc_type none -ksp_max_it 2 -ksp_convergence_test skip"])
 def test_an_unsolved_system_does_not_pass(program, solver, options):

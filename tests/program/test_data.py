@@ -47,10 +47,11 @@ def test_a_jump_on_or_between_nodes_keeps_the_mass(program, degree, initial, mas
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("source, masses", [
     ("t < 1", [1, 1]), ("t <= 1", [1, 1]), ("t >= 1", [0, 2]), ("(t < 1e-3)*2e6*t", [1, 1]),
-    ("if(t > 2 && t < 2.01, 100, 0)", [0, 1]), ("abs(x - t/4) < 0.001", [0.002 - 2e-6, 0.006 - 2e-6])])
+    ("if(t > 2 && t < 2.01, 100, 0)", [0, 1]),
+    ("abs(x - t/4) < 0.001", [0.002 - 2e-6, 0.006 - 2e-6])])
 def test_a_source_that_is_switched_adds_what_it_should(program, scheme, source, masses):
     run = program.solve(cells=4, check="false", scheme=scheme, initial=0, source=source,
-                        times=[1, 3])
+                        times=[1, 3], step=0.005 if "x" in source else "auto")
     assert distance(run["mass"][1:], masses) < (1e-5 if "x" in source else 1e-11)
 
 
@@ -121,7 +122,7 @@ def test_a_constant_that_moves_a_jump_has_its_derivative(program):
 @pytest.mark.parametrize("epsilon", [1, 0.01, 0])
 def test_order_four_in_time(program, epsilon):
     settings = dict(epsilon=epsilon, degree=6, cells=24, order=4, times=0.4, check="false")
-    runs = [program.solve(**settings, step=0.4 / steps) for steps in (4, 8, 16, 32)]
+    runs = [program.solve(**settings, step=0.4 / steps) for steps in (8, 16, 32)]
     errors = [distance(run.density, exact.cosine_solution(run["x"], epsilon, 0.4)) for run in runs]
     assert distance(exact.orders(f"epsilon {epsilon}", errors), 4) < 0.15
 

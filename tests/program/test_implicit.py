@@ -64,7 +64,7 @@ def test_the_automatic_step_meets_its_tolerance(program, epsilon, tolerance):
     run = program.solve(scheme="implicit", epsilon=epsilon, cells=24, degree=5, tolerance=tolerance)
     error = distance(run.density, exact.cosine_solution(run["x"], epsilon, 0.1)) / run.density.max()
     assert run.facts["error_estimate"] / 5 < error < run.facts["error_estimate"] < tolerance
-    assert "error estimate" in run.messages
+    assert "relative error" in run.messages
 
 
 def test_the_automatic_step_resolves_the_noise(program):

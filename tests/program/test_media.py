@@ -75,8 +75,8 @@ def test_a_pulse_arrives_when_it_should_and_comes_back_from_a_mirror(program):
 @pytest.mark.parametrize("method", ["moments", "monte-carlo"])
 def test_a_beam_under_a_brownian_motion_in_an_absorber(program, method):
     run = program.solve(**BEAM, left_cosine=0.5, scattering=0, absorption=1, noise="brownian",
-                        amplitude=0.5, method=method, realizations=2000, times=3, velocities=2,
-                        degree=4, cells=10, step=0.005, probes="0.3; 0.8")
+                        amplitude=0.5, method=method, realizations=2000, times=1.8, velocities=2,
+                        degree=4, cells=30, step=0.002, probes="0.3; 0.8")
     age = np.array([0.3, 0.8]) / 0.5
     mean = 2 * np.exp(-age + 0.125 * age)
     assert run["probe_exact_mean"][-1] == pytest.approx(mean, rel=1e-4)

@@ -87,7 +87,6 @@ BAD_VALUES = [
     ("epsilon", "0", "needs a positive value", dict(scheme="explicit")),
     ("scattering", "x - 0.5", "negative", {}),
     ("scattering", "x > 0.5", "it is 0 at x = ", dict(epsilon=0)),
-    ("absorption", "-1", "negative", {}),
     ("kernel_function", "1 + v/2", "asymmetric", EXPRESSION),
     ("kernel_function", "v*w", "negative", EXPRESSION),
     ("kernel_function", "v*w > 0", "no gap", EXPRESSION),

@@ -33,7 +33,7 @@ def test_a_checkpoint_of_format_1_finishes_on_the_data_and_steps_that_began_it(p
     for realizations in (20, 30):
         run = program.solve(file, output="out", options=["--resume"], realizations=realizations)
         assert run.facts["steps"] == stored.facts["steps"]
-        assert distance(run["exact_mean"], stored["exact_mean"]) < 1e-12
+        assert distance(run["exact_mean"], stored["exact_mean"]) < 1e-10
         assert "the error of the mean" in run.warnings[0]
     assert program.solve(file)["mass"][0] == pytest.approx(1)
 

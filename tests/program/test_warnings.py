@@ -18,7 +18,7 @@ WILD = dict(noise="brownian", cells=2, initial=1, times=1)
     (dict(step=0.003), "Time/Step: 0.00294118 is above the proven stability bound"),
     (dict(anisotropy=0.5), "Anisotropy: set, but without effect")])
 def test_one_warning(program, settings, words):
-    run = program.solve(**settings, options=["--quiet"])
+    run = program.solve(**settings, check="false", options=["--quiet"])
     assert len(run.warnings) == 1 and words in run.warnings[0]
     assert run.messages == f"micromacro: warning: {run.facts['warnings'][0]}\n"
 
@@ -26,10 +26,11 @@ def test_one_warning(program, settings, words):
 @pytest.mark.parametrize("settings", [
     dict(), dict(noise="fourier"), dict(scattering="if(x < 0.5, 1, 10)"),
     dict(initial="exp(-(x - 0.4)^2/0.005)"), dict(noise="brownian", realizations=3),
-    dict(initial="x", scheme="implicit", left="vacuum", right="vacuum", noise="modes", modes="x")])
+    dict(initial="x", epsilon=0.1, degree=3, left="reflecting", right="reflecting", noise="modes",
+         modes="x")])
 def test_sound_input_gives_none(program, settings):
     assert not program.solve(**settings).warnings
 
 
 def test_a_warning_is_given_once_under_mpirun(program):
-    assert len(program.solve(initial="x", noise="brownian", ranks=2).warnings) == 1
+    assert len(program.solve(initial="x", noise="brownian", check="false", ranks=2).warnings) == 1

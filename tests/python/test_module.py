@@ -1,0 +1,214 @@
+"""The Python package, in this process and in others."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas
+import pytest
+import xarray
+
+import exact
+import micromacro
+from program import BUILD, KEYS, MPIRUN, PARAMETERS, ROOT
+
+SMALL = dict(cells=8, degree=2, scheme="implicit", step=0.02, check="false")
+
+
+def paths(**settings):
+    return {KEYS.get(key, key): value for key, value in settings.items()}
+
+
+def run(**settings):
+    return micromacro.run(paths(**{**SMALL, **settings}))
+
+
+def script(text, *launcher):
+    return subprocess.Popen([*launcher, sys.executable, "-c", "import micromacro\n" + text],
+                            env={**os.environ, "PYTHONPATH": str(BUILD / "python")}, text=True,
+                            stdout=subprocess.PIPE)
+
+
+@pytest.mark.filterwarnings("ignore::micromacro.SolverWarning")
+@pytest.mark.parametrize("settings", [
+    dict(probes=0.3, integrals="all = 1", constants="a=2", scattering="a", sensitivities="a"),
+    dict(dimension=2, cells=3, velocities=4, probes="0.3, 0.4", paths=2)])
+def test_the_dataset_is_the_programs_file(program, settings):
+    settings = dict(noise="fourier", highest_mode=1, realizations=20, quantiles=[0.1, 0.9],
+                    **settings)
+    directory = program.solve(**{**SMALL, **settings}).directory
+    texts = ["run", "parameters"]
+    with xarray.open_dataset(directory / "results.h5") as stored:
+        xarray.testing.assert_identical(run(**settings).drop_vars(texts), stored.drop_vars(texts))
+
+
+def test_nothing_is_written_unless_asked(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    changes = {"time": {"output_times": np.array([0.1])}, "Ensemble": {"Method": "mean"}}
+    results = micromacro.run(PARAMETERS / "paper-kinetic.prm", changes)
+    assert list(tmp_path.iterdir()) == []
+    assert results["mean"].sel(t=0.1, x=0.5) == pytest.approx(
+        exact.paper_moments(1, 0.1)["smm_mean"][-1], abs=1e-10)
+    micromacro.run(PARAMETERS / "paper-kinetic.prm", changes, output="out")
+    assert (tmp_path / "out" / "run.json").exists()
+
+
+@pytest.mark.parametrize("common, key, text, function", [
+    (dict(kernel="expression"), "kernel_function", "1 + v*w", lambda w, v: 1 + v * w),
+    (dict(kernel="expression"), "kernel_function", "1 + x*v*w", lambda x, v, w: 1 + x * v * w),
+    (dict(kernel="henyey-greenstein"), "anisotropy", "x/2", lambda x: x / 2),
+    (dict(constants={"a": 3}), "scattering", "a + x", lambda x, a, b=1: a + b * x),
+    ({}, "source", "t*x", lambda x, t=0: np.float64(t * x)),
+    ({}, "source", "abs(t - 0.033) < 0.001", lambda t: abs(t - 0.033) < 0.001),
+    ({}, "grading", "(s + s^2)/2", lambda s: (s + s * s) / 2),
+    (dict(noise="modes"), "modes", "1; cos(2*pi*x)", [1, lambda x: np.cos(2 * np.pi * x)]),
+    (dict(noise="fourier", highest_mode=1), "spectrum", "1/(k + 2)", lambda k: 1 / (k + 2)),
+    (dict(noise="covariance", method="moments"), "covariance", "1 + cos(2*pi*(x - y))",
+     lambda x, y: 1 + np.cos(2 * np.pi * (x - y))),
+    (dict(dimension=2, cells=3, velocities=4), "source", "y + vx", lambda y, vx: y + vx)])
+@pytest.mark.filterwarnings("ignore::micromacro.SolverWarning")
+def test_a_function_equals_its_expression(common, key, text, function):
+    ours, theirs = run(**common, **{key: function}), run(**common, **{key: text})
+    assert exact.distance(ours["mean"], theirs["mean"]) < 1e-12
+    assert exact.distance(ours["mean"], run()["mean"].isel(x=0).values[:, None]) > 1e-3
+
+
+def test_tables_may_be_arrays_or_frames(program):
+    columns = {"thickness": np.array([0.25, 0.75]), "name": ["a, b", "c"], "sigma": [1, 20.5]}
+    common = dict(scattering="sigma", left="vacuum", right="vacuum")
+    expected = run(**common, tables=program.write("a.csv", "thickness,sigma\n0.25,1\n0.75,20.5\n"))
+    frame = pandas.DataFrame(columns)
+    for table in (columns, frame, [frame.set_index("thickness")], frame.to_records(index=False)):
+        assert np.array_equal(run(**common, tables=table)["mean"], expected["mean"])
+
+
+@pytest.mark.parametrize("settings, words", [
+    (dict(epsilon=-1), "Model/Epsilon"), ({"Model/Epsilom": 1}, "did you mean"),
+    (dict(source=lambda q: q), "'q' is unknown"), (dict(source=np.cos), "named after"),
+    (dict(source=lambda x: None), "not a real number"), (dict(source=1j), "Model/Source"),
+    (dict(source=lambda x: np.nan), "not finite"), (dict(tables=np.ones((2, 2))), "have names")])
+def test_bad_input_is_an_exception(settings, words):
+    with pytest.raises(micromacro.InputError, match=words):
+        run(**settings)
+
+
+def test_a_missed_tolerance_is_an_exception_with_the_results():
+    with pytest.raises(micromacro.RunError, match="Tolerance") as caught:
+        micromacro.run(paths(accuracy=1e-6, scattering=0, initial="abs(x - 0.5) < 0.01"))
+    assert caught.value.results["mass"][-1] == pytest.approx(0.02)
+
+
+def test_warnings_point_at_the_caller():
+    with pytest.warns(micromacro.SolverWarning, match="Mesh/Cells") as caught:
+        run(cells=3, degree=1, check=True)
+    assert caught[0].filename == __file__
+
+
+def test_threads_meet_python_functions_and_their_exceptions():
+    def source(x, t):
+        if threading.current_thread() is not caller and failing:
+            raise ZeroDivisionError
+        return x * t
+
+    caller, failing = threading.current_thread(), False
+    settings = paths(**SMALL, noise="brownian", source=source, realizations=200)
+    alone = micromacro.run(settings, threads=1)["mean"]
+    with ThreadPoolExecutor(3) as pool:
+        for other in pool.map(lambda n: micromacro.run(settings, threads=n), [2, 3, 2]):
+            assert np.array_equal(other["mean"], alone)
+        failing = True
+        with pytest.raises(ZeroDivisionError):
+            pool.submit(micromacro.run, settings, threads=2).result()
+    with pytest.raises(micromacro.RunError, match="cannot call the solver"):
+        run(source=lambda x: run())
+
+
+def test_ctrl_c_stops_a_run_while_other_threads_go_on():
+    with script("import threading\n"
+                "threading.Timer(0.5, lambda: print('running', flush=True)).start()\n"
+                "try:\n"
+                "    micromacro.run({'Noise/Model': 'fourier', 'Ensemble/Realizations': 10**9})\n"
+                "except KeyboardInterrupt:\n"
+                "    print(float(micromacro.run({})['mass'][-1].round(6)))") as process:
+        try:
+            assert process.stdout.readline() == "running\n"
+            time.sleep(3)
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=60)[0] == "1.0\n" and process.returncode == 0
+        finally:
+            process.kill()
+
+
+def test_progress_is_reported():
+    seen = []
+    micromacro.run(paths(**SMALL, noise="brownian", realizations=5000), progress=seen.append)
+    assert seen == sorted(seen) and len(seen) > 3 and seen[-1] > 0.99
+
+
+def test_ranks_share_a_run_or_take_their_own():
+    settings = paths(**SMALL, noise="brownian", realizations=64)
+    with script("from mpi4py import MPI\n"
+                f"both = micromacro.run({settings})\n"
+                f"own = micromacro.run({settings}, {{'Ensemble/Seed': 1 + MPI.COMM_WORLD.rank}},"
+                "                     comm=MPI.COMM_SELF)\n"
+                "means = MPI.COMM_WORLD.gather([r['mean'].values[-1, 2] for r in (both, own)])\n"
+                "if means: print(*means[0], *means[1], eval(both['run'].item(), {'null': 0})['ranks'])",
+                *MPIRUN, "2") as process:
+        *same, other, ranks = map(float, process.communicate(timeout=120)[0].split())
+    assert same == [micromacro.run(settings)["mean"].values[-1, 2]] * 3
+    assert other != same[0] and ranks == 2
+
+
+def test_many_runs_do_not_grow_in_memory():
+    def resident_after(count):
+        for _ in range(count):
+            run(cells=4, source=lambda t: t, step=0.1)
+        with open("/proc/self/statm") as sizes:
+            return int(sizes.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+    assert -resident_after(100) + resident_after(1000) < 2e6
+
+
+@pytest.mark.parametrize("settings", [{}, dict(dimension=2, cells=3, velocities=4)])
+def test_a_solver_follows_the_first_path_and_a_changing_source(settings):
+    settings = {**SMALL, **settings, "noise": "brownian", "initial": 1}
+    solver = micromacro.Solver(paths(**settings))
+    solver.advance_to(0.1)
+    assert solver.time == 0.1
+    assert exact.distance(solver.fields()["density"],
+                          run(**settings, realizations=1)["mean"][-1]) < 1e-7
+    solver.restart()
+    solver.step(0.04, [1.5])
+    assert solver.fields()["mass"] == pytest.approx(np.exp(0.3), rel=1e-5)
+
+    solver = micromacro.Solver(paths(**{**settings, "noise": "none"}))
+    solver.set_source(lambda t: 2 * t)
+    solver.advance_to(0.5)
+    assert solver.fields()["mass"] == pytest.approx(1.25)
+    with pytest.raises(micromacro.InputError, match="Model/Scattering"):
+        solver.set_scattering(-1)
+
+
+def test_plot_gives_the_figure():
+    curves = micromacro.plot(run(noise="brownian", quantiles=[0.05, 0.95]), labels=["mine"])
+    assert {" mine", "quantiles at 5, 95 %"} <= {
+        text.get_text() for text in curves.legends[0].get_texts()}
+    cube = run(dimension=3, cells=2, velocities=2, epsilon=0, scattering=1e9, initial="1 + x + 2*z",
+               **dict.fromkeys(["left", "right", "back", "front"], "reflecting"))
+    axes = micromacro.plot(cube, slices=["z=0.3"], mesh=True).axes[0]
+    assert axes.get_title() == "mean, t = 0.1, z = 0.3"
+    assert axes.collections[0].get_clim() == pytest.approx((1.6, 2.6))
+
+
+def test_the_notebook_runs():
+    names = {}
+    for cell in json.loads((ROOT / "doc/examples/study.ipynb").read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert names["difference"] < 1e-12 and names["fit"].x == pytest.approx([2, 0.5], abs=1e-6)

@@ -2,6 +2,7 @@ find_package(GTest REQUIRED)
 
 add_executable(library_tests
   library/main.cc
+  library/domain_test.cc
   library/host_test.cc
   library/machine_test.cc
   library/noise_test.cc
@@ -9,7 +10,7 @@ add_executable(library_tests
   library/stability_test.cc
   library/vectors_test.cc)
 target_link_libraries(library_tests PRIVATE micromacro micromacro_internals GTest::gtest)
-foreach(suite Host Machine Noise Properties Stability Vectors)
+foreach(suite Domain Host Machine Noise Properties Stability Vectors)
   add_test(NAME ${suite} COMMAND library_tests --gtest_filter=${suite}.*)
 endforeach()
 add_test(NAME PortableNoise COMMAND library_tests --gtest_filter=Noise.*)

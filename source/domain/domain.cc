@@ -47,7 +47,22 @@ NoiseField noise_at_nodes(NoiseSettings settings, const NoisePointer &model, con
   return {settings, sites};
 }
 
-std::vector<NodeWeights> weights_of(const Detectors &detectors, const DomainGrid &grid)
+std::vector<PointWeights> integrals_of(const Detectors &detectors, const DomainGrid &grid)
+{
+  std::vector<PointWeights> all;
+  for (const auto &integral : detectors.integrals) {
+    const auto values = PointSampler(grid, integral.second, "Output/Integrals").at_all_points();
+    auto &terms = all.emplace_back();
+    for (std::size_t point = 0; point < values.size(); ++point)
+      if (values[point] != 0)
+        terms.emplace_back(point, grid.masses[point] * values[point]);
+  }
+  return all;
+}
+
+std::vector<NodeWeights> weights_of(const Detectors &detectors, const DomainGrid &grid,
+                                    const std::vector<PointWeights> &integral_weights,
+                                    std::size_t first_correction)
 {
   std::vector<NodeWeights> all;
   if (!detectors.probes.empty()) {
@@ -61,12 +76,11 @@ std::vector<NodeWeights> weights_of(const Detectors &detectors, const DomainGrid
       all.push_back(*weights);
     }
   }
-  for (const auto &integral : detectors.integrals) {
-    const auto values = PointSampler(grid, integral.second, "Output/Integrals").at_all_points();
+  for (const auto &values : integral_weights) {
     auto &terms = all.emplace_back().terms;
-    for (std::size_t point = 0; point < values.size(); ++point)
-      if (values[point] != 0)
-        terms.emplace_back(grid.node_of_point[point], grid.masses[point] * values[point]);
+    for (const auto &[point, weight] : values)
+      terms.emplace_back(grid.node_of_point[point], weight);
+    all.back().correction = first_correction++;
   }
   return all;
 }
@@ -99,7 +113,8 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
       medium(grid, directions, plan, problem, noise_field),
       loads(medium, problem.model.source, {0, end_time(problem)}), unknowns{grid.nodes.size(),
                                                                             medium.micro_size(), 1},
-      detector_weights(weights_of(problem.detectors, grid))
+      integral_weights(integrals_of(problem.detectors, grid)),
+      detector_weights(weights_of(problem.detectors, grid, integral_weights, first_correction()))
 {
   if (medium.micro_size() > INT32_MAX)
     throw InputError(

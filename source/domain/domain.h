@@ -5,6 +5,8 @@
 
 namespace MicroMacro::internal {
 
+using PointWeights = std::vector<std::pair<std::size_t, double>>;
+
 /// A problem in two or three dimensions on its mesh.
 class Domain : public Discretization {
 public:
@@ -27,11 +29,12 @@ public:
   void set_source(const Coefficient &source, double now) override;
   void look_ahead(const Span &window, bool is_thorough) override;
 
-  /// ρ and each component of the flux at the nodes, the current through each wall, and the energy.
+  /// ρ and each component of the flux at the nodes, the current through each wall, what g adds to
+  /// each integral, and the energy.
   std::vector<double> observed(std::vector<double> state) const override;
   std::size_t observed_size() const override
   {
-    return (1 + grid.dimension) * grid.nodes.size() + grid.walls.size() + 1;
+    return first_correction() + integral_weights.size() + 1;
   }
   Fields fields(double time, const std::vector<double> &observed) const override;
   const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
@@ -80,12 +83,17 @@ public:
 private:
   void require_steady_state() const;
   double multiplication_rate() const;
+  std::size_t first_correction() const
+  {
+    return (1 + grid.dimension) * grid.nodes.size() + grid.walls.size();
+  }
 
   const SweepPlan plan;
   const NoiseField noise_field;
   DomainMedium medium;
   DomainLoads loads;
   const Layout unknowns;
+  const std::vector<PointWeights> integral_weights;
   std::vector<NodeWeights> detector_weights;
   mutable SolveCounts counts;
 };

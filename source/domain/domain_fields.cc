@@ -41,6 +41,11 @@ std::vector<double> Domain::observed(std::vector<double> state) const
                                       at.normal.begin(), at.normal.end(),
                                       directions.v[plan.direction_of_lane[lane]].begin(), 0.));
         });
+  // Πf jumps where the medium does, and a rate of absorption needs it from inside the cells.
+  for (std::size_t k = 0; k < integral_weights.size(); ++k)
+    for (const auto &[point, weight] : integral_weights[k])
+      seen[first_correction() + k] +=
+          weight * medium.epsilon * moments[point + point / size * grid.dimension * size];
   return seen;
 }
 
@@ -58,7 +63,7 @@ Fields Domain::fields(double time, const std::vector<double> &observed) const
       fields.flux.push_back(value);
   fields.mass =
       std::inner_product(grid.node_masses.begin(), grid.node_masses.end(), observed.begin(), 0.);
-  fields.outgoing.assign(&observed[(grid.dimension + 1) * n_nodes], &observed[observed_size() - 1]);
+  fields.outgoing.assign(&observed[(grid.dimension + 1) * n_nodes], &observed[first_correction()]);
   fields.energy = observed[observed_size() - 1];
   fill_in_detectors(*this, observed, fields);
   return fields;

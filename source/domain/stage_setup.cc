@@ -27,7 +27,7 @@ StageOperator::StageOperator(const DomainMedium &medium, double rate, unsigned n
     diagonal.push_back(grid.masses[point] *
                        (epsilon * epsilon * alpha.back() - sigma * lambda.back()));
     transport.push_back(
-        std::max(epsilon * epsilon * alpha.back() - sigma * lambda[1], 0.3 * epsilon / longest));
+        std::max(epsilon * epsilon * alpha.back() - sigma * lambda[1], 1e-3 * epsilon / longest));
     shares.push_back(-sigma * lambda.back() * grid.masses[point]);
     totals[grid.node_of_point[point]] += shares.back();
   }

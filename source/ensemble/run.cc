@@ -65,6 +65,7 @@ std::vector<std::vector<double>> quantiles_of(const Job &job, const Sample &samp
   return rows;
 }
 
+/// Each of @p exact has the density, and then the detectors.
 Outcome outcome_of_sample(const Job &job, const Sample &sample,
                           const std::vector<std::vector<double>> &exact)
 {
@@ -79,7 +80,7 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample,
     const double time = job.timeline[k].end();
     auto &statistics = all.emplace_back(statistics_of(job, time, running.mean, 0, 0));
     statistics.mean.energy = running.mean.back();
-    statistics.exact_mean = exact[k + 1];
+    std::copy_n(exact[k + 1].begin(), statistics.exact_mean.size(), statistics.exact_mean.begin());
     outcome.quantiles.push_back(quantiles_of(job, sample, k));
     statistics.variance.resize(running.lowest.size());
     statistics.standard_error.resize(running.lowest.size());
@@ -95,7 +96,7 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample,
     for (std::size_t d = 0; d < detectors.size(); ++d)
       reading_of(statistics, d) = {sample.readings[k].mean[d], sample.readings[k].variance(d),
                                    sample.readings[k].standard_error(d),
-                                   detectors[d].of(exact[k + 1])};
+                                   exact[k + 1][statistics.exact_mean.size() + d]};
   }
   for (const auto &path : sample.paths) {
     auto &whole = outcome.paths.emplace_back(initial_density(job));
@@ -180,8 +181,11 @@ Outcome run_job(const Job &job, const Communicator &communicator, Progress &prog
   if (job.samples()) {
     const Sample sample = run_monte_carlo(job, communicator, progress.sample);
     std::vector<std::vector<double>> densities;
-    for (const Fields &fields : exact)
-      densities.push_back(fields.density);
+    for (const Fields &fields : exact) {
+      auto &row = densities.emplace_back(fields.density);
+      for (const auto *readings : {&fields.probes, &fields.integrals})
+        row.insert(row.end(), readings->begin(), readings->end());
+    }
     communicator.share(densities);
     communicator.together([&] { outcome = outcome_of_sample(job, sample, densities); });
     outcome.exact = std::move(exact);

@@ -54,7 +54,7 @@ void Sample::add(const Job &job, std::size_t output, const Lanes *values, std::s
   for (const NodeWeights &detector : job.discretization.detectors()) {
     Lanes &lanes = read.emplace_back();
     for (std::size_t lane = first; lane < end; ++lane)
-      lanes[lane] = detector.of([&](std::size_t node) { return values[node][lane]; });
+      lanes[lane] = detector.read([&](std::size_t node) { return values[node][lane]; });
   }
   if (!read.empty())
     readings[output].add(read.data(), first, end);

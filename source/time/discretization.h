@@ -90,7 +90,7 @@ inline void fill_in_detectors(const Discretization &discretization,
   for (const NodeWeights &detector : discretization.detectors())
     (fields.probes.size() < discretization.problem().detectors.probes.size() ? fields.probes
                                                                              : fields.integrals)
-        .push_back(detector.of(state));
+        .push_back(detector.read([&](std::size_t k) { return state[k]; }));
 }
 
 } // namespace MicroMacro::internal

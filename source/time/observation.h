@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,7 +29,16 @@ struct NodeWeights {
     return of([&](std::size_t node) { return density[node]; });
   }
 
+  /// From all that is observed, which begins with ρ.
+  template <typename Observed>
+  double read(const Observed &observed) const
+  {
+    return of(observed) + (correction ? observed(*correction) : 0);
+  }
+
   std::vector<std::pair<std::size_t, double>> terms;
+  /// The place, among what is observed, of a part that ρ at the nodes does not have.
+  std::optional<std::size_t> correction = std::nullopt;
 };
 
 /// A point of a rule that integrates fields of two discretizations together.

@@ -5,6 +5,7 @@ import platform
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,12 @@ def check_paper_case(prefix, directory):
     assert Results(directory / "out").at("exact_mean", 0.5) == pytest.approx(PAPER_MEAN, abs=1e-10)
     assert call(prefix / "bin/micromacro-plot", "out", cwd=directory) == "out/plot.png\n"
     assert str(BUILD) not in call("ldd", prefix / "bin/micromacro")
+    mean = call("env", f"PYTHONPATH={prefix}/lib/python3/dist-packages", sys.executable, "-c",
+                "import micromacro, sys\n"
+                "results = micromacro.run(sys.argv[1], {'Time/Output times': 1})\n"
+                "print(results['exact_mean'].sel(t=1, x=0.5).item())",
+                prefix / "share/micromacro/parameters/paper-kinetic.prm", cwd=directory)
+    assert float(mean) == pytest.approx(PAPER_MEAN, abs=1e-10)
 
 
 def test_a_moved_prefix_runs_the_paper_and_builds_the_examples(tmp_path):
@@ -73,8 +80,8 @@ def test_the_flags_of_another_deal_are_kept_and_recorded(tmp_path):
                for entry in commands)
 
     call("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
-    host = subprocess.run(["cmake", "-S", ROOT / "doc" / "examples", "-B", tmp_path / "host", native,
-                           f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}"],
+    host = subprocess.run(["cmake", "-S", ROOT / "doc" / "examples", "-B", tmp_path / "host",
+                           native, f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}"],
                           text=True, capture_output=True)
     assert host.returncode != 0 and "micromacro was built with deal.II 9." in host.stderr
 

@@ -17,8 +17,9 @@ PARAMETERS = Path(__file__).resolve().parents[2] / "parameters"
 GALLERY = ("plane-pulse", "slab", "layered-slab", "paper-diffusive-implicit", "layered-anisotropic",
            "telegraph", "atmosphere", "tissue")
 # For each file: whether the scale is logarithmic, whether the cells show, and what is set.
-MAPS = {"lattice": (True, False, ["Mesh/Cells=56", "Velocity/Points=24", "Accuracy/Check=false"]),
-        "paper-plane": (False, False, []), "duct": (True, True, [])}
+MAPS: dict[str, tuple[bool, bool, list[str]]] = {
+    "lattice": (True, False, ["Mesh/Cells=56", "Velocity/Points=24", "Accuracy/Check=false"]),
+    "paper-plane": (False, False, []), "duct": (True, True, [])}
 # For each file: the reference scheme, a step that suits both, and the panels of each figure.
 PAPER = {
     "paper-kinetic": ("explicit", "1/600",

@@ -35,7 +35,7 @@ std::vector<Lanes> bands_of(std::size_t n_modes, double amplitude)
 
 } // namespace
 
-Response linear_response(std::shared_ptr<const Discretization> discretization,
+Response linear_response(const std::shared_ptr<const Discretization> &discretization,
                          const Schedule &schedule, unsigned substeps, unsigned n_batches,
                          const Interrupt &interrupt)
 {

@@ -16,7 +16,7 @@ struct Response {
 };
 
 /// From @p n_batches batches of fixed paths, in which each step sums @p substeps draws.
-Response linear_response(std::shared_ptr<const Discretization> discretization,
+Response linear_response(const std::shared_ptr<const Discretization> &discretization,
                          const Schedule &schedule, unsigned substeps, unsigned n_batches,
                          const Interrupt &interrupt);
 

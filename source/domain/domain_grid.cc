@@ -42,6 +42,7 @@ public:
     for (const auto &[id, condition] : boundary.ids.value_or(std::map<unsigned, BoundaryEnd>()))
       if (faces_of_wall.count(id) == 0) {
         std::vector<std::string> known;
+        known.reserve(faces_of_wall.size());
         for (const auto &wall : faces_of_wall)
           known.push_back(std::to_string(wall.first));
         throw InputError(key_of(condition), concat("the mesh has no wall with the id ", id,

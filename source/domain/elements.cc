@@ -87,8 +87,9 @@ std::string ElementsOf<dim>::vtu(double time, const std::vector<double> &mean,
                                  const std::vector<double> &deviation,
                                  const std::vector<double> &flux) const
 {
-  std::vector<dealii::Vector<double>> fields = {{mean.begin(), mean.end()},
-                                                {deviation.begin(), deviation.end()}};
+  std::vector<dealii::Vector<double>> fields;
+  fields.emplace_back(mean.begin(), mean.end());
+  fields.emplace_back(deviation.begin(), deviation.end());
   for (auto first = flux.begin(); first != flux.end(); first += mean.size())
     fields.emplace_back(first, first + mean.size());
   const char *const names[] = {"mean", "standard_deviation", "mean_flux_x", "mean_flux_y",

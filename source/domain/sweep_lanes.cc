@@ -134,14 +134,16 @@ struct Cell {
       for (std::size_t k = 1; k <= dim; ++k)
         r[a] += sources[k * size + a] * basis[k];
     }
-    for (std::size_t k = dim + 1; k < job.n_basis; ++k)
+    for (std::size_t k = dim + 1; k < job.n_basis; ++k) {
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
         r[a] += sources[k * size + a] * basis[k];
-    if (h != nullptr)
+    }
+    if (h != nullptr) {
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
         r[a] += job.epsilon * shape.masses[a] * load(h + a * n_lanes);
+    }
 #pragma GCC unroll 6
     for (std::size_t f = 0; f < 2 * dim; ++f)
       if (visit.taken[f] != Visit::none) {
@@ -191,10 +193,11 @@ struct Cell {
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
         sums[a] = weights[0] * g[a];
-      for (std::size_t pack = 1; pack < job.n_packs; ++pack)
+      for (std::size_t pack = 1; pack < job.n_packs; ++pack) {
 #pragma GCC unroll 27
         for (std::size_t a = 0; a < size; ++a)
           sums[a] += weights[pack * job.n_basis] * g[pack * size + a];
+      }
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
         moments[k * size + a] += sum_of_lanes(sums[a]);

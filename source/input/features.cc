@@ -90,14 +90,14 @@ std::vector<Span> Features::narrow_panels() const
   return panels;
 }
 
-Rule Features::rule_over(const Span &over, const Rule &unit) const
+Rule Features::rule_over(const Span &span, const Rule &unit) const
 {
-  std::vector<double> ends = {over.low, over.high};
+  std::vector<double> ends = {span.low, span.high};
   const auto add_inside = [&](const auto &places, auto matters) {
     auto place = std::partition_point(places.begin(), places.end(),
-                                      [&](const auto &one) { return one.at <= over.low; });
-    for (; place != places.end() && place->at < over.high; ++place)
-      if (matters(*place) && are_apart(place->at, over.low) && are_apart(place->at, over.high))
+                                      [&](const auto &one) { return one.at <= span.low; });
+    for (; place != places.end() && place->at < span.high; ++place)
+      if (matters(*place) && are_apart(place->at, span.low) && are_apart(place->at, span.high))
         ends.push_back(place->at);
   };
   add_inside(breaks, [](const Break &) { return true; });
@@ -123,13 +123,13 @@ void Features::merge(const Features &other)
   is_complete = is_complete && other.is_complete;
 }
 
-Scan::Scan(const Formula &scanned, const Box &box, unsigned wanted)
-    : formula(std::make_shared<Formula>(scanned)), box(box)
+Scan::Scan(const Formula &formula, const Box &box, unsigned wanted)
+    : formula(std::make_shared<Formula>(formula)), box(box)
 {
   std::vector<unsigned> axes;
   for (unsigned axis = 0; axis < n_axes; ++axis) {
     along[axis].span = box[axis];
-    const bool varies = (formula->axes() & bit(axis)) != 0 && box[axis].width() > 0;
+    const bool varies = (formula.axes() & bit(axis)) != 0 && box[axis].width() > 0;
     telling[axis] = generic_values(box[axis], !varies ? 1 : axis == axis_t ? 3 : 4);
     if (varies && (wanted & bit(axis)) != 0)
       axes.push_back(axis);
@@ -138,8 +138,8 @@ Scan::Scan(const Formula &scanned, const Box &box, unsigned wanted)
   const auto generic = telling;
   for (std::size_t k = 0; k + 1 < 2 * axes.size(); ++k) {
     const unsigned axis = axes[k % axes.size()];
-    const auto found = search_features(formula, box, axis, lattice_across(axis, telling),
-                                       formula->is_opaque() ? 2048 : 256);
+    const auto found = search_features(this->formula, box, axis, lattice_across(axis, telling),
+                                       formula.is_opaque() ? 2048 : 256);
     along[axis] = found.features;
     telling[axis] = generic[axis];
     telling[axis].insert(telling[axis].end(), found.telling.begin(), found.telling.end());

@@ -54,10 +54,7 @@ public:
 
   Modes modes(const std::vector<double> &x, double length) const override
   {
-    std::vector<Position> points(x.size());
-    std::transform(x.begin(), x.end(), points.begin(),
-                   [](double place) { return Position{place}; });
-    return modes_in_space(points, {length});
+    return modes_in_space(on_x_axis(x), {length});
   }
 
   Modes modes_in_space(const std::vector<Position> &points,

@@ -35,4 +35,12 @@ NoisePointer with_fixed_modes(const NoisePointer &model, const std::vector<Posit
 /// The same in one dimension, to 1e-5.
 NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span);
 
+inline std::vector<Position> on_x_axis(const std::vector<double> &x)
+{
+  std::vector<Position> points(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i)
+    points[i][0] = x[i];
+  return points;
+}
+
 } // namespace MicroMacro::internal

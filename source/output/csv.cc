@@ -17,7 +17,7 @@ void append(std::string &text, const std::vector<double> &values)
 
 std::string place_columns(const Results &results)
 {
-  return std::string("t,x,y,z", 1 + 2 * results.discretization->dimension());
+  return std::string("t,x,y,z").substr(0, 1 + 2 * results.discretization->dimension());
 }
 
 std::string place_cells(const Results &results, double time, const Position &position)

@@ -209,7 +209,7 @@ private:
   std::shared_ptr<State> state;
 };
 
-void raise_in_python(std::exception_ptr thrown) // NOLINT(performance-unnecessary-value-param)
+void raise_in_python(std::exception_ptr thrown)
 {
   const auto raise = [](const char *name, const char *message, const auto &...more) {
     const py::object type = py::module_::import("micromacro._errors").attr(name);
@@ -217,7 +217,7 @@ void raise_in_python(std::exception_ptr thrown) // NOLINT(performance-unnecessar
     PyErr_SetObject(type.ptr(), type(text, more...).ptr());
   };
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const InputError &error) {
     raise("InputError", error.what(), error.parameter());
   } catch (const RunError &error) {

@@ -30,8 +30,8 @@ def built_files(directory: Path) -> dict[str, bytes]:
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     jobs = max(1, min(os.cpu_count() or 1, memory // 2**31))
     subprocess.run(["cmake", "--build", directory, "--parallel", str(jobs)], check=True)
-    subprocess.run(["cmake", "--install", directory, "--prefix", directory / "installed", "--strip"],
-                   check=True)
+    subprocess.run(["cmake", "--install", directory, "--prefix", directory / "installed",
+                    "--strip"], check=True)
     lib = directory / "installed" / "lib"
     if not list(lib.glob("micromacro/_core.*.so")):
         raise SystemExit("micromacro's module needs the packages python3-dev and pybind11-dev")

@@ -17,17 +17,20 @@ PEER_STEPS = {1: [12, 24, 48], 1e-2: [370, 500, 1000, 2000], 1e-3: [37000, 50000
 OURS: dict[str, list[dict[str, Any]]] = {
     "smm": [dict(cells=cells) for cells in (100, 200, 400, 800)],
     "implicit": [dict(scheme="implicit", cells=32, degree=degree, step=END / steps)
-                 for degree, steps in ((3, 12), (3, 20), (4, 80), (4, 320), (5, 1280))]}
+                 for degree, steps in ((3, 12), (3, 20), (4, 80), (4, 320), (5, 1280))],
+    "implicit, order 4": [dict(scheme="implicit", cells=cells, degree=degree, order=4,
+                               step=END / steps)
+                          for cells, degree, steps in ((12, 4, 12), (16, 5, 24), (20, 6, 64))]}
 
 Point = tuple[float, float]
 
 
 def our_point(program: Program, epsilon: float, settings: dict[str, Any]) -> Point:
-    case = dict(KINETIC, **settings, epsilon=epsilon, times=END)
+    case = dict(KINETIC, **settings, epsilon=epsilon, times=END, check="false")
     run = program.solve(**{**case, "noise": "none"})
     error = exact.distance(run.density, exact.cosine_solution(run["x"], epsilon, END))
     trial = measure(program, case, 1, realizations=16)
-    timed = measure(program, case, 1, realizations=16 * round(1 + 2 / trial.facts["seconds"]))
+    timed = measure(program, case, 1, realizations=16 * round(1 + 0.5 / trial.facts["seconds"]))
     return timed.solve_per_step * timed.facts["steps"], error
 
 
@@ -45,7 +48,7 @@ def main() -> None:
             curves = {scheme: [our_point(program, epsilon, settings) for settings in cases]
                       for scheme, cases in OURS.items()}
             curves["XMDS2"] = [peer_point(Path(name), epsilon, steps) for steps in peer_steps]
-            for (label, points), marker in zip(curves.items(), "os^"):
+            for (label, points), marker in zip(curves.items(), "osD^"):
                 print(epsilon, label, *(f"({seconds:.1e} s, {error:.1e})"
                                         for seconds, error in points), flush=True)
                 axes.loglog(*zip(*points), marker=marker, label=label)

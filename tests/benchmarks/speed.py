@@ -1,15 +1,17 @@
 """Prints the ratios of doc/performance.md. Both sides of each are measured in this one run."""
 
+import importlib
 import os
 import sys
 import tempfile
+import timeit
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import exact
 from peer import Peer
-from program import BUILD, INSTRUCTION_SETS, Program
+from program import BUILD, INSTRUCTION_SETS, PARAMETERS, Program
 from timing import DIFFUSIVE, KINETIC, measure, seconds_of
 
 
@@ -94,9 +96,29 @@ def overhead(program: Program) -> None:
     print(f"memory of the kinetic case beyond an empty run's {empty:.0f}: {paper - empty:.1f} MB")
 
 
+def plane(program: Program) -> None:
+    lattice = dict(file=PARAMETERS / "lattice.prm", check="false", solver_tolerance=1e-6)
+    report("the lattice over a kinetic path of XMDS2", measure(program, lattice).seconds,
+           time_peer(program, 599, 1, 1))
+    wave = dict(file=PARAMETERS / "paper-plane.prm", check="false", realizations=8)
+    costs = [measure(program, wave, 1, epsilon=epsilon).solve_per_step
+             for epsilon in (1, 0.1, 0.01, 1e-3, 0)]
+    report("the dearest step over the cheapest, for epsilon from 1 to 0", max(costs), min(costs))
+
+
+def python(program: Program) -> None:
+    sys.path.insert(0, str(BUILD / "python"))
+    run = importlib.import_module("micromacro").run
+    small: dict[str, Any] = {"Mesh/Cells": 50, "Mesh/Degree": 2, "Time/Step": 0.005}
+    command = program.command(output="out", **small)
+    pairs = [(timeit.timeit(lambda: run(small, threads=1), number=1),
+              seconds_of(command, program.directory)) for _ in range(11)]
+    report("a small run from Python over its process", *(median(column) for column in zip(*pairs)))
+
+
 def main() -> None:
     parts = {part.__name__: part
-             for part in (kinetic, diffusive, parallel, kernels, sizes, overhead)}
+             for part in (kinetic, diffusive, parallel, kernels, sizes, overhead, plane, python)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit("the parts are " + ", ".join(parts))
     with tempfile.TemporaryDirectory() as directory:

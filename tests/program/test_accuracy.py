@@ -55,8 +55,10 @@ def test_the_estimate_and_the_tolerance_on_a_random_problem(program, seed):
     (dict(scheme="implicit", degree=4, cells=10, step=0.5, times=0.5, epsilon=0.01,
           initial="cos(2*pi*x)"), "Time/Step"),
     (dict(scheme="implicit", degree=4, cells=10, absorption=150), "Time/Tolerance"),
-    (dict(quadrature="telegraph", scattering=0, degree=5, cells=8, step=10, times=100), "Time/Step"),
-    (dict(quadrature="telegraph", scattering=0, initial="1 + cos(20*pi*x)", times=20), "Mesh/Cells"),
+    (dict(quadrature="telegraph", scattering=0, degree=5, cells=8, step=10, times=100),
+     "Time/Step"),
+    (dict(quadrature="telegraph", scattering=0, initial="1 + cos(20*pi*x)", times=20),
+     "Mesh/Cells"),
     (dict(velocities=2, times=0.5), "Velocity/Points")])
 def test_the_warning_names_the_key_at_fault(program, settings, key):
     warning, = program.solve(**settings).warnings

@@ -67,7 +67,8 @@ def test_ranks_compare_their_input(program, name, own, stale, key):
 def test_a_rank_that_runs_out_of_memory_ends_them_all(program):
     settings = dict(noise="brownian", cells=30000, times=1e-5, paths=200, realizations=200)
     starved = ["prlimit", f"--data={250 << 20}", *program.command(**settings)]
-    process = subprocess.run([*MPIRUN, "1", *program.command(**settings), ":", "-np", "1", *starved],
+    process = subprocess.run([*MPIRUN, "1", *program.command(**settings), ":", "-np", "1",
+                              *starved],
                              cwd=program.directory, capture_output=True, text=True, timeout=100)
     assert process.returncode in (1, 2) and "memory" in process.stderr
 
@@ -122,7 +123,8 @@ OF_TWO = {"pow": math.pow, "atan2": math.atan2, "min": min, "max": max, "sum": l
 
 
 def test_every_function_agrees_with_libm(program):
-    arguments = [sign * size for size in (1e-17, 1e-5, 0.5, 1, 2.5, 30, 1e7, 3e9) for sign in (1, -1)]
+    arguments = [sign * size for size in (1e-17, 1e-5, 0.5, 1, 2.5, 30, 1e7, 3e9)
+                 for sign in (1, -1)]
     expected = {"if(3e9, 1, 2)": 1, "if(0.4, 1, 2)": 2, "4294967296 && 1": 1, "0.4 ? 1 : 2": 1}
     calls = [(name, f, (a,)) for name, f in FUNCTIONS.items() for a in arguments]
     for name, function, values in calls + [(name, f, (a, b)) for name, f in OF_TWO.items()

@@ -1,4 +1,4 @@
-"""Jumps and peaks that fall between the unknowns, the velocities or the steps still count in full."""
+"""Jumps and peaks between the unknowns, the velocities or the steps still count in full."""
 
 import numpy as np
 import pytest

@@ -36,8 +36,9 @@ def test_a_random_stack_meets_adding_and_doubling(program, seed):
     run = program.solve(**STEADY, **LAYERED, tables=table, left_cosine=cosine, right_albedo=ground,
                         accuracy=1e-4)
     stack = Stack(layers, ground, cosine, points=48)
-    print(f"{distance(currents(run), stack.currents(stack.beam)):.1e}, {run.facts['seconds']:.1f} s")
-    assert distance(currents(run), stack.currents(stack.beam)) < 1e-4
+    error = distance(currents(run), stack.currents(stack.beam))
+    print(f"{error:.1e}, {run.facts['seconds']:.1f} s")
+    assert error < 1e-4
     assert abs(run["right_direct"][0] - np.exp(-sum(one.depth for one in layers) / cosine)) < 1e-4
     assert not is_conservative or abs(sum(currents(run)) - 1) < 1e-10
 
@@ -89,7 +90,8 @@ def test_a_multiplying_medium_meets_azurv1(program):
     """Ganapol's AZURV1 with c = 1.1, as averaged in MC/DC's verification set."""
     times, weights = composite_rule([4, 5, 9, 10], [4, 1, 4])
     run = program.solve(scattering=1.1, absorption=-0.1, x_right=12, left="reflecting",
-                        right="vacuum", initial="2*exp(-(x/0.01)^2)/(0.02*sqrt(pi))", times=[*times],
+                        right="vacuum", initial="2*exp(-(x/0.01)^2)/(0.02*sqrt(pi))",
+                        times=[*times],
                         velocities=64, degree=3, cells=48, step=0.05, check="false",
                         integrals="centre = (x < 41/402)*402/41")
     centre = weights * run["integral_mean"][1:, 0]
@@ -114,7 +116,8 @@ def test_automatic_steps_follow_growth(program, scheme):
     dict(left="vacuum", right="vacuum", right_albedo=1, source=1, epsilon=0)])
 def test_a_steady_state_is_the_limit_of_a_long_run(program, settings):
     common = dict(settings, degree=3, cells=12)
-    steady, late = program.solve(**common, steady="true"), program.solve(**common, step=5, times=400)
+    steady = program.solve(**common, steady="true")
+    late = program.solve(**common, step=5, times=400)
     assert list(steady["t"]) == [np.inf] and steady.bytes().splitlines()[1].startswith(b"inf,")
     assert distance(steady["f"][0], late["f"][-1]) < 1e-9
 
@@ -182,7 +185,8 @@ def test_the_sensitivities_of_real_media(program, time):
 
     def solve(**changes):
         return program.solve(**settings, sensitivities=[] if changes else list(values),
-                             constants=[f"{name}={value}" for name, value in (values | changes).items()])
+                             constants=[f"{name}={value}"
+                                        for name, value in (values | changes).items()])
 
     run = solve()
     for name, value in values.items():

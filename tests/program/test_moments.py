@@ -83,8 +83,8 @@ def test_moments_match_a_large_ensemble(program, scheme):
 def test_the_variance_approaches_the_exact_one_on_the_papers_grid(program, epsilon, time):
     reference = exact.paper_moments(epsilon, time)
     gaps = np.array([program.solve(
-        PARAMETERS / "paper-kinetic.prm", method="moments", epsilon=epsilon, times=time, cells=cells,
-        check="false"
+        PARAMETERS / "paper-kinetic.prm", method="moments", epsilon=epsilon, times=time,
+        cells=cells, check="false"
     ).at("variance", reference["x"]) / reference["exact_variance"] - 1 for cells in (48, 100, 200)])
     print("gaps in % on 48, 100 and 200 cells, at x =", reference["x"], *np.round(100 * gaps, 2))
     assert abs(gaps[-1, -1]) < 0.01

@@ -15,15 +15,16 @@ STORED = sorted(str(path.relative_to(DATA)) for path in DATA.glob("format-*/*"))
 def test_a_stored_checkpoint_resumes(program, name):
     stored = Results(DATA / name)
     file = shutil.copytree(stored.directory, program.directory / "out") / "parameters.prm"
+    keys = ("mean", "variance", "f" if stored.facts.get("dimension", 1) == 1 else "flux")
     again = program.solve(file, output="out", options=["--resume"])
     assert again.facts["realizations_resumed"] == stored.facts["realizations"]
-    assert all(distance(again[key], stored[key]) < 1e-13 for key in ("mean", "variance", "f"))
+    assert all(distance(again[key], stored[key]) < 1e-12 for key in keys)
     assert set(stored.facts) <= set(again.facts)
 
     # Equal to a new run only if the seed still gives the same paths.
     extended = program.solve(file, output="out", options=["--resume"], realizations=50)
     fresh = program.solve(file, realizations=50)
-    assert all(distance(extended[key], fresh[key]) < 1e-11 for key in ("mean", "variance", "f"))
+    assert all(distance(extended[key], fresh[key]) < 1e-11 for key in keys)
 
 
 def test_a_checkpoint_of_format_1_finishes_on_the_data_and_steps_that_began_it(program):

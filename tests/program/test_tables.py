@@ -66,8 +66,10 @@ def test_layers_are_their_expression_and_give_the_mesh(program, clean):
 
 @pytest.mark.parametrize("rows", [slice(None), slice(None, None, -1)])
 def test_points_are_joined_by_lines_and_a_repeated_one_is_a_jump(program, rows):
-    in_x = program.write("x.csv", "X,f0\n" + "".join(["0,0\n", "0.33,2\n", "0.33,1\n", "2,1\n"][rows]))
-    in_t = program.write("t.csv", "t,q\n" + "".join(["0,0\n", "1e-3,2e3\n", "1e-3,0\n", "1,0\n"][rows]))
+    in_x = program.write("x.csv",
+                         "X,f0\n" + "".join(["0,0\n", "0.33,2\n", "0.33,1\n", "2,1\n"][rows]))
+    in_t = program.write("t.csv",
+                         "t,q\n" + "".join(["0,0\n", "1e-3,2e3\n", "1e-3,0\n", "1,0\n"][rows]))
     run = program.solve(tables=[in_x, in_t], initial="f0", source="q*f0", cells=10)
     assert distance(run["mass"], [1, 2]) < 1e-12
 
@@ -110,7 +112,8 @@ def test_a_resumed_run_notices_a_changed_table(program):
     program.solve(**settings, tables=program.write("a.csv", CLEAN))
     program.solve(**settings, tables=program.write("moved.csv", CLEAN), options=["--resume"])
     assert "Model/Tables: the checkpoint" in program.refusal(
-        **settings, tables=program.write("a.csv", CLEAN.replace("1.5", "1.6")), options=["--resume"])
+        **settings, tables=program.write("a.csv", CLEAN.replace("1.5", "1.6")),
+        options=["--resume"])
 
 
 def test_a_thousand_layers(program):

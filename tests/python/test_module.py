@@ -153,12 +153,13 @@ def test_progress_is_reported():
 
 def test_ranks_share_a_run_or_take_their_own():
     settings = paths(**SMALL, noise="brownian", realizations=64)
-    with script("from mpi4py import MPI\n"
+    with script("import json\nfrom mpi4py import MPI\n"
                 f"both = micromacro.run({settings})\n"
                 f"own = micromacro.run({settings}, {{'Ensemble/Seed': 1 + MPI.COMM_WORLD.rank}},"
                 "                     comm=MPI.COMM_SELF)\n"
                 "means = MPI.COMM_WORLD.gather([r['mean'].values[-1, 2] for r in (both, own)])\n"
-                "if means: print(*means[0], *means[1], eval(both['run'].item(), {'null': 0})['ranks'])",
+                "ranks = json.loads(both['run'].item())['ranks']\n"
+                "if means: print(*means[0], *means[1], ranks)",
                 *MPIRUN, "2") as process:
         *same, other, ranks = map(float, process.communicate(timeout=120)[0].split())
     assert same == [micromacro.run(settings)["mean"].values[-1, 2]] * 3

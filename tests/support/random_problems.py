@@ -24,7 +24,8 @@ class Problem:
 
 def density_at(run: Results, x: Any) -> Any:
     """The finite-element function of exact_mean, by (time, x)."""
-    degree, vertices, nodes, values = run.facts["degree"], run["vertices"], run["x"], run["exact_mean"]
+    degree, vertices = run.facts["degree"], run["vertices"]
+    nodes, values = run["x"], run["exact_mean"]
     if len(nodes) == degree * (len(vertices) - 1):
         nodes, values = np.append(nodes, vertices[-1]), np.column_stack([values, values[:, 0]])
     cells = np.clip(np.searchsorted(vertices, x) - 1, 0, len(vertices) - 2)
@@ -116,9 +117,11 @@ def periodic(random: Any, is_pulse: bool) -> Problem:
     if is_pulse:
         width, on = log_uniform(random, 0.03, 0.06), end * random.uniform(0, 0.3)
         off = on + end * log_uniform(random, 1e-3, 0.1)
-        settings.update(initial=0, source=f"(t > {on!r} && t < {off!r})*exp(-((x - 0.5)/{width!r})^2/2)")
+        settings.update(initial=0,
+                        source=f"(t > {on!r} && t < {off!r})*exp(-((x - 0.5)/{width!r})^2/2)")
         k = np.arange(int(1 / width) + 1)
-        amplitudes = (2 - (k == 0)) * width * np.sqrt(2 * np.pi) * np.exp(-2 * (np.pi * k * width)**2)
+        amplitudes = ((2 - (k == 0)) * width * np.sqrt(2 * np.pi)
+                      * np.exp(-2 * (np.pi * k * width)**2))
         phases = -np.pi * k
     else:
         k = np.append(0, random.choice(np.arange(1, 6), random.integers(1, 4), replace=False))

@@ -21,8 +21,8 @@ def main() -> None:
                        check=True)
         subprocess.run([python, "-m", "pip", "install", "--no-index", f"git+{ROOT.as_uri()}"],
                        check=True)
-        mean = subprocess.check_output([python, "-I", "-c", SCRIPT, PARAMETERS / "paper-kinetic.prm"],
-                                       cwd=directory)
+        mean = subprocess.check_output(
+            [python, "-I", "-c", SCRIPT, PARAMETERS / "paper-kinetic.prm"], cwd=directory)
     error = float(mean) - exact.paper_moments(1, 1)["smm_mean"][-1]
     print(f"from pip, the paper's mean is off by {error:.1e}")
     sys.exit(int(not abs(error) < 1e-10))

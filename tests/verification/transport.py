@@ -11,7 +11,7 @@ from program import Program
 
 # Ganapol's solution at t = 1, smoothed as the initial data are, against the radius.
 LINE_SOURCE = {0: 0.39330, 0.2: 0.38322, 0.4: 0.35443, 0.6: 0.31152, 0.8: 0.26605}
-# From Kobayashi, Sugimura and Nagaya, Progress in Nuclear Energy 39 (2001).
+# The published values of Kobayashi (2001).
 KOBAYASHI = {(5, 5, 5): 8.29260, (5, 15, 5): 1.87028, (5, 25, 5): 0.713986, (5, 35, 5): 0.384685,
              (5, 45, 5): 0.253984, (15, 15, 15): 0.663233, (25, 25, 25): 0.268828,
              (35, 35, 35): 0.156683, (45, 45, 45): 0.104405}

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 else:
     def __getattr__(name: str) -> Any:
         """Plots need neither the compiled module nor xarray, and solving needs no Matplotlib."""
-        modules = {"plot": "._plot", "run": "._solve", "Solver": "._solve", "__version__": "._solve"}
+        modules = {"plot": "._plot", "run": "._solve", "Solver": "._solve",
+                   "__version__": "._solve"}
         if name not in modules:
             raise AttributeError(f"module 'micromacro' has no attribute '{name}'")
         return getattr(importlib.import_module(modules[name], __name__), name)

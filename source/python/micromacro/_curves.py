@@ -75,7 +75,8 @@ def draw_panels(runs: Sequence[Run], panels: Sequence[Sequence[float]],
             if len(times) > 1:
                 at = runs[0].at(time)
                 axes.text(at["x"][-1], at["mean"][-1], f" t = {time:g}", va="center")
-        axes.set(title="t = " + ", ".join(f"{time:g}" for time in times), xlabel="x",
+        title = "t = " + ", ".join(f"{time:g}" for time in times)
+        axes.set(title=title.replace("t = inf", "steady"), xlabel="x",
                  ylabel="mean density")
         axes.margins(x=0)
         if log:

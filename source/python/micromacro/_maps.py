@@ -62,7 +62,8 @@ def slice_outlines(corners: Any, heights: Any) -> list[Any]:
     for places, height in zip(corners, heights):
         a, b = edges[(height[edges[:, 0]] > 0) != (height[edges[:, 1]] > 0)].T
         if len(a) > 2:
-            rim = places[a] + (height[a] / (height[a] - height[b]))[:, None] * (places[b] - places[a])
+            share = height[a] / (height[a] - height[b])
+            rim = places[a] + share[:, None] * (places[b] - places[a])
             outlines.append(rim[np.argsort(np.arctan2(*(rim - rim.mean(0)).T))])
     return outlines
 

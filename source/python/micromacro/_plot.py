@@ -48,7 +48,8 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
     """
     if not results or (labels is not None and len(labels) != len(results)):
         raise InputError("give at least one result, and a label for each or for none")
-    runs = [read_run(Path(one), labels and labels[k] or None) if isinstance(one, (str, os.PathLike))
+    runs = [read_run(Path(one), labels[k] if labels else None)
+            if isinstance(one, (str, os.PathLike))
             else from_dataset(one, labels[k] if labels else f"run {k + 1}")
             for k, one in enumerate(results)]
     if len({run.dimension == 1 for run in runs}) > 1:

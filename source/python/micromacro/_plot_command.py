@@ -30,7 +30,7 @@ def save(figure: Figure, path: Path) -> None:
 def require_ours(path: Path) -> None:
     if path.exists() and SIGNATURE.encode() not in path.read_bytes()[:200]:
         raise InputError(f"'{path}' would be replaced, but {SIGNATURE} did not write it; "
-                       "move it, or give --output")
+                         "move it, or give --output")
 
 
 def list_among_results(path: Path) -> None:

@@ -42,7 +42,10 @@ def progress_function(progress: Progress) -> Iterator[Optional[Callable[[float],
             from tqdm.auto import tqdm
         with tqdm(total=1.0, delay=0.5, leave=False,
                   bar_format="{l_bar}{bar}| {elapsed}, {remaining} left") as bar:
-            yield lambda fraction: bar.update(min(fraction, 1.0) - bar.n)
+            def show(fraction: float) -> None:
+                bar.update(min(fraction, 1.0) - bar.n)
+
+            yield show
 
 
 def run(parameters: Parameters, changes: Optional[Mapping[str, Any]] = None, *,

@@ -54,7 +54,7 @@ public:
 
   Modes modes(const std::vector<double> &x, double length) const override
   {
-    return modes_in_space(on_x_axis(x), {length});
+    return modes_in_space(internal::on_x_axis(x), {length});
   }
 
   Modes modes_in_space(const std::vector<Position> &points,

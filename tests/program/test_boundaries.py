@@ -82,7 +82,7 @@ def test_a_limit_on_one_process_is_not_shared_by_the_ranks(program):
 
 
 def test_a_hangup_saves_unless_it_is_ignored(program):
-    with program.running(**ENDLESS, output="a") as process:
+    with program.running(**ENDLESS, output="a", launcher=["env", "--default-signal"]) as process:
         process.send_signal(signal.SIGHUP)
         assert process.wait(60) == 3
     with program.running(**ENDLESS, output="b", launcher=["nohup"]) as process:

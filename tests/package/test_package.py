@@ -129,8 +129,9 @@ def test_a_project_that_fetches_us_runs_the_paper(tmp_path):
     call(*git, "add", ".")
     call(*git, "commit", "--message=Snapshot", "--no-gpg-sign")
 
+    # Without optimization, this second build takes half the time.
     call("cmake", "-S", Path(__file__).parent / "fetch", "-B", tmp_path / "build",
-         f"-DREPOSITORY={repository.as_uri()}")
+         f"-DREPOSITORY={repository.as_uri()}", "-DCMAKE_BUILD_TYPE=None")
     call("cmake", "--build", tmp_path / "build", "--target", "paper", "--parallel", "2")
     assert float(call(tmp_path / "build" / "paper")) == pytest.approx(PAPER_MEAN, abs=1e-10)
 

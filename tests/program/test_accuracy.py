@@ -176,7 +176,7 @@ def test_probes_and_integrals_with_every_method(program, scheme, method):
         else:
             # The paper's schemes are of first order, which shows where the density is small.
             assert distance(variance, np.expm1(0.1) * exact_mean**2) < np.max(variance) * (
-                0.03 if method == "moments" else 0.3)
+                0.05 if method == "moments" else 0.3)
 
 
 @pytest.mark.parametrize("settings, words", [

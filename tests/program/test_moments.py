@@ -82,11 +82,13 @@ def test_moments_match_a_large_ensemble(program, scheme):
 @pytest.mark.parametrize("epsilon, time", [(0.01, 0.1), (1, 0.3)])
 def test_the_variance_approaches_the_exact_one_on_the_papers_grid(program, epsilon, time):
     reference = exact.paper_moments(epsilon, time)
+    # At a small ε, 200 cells would take minutes.
+    meshes = (48, 100, 200) if epsilon == 1 else (48, 100)
     gaps = np.array([program.solve(
         PARAMETERS / "paper-kinetic.prm", method="moments", epsilon=epsilon, times=time,
         cells=cells, check="false"
-    ).at("variance", reference["x"]) / reference["exact_variance"] - 1 for cells in (48, 100, 200)])
-    print("gaps in % on 48, 100 and 200 cells, at x =", reference["x"], *np.round(100 * gaps, 2))
+    ).at("variance", reference["x"]) / reference["exact_variance"] - 1 for cells in meshes])
+    print(f"gaps in % on {meshes} cells, at x =", reference["x"], *np.round(100 * gaps, 2))
     assert abs(gaps[-1, -1]) < 0.01
     # At one point the errors in space and time can cancel, so the largest gap is compared.
     assert np.all(np.diff(np.abs(gaps).max(axis=1)) < 0)

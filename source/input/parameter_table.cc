@@ -259,9 +259,13 @@ InputError ParameterTable::located(const InputError &error, const std::string &m
 
 std::vector<std::string> ParameterTable::without_effect() const
 {
+  // The defaults of version 1.0, which stand in every parameters.prm that it wrote.
+  static const std::set<std::string> released = {"Noise/Fourier/Highest mode=100",
+                                                 "Velocity/Points=16"};
   std::vector<std::string> paths;
   for (const auto &entry : table)
-    if (!same_value(entry.value, entry.default_value) && !section.was_read(entry.path()))
+    if (!same_value(entry.value, entry.default_value) &&
+        released.count(entry.path() + "=" + entry.value) == 0 && !section.was_read(entry.path()))
       paths.push_back(entry.path());
   return paths;
 }

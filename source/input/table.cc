@@ -252,6 +252,11 @@ private:
 
   std::vector<double> checked_layer_ends(double left, const std::vector<double> &thicknesses) const
   {
+    for (const auto &cell : rows.back().cells)
+      if (const std::string word = lowercase(cell);
+          word == "total" || word == "totals" || word == "sum")
+        throw fault(rows.back().line, key,
+                    "ends with a row of totals, which is no layer; remove it");
     auto ends = layer_ends(left, thicknesses);
     if (const std::size_t k = ends.size() - 1; k < rows.size())
       throw fault(rows[k].line, key,

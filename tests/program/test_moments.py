@@ -116,7 +116,7 @@ def test_the_mean_energy_has_one_bound_for_all_epsilon(program, kernel):
     for epsilon in (1, 0.1, 1e-2, 1e-4, 1e-6, 1e-10):
         run = program.solve(**kernel, epsilon=epsilon, cells=20, velocities=6, initial=ROUGH,
                             scattering="2 + sin(2*pi*x)", noise="fourier", highest_mode=3,
-                            method="moments", times=[0.002, 0.01, 0.05, 0.3])
+                            method="moments", times=[0.002, 0.01, 0.05, 0.3], check="false")
         assert np.all(run["energy"] <= run["energy"][0] * np.exp(2 * noise_variance * run["t"]))
 
 

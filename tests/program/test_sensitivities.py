@@ -29,7 +29,7 @@ def settings_at(values):
     dict(HENYEY_GREENSTEIN, scheme="implicit", degree=3, left="inflow", left_inflow="f^2*v + t",
          right="reflecting")])
 def test_sensitivities_agree_with_central_differences(program, case):
-    settings = {**MODEL, **case}
+    settings = {**MODEL, **case, "check": "false"}
     run = program.solve(**settings, **settings_at(VALUES), sensitivities=list(VALUES))
     table = run.table("sensitivities.csv")
     assert table.dtype.names == ("t", "x", *VALUES)

@@ -91,6 +91,7 @@ def test_points_are_joined_by_lines_and_a_repeated_one_is_a_jump(program, rows):
     (with_rows("thickness,s,g,exp", "{},1"), 1, "column 'exp' has the name of"),
     (with_rows("thickness,s,g,s", "{},1"), 1, "column 's' stands twice"),
     (CLEAN.replace("thickness", "depth"), 1, "no header has one of the columns"),
+    ("name,thickness,s,g\na,1,1,0\nb,2,1,0\nTotal,3,2,0\n", 4, "a row of totals"),
     ("thickness,s,g\n", 1, "has no rows"),
     ("thickness,s,g\n" + "1,1,0\n" * 100001, None, "limit of 100000 rows")],
     ids=lambda value: str(value)[-30:])

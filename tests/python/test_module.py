@@ -130,7 +130,8 @@ def test_threads_meet_python_functions_and_their_exceptions():
 
 
 def test_ctrl_c_stops_a_run_while_other_threads_go_on():
-    with script("import threading\n"
+    with script("import signal, threading\n"
+                "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
                 "threading.Timer(0.5, lambda: print('running', flush=True)).start()\n"
                 "try:\n"
                 "    micromacro.run({'Noise/Model': 'fourier', 'Ensemble/Realizations': 10**9})\n"

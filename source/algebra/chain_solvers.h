@@ -1,7 +1,7 @@
 #pragma once
 
-#include "algebra/linear_solver.h"
 #include "algebra/chain.h"
+#include "algebra/linear_solver.h"
 
 #include <functional>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "machine/communicator.h"
 #include "ensemble/sample.h"
+#include "machine/communicator.h"
 
 namespace MicroMacro::internal {
 

@@ -1,9 +1,9 @@
 #include "noise/brownian_paths.h"
 
 #include "base/limits.h"
-#include "machine/resources.h"
 #include "base/text.h"
 #include "input/text_file.h"
+#include "machine/resources.h"
 #include "noise/increments_file.h"
 
 #include <micromacro/base/error.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "machine/lanes.h"
 #include "algebra/matrix_product.h"
+#include "machine/lanes.h"
 
 #include <cstdint>
 

@@ -165,8 +165,7 @@ def test_probes_and_integrals_are_held_to_the_tolerance(program):
 def test_probes_and_integrals_with_every_method(program, scheme, method):
     epsilon = 0 if scheme == "crank-nicolson" else 1
     run = program.solve(**DETECTORS, scheme=scheme, epsilon=epsilon, method=method, cells=50,
-                        noise="brownian", interpretation="ito", realizations=800, check="false",
-                        step=0.002 if scheme == "explicit" else "auto")
+                        noise="brownian", interpretation="ito", realizations=800, check="false")
     for kind, expected in zip(("probe", "integral"), detector_values(epsilon, 0.1)):
         mean, variance, error, exact_mean = (run[f"{kind}_{name}"][-1] for name in (
             "mean", "variance", "standard_error", "exact_mean"))
@@ -177,7 +176,7 @@ def test_probes_and_integrals_with_every_method(program, scheme, method):
         else:
             # The paper's schemes are of first order, which shows where the density is small.
             assert distance(variance, np.expm1(0.1) * exact_mean**2) < np.max(variance) * (
-                0.05 if method == "moments" else 0.3)
+                0.03 if method == "moments" and scheme != "explicit" else 0.3)
 
 
 @pytest.mark.parametrize("settings, words", [

@@ -16,10 +16,11 @@ ROOT = Path(__file__).resolve().parents[2]
 VERSION = re.findall(r'MICROMACRO_VERSION "(.*)"',
                      (ROOT / "include/micromacro/base/version.h").read_text())[0]
 NAME = f"micromacro-{VERSION}"
+# h5py is left out, since Debian registers it under another name. Only plots of files need it.
 METADATA = (f"Metadata-Version: 2.1\nName: micromacro\nVersion: {VERSION}\nRequires-Python: >=3.9\n"
             "Summary: Asymptotic-preserving solver for stochastic linear kinetic equations\n"
             + "".join(f"Requires-Dist: {name}\n"
-                      for name in ("h5py", "matplotlib", "numpy", "tqdm", "xarray")))
+                      for name in ("matplotlib", "numpy", "tqdm", "xarray")))
 
 
 def built_files(directory: Path) -> dict[str, bytes]:

@@ -28,10 +28,14 @@ add_library(micromacro SHARED
   base/lists.cc
   base/text.cc
   machine/communicator.cc
+  machine/file_sink.cc
+  machine/keys.cc
   machine/lanes.cc
+  machine/numbering.cc
   machine/parallel_for.cc
   machine/process_start.cc
   machine/resources.cc
+  machine/routes.cc
   algebra/chain_solvers.cc
   algebra/dense.cc
   algebra/eigenvalues.cc
@@ -112,6 +116,7 @@ add_library(micromacro SHARED
   slab/variation.cc
   slab/vectors.cc
   slab/weak_form.cc
+  domain/box_mesh.cc
   domain/cell_shape.cc
   domain/domain.cc
   domain/domain_fields.cc
@@ -119,8 +124,12 @@ add_library(micromacro SHARED
   domain/domain_loads.cc
   domain/domain_medium.cc
   domain/domain_step.cc
+  domain/domain_vtu.cc
   domain/elements.cc
   domain/gmsh_file.cc
+  domain/grid_faces.cc
+  domain/grid_nodes.cc
+  domain/halo.cc
   domain/hypercubes.cc
   domain/locator.cc
   domain/mesh_settings.cc
@@ -145,12 +154,14 @@ add_library(micromacro SHARED
   ensemble/job.cc
   ensemble/monte_carlo.cc
   ensemble/parameters.cc
+  ensemble/path_progress.cc
   ensemble/quantile_sketch.cc
   ensemble/run.cc
   ensemble/runner.cc
   ensemble/running_statistics.cc
   ensemble/sample.cc
   ensemble/sample_warnings.cc
+  ensemble/stored_fields.cc
   output/csv.cc
   output/datasets.cc
   output/directory.cc
@@ -159,6 +170,7 @@ add_library(micromacro SHARED
   output/hdf5.cc
   output/run_json.cc
   output/vtu.cc
+  output/whole_dataset.cc
   driver/checkpointer.cc
   driver/domain_geometry.cc
   driver/domain_solver.cc

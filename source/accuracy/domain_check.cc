@@ -8,6 +8,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "domain/domain.h"
+#include "machine/resources.h"
 #include "time/path.h"
 
 #include <algorithm>
@@ -29,6 +30,12 @@ public:
       : run(run), domain(dynamic_cast<const Domain &>(*run.discretization)),
         interrupt(interrupt), own{domain.grid.degree, domain.directions.order, run.schedule},
         is_steady(domain.problem().time.steady),
+        shares_inverses(!domain.team().any(domain.grid.shapes.size() * 2 >
+                                           std::max<std::size_t>(domain.grid.n_cells(), 2))),
+        iterations(domain.facts().mean_iterations),
+        room(domain.team().minimum(std::min(
+                 available_memory(), shared_memory_left() / domain.team().ranks_on_machine())) *
+             domain.team().size()),
         share(std::max(0.45, seconds(own) * (1 + n_paths) / 4))
   {
   }
@@ -50,25 +57,43 @@ public:
   }
 
 private:
-  /// A model, from the iterations that the run took.
+  double points(const DomainResolution &resolution) const
+  {
+    return domain.grid.cell_numbers.count * std::pow(resolution.degree + 1, domain.dimension());
+  }
+
+  double lanes(const DomainResolution &resolution) const
+  {
+    return (1U << domain.dimension()) *
+           (domain.grid.is_aligned || domain.dimension() > 2
+                ? n_lanes * std::ceil(resolution.order * resolution.order / 4. / n_lanes)
+                : resolution.order / 2. * n_lanes * std::ceil(resolution.order / 2. / n_lanes));
+  }
+
+  /// Whether there is room for a solve, beside @p more copies of g.
+  bool fits(const DomainResolution &resolution, double more = 0) const
+  {
+    return points(resolution) * (2500 + 8 * lanes(resolution) *
+                                            (more + (domain.problem().time.order == 4 ? 5 : 2))) <
+           room;
+  }
+
+  bool is_cheap(const DomainResolution &resolution) const
+  {
+    return seconds(resolution) <= share && fits(resolution);
+  }
+
+  /// Of one core: a model, from the iterations that the run took.
   double seconds(const DomainResolution &resolution) const
   {
-    const DomainGrid &grid = domain.grid;
-    const double per_cell = std::pow(resolution.degree + 1, grid.dimension);
-    const double lanes =
-        (1U << grid.dimension) *
-        (grid.is_aligned || grid.dimension > 2
-             ? n_lanes * std::ceil(resolution.order * resolution.order / 4. / n_lanes)
-             : resolution.order / 2. * n_lanes * std::ceil(resolution.order / 2. / n_lanes));
-    const double per_value =
-        3e-10 + 3e-11 * per_cell * (grid.shapes.size() * 2 > grid.n_cells() ? 1 + per_cell / 2 : 1);
-    const double iterations =
-        std::isfinite(domain.facts().mean_iterations) ? domain.facts().mean_iterations : 10;
+    const double per_cell = std::pow(resolution.degree + 1, domain.dimension());
+    const double per_value = 3e-10 + 3e-11 * per_cell * (shares_inverses ? 1 : 1 + per_cell / 2);
     const double stages = is_steady ? 1
                                     : (total_steps(resolution.schedule) + 1.) *
                                           (domain.problem().time.order == 4 ? 5 : 2);
-    return grid.n_cells() * per_cell *
-           (2e-6 + stages * (iterations + 3) * (4e-8 + lanes * per_value));
+    return points(resolution) *
+           (2e-6 + stages * ((std::isfinite(iterations) ? iterations : 10) + 3) *
+                       (4e-8 + lanes(resolution) * per_value));
   }
 
   std::shared_ptr<Domain> discretize(const DomainResolution &resolution) const
@@ -83,6 +108,8 @@ private:
 
   Trial solve(const DomainResolution &resolution) const
   {
+    if (!fits(resolution))
+      throw std::bad_alloc();
     const auto other = discretize(resolution);
     return {other, resolution.schedule, mean_fields(*other, resolution.schedule, interrupt)};
   }
@@ -115,7 +142,7 @@ private:
     }
 
     other = {base.degree, finer_order(), base.schedule};
-    const bool takes_more = own.order == 2 || (other.order > own.order && seconds(other) <= share);
+    const bool takes_more = own.order == 2 || (other.order > own.order && is_cheap(other));
     other.order = takes_more ? other.order : coarser_order();
     const Trial turned = solve(other);
     errors[from_velocities] =
@@ -126,7 +153,7 @@ private:
       trial = turned;
     }
     other = {base.degree + 1, base.order, base.schedule};
-    if (base.degree == 1 || (other.degree <= limits::domain_degree && seconds(other) <= share)) {
+    if (base.degree == 1 || (other.degree <= limits::domain_degree && is_cheap(other))) {
       errors[from_mesh] = 1.3 * mean_gap(trial, solve(other));
     } else {
       other.degree = base.degree - 1;
@@ -146,7 +173,7 @@ private:
                                     own.schedule};
     const double cost = n_lanes * (3 * seconds(own) + seconds(by_degree) + seconds(by_order));
     const double steps = std::min(1., 1.5 * share / cost) * total_steps(run.schedule);
-    if (steps < 1)
+    if (steps < 1 || !fits(by_degree, 2 * n_lanes) || !fits(by_order, 2 * n_lanes))
       return {NAN, NAN, NAN};
     const Schedule schedule = first_steps(run.schedule, steps);
     const auto same = discretize(own);
@@ -164,13 +191,16 @@ private:
   std::string negative_density(double error) const
   {
     for (const Fields &mean : run.means) {
-      const auto [least, greatest] = std::minmax_element(mean.density.begin(), mean.density.end());
+      const double least =
+          domain.team().minimum(*std::min_element(mean.density.begin(), mean.density.end()));
+      const double greatest =
+          domain.team().maximum(*std::max_element(mean.density.begin(), mean.density.end()));
       if (mean.time > 0 &&
-          *least < -std::max(error, 100 * domain.problem().solver.tolerance) * *greatest &&
+          least < -std::max(error, 100 * domain.problem().solver.tolerance) * greatest &&
           domain.has_positive_data())
         return concat(
-            std::setprecision(2), "Mesh/Cells: at t = ", mean.time, " the density falls to ",
-            *least, " beside a largest value of ", *greatest,
+            std::setprecision(2), "Mesh/Cells: at t = ", mean.time, " the density falls to ", least,
+            " beside a largest value of ", greatest,
             ", which is negative beyond the estimated error; raise it or Mesh/Refinements");
     }
     return "";
@@ -181,6 +211,10 @@ private:
   const Interrupt &interrupt;
   const DomainResolution own;
   const bool is_steady;
+  const bool shares_inverses;
+  const double iterations;
+  /// The bytes that the whole team can take.
+  const double room;
   /// In seconds, for each source of error and for the variance.
   const double share;
 };

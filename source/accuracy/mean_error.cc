@@ -26,6 +26,7 @@ double ratio(double gap, double size)
 std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fields *> &own,
                                  const Trial &better)
 {
+  const Communicator &team = better.discretization->team();
   // Squares of tiny or huge densities would leave the range of a double.
   std::vector<double> units;
   for (const Fields &fields : better.means) {
@@ -33,7 +34,7 @@ std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fie
     for (const auto *density : {&fields.density, &own[units.size()]->density})
       for (const double value : *density)
         largest = std::max(largest, std::abs(value));
-    units.push_back(largest);
+    units.push_back(team.maximum(largest));
   }
   std::vector<Norms> norms(own.size());
   double volume = 0;
@@ -47,9 +48,11 @@ std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fie
       norms[k].mean += point.weight * value;
     }
   });
+  volume = team.sum(volume);
   for (std::size_t k = 0; k < norms.size(); ++k)
-    norms[k] = {units[k] * std::sqrt(norms[k].gap / volume),
-                units[k] * std::sqrt(norms[k].size / volume), units[k] * norms[k].mean / volume};
+    norms[k] = {units[k] * std::sqrt(team.sum(norms[k].gap) / volume),
+                units[k] * std::sqrt(team.sum(norms[k].size) / volume),
+                units[k] * team.sum(norms[k].mean) / volume};
   return norms;
 }
 
@@ -79,6 +82,7 @@ double detector_gap(const Fields &own, const Discretization &fine, const Fields 
     double reach = 0;
     for (const auto &term : fine.detectors()[own.probes.size() + k].terms)
       reach += std::abs(term.second);
+    reach = fine.team().sum(reach);
     gap = std::max(gap, ratio(std::abs(own.integrals[k] - better.integrals[k]) - reach * noise,
                               std::max(std::abs(better.integrals[k]), 0.01 * reach * size)));
   }
@@ -107,7 +111,8 @@ std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
     largest = std::max(largest, densities[k].size);
     largest_current = std::max(largest_current, currents[k].size);
     if (const auto &rho = better.means[k].density;
-        *std::min_element(rho.begin(), rho.end()) < -0.5 * densities[k].size &&
+        better.discretization->team().minimum(*std::min_element(rho.begin(), rho.end())) <
+            -0.5 * densities[k].size &&
         densities[k].mean < 0.01 * densities[k].size)
       cancelled = std::max(cancelled, densities[k].size);
   }

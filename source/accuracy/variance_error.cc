@@ -99,6 +99,14 @@ double variance_gap(const Response &response, const Response &better)
       sums.better += point.weight * point.second.of(better.variances[k]);
     }
   });
+  const Communicator &team = better.discretization->team();
+  const auto last_region = static_cast<std::size_t>(team.maximum(regions[0].rbegin()->first));
+  for (auto &of_time : regions)
+    for (std::size_t region = 0; region <= last_region; ++region)
+      if (Sums &sums = of_time[region]; (sums.volume = team.sum(sums.volume)) > 0)
+        sums = {sums.volume, team.sum(sums.own), team.sum(sums.better)};
+      else
+        of_time.erase(region);
   std::vector<double> largest(regions.size());
   for (std::size_t k = 0; k < regions.size(); ++k)
     for (const auto &[region, sums] : regions[k])

@@ -32,6 +32,42 @@ void configure(const PetscSettings &settings, Work work)
   }
 }
 
+/// PETSc would wait for a rank that has failed.
+MPI_Comm ready(const Communicator &ranks, std::size_t size)
+{
+  if (ranks.sum(static_cast<double>(size)) > PETSC_MAX_INT)
+    throw InputError("Mesh/Cells",
+                     "the system has more unknowns than this build of PETSc can index");
+  return ranks.size() == 1 ? PETSC_COMM_SELF : ranks.handle();
+}
+
+/// The two vectors through which an array passes one of PETSc's operators.
+struct Passage {
+  Passage(const Communicator &ranks, std::size_t size, const PetscSettings &settings)
+      : handle(ready(ranks, size)), size(size), options(settings.database->options.get())
+  {
+  }
+
+  void load(const double *x)
+  {
+    std::copy_n(x, size, in.borrow());
+    in.restore();
+  }
+
+  void unload(double *x)
+  {
+    std::copy_n(out.borrow(), size, x);
+    out.restore();
+  }
+
+  MPI_Comm handle;
+  std::size_t size;
+  PetscOptions options;
+  PetscVector in{size, handle};
+  PetscVector out{size, handle};
+  OwnedMatrix matrix = nullptr;
+};
+
 } // namespace
 
 PetscSettings::PetscSettings(const std::string &text)
@@ -53,23 +89,21 @@ void PetscSettings::require_all_used() const
     require_used(database->options.get());
 }
 
-struct Preconditioner::Implementation {
-  std::size_t size;
-  PetscOptions options;
-  PetscVector in{size};
-  PetscVector out{size};
-  OwnedMatrix matrix = nullptr;
+struct Preconditioner::Implementation : Passage {
+  using Passage::Passage;
+
   PetscOwner<PC, PCDestroy> pc = nullptr;
 };
 
-Preconditioner::Preconditioner(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
-                               bool factors, unsigned dimension, const PetscSettings &settings)
-    : implementation(new Implementation{size, settings.database->options.get()})
+Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows, bool factors,
+                               unsigned dimension, const PetscSettings &settings)
+    : implementation(std::make_unique<Implementation>(ranks, rows.count, settings))
 {
   configure(settings, [&] {
-    implementation->matrix = sparse_matrix(size, entries);
+    implementation->matrix =
+        sparse_matrix(rows.count, rows.entries, implementation->handle, rows.first);
     PC pc = nullptr;
-    check_petsc(PCCreate(PETSC_COMM_SELF, &pc));
+    check_petsc(PCCreate(implementation->handle, &pc));
     implementation->pc.reset(pc);
     check_petsc(PCSetOperators(pc, implementation->matrix.get(), implementation->matrix.get()));
 #ifdef PETSC_HAVE_HYPRE
@@ -92,14 +126,14 @@ void Preconditioner::apply(double *x) const
 {
   Implementation &self = *implementation;
   const PetscScope scope(self.options);
-  std::copy_n(x, self.size, self.in.borrow());
-  self.in.restore();
+  self.load(x);
   check_petsc(PCApply(self.pc.get(), self.in.handle(), self.out.handle()));
-  std::copy_n(self.out.borrow(), self.size, x);
-  self.out.restore();
+  self.unload(x);
 }
 
-struct Gmres::Implementation {
+struct Gmres::Implementation : Passage {
+  using Passage::Passage;
+
   /// No exception may pass through PETSc.
   static PetscErrorCode multiply(Mat matrix, Vec x, Vec result)
   {
@@ -110,7 +144,7 @@ struct Gmres::Implementation {
         VecGetArray(result, &out) != 0)
       return PETSC_ERR_LIB;
     try {
-      (*self->apply)(in, out);
+      self->ranks->together([&] { (*self->apply)(in, out); });
     } catch (...) {
       self->error = std::current_exception();
       std::fill_n(out, self->size, NAN);
@@ -119,29 +153,26 @@ struct Gmres::Implementation {
     return VecRestoreArray(result, &out);
   }
 
-  std::size_t size;
-  PetscOptions options;
-  PetscVector right_hand_side{size};
-  PetscVector solution{size};
-  OwnedMatrix matrix = nullptr;
+  const Communicator *ranks = nullptr;
   PetscOwner<KSP, KSPDestroy> ksp = nullptr;
   const Operator *apply = nullptr;
   std::exception_ptr error = nullptr;
   bool has_own_tolerance = false;
 };
 
-Gmres::Gmres(std::size_t size, const PetscSettings &settings)
-    : implementation(new Implementation{size, settings.database->options.get()})
+Gmres::Gmres(const Communicator &ranks, std::size_t size, const PetscSettings &settings)
+    : implementation(std::make_unique<Implementation>(ranks, size, settings))
 {
+  implementation->ranks = &ranks;
   configure(settings, [&] {
     Mat matrix = nullptr;
-    check_petsc(MatCreateShell(PETSC_COMM_SELF, as_index(size), as_index(size), as_index(size),
-                               as_index(size), implementation.get(), &matrix));
+    check_petsc(MatCreateShell(implementation->handle, as_index(size), as_index(size),
+                               PETSC_DETERMINE, PETSC_DETERMINE, implementation.get(), &matrix));
     implementation->matrix.reset(matrix);
     check_petsc(MatShellSetOperation(matrix, MATOP_MULT,
                                      reinterpret_cast<void (*)()>(Implementation::multiply)));
     KSP ksp = nullptr;
-    check_petsc(KSPCreate(PETSC_COMM_SELF, &ksp));
+    check_petsc(KSPCreate(implementation->handle, &ksp));
     implementation->ksp.reset(ksp);
     check_petsc(KSPSetOperators(ksp, matrix, matrix));
     // The operator holds its own preconditioner, which the options with -pc_ are for.
@@ -167,13 +198,12 @@ unsigned Gmres::solve(const Operator &apply, double *x, double tolerance) const
   Implementation &self = *implementation;
   const PetscScope scope(self.options);
   self.apply = &apply;
-  std::copy_n(x, self.size, self.right_hand_side.borrow());
-  self.right_hand_side.restore();
+  self.load(x);
+  self.ranks->check();
   if (!self.has_own_tolerance)
     check_petsc(
         KSPSetTolerances(self.ksp.get(), tolerance, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
-  const PetscErrorCode code =
-      KSPSolve(self.ksp.get(), self.right_hand_side.handle(), self.solution.handle());
+  const PetscErrorCode code = KSPSolve(self.ksp.get(), self.in.handle(), self.out.handle());
   if (self.error)
     std::rethrow_exception(std::exchange(self.error, nullptr));
   check_petsc(code);
@@ -185,8 +215,7 @@ unsigned Gmres::solve(const Operator &apply, double *x, double tolerance) const
   if (reason < 0)
     throw RunError(concat("GMRES ended with ", KSPConvergedReasons[reason], " after ", iterations,
                           " iterations"));
-  std::copy_n(self.solution.borrow(), self.size, x);
-  self.solution.restore();
+  self.unload(x);
   return static_cast<unsigned>(iterations);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "machine/communicator.h"
 
 #include <functional>
 #include <memory>
@@ -27,11 +28,18 @@ private:
   std::string text;
 };
 
+/// One rank's rows of a sparse matrix. Rows and columns count over all ranks.
+struct MatrixRows {
+  std::size_t first = 0;
+  std::size_t count = 0;
+  std::vector<MatrixEntry<double>> entries;
+};
+
 /// An approximate inverse of a sparse matrix: PETSc's LU, or a cycle of hypre's multigrid.
 class Preconditioner {
 public:
   /// @p settings must outlive this object.
-  Preconditioner(std::size_t size, const std::vector<MatrixEntry<double>> &entries, bool factors,
+  Preconditioner(const Communicator &ranks, const MatrixRows &rows, bool factors,
                  unsigned dimension, const PetscSettings &settings);
   ~Preconditioner();
 
@@ -48,8 +56,8 @@ class Gmres {
 public:
   using Operator = std::function<void(const double *x, double *result)>;
 
-  /// @p settings must outlive this object.
-  Gmres(std::size_t size, const PetscSettings &settings);
+  /// @p ranks and @p settings must outlive this object, and @p size is this rank's.
+  Gmres(const Communicator &ranks, std::size_t size, const PetscSettings &settings);
   ~Gmres();
 
   /// Replaces the right-hand side @p x by the solution, and gives the number of iterations. Throws

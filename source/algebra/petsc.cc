@@ -66,11 +66,13 @@ void check_petsc(PetscErrorCode code)
     throw RunError(concat("PETSc reports error ", static_cast<int>(code), ": ", last_message()));
 }
 
-PetscVector::PetscVector(std::size_t size)
+PetscVector::PetscVector(std::size_t size, MPI_Comm ranks)
 {
   const PetscScope scope;
   Vec created = nullptr;
-  check_petsc(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(size), &created));
+  check_petsc(ranks == PETSC_COMM_SELF
+                  ? VecCreateSeq(ranks, as_index(size), &created)
+                  : VecCreateMPI(ranks, as_index(size), PETSC_DETERMINE, &created));
   vector.reset(created);
   check_petsc(VecZeroEntries(created));
 }
@@ -86,18 +88,23 @@ void PetscVector::restore()
   VecRestoreArray(handle(), &array);
 }
 
-OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries)
+OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
+                          MPI_Comm ranks, std::size_t first)
 {
   if (entries.size() + size > static_cast<std::size_t>(PETSC_MAX_INT))
     throw InputError("Mesh/Cells", "the matrix has more entries than PETSc can index");
   std::vector<PetscInt> row_lengths(size, 1);
+  std::vector<PetscInt> remote_lengths(size);
   for (const auto &entry : entries)
-    row_lengths[entry.row] = std::min(row_lengths[entry.row] + 1, as_index(size));
+    if (const std::size_t row = entry.row - first; entry.column - first < size)
+      row_lengths[row] = std::min(row_lengths[row] + 1, as_index(size));
+    else
+      ++remote_lengths[row];
   Mat matrix = nullptr;
-  check_petsc(MatCreateSeqAIJ(PETSC_COMM_SELF, as_index(size), as_index(size), 0,
-                              row_lengths.data(), &matrix));
+  check_petsc(MatCreateAIJ(ranks, as_index(size), as_index(size), PETSC_DETERMINE, PETSC_DETERMINE,
+                           0, row_lengths.data(), 0, remote_lengths.data(), &matrix));
   OwnedMatrix owner(matrix);
-  for (PetscInt i = 0; i < as_index(size); ++i)
+  for (PetscInt i = as_index(first); i < as_index(first + size); ++i)
     check_petsc(MatSetValue(matrix, i, i, 0., ADD_VALUES));
   for (const auto &entry : entries)
     check_petsc(

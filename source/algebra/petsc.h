@@ -49,7 +49,9 @@ inline PetscInt as_index(std::size_t index)
   return static_cast<PetscInt>(index);
 }
 
-OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries);
+/// The @p size rows from @p first on, which are this rank's. The @p entries count over all ranks.
+OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
+                          MPI_Comm ranks = PETSC_COMM_SELF, std::size_t first = 0);
 
 inline constexpr const char *options_key = "Solver/PETSc options";
 
@@ -57,10 +59,11 @@ inline constexpr const char *options_key = "Solver/PETSc options";
 void require_option_list(const std::string &text);
 void require_used(PetscOptions options);
 
-/// A sequential PETSc vector. deal.II's wrapper would force a host to one thread.
+/// A PETSc vector with @p size entries on this rank. deal.II's wrapper would force a host to one
+/// thread.
 class PetscVector {
 public:
-  explicit PetscVector(std::size_t size);
+  explicit PetscVector(std::size_t size, MPI_Comm ranks = PETSC_COMM_SELF);
 
   Vec handle() const { return vector.get(); }
 

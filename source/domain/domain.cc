@@ -20,9 +20,9 @@ namespace {
 NoisePointer low_rank(const NoisePointer &model, const DomainGrid &grid)
 {
   constexpr double tolerance = 1e-6;
-  const auto most_modes =
-      static_cast<std::size_t>(std::min(2000., available_memory() / 40 / grid.nodes.size()));
-  auto fixed = with_fixed_modes(model, grid.nodes, tolerance, most_modes + 1);
+  const auto most_modes = static_cast<std::size_t>(
+      grid.team.minimum(std::min(2000., available_memory() / 40 / grid.nodes.size())));
+  auto fixed = with_fixed_modes(model, grid.nodes, grid.node_numbers, tolerance, most_modes + 1);
   if (fixed != model && fixed->modes_in_space({grid.nodes[0]}, {}).size() > most_modes)
     throw InputError(model->parameter_at_fault(),
                      concat("the covariance needs more than ", most_modes,
@@ -44,6 +44,7 @@ NoiseField noise_at_nodes(NoiseSettings settings, const NoisePointer &model, con
   NoiseSites sites;
   sites.points = grid.nodes;
   sites.sides = sides_of(grid);
+  sites.team = &grid.team;
   return {settings, sites};
 }
 
@@ -68,12 +69,14 @@ std::vector<NodeWeights> weights_of(const Detectors &detectors, const DomainGrid
   if (!detectors.probes.empty()) {
     const Locator locator(grid);
     for (const auto &probe : detectors.probes) {
-      const auto weights = locator.weights_at(probe, 1e-6);
-      if (!weights)
+      const auto found = locator.nearest(probe, 1e-6);
+      const double outside = grid.team.minimum(found ? found->second : HUGE_VAL);
+      if (std::isinf(outside))
         throw InputError("Output/Probes", concat("(", probe[0], ", ", probe[1],
                                                  grid.dimension > 2 ? concat(", ", probe[2]) : "",
                                                  ") is outside the mesh"));
-      all.push_back(*weights);
+      const double offer = found && found->second == outside ? grid.team.rank() : HUGE_VAL;
+      all.push_back(grid.team.minimum(offer) == offer ? found->first : NodeWeights());
     }
   }
   for (const auto &values : integral_weights) {
@@ -105,9 +108,7 @@ void check_domain_problem(const Problem &problem)
 Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem,
                unsigned n_threads)
     : mesh(std::move(on_mesh)), n_threads(n_threads), given(problem),
-      elements(mesh->elements(problem.degree)),
-      grid(*elements, mesh->dimension(), problem.degree, problem.boundary),
-      directions(problem.velocity, grid.dimension),
+      grid(*mesh, problem.degree, problem.boundary), directions(problem.velocity, grid.dimension),
       noise_model(low_rank(problem.noise.model, grid)), plan(grid, directions),
       noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
       medium(grid, directions, plan, problem, noise_field),
@@ -117,9 +118,31 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
       detector_weights(weights_of(problem.detectors, grid, integral_weights, first_correction()))
 {
   if (medium.micro_size() > INT32_MAX)
-    throw InputError(
-        "Mesh/Cells",
-        "g has more entries than PETSc can index; lower it, Mesh/Degree or Velocity/Points");
+    throw InputError("Mesh/Cells", "g has more entries than PETSc can index; lower it, Mesh/Degree "
+                                   "or Velocity/Points, or raise Ensemble/Ranks per path");
+  if (grid.team.size() > 1)
+    require_one_noise();
+}
+
+/// A plug-in may make its modes from the whole list of points that it is given.
+void Domain::require_one_noise() const
+{
+  NoiseBuffers buffers = noise_field.make_buffers();
+  for (std::size_t k = 0; k < buffers.normals.size(); ++k)
+    buffers.normals[k][0] = std::cos(k) / std::sqrt(buffers.normals.size());
+  noise_field.make_factor({1, 0, 0, false}, buffers);
+  std::vector<double> values;
+  for (const Lanes &lanes : buffers.factor)
+    values.push_back(lanes[0]);
+  grid.halo.fill(values.data());
+  bool differs = grid.team.maximum(noise_field.n_modes()) > noise_field.n_modes();
+  for (std::size_t node = 0; node < values.size(); ++node)
+    differs = differs || std::pow(values[node] - buffers.factor[node][0], 2) >
+                             1e-20 * noise_field.largest_variance();
+  if (differs)
+    throw InputError(noise_model->parameter_at_fault(),
+                     "its modes at a point depend on the other points, and so on the partition; "
+                     "set Ensemble/Ranks per path = 1");
 }
 
 std::vector<double> Domain::initial_state() const
@@ -144,8 +167,9 @@ std::vector<double> Domain::initial_state() const
     state[grid.node_of_point[point]] +=
         grid.masses[point] / grid.node_masses[grid.node_of_point[point]] * averages[point];
   }
-  const double largest = std::max(*std::max_element(averages.begin(), averages.end()),
-                                  -*std::min_element(averages.begin(), averages.end()));
+  grid.halo.sum(state.data());
+  const auto [least, greatest] = std::minmax_element(averages.begin(), averages.end());
+  const double largest = grid.team.maximum(std::max(*greatest, -*least));
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
     // Samples just inside two cells differ a little, which a small ε must not blow up.
     const double step = averages[point] - state[grid.node_of_point[point]];
@@ -171,7 +195,8 @@ Stepper<double> Domain::make_stepper(double length) const
 
 double Domain::multiplication_rate() const
 {
-  return std::max(0., -*std::min_element(medium.absorption.begin(), medium.absorption.end()));
+  return grid.team.maximum(
+      std::max(0., -*std::min_element(medium.absorption.begin(), medium.absorption.end())));
 }
 
 double Domain::longest_automatic_step() const
@@ -198,6 +223,7 @@ void Domain::require_steady_state() const
   for (std::size_t point = 0; point < grid.n_points(); ++point)
     gains = {std::min(gains.low, -medium.net_absorption(point)),
              std::max(gains.high, -medium.net_absorption(point))};
+  gains = {grid.team.minimum(gains.low), grid.team.maximum(gains.high)};
   const bool leaks = std::any_of(grid.walls.begin(), grid.walls.end(), [](const auto &wall) {
     return wall.condition.kind != BoundaryKind::reflecting && wall.condition.albedo < 1;
   });
@@ -223,7 +249,7 @@ void Domain::require_steady_state() const
       if (const double rho = view.rho[grid.node_of_point[point]]; medium.net_absorption(point) < 0)
         seen = {std::isfinite(rho) ? std::min(seen.low, rho) : -HUGE_VAL, std::max(seen.high, rho)};
   });
-  if (seen.low < -0.05 * seen.high)
+  if (const double greatest = grid.team.maximum(seen.high); seen.low < -0.05 * greatest)
     throw InputError("Time/Steady", "there is no steady state: the mean keeps growing, since "
                                     "particles are gained faster than they are lost");
 }
@@ -255,12 +281,13 @@ bool Domain::has_positive_data() const
     return std::all_of(values.begin(), values.end(), [](double value) { return value >= 0; });
   };
   const PointSampler initial(grid, given.model.initial_condition, "Model/Initial condition");
-  for (std::size_t point = 0; point < grid.n_points(); ++point)
-    if (initial(point, directions.v[point % directions.size()]) < 0)
-      return false;
   const double end = end_time(given);
-  return is_positive(loads.values_at(0.1 * end)) && is_positive(loads.values_at(M_1_PI * end)) &&
-         is_positive(loads.values_at(M_LN2 * end));
+  bool is_so = is_positive(loads.values_at(0.1 * end)) &&
+               is_positive(loads.values_at(M_1_PI * end)) &&
+               is_positive(loads.values_at(M_LN2 * end));
+  for (std::size_t point = 0; point < grid.n_points() && is_so; ++point)
+    is_so = initial(point, directions.v[point % directions.size()]) >= 0;
+  return !grid.team.any(!is_so);
 }
 
 std::vector<std::string> Domain::warnings() const
@@ -286,20 +313,24 @@ std::vector<std::string> Domain::warnings() const
       images.insert(images.end(), {grid.points[point], node});
   }
   std::vector<std::string> keys;
+  jumps = {grid.team.maximum(jumps.low), grid.team.maximum(jumps.high)};
   if (jumps.low > 1e-4 * jumps.high &&
-      (Formula::of(initial.datum).range(box_of(grid, {}, grid.materials[0])).stepwise &
+      (Formula::of(initial.datum).range(box_of(grid, {}, *grid.all_materials.begin())).stepwise &
        position_axes) == 0)
     keys.emplace_back("Model/Initial condition");
+  bool noise_jumps = false;
   if (!images.empty() && !noise_field.is_zero()) {
     std::vector<double> gaps(images.size() / 2);
     for (const auto &mode : noise_model->modes_in_space(images, sides_of(grid)))
       for (std::size_t k = 0; k < gaps.size(); ++k)
         gaps[k] += std::pow(given.noise.amplitude * (mode[2 * k] - mode[2 * k + 1]), 2);
-    if (*std::max_element(gaps.begin(), gaps.end()) > 1e-4 * noise_field.largest_variance())
-      keys.push_back(dynamic_cast<const FourierNoise *>(noise_model.get()) != nullptr
-                         ? "Noise/Fourier/Base wavenumber"
-                         : noise_model->parameter_at_fault());
+    noise_jumps =
+        *std::max_element(gaps.begin(), gaps.end()) > 1e-4 * noise_field.largest_variance();
   }
+  if (grid.team.any(noise_jumps))
+    keys.push_back(dynamic_cast<const FourierNoise *>(noise_model.get()) != nullptr
+                       ? "Noise/Fourier/Base wavenumber"
+                       : noise_model->parameter_at_fault());
   if (!keys.empty())
     all.push_back(join(keys, ", ") +
                   ": not periodic on this periodic mesh, so there is a jump where its sides meet; "

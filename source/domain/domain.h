@@ -15,6 +15,14 @@ public:
   const Problem &problem() const override { return given; }
   const NoiseField &noise() const override { return noise_field; }
 
+  const Communicator &team() const override { return grid.team; }
+  std::size_t n_own_nodes() const override { return grid.halo.n_own; }
+  const Numbering *numbering(const std::string &axis) const override;
+  /// By the node and then the direction.
+  std::vector<double> cell_values(const double *g, std::size_t cell) const override;
+  void set_cell_values(double *g, std::size_t cell,
+                       const std::vector<double> &values) const override;
+
   const Layout &layout() const override { return unknowns; }
   std::vector<double> initial_state() const override;
 
@@ -31,7 +39,8 @@ public:
 
   /// ρ and each component of the flux at the nodes, the current through each wall, what g adds to
   /// each integral, and the energy.
-  std::vector<double> observed(std::vector<double> state) const override;
+  std::vector<double> observed(State<double> &state) const override;
+  std::size_t n_observed_fields() const override { return 1 + grid.dimension; }
   std::size_t observed_size() const override
   {
     return first_correction() + integral_weights.size() + 1;
@@ -56,10 +65,7 @@ public:
   MediumFacts facts() const override;
   std::vector<double> fingerprint() const override;
   std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const override;
-  std::string vtu(const Fields &mean, const std::vector<double> &deviation) const override
-  {
-    return elements->vtu(mean.time, mean.density, deviation, mean.flux);
-  }
+  std::string vtu(const Fields &mean, const std::vector<double> &deviation) const override;
 
   std::vector<std::string> warnings() const override;
 
@@ -74,13 +80,14 @@ private:
   Problem given;
 
 public:
-  const std::shared_ptr<DomainElements> elements;
   const DomainGrid grid;
   const Directions directions;
   /// With the same modes for any degree.
   const std::shared_ptr<const NoiseModel> noise_model;
 
 private:
+  std::vector<double> observed(const double *rho, const double *g) const;
+  void require_one_noise() const;
   void require_steady_state() const;
   double multiplication_rate() const;
   std::size_t first_correction() const

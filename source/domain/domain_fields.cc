@@ -9,12 +9,49 @@
 
 namespace MicroMacro::internal {
 
-std::vector<double> Domain::observed(std::vector<double> state) const
+const Numbering *Domain::numbering(const std::string &axis) const
+{
+  return axis == "node"         ? &grid.node_numbers
+         : axis == "mesh_point" ? &grid.dof_numbers
+         : axis == "cell"       ? &grid.cell_numbers
+                                : nullptr;
+}
+
+std::vector<double> Domain::cell_values(const double *g, std::size_t cell) const
+{
+  std::vector<double> values;
+  values.reserve(grid.per_cell * directions.size());
+  for (std::size_t a = 0; a < grid.per_cell; ++a) {
+    const double *first = g + medium.place_of(cell * grid.per_cell + a, 0);
+    for (const std::size_t lane : plan.lane_of_direction)
+      values.push_back(first[lane / n_lanes * grid.per_cell * n_lanes + lane % n_lanes]);
+  }
+  return values;
+}
+
+void Domain::set_cell_values(double *g, std::size_t cell, const std::vector<double> &values) const
+{
+  for (std::size_t a = 0; a < grid.per_cell; ++a) {
+    double *first = g + medium.place_of(cell * grid.per_cell + a, 0);
+    for (std::size_t lane = 0; lane < plan.direction_of_lane.size(); ++lane)
+      first[lane / n_lanes * grid.per_cell * n_lanes + lane % n_lanes] =
+          values.at(a * directions.size() + plan.direction_of_lane[lane]);
+  }
+}
+
+std::vector<double> Domain::observed(State<double> &state) const
+{
+  std::vector<double> seen;
+  state.access(
+      [&](const BlockedState<double> &view) { seen = observed(view.rho, view.blocks[0]); });
+  return seen;
+}
+
+std::vector<double> Domain::observed(const double *rho, const double *g) const
 {
   const std::size_t n_nodes = grid.nodes.size();
   const std::size_t size = grid.per_cell;
-  const double *g = state.data() + n_nodes;
-  std::vector<double> seen(state.begin(), state.begin() + n_nodes);
+  std::vector<double> seen(rho, rho + n_nodes);
   seen.resize(observed_size());
   const auto moments = medium.moments_of(g, grid.dimension + 1);
   const auto sum_over_directions = [&](std::size_t point, const auto &term) {
@@ -23,7 +60,7 @@ std::vector<double> Domain::observed(std::vector<double> state) const
       for (std::size_t lane = 0, first = medium.place_of(point, pack); lane < n_lanes; ++lane)
         sum += plan.weights[pack][lane] *
                term(pack * n_lanes + lane,
-                    state[grid.node_of_point[point]] + medium.epsilon * g[first + lane]);
+                    rho[grid.node_of_point[point]] + medium.epsilon * g[first + lane]);
     return sum;
   };
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
@@ -46,6 +83,9 @@ std::vector<double> Domain::observed(std::vector<double> state) const
     for (const auto &[point, weight] : integral_weights[k])
       seen[first_correction() + k] +=
           weight * medium.epsilon * moments[point + point / size * grid.dimension * size];
+  for (std::size_t k = 1; k <= grid.dimension; ++k)
+    grid.halo.sum(&seen[k * n_nodes]);
+  grid.team.sum(&seen[n_observed_fields() * n_nodes], seen.size() - n_observed_fields() * n_nodes);
   return seen;
 }
 
@@ -61,8 +101,8 @@ Fields Domain::fields(double time, const std::vector<double> &observed) const
   for (std::size_t k = 1; k <= grid.dimension; ++k)
     for (const double value : field(k))
       fields.flux.push_back(value);
-  fields.mass =
-      std::inner_product(grid.node_masses.begin(), grid.node_masses.end(), observed.begin(), 0.);
+  fields.mass = grid.team.sum(std::inner_product(observed.begin(), observed.begin() + n_own_nodes(),
+                                                 grid.node_masses.begin(), 0.));
   fields.outgoing.assign(&observed[(grid.dimension + 1) * n_nodes], &observed[first_correction()]);
   fields.energy = observed[observed_size() - 1];
   fill_in_detectors(*this, observed, fields);
@@ -81,12 +121,14 @@ std::vector<double> Domain::distribution(const std::vector<double> &state,
                                          std::size_t direction) const
 {
   const std::size_t lane = plan.lane_of_direction[direction];
-  std::vector<double> f(state.begin(), state.begin() + unknowns.n_nodes);
+  std::vector<double> f(state.begin(), state.begin() + n_own_nodes());
+  f.resize(unknowns.n_nodes);
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
     const std::size_t node = grid.node_of_point[point];
     f[node] += medium.epsilon * grid.masses[point] / grid.node_masses[node] *
                state[unknowns.n_nodes + medium.place_of(point, lane / n_lanes) + lane % n_lanes];
   }
+  grid.halo.sum(f.data());
   return on_density_dofs(f);
 }
 
@@ -104,9 +146,9 @@ double Domain::inner_current(const Fields &fields) const
   double largest = 0;
   for (std::size_t k = 0; k < grid.dimension; ++k) {
     double sum = 0;
-    for (std::size_t node = 0; node < grid.nodes.size(); ++node)
+    for (std::size_t node = 0; node < n_own_nodes(); ++node)
       sum += grid.node_masses[node] * std::abs(fields.flux[k * grid.node_of_dof.size() + node]);
-    largest = std::max(largest, sum / grid.extent[k].width());
+    largest = std::max(largest, grid.team.sum(sum) / grid.extent[k].width());
   }
   return 4 * medium.epsilon * largest;
 }
@@ -153,7 +195,7 @@ MediumFacts Domain::facts() const
   MediumFacts facts{HUGE_VAL,
                     0,
                     HUGE_VAL,
-                    grid.n_cells(),
+                    grid.cell_numbers.count,
                     directions.size(),
                     static_cast<double>(counts.iterations) / counts.solves,
                     static_cast<double>(counts.most)};
@@ -165,6 +207,9 @@ MediumFacts Domain::facts() const
   }
   for (const auto &lambda : medium.kernels)
     facts.gap = std::min(facts.gap, -*std::max_element(lambda.begin() + 1, lambda.end()));
+  facts.least_kappa = grid.team.minimum(facts.least_kappa);
+  facts.greatest_kappa = grid.team.maximum(facts.greatest_kappa);
+  facts.gap = grid.team.minimum(facts.gap);
   return facts;
 }
 
@@ -173,12 +218,33 @@ std::vector<double> Domain::fingerprint() const
   std::vector<double> sums = {medium.epsilon, given.solver.tolerance};
   for (const auto &wall : grid.walls)
     sums.insert(sums.end(), {static_cast<double>(wall.condition.kind), wall.condition.albedo});
-  const double end = timed_data().features().span.high;
-  for (const auto &values :
-       {grid.masses, directions.weights, medium.scattering, medium.absorption, medium.drift,
-        noise_field.variance(), medium.kernels.front(), medium.kernels.back(), initial_state(),
-        loads.values_at(M_1_PI * end), loads.values_at(M_LN2 * end)})
-    sums.push_back(weighted_sum(values));
+  // Each value counts by the number of its cell, so that the sums do not depend on the partition.
+  const auto add = [&](std::size_t per_cell, const auto &value_at) {
+    double sum = 0;
+    for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+      for (std::size_t k = 0; k < per_cell; ++k)
+        sum += weighted_size(grid.cell_numbers.numbers[cell] * per_cell + k,
+                             value_at(cell * per_cell + k));
+    sums.push_back(grid.team.sum(sum));
+  };
+  for (const auto *values : {&grid.masses, &medium.scattering, &medium.absorption})
+    add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
+  const auto state = initial_state();
+  for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
+    add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });
+  add(medium.micro_size() / grid.n_cells(),
+      [&](std::size_t k) { return state[unknowns.n_nodes + k]; });
+  add(grid.per_cell, [&](std::size_t point) { return weighted_sum(medium.eigenvalues(point)); });
+  sums.push_back(weighted_sum(directions.weights));
+  for (const double share : {M_1_PI, M_LN2}) {
+    const double time = share * timed_data().features().span.high;
+    const auto values = loads.values_at(time);
+    add(loads.source_size() / grid.n_cells(), [&](std::size_t k) { return values[k]; });
+    sums.push_back(loads.largest_inflow(time));
+    sums.push_back(grid.team.sum(
+        std::accumulate(values.begin(), values.end(), 0.,
+                        [](double sum, double value) { return sum + std::abs(value); })));
+  }
   return sums;
 }
 
@@ -203,6 +269,17 @@ std::vector<Dataset> Domain::datasets(const std::vector<const Fields *> &means) 
   for (std::size_t point = 0; point < grid.n_points(); ++point)
     std::copy_n(grid.points[point].begin(), grid.dimension,
                 &points.values[grid.dof_of_point[point] * axis.second]);
+  Dataset nodes{"mesh_nodes", "the node that each mesh point is", {vertex}, {}, {}, true};
+  for (const std::uint32_t of_dof : grid.node_of_dof)
+    nodes.values.push_back(grid.node_numbers.numbers[of_dof]);
+  Dataset cells{"mesh_cells",
+                "the mesh points of each cell, in lexicographic order",
+                {cell, {"cell_point", grid.per_cell}},
+                {},
+                {},
+                true};
+  for (const std::uint32_t dof : grid.dof_of_point)
+    cells.values.push_back(grid.dof_numbers.numbers[dof]);
   Dataset v{"v", "the directions", {direction, {"component", 3}}, {}};
   for (const auto &one : directions.v)
     v.values.insert(v.values.end(), one.begin(), one.end());
@@ -217,18 +294,8 @@ std::vector<Dataset> Domain::datasets(const std::vector<const Fields *> &means) 
               std::move(flux),
               {"weights", "of the directions", {direction}, directions.weights},
               {"node_masses", "the weights of the nodes in an integral", {node}, grid.node_masses},
-              {"mesh_nodes",
-               "the node that each mesh point is",
-               {vertex},
-               {grid.node_of_dof.begin(), grid.node_of_dof.end()},
-               {},
-               true},
-              {"mesh_cells",
-               "the mesh points of each cell, in lexicographic order",
-               {cell, {"cell_point", grid.per_cell}},
-               {grid.dof_of_point.begin(), grid.dof_of_point.end()},
-               {},
-               true},
+              std::move(nodes),
+              std::move(cells),
               {"material",
                "the material id of each cell",
                {cell},

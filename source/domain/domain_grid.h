@@ -1,9 +1,13 @@
 #pragma once
 
 #include "domain/domain_mesh.h"
+#include "domain/halo.h"
 #include "input/range.h"
+#include "machine/numbering.h"
 
 #include <micromacro/space/model.h>
+
+#include <set>
 
 namespace MicroMacro::internal {
 
@@ -18,16 +22,19 @@ struct CellShape {
   std::vector<double> normals;
 };
 
-/// What deal.II knows of a mesh, in plain arrays.
+/// This rank's part of a mesh, in plain arrays.
 ///
-/// ρ has its unknowns at the *nodes*, and g at the *points*, which are the nodes of each cell.
+/// ρ has its unknowns at the *nodes*, and g at the *points*, which are the nodes of each cell. The
+/// *degrees of freedom* are the nodes, and then their images on periodic sides.
 struct DomainGrid {
   struct Face {
     bool is_wall() const { return wall >= 0; }
 
-    std::uint32_t neighbour = 0;
-    std::uint8_t its_face = 0;
-    bool is_periodic = false;
+    /// That of the neighbour, counted over all cells of its rank.
+    std::uint32_t opposite = 0;
+    unsigned rank = 0;
+    /// Whether it is periodic or remote, so that a sweep cannot wait for the neighbour.
+    bool is_late = false;
     /// In `orders`: for each of this face's nodes, the same on the neighbour's.
     std::uint32_t order = 0;
     /// In `walls`.
@@ -41,10 +48,8 @@ struct DomainGrid {
     BoundaryEnd condition;
   };
 
-  /// Renumbers @p elements so that the periodic images come last. Throws an InputError on an
-  /// inverted cell, or walls that do not fit the mesh.
-  DomainGrid(DomainElements &elements, unsigned dimension, unsigned degree,
-             const Boundary &boundary);
+  /// Throws an InputError on an inverted cell, or walls that do not fit the mesh.
+  DomainGrid(const DomainMesh &mesh, unsigned degree, const Boundary &boundary);
 
   std::size_t n_cells() const { return materials.size(); }
   std::size_t n_points() const { return node_of_point.size(); }
@@ -52,6 +57,11 @@ struct DomainGrid {
   const Face &face(std::size_t cell, std::size_t f) const { return faces[cell * n_faces + f]; }
   /// The node of the cell that is node @p i of its face @p f.
   std::size_t on_face(std::size_t f, std::size_t i) const { return face_nodes[f * per_face + i]; }
+  /// The same as a point, for a @p face that is counted over all cells.
+  std::size_t point_of(std::size_t face, std::size_t i) const
+  {
+    return face / n_faces * per_cell + on_face(face % n_faces, i);
+  }
   const double *normal(std::size_t cell, std::size_t f, std::size_t i) const
   {
     return &shape(cell).normals[(f * per_face + i) * dimension];
@@ -63,6 +73,7 @@ struct DomainGrid {
   Position unit_position(std::size_t node) const;
   NodeWeights weights_at(std::size_t cell, const Position &unit) const;
 
+  const Communicator &team;
   unsigned dimension;
   unsigned degree;
   std::size_t per_cell;
@@ -81,6 +92,12 @@ struct DomainGrid {
   std::vector<Position> nodes;
   std::vector<double> node_masses;
   std::vector<std::uint32_t> node_of_dof;
+  Halo halo;
+
+  /// Nodes ascend in x, then y, then z, and cells in z, then y, then x.
+  Numbering node_numbers;
+  Numbering dof_numbers;
+  Numbering cell_numbers;
 
   std::vector<unsigned> materials;
   std::vector<CellShape> shapes;
@@ -90,11 +107,21 @@ struct DomainGrid {
   std::vector<std::uint32_t> orders;
   std::vector<Wall> walls;
 
+  /// Of the whole mesh, as the walls are.
   std::array<Span, 3> extent;
+  std::array<bool, 3> is_periodic = {};
+  std::set<unsigned> all_materials;
   /// Whether all faces are normal to an axis.
   bool is_aligned = true;
 };
 
+/// A position in parts in 3e9 of the box. With @p wraps, a periodic image has its original's.
+std::array<long long, 3> rounded_place(const DomainGrid &grid, const Position &at,
+                                       bool wraps = false);
+
+// The steps that make a grid, in their order.
+void connect_faces(DomainGrid &grid, const MeshCells &cells, const Boundary &boundary);
+void number_nodes(DomainGrid &grid, const MeshCells &cells);
 CellShape shape_of(const DomainGrid &grid, std::size_t cell);
 
 } // namespace MicroMacro::internal

@@ -19,6 +19,7 @@ DomainLoads::DomainLoads(const DomainMedium &medium, const Coefficient &source, 
   look_ahead(times);
   if (!varies)
     of_step(0, 1, {});
+  medium.grid.team.check();
 }
 
 void DomainLoads::look_ahead(const Span &window)
@@ -29,7 +30,7 @@ void DomainLoads::look_ahead(const Span &window)
   for (const auto &wall : medium->grid.walls)
     if (wall.condition.kind == BoundaryKind::inflow)
       loads.push_back(wall.condition.inflow);
-  const std::set<unsigned> materials(medium->grid.materials.begin(), medium->grid.materials.end());
+  const std::set<unsigned> &materials = medium->grid.all_materials;
   Features in_time;
   in_time.span = window;
   for (const Coefficient &load : loads) {
@@ -39,6 +40,10 @@ void DomainLoads::look_ahead(const Span &window)
       if (material == *materials.begin() || (formula.axes() & bit(axis_material)) != 0)
         in_time.merge(Scan(formula, box_of(medium->grid, window, material), bit(axis_t))[axis_t]);
   }
+  // A host's function may know its own part of the mesh alone, and all ranks must take the same
+  // steps.
+  medium->grid.team.share(in_time.breaks);
+  medium->grid.team.share(in_time.cuts);
   Box box = box_of(medium->grid, window, *materials.begin());
   box[axis_material].high = *materials.rbegin();
   timed = TimedData(in_time, loads, box);
@@ -121,6 +126,7 @@ double DomainLoads::largest_inflow(double time) const
   for (std::size_t k = 0; k < medium->plan.wall_points.size() && has_inflow; ++k)
     currents[medium->plan.wall_points[k].wall] += std::abs(
         entering_current(medium->plan, {nullptr, false, values.data(), inflow_has_lanes}, k));
+  medium->grid.team.sum(currents.data(), currents.size());
   return *std::max_element(currents.begin(), currents.end());
 }
 

@@ -32,6 +32,7 @@ public:
 
   /// The source, and then the inflows.
   std::vector<double> values_at(double time) const;
+  std::size_t source_size() const;
 
   /// Of the currents that enter through each wall.
   double largest_inflow(double time) const;
@@ -39,7 +40,6 @@ public:
 private:
   LoadValues view_of(const double *values) const;
   std::vector<double> inflows_at(double time) const;
-  std::size_t source_size() const;
 
   const DomainMedium *medium;
   PointSampler source;

@@ -34,7 +34,9 @@ void DomainMedium::set_cross_sections(const Coefficient &new_scattering,
                ", ", at[2], ")",
                *least < 0 ? "" : ", but the diffusion limit (Epsilon = 0) needs it positive"));
   }
-  absorption = PointSampler(grid, new_absorption, "Model/Absorption").at_all_points();
+  auto sigma_a = PointSampler(grid, new_absorption, "Model/Absorption").at_all_points();
+  grid.team.check();
+  absorption = std::move(sigma_a);
   scattering = std::move(sigma);
 }
 
@@ -56,6 +58,8 @@ void DomainMedium::sample_kernels(const Problem &problem)
     }
     kernel_of_point.push_back(entry->second);
   }
+  for (const auto &doubt : grid.team.gather_everywhere(kernel_doubt))
+    kernel_doubt = std::max(kernel_doubt, doubt);
 }
 
 void DomainMedium::make_basis()
@@ -67,6 +71,7 @@ void DomainMedium::make_basis()
         last = std::max(last, l);
       else
         lambda[l] = lambda.back();
+  last = static_cast<unsigned>(grid.team.maximum(last));
   is_anisotropic = last > 0;
   degrees.assign(grid.dimension + 1, 1);
   degrees[0] = 0;

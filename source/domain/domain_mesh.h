@@ -1,57 +1,47 @@
 #pragma once
 
-// What the rest of the folder knows of deal.II's meshes. Only domain/elements.cc knows their
-// dimension.
+// What the rest of the folder knows of a mesh. Only domain/elements.cc knows deal.II's types.
 
+#include "machine/communicator.h"
 #include "time/observation.h"
 
 #include <cstdint>
 #include <memory>
-#include <optional>
 
 namespace MicroMacro::internal {
 
-/// The cells of a mesh at one degree. The nodes of a cell are in lexicographic order, and face
-/// 2r + s of it is where its coordinate r is s.
+/// This rank's cells of a mesh, at one degree. The nodes of a cell are in lexicographic order, and
+/// face 2r + s of it is where its coordinate r is s.
 struct MeshCells {
   struct Face {
-    /// The neighbour and its own face, or else the boundary id.
-    std::optional<std::pair<std::uint32_t, unsigned>> neighbour;
-    unsigned boundary_id = 0;
+    enum Kind : std::uint8_t { inner, remote, boundary };
+
+    Kind kind;
+    /// For an inner one, the face of the neighbour, counted over all cells. Or the boundary id.
+    std::uint32_t number = 0;
   };
 
   /// By (cell, node).
   std::vector<Position> positions;
-  std::vector<std::uint32_t> dofs;
+  /// The degrees of freedom of FE_Q, by numbers that all ranks share.
+  std::vector<std::uint64_t> dofs;
   /// By (cell, face).
   std::vector<Face> faces;
   std::vector<unsigned> materials;
-  std::size_t n_dofs = 0;
-};
-
-/// FE_Q on a mesh.
-class DomainElements {
-public:
-  virtual ~DomainElements() = default;
-
-  virtual MeshCells cells() const = 0;
-  /// The new number of each degree of freedom.
-  virtual void renumber(const std::vector<std::uint32_t> &numbers) = 0;
-  /// @p flux has one field for each axis, one after another.
-  virtual std::string vtu(double time, const std::vector<double> &mean,
-                          const std::vector<double> &deviation,
-                          const std::vector<double> &flux) const = 0;
 };
 
 class DomainMesh {
 public:
+  DomainMesh(unsigned dimension, Team team) : dimension(dimension), team(std::move(team)) {}
   virtual ~DomainMesh() = default;
 
-  virtual unsigned dimension() const = 0;
-  virtual std::shared_ptr<DomainElements> elements(unsigned degree) const = 0;
+  virtual MeshCells cells(unsigned degree) const = 0;
+
+  const unsigned dimension;
+  const Team team;
 };
 
-/// A mesh as lists, from a file or a box. A cell or a face is a simplex, or has its corners in
+/// A mesh as lists, from a file. A cell or a face is a simplex, or has its corners in
 /// lexicographic order.
 struct MeshLists {
   struct Element {
@@ -67,7 +57,12 @@ struct MeshLists {
 };
 
 /// From quadrilaterals or hexahedra. Throws an InputError if they make no mesh.
-std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements);
+std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements,
+                                                   const Team &team);
+
+/// From the vertices along each axis. The team has no more ranks than the box has cells.
+std::shared_ptr<const DomainMesh> make_box_mesh(std::vector<std::vector<double>> axes,
+                                                const Team &team);
 
 /// Any format of deal.II's GridIn, by the ending of the name.
 MeshLists read_with_deal(const std::string &path, unsigned dimension);

@@ -11,7 +11,7 @@ namespace {
 
 /// Euclidean, also where the squares would leave the range of a double.
 template <typename Entry>
-double norm_of(std::size_t size, Entry entry)
+double norm_of(const Communicator &team, std::size_t size, Entry entry)
 {
   double largest = 0;
   double sum = 0;
@@ -19,17 +19,16 @@ double norm_of(std::size_t size, Entry entry)
     largest = std::max(largest, std::abs(entry(k)));
     sum += 0 * entry(k);
   }
-  if (largest < 1e-290)
-    return sum;
-  for (std::size_t k = 0; k < size; ++k)
+  largest = team.maximum(largest);
+  for (std::size_t k = 0; k < size && largest >= 1e-290; ++k)
     sum += (entry(k) / largest) * (entry(k) / largest);
-  return largest * std::sqrt(sum);
+  return largest * std::sqrt(team.sum(sum));
 }
 
-/// Factors stay small enough on a coarse mesh, and multigrid takes over on a fine one.
+/// Factors stay small enough on a coarse mesh, and multigrid takes over on a fine or shared one.
 bool is_worth_factoring(const DomainGrid &grid)
 {
-  return grid.nodes.size() < (grid.dimension == 2 ? 300'000 : 2500);
+  return grid.team.size() == 1 && grid.nodes.size() < (grid.dimension == 2 ? 300'000 : 2500);
 }
 
 class DomainStep {
@@ -40,14 +39,14 @@ public:
         tolerance(solver.tolerance), length(length),
         table(sdirk_table(std::isinf(length) ? 1 : order)), rate(1 / (table.diagonal * length)),
         stage(medium, rate, n_threads), settings(solver.petsc_options),
-        diffusion(grid.nodes.size(), stage.diffusion_matrix(), is_worth_factoring(grid),
-                  grid.dimension, settings),
-        gmres(stage.size(), settings)
+        diffusion(grid.team, stage.diffusion_matrix(), is_worth_factoring(grid), grid.dimension,
+                  settings),
+        gmres(grid.team, stage.size(), settings)
   {
     // With another preconditioner, the residual may say little about the error.
     if (settings.names_preconditioner())
-      judge.emplace(grid.nodes.size(), stage.diffusion_matrix(), is_worth_factoring(grid),
-                    grid.dimension, no_settings);
+      judge.emplace(grid.team, stage.diffusion_matrix(), is_worth_factoring(grid), grid.dimension,
+                    no_settings);
   }
 
   std::size_t n_kept() const { return table.times.count > 2 ? table.times.count - 2 : 0; }
@@ -65,11 +64,11 @@ public:
   void advance(const BlockedState<double> &state, const double *factor, StartTime start,
                double *work)
   {
+    const auto stage_loads = loads_at(start);
     const std::size_t n_nodes = grid.nodes.size();
     double *g = state.blocks[0];
     apply_noise(state.rho, g, factor);
     auto x = stage.unknowns_of(state.rho, g);
-    const auto stage_loads = loads_at(start);
     // The work holds ρ and g of the last stage, and then of those that are kept.
     StageData data{{}, {}, work + n_nodes, {}};
     std::vector<double> averages;
@@ -80,6 +79,7 @@ public:
       solve(x, data, start.value_or(0) + table.times.fractions[i] * length);
       averages = stage.finish(x.data(), data);
       std::copy_n(x.begin(), n_nodes, work);
+      grid.halo.fill(work);
     }
     store(work, averages, state.rho, g);
   }
@@ -150,8 +150,9 @@ private:
     std::vector<double> change(x.size());
     const auto error_by = [&](const Preconditioner &preconditioner) {
       stage.update(x.data(), &data, preconditioner, change.data());
-      return std::pair(norm_of(x.size(), [&](std::size_t k) { return change[k]; }),
-                       norm_of(x.size(), [&](std::size_t k) { return x[k] + change[k]; }));
+      return std::pair(
+          norm_of(grid.team, x.size(), [&](std::size_t k) { return change[k]; }),
+          norm_of(grid.team, x.size(), [&](std::size_t k) { return x[k] + change[k]; }));
     };
     try {
       unsigned iterations = 0;
@@ -172,7 +173,7 @@ private:
         }
         // Options can make PETSc stop anywhere. And a solution that is far below its first estimate
         // needs more digits.
-        const double reached = norm_of(x.size(), [&](std::size_t k) { return x[k]; });
+        const double reached = norm_of(grid.team, x.size(), [&](std::size_t k) { return x[k]; });
         if (settings.is_empty()
                 ? reached > 0.03 * size || size == 0 || attempt > 1
                 : error_by(judge ? *judge : diffusion).first <= 10 * tolerance * reached) {
@@ -195,6 +196,7 @@ private:
     std::vector<double> shifts(grid.nodes.size());
     for (std::size_t point = 0; point < grid.n_points() && medium.epsilon > 0; ++point)
       shifts[grid.node_of_point[point]] += grid.masses[point] * averages[point];
+    grid.halo.sum(shifts.data());
     for (std::size_t node = 0; node < shifts.size(); ++node) {
       shifts[node] /= grid.node_masses[node];
       rho[node] = last[node] + medium.epsilon * shifts[node];

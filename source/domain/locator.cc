@@ -9,6 +9,10 @@ Locator::Locator(const DomainGrid &grid)
       bins_per_axis(std::lround(std::ceil(std::pow(grid.n_cells(), 1. / grid.dimension)))),
       cells_of_bin(std::lround(std::pow(bins_per_axis, grid.dimension)))
 {
+  extent.fill({HUGE_VAL, -HUGE_VAL});
+  for (const Position &at : grid.points)
+    for (std::size_t k = 0; k < grid.dimension; ++k)
+      extent[k] = {std::min(extent[k].low, at[k]), std::max(extent[k].high, at[k])};
   for (std::uint32_t cell = 0; cell < grid.n_cells(); ++cell) {
     std::array<std::size_t, 3> first{};
     std::array<std::size_t, 3> last{};
@@ -33,9 +37,8 @@ std::size_t Locator::bin_along(std::size_t axis, double place) const
 {
   if (axis >= grid.dimension)
     return 0;
-  return static_cast<std::size_t>(
-      std::clamp((place - grid.extent[axis].low) / grid.extent[axis].width() * bins_per_axis, 0.,
-                 bins_per_axis - 1.));
+  return static_cast<std::size_t>(std::clamp(
+      (place - extent[axis].low) / extent[axis].width() * bins_per_axis, 0., bins_per_axis - 1.));
 }
 
 /// By Newton's method, with differences for the tangents.
@@ -80,9 +83,10 @@ Position Locator::unit_position(std::size_t cell, const Position &at) const
   return unit;
 }
 
-std::optional<NodeWeights> Locator::weights_at(const Position &at, double slack) const
+std::optional<std::pair<NodeWeights, double>> Locator::nearest(const Position &at,
+                                                               double slack) const
 {
-  std::optional<std::pair<std::size_t, Position>> nearest;
+  std::optional<std::pair<std::size_t, Position>> best;
   for (const std::uint32_t cell :
        cells_of_bin[(bin_along(2, at[2]) * bins_per_axis + bin_along(1, at[1])) * bins_per_axis +
                     bin_along(0, at[0])]) {
@@ -91,13 +95,14 @@ std::optional<NodeWeights> Locator::weights_at(const Position &at, double slack)
     for (std::size_t r = 0; r < grid.dimension; ++r)
       outside = std::max({outside, -unit[r], unit[r] - 1});
     if (outside <= slack) {
-      nearest.emplace(cell, unit);
+      best.emplace(cell, unit);
       slack = outside;
     }
     if (outside == 0)
       break;
   }
-  return nearest ? std::optional(grid.weights_at(nearest->first, nearest->second)) : std::nullopt;
+  return best ? std::optional(std::pair(grid.weights_at(best->first, best->second), slack))
+              : std::nullopt;
 }
 
 } // namespace MicroMacro::internal

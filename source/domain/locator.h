@@ -11,15 +11,17 @@ public:
   /// @p grid must outlive this object.
   explicit Locator(const DomainGrid &grid);
 
-  /// The value there of a field of the nodes. Empty outside the mesh, by more than @p slack of a
-  /// cell.
-  std::optional<NodeWeights> weights_at(const Position &at, double slack) const;
+  /// The value there of a field of the nodes, and by how much of a cell it lies outside of this
+  /// rank's. Empty if that is more than @p slack.
+  std::optional<std::pair<NodeWeights, double>> nearest(const Position &at, double slack) const;
 
 private:
   std::size_t bin_along(std::size_t axis, double place) const;
   Position unit_position(std::size_t cell, const Position &at) const;
 
   const DomainGrid &grid;
+  /// Of this rank's cells.
+  std::array<Span, 3> extent;
   std::size_t bins_per_axis;
   std::vector<std::vector<std::uint32_t>> cells_of_bin;
 };

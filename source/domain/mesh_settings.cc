@@ -10,31 +10,6 @@
 
 namespace MicroMacro::internal {
 
-namespace {
-
-MeshLists box_of(const std::vector<std::vector<double>> &axes)
-{
-  MeshLists lists{static_cast<unsigned>(axes.size()), {}, {}, {}};
-  const std::vector<double> depths = axes.size() > 2 ? axes[2] : std::vector{0.};
-  const std::array<std::size_t, 3> strides = {1, axes[0].size(), axes[0].size() * axes[1].size()};
-  for (std::size_t k = 0; k < depths.size(); ++k)
-    for (std::size_t j = 0; j < axes[1].size(); ++j)
-      for (std::size_t i = 0; i < axes[0].size(); ++i) {
-        const std::size_t vertex = lists.vertices.size();
-        lists.vertices.push_back({axes[0][i], axes[1][j], depths[k]});
-        if (i + 1 == axes[0].size() || j + 1 == axes[1].size() ||
-            (axes.size() > 2 && k + 1 == depths.size()))
-          continue;
-        auto &corners = lists.cells.emplace_back().vertices;
-        for (unsigned corner = 0; corner < (1U << axes.size()); ++corner)
-          corners.push_back(vertex + (corner & 1U) + ((corner >> 1U) & 1U) * strides[1] +
-                            (corner >> 2U) * strides[2]);
-      }
-  return lists;
-}
-
-} // namespace
-
 void declare_domain(const ParameterSection &root)
 {
   const auto section = root.subsection("Mesh");
@@ -70,18 +45,17 @@ DomainSettings::DomainSettings(const ParameterSection &root)
     }
   }
   n_cells = std::ldexp(n_cells, axes.empty() ? dimension * refinements : 0);
-  if (n_cells > limits::cells)
-    throw InputError(axes.empty() ? "Mesh/Refinements" : "Mesh/Cells",
-                     concat(n_cells, " cells are past the limit of ", limits::cells));
+  // p4est keeps the children of a cell together.
+  most_ranks =
+      std::ldexp(n_cells, axes.empty() && refinements > 0 ? -static_cast<int>(dimension) : 0);
 }
 
-std::shared_ptr<const DomainMesh> DomainSettings::make_mesh() const
+std::shared_ptr<const DomainMesh> DomainSettings::make_mesh(const Team &team) const
 {
   std::vector<std::vector<double>> vertices;
   for (const auto &axis : axes)
     vertices.push_back(axis());
-  return axes.empty() ? make_domain_mesh(lists, refinements)
-                      : make_domain_mesh(box_of(vertices), 0);
+  return axes.empty() ? make_domain_mesh(lists, refinements, team) : make_box_mesh(vertices, team);
 }
 
 } // namespace MicroMacro::internal

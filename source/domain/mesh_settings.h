@@ -16,12 +16,14 @@ struct DomainSettings {
   /// @p root must know the constants and the dimension.
   explicit DomainSettings(const ParameterSection &root);
 
-  std::shared_ptr<const DomainMesh> make_mesh() const;
+  std::shared_ptr<const DomainMesh> make_mesh(const Team &team) const;
 
   unsigned dimension;
   unsigned refinements;
   /// After the refinements.
   double n_cells = 1;
+  /// The most that it can be spread over, with a cell for each.
+  double most_ranks = 1;
   /// Empty for a box.
   std::string file_bytes;
 

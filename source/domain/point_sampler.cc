@@ -74,7 +74,8 @@ PointSampler::PointSampler(const DomainGrid &grid, const Coefficient &datum, std
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
     if (const Range &range = ranges.emplace_back(range_over(cell, whole));
         std::isfinite(range.high - range.low))
-      typical += std::max(range.high, -range.low) / grid.n_cells();
+      typical += std::max(range.high, -range.low) / grid.cell_numbers.count;
+  typical = grid.team.sum(typical);
 
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
     if ((ranges[cell].stepwise & position_axes) == 0 && !hides_peak(cell, whole, ranges[cell]))

@@ -10,12 +10,12 @@ void StageOperator::gather_sources(const double *x, const StageData *data)
 {
   const std::size_t size = grid.per_cell;
   const std::size_t per_cell = medium.n_basis * size;
-  kernels.descent(medium.arrays(), x, sources.data() + size, per_cell);
+  kernels.descent(medium.arrays(), rho.data(), sources.data() + size, per_cell);
   for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
     for (std::size_t a = 0; a < size; ++a, ++point)
       sources[cell * per_cell + a] = medium.epsilon * grid.masses[point] *
                                      ((data != nullptr ? data->isotropic[point] : 0) -
-                                      alpha[point] * x[grid.node_of_point[point]]);
+                                      alpha[point] * rho[grid.node_of_point[point]]);
 
   for (std::size_t point = 0; point < moment_scales.size(); ++point) {
     const auto &lambda = medium.eigenvalues(point);
@@ -35,7 +35,7 @@ void StageOperator::enter_traces(const double *x, const StageData *data)
   std::vector<double> &levels = leaving;
   for (std::size_t k = 0; k < levels.size(); ++k) {
     const auto &wall = plan.wall_points[k];
-    levels[k] = (medium.condition(wall).albedo - 1) * x[grid.node_of_point[wall.point]] +
+    levels[k] = (medium.condition(wall).albedo - 1) * rho[grid.node_of_point[wall.point]] +
                 (loads.inflow != nullptr && !loads.inflow_has_lanes ? loads.inflow[k] : 0);
   }
   for (std::size_t k = 0; k < returning.size(); ++k)
@@ -48,12 +48,13 @@ void StageOperator::enter_traces(const double *x, const StageData *data)
           loads.inflow[(entry.wall_point * plan.n_packs() + entry.pack) * n_lanes + lane];
   }
   for (std::size_t k = 0; k < plan.links.size(); ++k)
-    traces[plan.links[k].taken / n_lanes][plan.links[k].taken % n_lanes] =
-        x[first_link + k] / link_scale;
+    traces[plan.links[k] / n_lanes][plan.links[k] % n_lanes] = x[first_link + k] / link_scale;
 }
 
 void StageOperator::sweep(const double *x, const StageData *data, bool stores)
 {
+  std::copy_n(x, rho.size(), rho.begin());
+  grid.halo.fill(rho.data());
   gather_sources(x, data);
   enter_traces(x, data);
   // The shares do not depend on the threads, and neither does the order of the sums.
@@ -88,8 +89,9 @@ void StageOperator::balance(const double *x, const StageData *data, double *resi
       const std::size_t node = grid.node_of_point[point];
       const double average = swept[cell * medium.n_basis * size + a];
       micro_average[node] += shares[point] * average;
-      residual[node] += grid.masses[point] * (alpha[point] * (x[node] + medium.epsilon * average) -
-                                              (data != nullptr ? data->average[point] : 0));
+      residual[node] +=
+          grid.masses[point] * (alpha[point] * (rho[node] + medium.epsilon * average) -
+                                (data != nullptr ? data->average[point] : 0));
     }
   // What the change of the current in this sweep would add in all later ones.
   for (std::size_t point = 0; point < moment_scales.size(); ++point) {
@@ -102,10 +104,12 @@ void StageOperator::balance(const double *x, const StageData *data, double *resi
   kernels.add_divergence(medium.arrays(), swept.data() + size, medium.n_basis * size, residual);
   for (std::size_t node = 0; node < grid.nodes.size(); ++node)
     residual[node] *= row_scales[node];
-  balance_walls(x, data, residual);
+  balance_walls(data, residual);
+  grid.halo.add_to_owners(residual);
+  grid.halo.sum(micro_average.data());
 }
 
-void StageOperator::balance_walls(const double *x, const StageData *data, double *residual)
+void StageOperator::balance_walls(const StageData *data, double *residual)
 {
   std::fill(leaving.begin(), leaving.end(), 0.);
   for (std::size_t k = 0; k < plan.exits.size(); ++k) {
@@ -119,7 +123,7 @@ void StageOperator::balance_walls(const double *x, const StageData *data, double
     if (const auto &wall = plan.wall_points[k]; medium.is_open(wall)) {
       const std::size_t node = grid.node_of_point[wall.point];
       residual[node] +=
-          (1 - medium.condition(wall).albedo) * (wall.half_range * x[node] + leaving[k]) -
+          (1 - medium.condition(wall).albedo) * (wall.half_range * rho[node] + leaving[k]) -
           (data != nullptr ? entering_current(plan, data->loads, k) : 0);
     }
 }
@@ -129,7 +133,7 @@ void StageOperator::balance_walls(const double *x, const StageData *data, double
 void StageOperator::update_lagged(const double *x, const double *correction, double *change)
 {
   const std::size_t size = grid.per_cell;
-  if (this->size() == grid.nodes.size())
+  if (this->size() == grid.nodes.size() && grid.team.size() == 1)
     return;
   // The sources have served. In their place comes −m ∇δ.
   kernels.descent(medium.arrays(), correction, sources.data() + size, medium.n_basis * size);
@@ -148,18 +152,20 @@ void StageOperator::update_lagged(const double *x, const double *correction, dou
       change[unknown_at(point, k)] =
           moment_scales[point] * (moments[0][first + k * size] + flux) - x[unknown_at(point, k)];
     }
-  for (std::size_t k = 0; k < plan.links.size(); ++k) {
-    const SweepPlan::Link &link = plan.links[k];
+  std::vector<double> values(plan.departures.size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const SweepPlan::Departure &link = plan.departures[k];
     const double shift =
         drift(link.point,
               [&](std::size_t axis) {
                 return plan.velocities[link.lane / n_lanes][axis][link.lane % n_lanes];
               }) -
         micro_average[grid.node_of_point[link.point]];
-    change[first_link + k] =
-        link_scale * (traces[link.left / n_lanes][link.left % n_lanes] + medium.epsilon * shift) -
-        x[first_link + k];
+    values[k] = traces[link.place / n_lanes][link.place % n_lanes] + medium.epsilon * shift;
   }
+  values = plan.link_routes.reply(std::move(values));
+  for (std::size_t k = 0; k < values.size(); ++k)
+    change[first_link + k] = link_scale * values[k] - x[first_link + k];
   for (std::size_t k = 0; k < returning.size(); ++k) {
     const auto &wall = plan.wall_points[returning[k]];
     const double shift =
@@ -179,9 +185,10 @@ void StageOperator::update(const double *x, const StageData *data, const Precond
   diffusion.apply(change);
   for (std::size_t node = 0; node < grid.nodes.size(); ++node)
     change[node] = -change[node];
+  grid.halo.fill(change);
   update_lagged(x, change, change);
   for (std::size_t node = 0; node < grid.nodes.size(); ++node)
-    change[node] += medium.epsilon * micro_average[node];
+    change[node] = node < grid.halo.n_own ? change[node] + medium.epsilon * micro_average[node] : 0;
 }
 
 std::vector<double> StageOperator::finish(const double *x, const StageData &data)

@@ -20,7 +20,8 @@ struct StageData {
 };
 
 /// Its unknowns are ρ, the moments of g that a kernel feeds, the traces that are not ready, and
-/// what each wall returns. All but ρ are scaled to weigh as ρ does.
+/// what each wall returns. All but ρ are scaled to weigh as ρ does, and ρ is 0 at the nodes of
+/// other ranks.
 class StageOperator {
 public:
   /// α is @p rate + σₐ − c/2. @p medium must outlive this object.
@@ -29,10 +30,10 @@ public:
   std::size_t size() const { return first_returned + returning.size(); }
 
   /// D, for a Preconditioner.
-  std::vector<MatrixEntry<double>> diffusion_matrix() const;
+  MatrixRows diffusion_matrix() const;
 
   /// The unknowns that a state has.
-  std::vector<double> unknowns_of(const double *rho, const double *g) const;
+  std::vector<double> unknowns_of(const double *density, const double *g) const;
 
   /// How one update would change @p x. Without @p data it is linear in x.
   void update(const double *x, const StageData *data, const Preconditioner &diffusion,
@@ -42,13 +43,14 @@ public:
   std::vector<double> finish(const double *x, const StageData &data);
 
 private:
+  std::vector<MatrixEntry<double>> diffusion_entries() const;
   void classify_cells();
   void scale_unknowns();
   void sweep(const double *x, const StageData *data, bool stores);
   void gather_sources(const double *x, const StageData *data);
   void enter_traces(const double *x, const StageData *data);
   void balance(const double *x, const StageData *data, double *residual);
-  void balance_walls(const double *x, const StageData *data, double *residual);
+  void balance_walls(const StageData *data, double *residual);
   void update_lagged(const double *x, const double *correction, double *change);
 
   /// Of moment k of a point, in arrays by (cell, k, node).
@@ -89,6 +91,8 @@ private:
   std::size_t first_returned = 0;
   double link_scale = 1;
 
+  /// At all nodes of this rank.
+  std::vector<double> rho;
   std::vector<double> sources;
   /// One for each share of the directions that a thread may take. The first ends with their sum.
   std::vector<std::vector<double>> moments;

@@ -2,6 +2,8 @@
 
 #include "domain/stage_operator.h"
 
+#include "machine/keys.h"
+
 #include <algorithm>
 
 namespace MicroMacro::internal {
@@ -10,7 +12,7 @@ StageOperator::StageOperator(const DomainMedium &medium, double rate, unsigned n
     : medium(medium), grid(medium.grid), plan(medium.plan),
       kernels(active_kernels<SweepKernels>().of[grid.dimension - 2][grid.degree - 1]),
       // Starting threads for every sweep pays only on a large mesh.
-      n_threads(medium.micro_size() > 1'000'000 ? n_threads : 1), row_scales(grid.nodes.size(), 1.),
+      n_threads(medium.micro_size() > 1'000'000 ? n_threads : 1), rho(grid.nodes.size()),
       sources(grid.n_points() * medium.n_basis),
       moments(medium.micro_size() > 1'000'000 ? 4 : 1, sources), traces(plan.n_traces),
       scratch(moments.size(), std::vector<Lanes>(grid.per_cell * (grid.per_cell + plan.n_packs()))),
@@ -31,19 +33,24 @@ StageOperator::StageOperator(const DomainMedium &medium, double rate, unsigned n
     shares.push_back(-sigma * lambda.back() * grid.masses[point]);
     totals[grid.node_of_point[point]] += shares.back();
   }
+  grid.halo.sum(totals.data());
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
     const std::size_t node = grid.node_of_point[point];
     shares[point] = totals[node] > 0 ? shares[point] / totals[node]
                                      : grid.masses[point] / grid.node_masses[node];
   }
 
+  std::vector<double> open_faces(grid.nodes.size());
   for (std::size_t k = 0; k < plan.wall_points.size(); ++k) {
     const auto &wall = plan.wall_points[k];
     if (medium.is_open(wall) && (epsilon > 0 || medium.condition(wall).albedo < 1))
-      row_scales[grid.node_of_point[wall.point]] = epsilon;
+      ++open_faces[grid.node_of_point[wall.point]];
     if (medium.is_open(wall) && medium.condition(wall).albedo > 0)
       returning.push_back(k);
   }
+  grid.halo.sum(open_faces.data());
+  for (const double count : open_faces)
+    row_scales.push_back(count > 0 ? epsilon : 1);
   for (const auto &exit : plan.exits) {
     Lanes &weights =
         exit_weights.emplace_back(plan.along(exit.pack, plan.wall_points[exit.wall_point].normal));
@@ -100,7 +107,33 @@ void StageOperator::scale_unknowns()
   link_scale = 1 / std::sqrt(medium.directions.size());
 }
 
-std::vector<MatrixEntry<double>> StageOperator::diffusion_matrix() const
+MatrixRows StageOperator::diffusion_matrix() const
+{
+  const Halo &halo = grid.halo;
+  MatrixRows rows{count_before(grid.team, halo.n_own), halo.n_own, diffusion_entries()};
+  std::vector<double> indices(grid.nodes.size());
+  std::iota(indices.begin(), indices.end(), rows.first);
+  halo.fill(indices.data());
+  auto &entries = rows.entries;
+  const auto n_own = std::partition(entries.begin(), entries.end(),
+                                    [&](const auto &entry) { return entry.row < halo.n_own; }) -
+                     entries.begin();
+  std::vector<unsigned> owners;
+  for (auto &entry : entries) {
+    if (entry.row >= halo.n_own)
+      owners.push_back(halo.owners[entry.row - halo.n_own]);
+    entry.row = static_cast<std::size_t>(indices[entry.row]);
+    entry.column = static_cast<std::size_t>(indices[entry.column]);
+  }
+  const auto arrived =
+      Routes(grid.team, owners).send(std::vector(entries.begin() + n_own, entries.end()));
+  entries.resize(n_own);
+  entries.insert(entries.end(), arrived.begin(), arrived.end());
+  return rows;
+}
+
+/// What this rank's cells and walls add, by its nodes.
+std::vector<MatrixEntry<double>> StageOperator::diffusion_entries() const
 {
   const std::size_t size = grid.per_cell;
   const std::size_t n = grid.degree + 1;
@@ -136,9 +169,9 @@ std::vector<MatrixEntry<double>> StageOperator::diffusion_matrix() const
   return entries;
 }
 
-std::vector<double> StageOperator::unknowns_of(const double *rho, const double *g) const
+std::vector<double> StageOperator::unknowns_of(const double *density, const double *g) const
 {
-  std::vector<double> x(rho, rho + grid.nodes.size());
+  std::vector<double> x(density, density + grid.halo.n_own);
   x.resize(size());
   if (medium.is_anisotropic) {
     const auto all = medium.moments_of(g, medium.n_basis);
@@ -146,10 +179,13 @@ std::vector<double> StageOperator::unknowns_of(const double *rho, const double *
       for (std::size_t k = 1; k < medium.n_basis; ++k)
         x[unknown_at(point, k)] = moment_scales[point] * all[at(point, k)];
   }
-  for (std::size_t k = 0; k < plan.links.size(); ++k)
-    x[first_link + k] = link_scale * medium.epsilon *
-                        g[medium.place_of(plan.links[k].point, plan.links[k].lane / n_lanes) +
-                          plan.links[k].lane % n_lanes];
+  std::vector<double> values;
+  values.reserve(plan.departures.size());
+  for (const auto &link : plan.departures)
+    values.push_back(link_scale * medium.epsilon *
+                     g[medium.place_of(link.point, link.lane / n_lanes) + link.lane % n_lanes]);
+  values = plan.link_routes.reply(std::move(values));
+  std::copy(values.begin(), values.end(), x.begin() + first_link);
   return x;
 }
 

@@ -73,7 +73,7 @@ public:
           half_range +=
               directions.weights[j] * std::max(0., std::inner_product(normal.begin(), normal.end(),
                                                                       directions.v[j].begin(), 0.));
-        plan.wall_points.push_back({point_of(face, i),
+        plan.wall_points.push_back({grid.point_of(face, i),
                                     static_cast<std::size_t>(grid.faces[face].wall), normal,
                                     half_range});
       }
@@ -111,9 +111,21 @@ public:
             plan.entries.push_back({at, static_cast<std::uint32_t>(first_wall_point[face] + i),
                                     static_cast<std::uint32_t>(pack)});
           else
-            add_links(face, i, pack, at);
+            request_links(face, i, pack, at);
         }
     }
+    // A direction that grazes a face may enter on one side, and not leave on the other.
+    std::vector<std::uint8_t> is_found;
+    for (const Request &request : Routes(grid.team, request_ranks).send(requests))
+      is_found.push_back(add_departure(request) ? 1 : 0);
+    is_found = Routes(grid.team, request_ranks).reply(is_found);
+    std::vector<unsigned> ranks;
+    for (std::size_t k = 0; k < requests.size(); ++k)
+      if (is_found[k] != 0) {
+        plan.links.push_back(request_places[k]);
+        ranks.push_back(request_ranks[k]);
+      }
+    plan.link_routes = Routes(grid.team, ranks);
   }
 
 private:
@@ -129,17 +141,18 @@ private:
     std::int32_t place;
   };
 
-  std::size_t point_of(std::size_t face, std::size_t i) const
-  {
-    return face / grid.n_faces * grid.per_cell + grid.on_face(face % grid.n_faces, i);
-  }
-  std::size_t opposite(std::size_t face) const
-  {
-    return grid.faces[face].neighbour * grid.n_faces + grid.faces[face].its_face;
-  }
+  /// For the value that leaves at a node of a face, in a lane of all packs.
+  struct Request {
+    std::uint32_t face;
+    std::uint32_t node;
+    std::uint32_t lane;
+  };
+
+  std::size_t opposite(std::size_t face) const { return grid.faces[face].opposite; }
+  std::uint32_t neighbour(std::size_t face) const { return opposite(face) / grid.n_faces; }
   bool is_inner(std::size_t face) const
   {
-    return !grid.faces[face].is_wall() && !grid.faces[face].is_periodic;
+    return !grid.faces[face].is_wall() && !grid.faces[face].is_late;
   }
   bool is_open(std::size_t face) const
   {
@@ -171,7 +184,7 @@ private:
     }
     std::vector<Flow> flows(grid.faces.size());
     for (std::size_t face = 0; face < flows.size(); ++face)
-      if (grid.faces[face].is_wall() || face < opposite(face))
+      if (!is_inner(face) || face < opposite(face))
         flows[face] =
             of_shapes[grid.shape_of_cell[face / grid.n_faces] * grid.n_faces + face % grid.n_faces];
       else
@@ -213,8 +226,7 @@ private:
       for (std::size_t face = (order.back() + 1) * grid.n_faces;
            face-- > order.back() * grid.n_faces;)
         if (is_inner(face) && flows[face].leaves && flows[face].net > 0)
-          (--waits_for[grid.faces[face].neighbour] == 0 ? ready : reached)
-              .push_back(grid.faces[face].neighbour);
+          (--waits_for[neighbour(face)] == 0 ? ready : reached).push_back(neighbour(face));
     }
     return order;
   }
@@ -236,10 +248,11 @@ private:
         const DomainGrid::Face &side = grid.faces[face];
         if (!flows[face].leaves)
           continue;
-        if (is_inner(face) && turn[side.neighbour] > turn[visit.cell]) {
+        if (is_inner(face) && turn[neighbour(face)] > turn[visit.cell]) {
           if (free.empty())
             free.push_back(n_places++);
-          group.visits[turn[side.neighbour]].taken[side.its_face] = visit.left[f] = free.back();
+          group.visits[turn[neighbour(face)]].taken[side.opposite % grid.n_faces] = visit.left[f] =
+              free.back();
           visit.order[f] = static_cast<std::uint16_t>(side.order);
           free.pop_back();
           continue;
@@ -271,12 +284,12 @@ private:
     return images;
   }
 
-  void add_links(std::size_t face, std::size_t i, std::size_t pack, std::size_t taken)
+  void request_links(std::size_t face, std::size_t i, std::size_t pack, std::size_t taken)
   {
     const DomainGrid::Face &side = grid.faces[face];
     const Position normal = normal_at(grid, face / grid.n_faces, face % grid.n_faces, i);
-    const std::size_t from_face = side.is_wall() ? face : opposite(face);
-    const std::size_t from_node = grid.orders[side.order * grid.per_face + i];
+    const auto from_face = static_cast<std::uint32_t>(side.is_wall() ? face : opposite(face));
+    const std::uint32_t from_node = grid.orders[side.order * grid.per_face + i];
     const Lanes along = plan.along(pack, normal);
     for (std::size_t lane = 0; lane < n_lanes; ++lane) {
       if (plan.weights[pack][lane] == 0 || along[lane] >= -2e-12 * length_of(normal))
@@ -286,19 +299,26 @@ private:
           side.is_wall() ? plan.lane_of_direction[reflections(
                                normal, grid.walls[side.wall])[plan.direction_of_lane[own]]]
                          : own;
-      const std::size_t g =
-          std::partition_point(
-              plan.groups.begin(), plan.groups.end(),
-              [&](const auto &one) { return one.first_pack + one.n_packs <= from / n_lanes; }) -
-          plan.groups.begin();
-      if (const auto exit = late_exits.find(from_face * plan.groups.size() + g);
-          exit != late_exits.end())
-        plan.links.push_back(
-            {taken * n_lanes + lane,
-             trace_of(g, exit->second, from / n_lanes, from_node) * n_lanes + from % n_lanes,
-             static_cast<std::uint32_t>(point_of(from_face, from_node)),
-             static_cast<std::uint32_t>(from)});
+      requests.push_back({from_face, from_node, static_cast<std::uint32_t>(from)});
+      request_ranks.push_back(side.rank);
+      request_places.push_back(taken * n_lanes + lane);
     }
+  }
+
+  bool add_departure(const Request &request)
+  {
+    const std::size_t pack = request.lane / n_lanes;
+    const std::size_t g = std::partition_point(plan.groups.begin(), plan.groups.end(),
+                                               [&](const auto &one) {
+                                                 return one.first_pack + one.n_packs <= pack;
+                                               }) -
+                          plan.groups.begin();
+    const auto exit = late_exits.find(request.face * plan.groups.size() + g);
+    if (exit != late_exits.end())
+      plan.departures.push_back(
+          {trace_of(g, exit->second, pack, request.node) * n_lanes + request.lane % n_lanes,
+           static_cast<std::uint32_t>(grid.point_of(request.face, request.node)), request.lane});
+    return exit != late_exits.end();
   }
 
   SweepPlan &plan;
@@ -306,6 +326,10 @@ private:
   const Directions &directions;
   std::unordered_map<std::size_t, std::size_t> first_wall_point;
   std::vector<LateEntry> late_entries;
+  /// For each link that may be needed.
+  std::vector<Request> requests;
+  std::vector<unsigned> request_ranks;
+  std::vector<std::size_t> request_places;
   /// By face and group.
   std::unordered_map<std::size_t, std::int32_t> late_exits;
   std::map<std::array<long, 3>, std::vector<std::size_t>> known_reflections;

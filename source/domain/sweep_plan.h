@@ -18,11 +18,11 @@ struct SweepPlan {
     std::size_t first_trace = 0;
   };
 
-  /// One value of a face whose upwind side is not ready: periodic, a mirror, or in a cycle. It
-  /// joins the Krylov vector. The places count the doubles of all traces.
-  struct Link {
-    std::size_t taken;
-    std::size_t left;
+  /// A value that leaves through a face and is not ready when the other side needs it: on a
+  /// periodic side, a mirror, another rank, or in a cycle. The place counts the doubles of all
+  /// traces.
+  struct Departure {
+    std::size_t place;
     /// Where it comes from, and in which lane of all packs.
     std::uint32_t point;
     std::uint32_t lane;
@@ -68,7 +68,11 @@ struct SweepPlan {
   /// Equally many for each quadrant or octant.
   std::vector<Group> groups;
   std::size_t n_traces = 0;
-  std::vector<Link> links;
+  /// The places at which such values enter. They join the Krylov vector.
+  std::vector<std::size_t> links;
+  /// From each link to its departure.
+  Routes link_routes;
+  std::vector<Departure> departures;
   std::vector<WallPoint> wall_points;
   std::vector<Crossing> entries;
   std::vector<Crossing> exits;

@@ -9,6 +9,7 @@
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include <deal.II/distributed/tria.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -28,7 +29,8 @@ std::string cause_of(const std::exception &error)
 }
 
 template <int dim>
-std::shared_ptr<const DomainMesh> triangulate(const MeshLists &lists, unsigned refinements)
+std::shared_ptr<const DomainMesh> triangulate(const MeshLists &lists, unsigned refinements,
+                                              const Team &team)
 {
   std::vector<dealii::Point<dim>> vertices(lists.vertices.size());
   for (std::size_t k = 0; k < vertices.size(); ++k)
@@ -39,7 +41,11 @@ std::shared_ptr<const DomainMesh> triangulate(const MeshLists &lists, unsigned r
     cells[c].vertices.assign(lists.cells[c].vertices.begin(), lists.cells[c].vertices.end());
     cells[c].material_id = lists.cells[c].id;
   }
-  const auto mesh = std::make_shared<dealii::Triangulation<dim>>();
+  team->check();
+  const std::shared_ptr<dealii::Triangulation<dim>> mesh =
+      team->size() == 1
+          ? std::make_shared<dealii::Triangulation<dim>>()
+          : std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(team->handle());
   try {
     dealii::GridTools::consistently_order_cells(cells);
     mesh->create_triangulation(vertices, cells, dealii::SubCellData());
@@ -61,7 +67,7 @@ std::shared_ptr<const DomainMesh> triangulate(const MeshLists &lists, unsigned r
       face->set_boundary_id(found->second);
   }
   mesh->refine_global(refinements);
-  return as_domain_mesh<dim>(mesh);
+  return as_domain_mesh<dim>(mesh, team);
 }
 
 template <int dim>
@@ -113,10 +119,11 @@ bool survives(const std::function<void()> &read)
 
 } // namespace
 
-std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements)
+std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements,
+                                                   const Team &team)
 {
-  return lists.dimension == 2 ? triangulate<2>(lists, refinements)
-                              : triangulate<3>(lists, refinements);
+  return lists.dimension == 2 ? triangulate<2>(lists, refinements, team)
+                              : triangulate<3>(lists, refinements, team);
 }
 
 MeshLists read_with_deal(const std::string &path, unsigned dimension)

@@ -1,31 +1,36 @@
 #include "driver/checkpointer.h"
 
 #include "base/text.h"
-#include "input/text_file.h"
 #include "machine/archive.h"
-#include "machine/resources.h"
 #include "noise/increments_file.h"
 #include "output/files.h"
 
 namespace MicroMacro::internal {
-Checkpointer::Checkpointer(OutputDirectory &directory, const std::vector<DefiningValue> &identity,
-                           double interval)
-    : saved{identity, {}, {}}, directory(directory), interval(interval)
+
+Checkpointer::Checkpointer(OutputDirectory *directory, const std::string &directory_path,
+                           const std::vector<DefiningValue> &identity, double interval)
+    : saved{identity, {}, {}}, directory(directory),
+      path(std::filesystem::path(directory_path) / checkpoint_name), interval(interval)
 {
 }
 
-bool Checkpointer::restore()
+bool Checkpointer::has_file(const Discretization &discretization) const
 {
-  const std::string path = directory.path_of(checkpoint_name);
-  if (std::error_code unreadable; !std::filesystem::exists(path, unreadable) && !unreadable)
+  std::error_code unreadable;
+  return discretization.team().any(directory != nullptr &&
+                                   (std::filesystem::exists(path, unreadable) || unreadable));
+}
+
+bool Checkpointer::restore(const Discretization &discretization)
+{
+  if (!has_file(discretization))
     return false;
-  const auto most_bytes = static_cast<std::uint64_t>(std::min(available_memory() / 2, 1e18));
-  Checkpoint restored = decode_checkpoint(read_bytes(path, most_bytes, "--resume"), path);
-  require_same_parameters(restored.identity, saved.identity, path);
+  Checkpoint restored = read_checkpoint(path, saved.identity, discretization);
   restored_identity = std::move(restored.identity);
   saved.progress = std::move(restored.progress);
   saved.plan = std::move(restored.plan);
-  directory.adopt(checkpoint_name);
+  if (directory != nullptr)
+    directory->adopt(checkpoint_name);
   return true;
 }
 
@@ -36,26 +41,30 @@ void Checkpointer::bind_to(const Job &job, const std::string &plan)
       {"the number of stages", std::to_string(job.n_stages())},
       {"the number of noise modes", std::to_string(job.discretization.noise().n_modes())},
       {increments_key, increments.empty() ? "" : checksum_text(to_bytes(increments))}};
-  if (has_progress())
-    require_same_parameters(restored_identity, derived, directory.path_of(checkpoint_name));
+  if (saved.progress.has_begun())
+    require_same_parameters(restored_identity, derived, path);
   saved.identity.insert(saved.identity.end(), derived.begin(), derived.end());
   saved.plan = plan;
   is_bound = true;
 }
 
-void Checkpointer::save()
+void Checkpointer::save(const Discretization &discretization)
 {
   // Before that there is no progress of this run to put in the place of an earlier checkpoint.
-  if (!is_bound && std::filesystem::exists(directory.path_of(checkpoint_name)))
+  if (!is_bound && has_file(discretization))
     return;
-  directory.replace(checkpoint_name, encode_checkpoint(saved));
+  const auto write = [&](FileSink &file) { write_checkpoint(saved, discretization, file); };
+  if (FileSink nowhere; directory == nullptr)
+    write(nowhere);
+  else
+    directory->replace(checkpoint_name, write);
   last_saved = std::chrono::steady_clock::now();
 }
 
-void Checkpointer::save_if_due()
+void Checkpointer::save_if_due(const Discretization &discretization)
 {
-  if (std::chrono::steady_clock::now() - last_saved >= interval)
-    save();
+  if (discretization.team().any(std::chrono::steady_clock::now() - last_saved >= interval))
+    save(discretization);
 }
 
 std::string checksum_text(std::string_view bytes)

@@ -1,8 +1,13 @@
 #include "driver/geometry.h"
 
 #include "accuracy/domain_check.h"
+#include "base/limits.h"
+#include "base/text.h"
 #include "domain/domain.h"
+#include "ensemble/parameters.h"
 #include "machine/resources.h"
+#include "noise/fourier_noise.h"
+#include "noise/stand_ins.h"
 
 namespace MicroMacro::internal {
 
@@ -14,13 +19,18 @@ const char *const no_derivatives =
 const char *const no_tolerance = "it refines cell by cell, which takes hanging nodes beyond a "
                                  "slab; raise the key that the error check names instead";
 
+bool has_one_path(const Settings &settings)
+{
+  const NoiseSettings &noise = settings.noise;
+  return settings.ensemble.method != Method::monte_carlo || settings.ensemble.realizations == 1 ||
+         settings.time.steady || noise.amplitude == 0 || !noise.increments_file.empty() ||
+         (dynamic_cast<const UniformNoise *>(noise.model.get()) != nullptr &&
+          noise.model->modes({0}, 1).empty());
+}
+
 class DomainGeometry : public Geometry {
 public:
-  DomainGeometry(unsigned dimension, double n_cells,
-                 std::function<std::shared_ptr<const DomainMesh>()> make_mesh)
-      : dim(dimension), n_cells(n_cells), make_mesh(std::move(make_mesh))
-  {
-  }
+  explicit DomainGeometry(MeshRecipe recipe) : mesh(std::move(recipe)), dim(mesh.dimension) {}
 
   unsigned dimension() const override { return dim; }
 
@@ -37,12 +47,41 @@ public:
           "moments is quadratic in the unknowns, which only a slab can afford; use monte-carlo");
   }
 
+  Team form_team(const Communicator &all, const Settings &settings,
+                 const Demand &demand) const override
+  {
+    const unsigned wish = settings.ensemble.ranks_per_path;
+    if (mesh.given_ranks) {
+      auto team = *mesh.given_ranks == MPI_COMM_SELF
+                      ? Communicator::alone()
+                      : std::make_shared<const Communicator>(*mesh.given_ranks);
+      if (all.any(wish != 0 && wish != team->size()))
+        throw InputError(
+            ranks_per_path_key,
+            concat("it is ", wish, ", and the mesh lies on ", team->size(),
+                   "; a host spreads its mesh itself, as a parallel::distributed::Triangulation"));
+      return team;
+    }
+    if (wish != 0 && all.size() % wish != 0)
+      throw InputError(ranks_per_path_key,
+                       concat("groups of ", wish, " cannot be made of ", all.size(),
+                              "; start a multiple of ", wish, " ranks with mpirun, or use auto"));
+    if (wish > mesh.most_ranks)
+      throw InputError(ranks_per_path_key, concat("this mesh can be spread over ", mesh.most_ranks,
+                                                  " at most; lower it, or refine the mesh"));
+    const unsigned size = wish != 0 ? wish : automatic_size(all, settings, demand);
+    return size == 1 ? Communicator::alone() : all.split(all.rank() / size);
+  }
+
   std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan & /*plan*/,
                                              const Demand &demand) const override
   {
-    const double directions = std::pow(problem.velocity.points, 2) * (dim - 1);
-    require_room(problem, std::max(directions, 8. * (1U << dim)), 0, 1, demand);
-    return std::make_shared<Domain>(make_mesh(), problem, demand.n_threads);
+    if (mesh.n_cells / demand.team->size() > limits::cells)
+      throw InputError(mesh.size_key,
+                       concat(mesh.n_cells / demand.team->size(), " cells are past the limit of ",
+                              limits::cells, " on one rank"));
+    require_room(problem, first_guess(problem), demand);
+    return std::make_shared<Domain>(mesh.make(demand.team), problem, demand.n_threads);
   }
 
   double require_memory(const Discretization &discretization, const Schedule &schedule,
@@ -53,8 +92,10 @@ public:
     for (const Segment &segment : schedule)
       lengths.insert(static_cast<float>(std::log(segment.step())));
     return require_room(domain.problem(),
-                        static_cast<double>(domain.layout().n_points) / domain.grid.n_points(),
-                        domain.noise().n_modes(), std::max<double>(1, 2 * lengths.size()), demand);
+                        {static_cast<double>(domain.layout().n_points) / domain.grid.n_points(),
+                         static_cast<double>(domain.noise().n_modes()),
+                         std::max<double>(1, 2 * lengths.size())},
+                        demand);
   }
 
   Plan meet_tolerance(const Discretization & /*start*/, const Settings & /*settings*/,
@@ -77,40 +118,84 @@ public:
   }
 
 private:
-  /// For @p lanes values of g at each point, and @p n_lengths of step.
-  double require_room(const Problem &problem, double lanes, double n_modes, double n_lengths,
-                      const Demand &demand) const
+  struct Sizes {
+    /// The values of g at each point.
+    double lanes;
+    double n_modes;
+    /// Of steps.
+    double n_lengths;
+  };
+
+  Sizes first_guess(const Problem &problem) const
   {
-    const double points = n_cells * std::pow(problem.degree + 1, dim);
-    const double nodes = n_cells * std::pow(problem.degree, dim);
+    const double directions = std::pow(problem.velocity.points, 2) * (dim - 1);
+    const auto *fourier = dynamic_cast<const FourierNoise *>(problem.noise.model.get());
+    return {std::max(directions, 8. * (1U << dim)),
+            fourier != nullptr ? std::pow(1.7 * fourier->spectrum.size(), dim) : 0,
+            problem.time.steady ? 1. : 2.};
+  }
+
+  /// The bytes for a cell's path, and for its results.
+  std::pair<double, double> bytes_per_cell(const Problem &problem, const Sizes &sizes,
+                                           const Demand &demand) const
+  {
+    const double points = std::pow(problem.degree + 1, dim);
+    const double nodes = std::pow(problem.degree, dim);
     const double outputs = problem.time.output_times.size() + 1.;
-    const double copies_of_g =
-        (problem.time.order == 4 ? 8 : 5) + (problem.model.source.depends_on_velocity() ? 3 : 0);
+    const double copies_of_g = (problem.time.order == 4 ? 5.5 : 2.5) +
+                               (problem.model.source.depends_on_velocity() ? 3 : 0);
     const double per_length = points * 40 * (dim + 3) + nodes * (dim == 2 ? 1500 : 2500);
-    const double for_results =
-        outputs * nodes * (600 + 100. * std::min(demand.n_paths, demand.ensemble.realizations));
-    const double bytes = 2000 * n_cells + points * (8 * lanes * copies_of_g + 1000) +
-                         n_lengths * per_length + 24 * nodes * n_modes + for_results;
-    internal::require_memory(for_results > bytes / 2
+    return {2000 + points * (8 * sizes.lanes * copies_of_g + 1000) + sizes.n_lengths * per_length +
+                24 * nodes * sizes.n_modes,
+            outputs * nodes *
+                (600 + 100. * std::min(demand.n_paths, demand.ensemble.realizations))};
+  }
+
+  double require_room(const Problem &problem, const Sizes &sizes, const Demand &demand) const
+  {
+    const auto [for_path, for_results] = bytes_per_cell(problem, sizes, demand);
+    const double bytes = (for_path + for_results) * mesh.n_cells / demand.team->size();
+    internal::require_memory(for_results > for_path
                                  ? demand.n_paths > 6 ? "Output/Paths" : "Time/Output times"
+                             : 48 * std::pow(problem.degree, dim) * sizes.n_modes > for_path
+                                 ? "Noise/Fourier/Highest mode"
                                  : "Mesh/Cells",
-                             bytes, "lower it, Mesh/Refinements, Mesh/Degree or Velocity/Points",
+                             bytes,
+                             "lower it, Mesh/Refinements, Mesh/Degree or Velocity/Points, or "
+                             "spread a path over more machines",
                              bytes * (demand.ranks_on_machine - 1));
     return bytes;
   }
 
+  /// The fewest ranks that hold a path, with room to spare for the error check. One path takes all.
+  unsigned automatic_size(const Communicator &all, const Settings &settings,
+                          const Demand &demand) const
+  {
+    if (all.size() == 1)
+      return 1;
+    const Sizes sizes = first_guess(settings);
+    const auto [for_path, for_results] = bytes_per_cell(settings, sizes, demand);
+    const double room =
+        all.minimum(std::min(available_memory(), shared_memory_left() / demand.ranks_on_machine));
+    const double needed =
+        mesh.n_cells * std::max({1.5 * (for_path + for_results) / room, 1. / limits::cells,
+                                 std::pow(settings.degree + 1, dim) * sizes.lanes / 1e9});
+    unsigned size = 1;
+    for (unsigned more = 2; more <= all.size() && more <= mesh.most_ranks; ++more)
+      if (all.size() % more == 0 && (size < needed || has_one_path(settings)))
+        size = more;
+    return size;
+  }
+
+  MeshRecipe mesh;
   unsigned dim;
-  double n_cells;
-  std::function<std::shared_ptr<const DomainMesh>()> make_mesh;
 };
 
 } // namespace
 
-std::unique_ptr<Geometry>
-domain_geometry(unsigned dimension, double n_cells,
-                std::function<std::shared_ptr<const DomainMesh>()> make_mesh)
+std::unique_ptr<Geometry> domain_geometry(MeshRecipe recipe)
 {
-  return std::make_unique<DomainGeometry>(dimension, n_cells, std::move(make_mesh));
+  return std::make_unique<DomainGeometry>(std::move(recipe));
 }
 
 } // namespace MicroMacro::internal

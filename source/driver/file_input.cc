@@ -5,6 +5,7 @@
 #include "domain/mesh_settings.h"
 #include "driver/checkpointer.h"
 #include "driver/settings_parameters.h"
+#include "ensemble/parameters.h"
 #include "input/axis.h"
 #include "input/model_parameters.h"
 #include "input/parameter_text.h"
@@ -68,7 +69,8 @@ bool may_change_on_resume(const ParameterEntry &entry)
   static const std::set<std::string> free = {
       "Ensemble/Realizations", "Output/Directory", "Output/Checkpoint interval",
       "Output/Sensitivities",  "Accuracy/Check",   libraries_key,
-      increments_key,          tables_key,         mesh_file_key};
+      increments_key,          tables_key,         mesh_file_key,
+      ranks_per_path_key};
   return free.count(entry.path()) != 0;
 }
 
@@ -161,8 +163,9 @@ FileInput::FileInput(const ParameterTable &parameters)
   } else {
     const auto domain = std::make_shared<DomainSettings>(section);
     mesh_checksum = domain->file_bytes.empty() ? "" : checksum_text(domain->file_bytes);
-    geometry =
-        domain_geometry(dimension, domain->n_cells, [domain] { return domain->make_mesh(); });
+    geometry = domain_geometry({dimension, domain->n_cells, domain->most_ranks, std::nullopt,
+                                domain->file_bytes.empty() ? "Mesh/Cells" : "Mesh/Refinements",
+                                [domain](const Team &team) { return domain->make_mesh(team); }});
   }
   request.output = read_output(section, settings.ensemble.method);
   for (const auto &name : request.output.sensitivities)

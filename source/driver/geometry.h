@@ -37,6 +37,7 @@ struct Demand {
   unsigned ranks_on_machine = 1;
   std::uint64_t n_paths = 0;
   std::size_t n_sensitivities = 0;
+  Team team = Communicator::alone();
 };
 
 /// A mesh of some dimension, and all that the driver does differently for it.
@@ -48,6 +49,13 @@ public:
 
   /// Throws an InputError on what this dimension does not have.
   virtual void refuse_missing(const Settings &settings, const Demand &demand) const = 0;
+
+  /// The ranks among @p all that share this rank's mesh. All call it.
+  virtual Team form_team(const Communicator & /*all*/, const Settings & /*settings*/,
+                         const Demand & /*demand*/) const
+  {
+    return Communicator::alone();
+  }
 
   /// Throws an InputError, before it allocates much, if a run of this @p demand would not fit.
   virtual std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan &plan,
@@ -77,8 +85,18 @@ std::unique_ptr<Geometry> slab_geometry(std::size_t n_cells,
 
 class DomainMesh;
 
-std::unique_ptr<Geometry>
-domain_geometry(unsigned dimension, double n_cells,
-                std::function<std::shared_ptr<const DomainMesh>()> make_mesh);
+/// A mesh of two or three dimensions that is not made yet.
+struct MeshRecipe {
+  unsigned dimension;
+  double n_cells;
+  double most_ranks;
+  /// The ranks that a host's mesh lies on.
+  std::optional<MPI_Comm> given_ranks;
+  /// The parameter that makes it smaller.
+  std::string size_key;
+  std::function<std::shared_ptr<const DomainMesh>(const Team &)> make;
+};
+
+std::unique_ptr<Geometry> domain_geometry(MeshRecipe recipe);
 
 } // namespace MicroMacro::internal

@@ -69,12 +69,14 @@ HostSession::HostSession(const Settings &settings, std::unique_ptr<Geometry> geo
                  request_for(settings, this->communicator))
 {
   simulation.meet_tolerance(interrupt);
-  steppers.emplace(discretization());
-  brownian_paths.emplace(settings.noise, discretization().noise().n_modes(),
-                         settings.ensemble.seed);
-  noise = discretization().noise().make_buffers();
-  searched_thoroughly = searched.high = end_time(discretization().problem());
-  restart(0);
+  simulation.teams().together([&] {
+    steppers.emplace(discretization());
+    brownian_paths.emplace(settings.noise, discretization().noise().n_modes(),
+                           settings.ensemble.seed);
+    noise = discretization().noise().make_buffers();
+    searched_thoroughly = searched.high = end_time(discretization().problem());
+    restart(0);
+  });
 }
 
 void HostSession::restart(std::uint64_t new_realization)
@@ -244,7 +246,7 @@ EnsembleResult HostSession::run_ensemble(const RunControl &control,
   request.output.directory = control.directory;
   request.output.checkpoint_interval = control.checkpoint_interval;
   request.parameters = "# A host program gave the settings of this run.\n";
-  communicator.together([&] {
+  simulation.teams().together([&] {
     plan();
     request.identity = identity_of(discretization(), ensemble);
   });

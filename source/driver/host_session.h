@@ -25,7 +25,7 @@ public:
   double time() const { return now; }
   Fields fields() const
   {
-    return discretization().fields(now, discretization().observed(path->state.values()));
+    return discretization().fields(now, discretization().observed(path->state));
   }
   std::vector<double> state() const { return path->state.values(); }
   Discretization &discretization() const { return simulation.discretization(); }

@@ -12,14 +12,14 @@ namespace MicroMacro::internal {
 
 Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geometry,
                        const Communicator &communicator, const RunRequest &request)
-    : given(settings), mesh(std::move(geometry)), communicator(communicator)
+    : given(settings), mesh(std::move(geometry)), all(communicator)
 {
   if (given.accuracy.tolerance && given.time.scheme != Scheme::implicit) {
     scheme_warning = "Time/Scheme: with Accuracy/Tolerance the scheme is implicit, not " +
                      name_of(given.time.scheme) + "; remove one of the two";
     given.time.scheme = Scheme::implicit;
   }
-  communicator.together([&] {
+  all.together([&] {
     active_instruction_set();
     check_accuracy(given.accuracy);
     check_detectors(given.detectors);
@@ -29,6 +29,9 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
       given.model.initial_condition = 0.;
       given.time.output_times = {0};
     }
+  });
+  form_teams(demand_of(request));
+  teams().together([&] {
     // With a tolerance, the given mesh is never run on.
     Demand demand = demand_of(request);
     demand.ensemble.method = given.accuracy.tolerance ? Method::mean : demand.ensemble.method;
@@ -37,10 +40,21 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
   });
 }
 
+void Simulation::form_teams(const Demand &demand)
+{
+  team = mesh->form_team(all, given, demand);
+  if (all.any(team->size() > 1)) {
+    across = all.split(team->rank(), team);
+    if (all.any(across->size() * team->size() != all.size()))
+      throw InputError("Mesh", "the ranks of the solver must be those of the mesh, or of several "
+                               "meshes with equally many");
+  }
+}
+
 Demand Simulation::demand_of(const RunRequest &request) const
 {
-  return {given.ensemble, request.n_threads, communicator.ranks_on_machine(), request.output.paths,
-          request.variations.size()};
+  return {given.ensemble,       request.n_threads,         all.ranks_on_machine(),
+          request.output.paths, request.variations.size(), team};
 }
 
 void Simulation::adopt(const Plan &plan)
@@ -58,13 +72,13 @@ void Simulation::meet_tolerance(const Interrupt &interrupt)
     return;
   // One rank chooses, since another processor might round its way to another mesh.
   Plan plan;
-  communicator.on_root([&] {
+  teams().on_root([&] {
     if (given.time.steady)
       discrete->check_step(HUGE_VAL);
     plan = mesh->meet_tolerance(*discrete, given, interrupt);
   });
-  communicator.share(plan);
-  communicator.together([&] {
+  teams().share(plan);
+  teams().together([&] {
     adopt(plan);
     if (given.time.steady)
       discrete->check_step(HUGE_VAL);
@@ -90,8 +104,11 @@ void Simulation::check(const std::vector<Fields> &means, const Interrupt &interr
 {
   const bool samples = given.ensemble.method == Method::monte_carlo && !discrete->noise().is_zero();
   try {
-    report = mesh->check({discrete, chosen->schedule, means},
-                         samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
+    team->together([&] {
+      report =
+          mesh->check({discrete, chosen->schedule, means},
+                      samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
+    });
   } catch (const std::runtime_error &error) {
     // A finer mesh meets data that this one did not, and they may be invalid.
     report.emplace().failure = std::string("a better discretization fails: ") + error.what();
@@ -121,12 +138,12 @@ void Simulation::note_changed_data(bool keeps_steps)
 
 std::vector<std::string> Simulation::warnings() const
 {
-  auto all = discrete->warnings();
+  auto found = discrete->warnings();
   if (scheme_warning)
-    all.push_back(*scheme_warning);
+    found.push_back(*scheme_warning);
   if (chosen && !chosen->warning.empty())
-    all.push_back(chosen->warning);
-  return all;
+    found.push_back(chosen->warning);
+  return found;
 }
 
 void require_agreement(const Communicator &communicator, const std::vector<DefiningValue> &values)

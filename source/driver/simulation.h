@@ -42,20 +42,20 @@ public:
   /// Replaces the discretization by the one that the tolerance asks for, if there is one.
   void meet_tolerance(const Interrupt &interrupt = {});
 
-  /// The steps, which are chosen at the first call. A rank may call this alone.
+  /// The steps, which are chosen at the first call. A team may call this alone.
   const Plan &plan(const Interrupt &interrupt = {});
 
   bool has_plan() const { return chosen.has_value(); }
   /// Without a look at data that have changed since.
   const Plan &plan_as_it_is() const { return *chosen; }
 
-  /// The errors, which are estimated at the first call. A rank may call this alone.
+  /// The errors, which are estimated at the first call. A team may call this alone.
   const ErrorReport &error_report();
 
   /// Forgets what was found for the data as they were.
   void note_changed_data(bool keeps_steps);
 
-  /// About the input and the steps, as far as they are known. A rank may call this alone.
+  /// About the input and the steps, as far as they are known. A team may call this alone.
   std::vector<std::string> warnings() const;
 
   /// Does all that run() does before it solves, and gives the bytes that it would take.
@@ -67,17 +67,23 @@ public:
   const Settings &settings() const { return given; }
   Discretization &discretization() const { return *discrete; }
   const Geometry &geometry() const { return *mesh; }
+  /// Its ranks are the teams, each of which shares a mesh.
+  const Communicator &teams() const { return across ? *across : all; }
 
 private:
   class Run;
 
   Demand demand_of(const RunRequest &request) const;
+  void form_teams(const Demand &demand);
   void adopt(const Plan &plan);
   void check(const std::vector<Fields> &means, const Interrupt &interrupt);
 
   Settings given;
   const std::unique_ptr<Geometry> mesh;
-  const Communicator &communicator;
+  const Communicator &all;
+  Team team = Communicator::alone();
+  /// The ranks that have this one's place in their teams. Null if those are all.
+  Team across;
   std::shared_ptr<Discretization> discrete;
   std::optional<std::string> scheme_warning;
   std::optional<Plan> chosen;

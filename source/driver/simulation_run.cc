@@ -11,7 +11,7 @@ namespace MicroMacro::internal {
 class Simulation::Run {
 public:
   Run(Simulation &simulation, const RunRequest &request, const Listener &listener)
-      : simulation(simulation), communicator(simulation.communicator), request(request),
+      : simulation(simulation), communicator(simulation.teams()), request(request),
         listener(listener)
   {
   }
@@ -37,12 +37,15 @@ public:
       job->monitor.report = listener.progress;
       check_loads(job->timeline);
     });
-    require_agreement(communicator, {{"Noise/Increments file",
-                                      checksum_text(to_bytes(job->brownian_paths.increments()))}});
+    require_agreement(
+        simulation.all,
+        {{"Noise/Increments file", checksum_text(to_bytes(job->brownian_paths.increments()))}});
 
-    for (const auto &warnings : {request.warnings, simulation.warnings()})
-      for (const auto &warning : warnings)
-        warn(warning);
+    communicator.together([&] {
+      for (const auto &warnings : {request.warnings, simulation.warnings()})
+        for (const auto &warning : warnings)
+          warn(warning);
+    });
     if (job->brownian_paths.is_replay() && !job->samples())
       warn("Noise/Increments file: set, but without effect under the other choices; change those, "
            "or remove this");
@@ -60,7 +63,7 @@ public:
     } catch (const Interrupted &) {
       communicator.on_root([&] {
         if (checkpointer)
-          checkpointer->save();
+          checkpointer->save(*simulation.discrete);
       });
       throw;
     }
@@ -68,7 +71,7 @@ public:
         std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     communicator.together([&] { gather_facts(); });
     communicator.on_root([&] {
-      if (directory)
+      if (checkpointer)
         write_files();
     });
     return std::move(results);
@@ -97,21 +100,24 @@ private:
   {
     std::vector<Plan> stored;
     communicator.on_root([&] {
-      directory.emplace(request.output.directory);
-      checkpointer.emplace(*directory, request.identity, request.output.checkpoint_interval);
-      if (request.resume && !checkpointer->restore())
+      if (simulation.team->is_root())
+        directory.emplace(request.output.directory);
+      checkpointer.emplace(directory ? &*directory : nullptr, request.output.directory,
+                           request.identity, request.output.checkpoint_interval);
+      if (request.resume && !checkpointer->restore(*simulation.discrete))
         listener.tell("There is no checkpoint in '" + request.output.directory +
                       "', so the run starts from the beginning.");
       results.facts.realizations_resumed = checkpointer->saved.progress.sample.count();
-      if (checkpointer->has_progress() && checkpointer->saved.plan.empty())
+      if (checkpointer->saved.progress.has_begun() && checkpointer->saved.plan.empty())
         stored.emplace_back().only_samples = 1;
-      else if (checkpointer->has_progress())
+      else if (checkpointer->saved.progress.has_begun())
         from_bytes(checkpointer->saved.plan, stored.emplace_back());
 
       std::vector<std::string> names = {checkpoint_name};
       for (const auto &file : result_files(request.output, *simulation.discrete))
         names.push_back(file.name);
-      directory->require_free(names);
+      if (directory)
+        directory->require_free(names);
     });
     communicator.share(stored);
     // A host has made its plan already, and may hold on to its mesh.
@@ -145,11 +151,13 @@ private:
 
   void solve()
   {
+    Progress unsaved;
+    Progress &progress = checkpointer ? checkpointer->saved.progress : unsaved;
     std::vector<Fields> means;
     communicator.on_root([&] {
       if (checkpointer) {
         checkpointer->bind_to(*job, to_bytes(*simulation.chosen));
-        job->monitor.at_safe_point = [this] { checkpointer->save_if_due(); };
+        job->monitor.at_safe_point = [this] { checkpointer->save_if_due(*simulation.discrete); };
       }
       for (const auto &variation : request.variations)
         results.sensitivities.push_back(
@@ -157,16 +165,14 @@ private:
              simulation.mesh->derivatives(*simulation.discrete, variation,
                                           simulation.chosen->schedule, listener.interrupt)});
       if (job->samples())
-        means = exact_means(*job);
+        means =
+            exact_means(*job, (job->discretization.takes_batches() ? unsaved : progress).moments);
     });
     communicator.share(results.sensitivities);
     // A warning should come before a long ensemble, not after it.
     if (job->samples())
       check(means);
-    Progress unsaved;
-    results.outcome =
-        run_job(*job, communicator, checkpointer ? checkpointer->saved.progress : unsaved,
-                std::move(means));
+    results.outcome = run_job(*job, communicator, progress, std::move(means));
     if (!job->samples())
       check(results.outcome.exact);
   }
@@ -194,19 +200,29 @@ private:
         std::isnan(plan.error_estimate) ? std::nullopt : std::optional(plan.error_estimate);
     facts.tolerance = simulation.given.accuracy.tolerance;
     facts.shortfall = plan.report.shortfall;
-    facts.ranks = communicator.size();
+    facts.ranks = simulation.all.size();
+    facts.ranks_per_path = simulation.team->size();
     facts.threads = simulation.discrete->takes_batches() ? job->n_threads : request.n_threads;
   }
 
   void write_files()
   {
-    directory->stage(checkpoint_name, encode_checkpoint(checkpointer->saved));
-    for (const auto &file : result_files(request.output, *simulation.discrete))
-      directory->stage(file.name, file.contents(results));
-    directory->publish();
+    const auto stage = [&](const std::string &name, const OutputDirectory::Writer &write) {
+      if (FileSink nowhere; !directory)
+        write(nowhere);
+      else
+        directory->stage(name, write);
+    };
+    stage(checkpoint_name, [&](FileSink &file) {
+      write_checkpoint(checkpointer->saved, *simulation.discrete, file);
+    });
+    for (const auto &result : result_files(request.output, *simulation.discrete))
+      stage(result.name, [&](FileSink &file) { result.write(results, file); });
+    simulation.team->on_root([&] { directory->publish(); });
   }
 
   Simulation &simulation;
+  /// Of the teams.
   const Communicator &communicator;
   const RunRequest &request;
   const Listener &listener;

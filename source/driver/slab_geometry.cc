@@ -2,6 +2,7 @@
 
 #include "accuracy/slab_check.h"
 #include "accuracy/slab_refinement.h"
+#include "ensemble/parameters.h"
 #include "machine/archive.h"
 #include "slab/memory.h"
 #include "slab/sensitivity.h"
@@ -31,6 +32,9 @@ public:
   {
     if (settings.boundary.ids)
       throw InputError("Boundary", "a slab has a left and a right end, and no boundary ids");
+    if (settings.ensemble.ranks_per_path > 1)
+      throw InputError(ranks_per_path_key, "a slab's path is one direct solve on one rank; use "
+                                           "auto, and the ranks share the realizations");
   }
 
   std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan &plan,

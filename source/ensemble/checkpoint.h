@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ensemble/run.h"
+#include "machine/file_sink.h"
 
 namespace MicroMacro::internal {
 
@@ -18,7 +19,7 @@ struct DefiningValue {
   std::string default_value = {};
 };
 
-constexpr std::uint32_t checkpoint_format = 2;
+constexpr std::uint32_t checkpoint_format = 3;
 
 struct Checkpoint {
   std::vector<DefiningValue> identity;
@@ -27,16 +28,19 @@ struct Checkpoint {
   std::string plan;
 };
 
-std::string encode_checkpoint(const Checkpoint &checkpoint);
+/// All ranks of the team call these two, and its root has the file.
+void write_checkpoint(Checkpoint &checkpoint, const Discretization &discretization, FileSink &file);
 
-/// Of any format so far. Throws an InputError, which names @p path, if the bytes are damaged.
-Checkpoint decode_checkpoint(const std::string &bytes, const std::string &path);
+/// Of any format so far. Throws an InputError, which names @p path, if the file is damaged, or was
+/// not made with this @p identity.
+Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningValue> &identity,
+                           const Discretization &discretization);
 
 /// Throws an InputError on the first parameter of @p current that was different in @p stored.
 void require_same_parameters(const std::vector<DefiningValue> &stored,
                              const std::vector<DefiningValue> &current, const std::string &path);
 
 /// CRC-32, as zlib computes it.
-std::uint32_t checksum(std::string_view bytes);
+std::uint32_t checksum(std::string_view bytes, std::uint32_t of_earlier_bytes = 0);
 
 } // namespace MicroMacro::internal

@@ -21,8 +21,12 @@ Method method_for(const Discretization &discretization, Method method)
 
 Job::Job(const Discretization &discretization, const Schedule &schedule,
          const EnsembleSettings &settings, unsigned n_threads)
-    : discretization(discretization), initial_state(discretization.initial_state()),
-      initial_observed(discretization.observed(initial_state)),
+    : discretization(discretization),
+      initial_state(discretization.takes_batches() ||
+                            !discretization.team().any(discretization.layout().size() > 4'000'000)
+                        ? discretization.initial_state()
+                        : std::vector<double>()),
+      initial_observed(discretization.observed(start_path("")->state)),
       energy_weights(discretization.energy_weights()),
       method(method_for(discretization, settings.method)),
       brownian_paths(discretization.problem().noise, discretization.noise().n_modes(),
@@ -38,6 +42,13 @@ Job::Job(const Discretization &discretization, const Schedule &schedule,
   limits::require_range("--threads", n_threads, 1, limits::threads);
   brownian_paths.require_steps(total_steps(schedule));
   timeline = make_timeline(StepperCache<double>(discretization), schedule);
+}
+
+std::shared_ptr<Path<double>> Job::start_path(const std::string &subject) const
+{
+  return std::make_shared<Path<double>>(
+      discretization.layout(),
+      initial_state.empty() ? discretization.initial_state() : initial_state, subject);
 }
 
 std::uint64_t Job::n_stages() const

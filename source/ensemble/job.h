@@ -2,8 +2,7 @@
 
 #include "machine/interrupt.h"
 #include "noise/brownian_paths.h"
-#include "time/discretization.h"
-#include "time/interval.h"
+#include "time/path.h"
 
 #include <micromacro/ensemble/ensemble.h>
 
@@ -30,8 +29,10 @@ struct Job {
   }
 
   std::uint64_t n_stages() const;
+  std::shared_ptr<Path<double>> start_path(const std::string &subject) const;
 
   const Discretization &discretization;
+  /// Empty for a large domain, which has no room for a copy of it.
   const std::vector<double> initial_state;
   const std::vector<double> initial_observed;
   const std::vector<double> energy_weights;

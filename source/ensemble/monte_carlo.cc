@@ -9,6 +9,7 @@
 #include <chrono>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace MicroMacro::internal {
 namespace {
@@ -25,6 +26,7 @@ class MonteCarlo {
 public:
   MonteCarlo(const Job &job, const Communicator &communicator, SampleProgress &progress)
       : job(job), communicator(communicator), progress(progress),
+        per_block(realizations_per_block(job.discretization)),
         threads_of_rank(communicator.gather_everywhere(job.n_threads)), runners(job.n_threads)
   {
     communicator.together([&] { empty = Sample(job); });
@@ -56,9 +58,12 @@ private:
   void prepare_progress()
   {
     if (progress.count() == 0)
-      progress = {empty, empty};
+      progress.whole_blocks = progress.open_block = empty;
     if (!progress.whole_blocks.has_shape_of(empty) || !progress.open_block.has_shape_of(empty))
-      throw InputError("--resume", "the checkpoint does not fit this problem");
+      refuse_unfit_checkpoint();
+    // Format 2 had larger blocks beyond a slab.
+    if (progress.open_block.count >= per_block)
+      progress.whole_blocks.merge(std::exchange(progress.open_block, empty));
     if (progress.count() > job.n_realizations)
       throw InputError("Ensemble/Realizations",
                        concat("the checkpoint already holds ", progress.count(),
@@ -68,33 +73,31 @@ private:
   std::uint64_t next_round_size(std::uint64_t blocks_per_thread, double seconds) const
   {
     const Layout &layout = job.discretization.layout();
-    const std::size_t states = job.path_function ? realizations_per_block + 1 : 1;
+    const std::size_t states = job.path_function ? per_block + 1 : 1;
     const auto block_bytes = static_cast<double>(
-        256 +
-        8 * job.timeline.size() *
-            (states * job.discretization.observed_size() +
-             (job.quantile_levels.empty() ? 3 : 3 + 2 * realizations_per_block) * layout.n_nodes));
+        256 + 8 * job.timeline.size() *
+                  (states * job.discretization.observed_size() +
+                   (job.quantile_levels.empty() ? 3 : 3 + 2 * per_block) * layout.n_nodes));
     const double by_time =
         static_cast<double>(blocks_per_thread) * std::min(8., seconds_per_round / seconds);
     const double size = std::max(1., std::min(by_time, bytes_per_round / block_bytes));
-    return static_cast<std::uint64_t>(-communicator.maximum(-size));
+    return static_cast<std::uint64_t>(communicator.minimum(size));
   }
 
   void run_round(std::uint64_t blocks_per_thread)
   {
     const std::uint64_t all_threads =
         std::accumulate(threads_of_rank.begin(), threads_of_rank.end(), std::uint64_t{0});
-    const std::uint64_t first_block = n_done / realizations_per_block;
-    const std::uint64_t n_blocks =
-        std::min(blocks_per_thread * all_threads,
-                 (job.n_realizations - 1) / realizations_per_block + 1 - first_block);
+    const std::uint64_t first_block = n_done / per_block;
+    const std::uint64_t n_blocks = std::min(blocks_per_thread * all_threads,
+                                            (job.n_realizations - 1) / per_block + 1 - first_block);
     // Rounding up gives the root the first block, whose start it may hold.
     const auto first_block_of = [&](unsigned rank) {
       const std::uint64_t threads_before = std::accumulate(
           threads_of_rank.begin(), threads_of_rank.begin() + rank, std::uint64_t{0});
       return first_block + (n_blocks * threads_before + all_threads - 1) / all_threads;
     };
-    round_end = std::min((first_block + n_blocks) * realizations_per_block, job.n_realizations);
+    round_end = std::min((first_block + n_blocks) * per_block, job.n_realizations);
 
     std::vector<Sample> blocks;
     communicator.together([&] {
@@ -116,13 +119,13 @@ private:
     std::vector<Sample> blocks(end_block - first_block);
     std::vector<std::vector<Trajectory>> trajectories(blocks.size());
     stages_done = 0;
-    stages_to_do = static_cast<double>(blocks.size() * realizations_per_block) / n_lanes *
+    stages_to_do = static_cast<double>(blocks.size() * (per_block > 1 ? per_block / n_lanes : 1)) *
                    static_cast<double>(job.n_stages());
     parallel_for(blocks.size(), job.n_threads, [&](std::size_t k, unsigned thread) {
-      const std::uint64_t start = (first_block + k) * realizations_per_block;
+      const std::uint64_t start = (first_block + k) * per_block;
       blocks[k] = start < n_done ? progress.open_block : empty;
       runner_of(thread).run(std::max(start, n_done),
-                            std::min(start + realizations_per_block, job.n_realizations), blocks[k],
+                            std::min(start + per_block, job.n_realizations), blocks[k],
                             trajectories[k]);
     });
     for (std::size_t k = 0; k < blocks.size(); ++k)
@@ -142,7 +145,8 @@ private:
             static_cast<double>(job.n_realizations));
     };
     if (!runners[thread])
-      runners[thread] = make_runner(job, count_stages);
+      runners[thread] =
+          make_runner(job, count_stages, communicator.is_root() ? &progress : nullptr);
     return *runners[thread];
   }
 
@@ -157,8 +161,9 @@ private:
 
   void merge(const std::vector<Sample> &blocks)
   {
+    progress.next = {};
     for (const auto &block : blocks) {
-      if (block.count < realizations_per_block) {
+      if (block.count < per_block) {
         progress.open_block = block;
         continue;
       }
@@ -171,6 +176,7 @@ private:
   const Job &job;
   const Communicator &communicator;
   SampleProgress &progress;
+  const std::uint64_t per_block;
   Sample empty;
   const std::vector<unsigned> threads_of_rank;
   std::vector<std::unique_ptr<Runner>> runners;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ensemble/path_progress.h"
 #include "ensemble/sample.h"
 #include "machine/communicator.h"
 
@@ -7,7 +8,10 @@ namespace MicroMacro::internal {
 
 /// Realizations are summed one by one within a block, and blocks are merged in order. So the
 /// result does not depend on who runs which block. Checkpoints rely on this number.
-constexpr std::uint64_t realizations_per_block = 16;
+inline std::uint64_t realizations_per_block(const Discretization &discretization)
+{
+  return discretization.takes_batches() ? 2 * n_lanes : 1;
+}
 
 /// The first realizations of an ensemble.
 struct SampleProgress {
@@ -17,11 +21,15 @@ struct SampleProgress {
   void serialize(Archive &archive)
   {
     archive(whole_blocks, open_block);
+    if (archive.format >= 3)
+      archive(next);
   }
 
   Sample whole_blocks;
   /// Kept apart, so that an extended run sums in the same order as one that was never cut.
   Sample open_block;
+  /// The realization after these, where they are run one at a time.
+  PathProgress next;
 };
 
 /// Runs the realizations that the root's @p progress lacks. All ranks call it and get the sample.

@@ -1,6 +1,7 @@
 #include "ensemble/parameters.h"
 
 #include "base/limits.h"
+#include "base/text.h"
 
 namespace MicroMacro::internal {
 namespace {
@@ -19,6 +20,10 @@ void declare_ensemble(const ParameterSection &root)
       "Realizations", "100",
       "The number of paths. One is run where there is no noise, or a path is replayed.");
   section.declare("Seed", "1", "The key of the random numbers: 64 bits.");
+  section.declare(
+      "Ranks per path", "auto",
+      "The ranks that share one mesh of two or three dimensions. Such groups share the "
+      "realizations. `auto` is the fewest that hold a path, or all where there is one path.");
 }
 
 EnsembleSettings read_ensemble(const ParameterSection &root)
@@ -26,7 +31,10 @@ EnsembleSettings read_ensemble(const ParameterSection &root)
   const auto section = root.subsection("Ensemble");
   return {static_cast<Method>(section.choice("Method", method_names)),
           section.integer("Realizations", 1, limits::realizations),
-          section.integer("Seed", 0, UINT64_MAX)};
+          section.integer("Seed", 0, UINT64_MAX), 1,
+          lowercase(section.text("Ranks per path")) == "auto"
+              ? 0U
+              : static_cast<unsigned>(section.integer("Ranks per path", 1, INT32_MAX))};
 }
 
 const std::string &name_of(Method method)

@@ -5,6 +5,8 @@
 
 namespace MicroMacro::internal {
 
+inline constexpr const char *ranks_per_path_key = "Ensemble/Ranks per path";
+
 void declare_ensemble(const ParameterSection &root);
 EnsembleSettings read_ensemble(const ParameterSection &root);
 

@@ -35,7 +35,8 @@ Reading &reading_of(Statistics &statistics, std::size_t detector)
 
 std::vector<double> initial_density(const Job &job)
 {
-  return {job.initial_state.data(), job.initial_state.data() + job.discretization.layout().n_nodes};
+  return {job.initial_observed.data(),
+          job.initial_observed.data() + job.discretization.layout().n_nodes};
 }
 
 /// Of values that all paths share.
@@ -105,11 +106,11 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample,
   if (job.path_function)
     outcome.result.path_function = {sample.path_function.mean[0],
                                     sample.path_function.standard_error(0)};
-  outcome.result.warnings = sample_warnings(sample, all);
+  outcome.result.warnings = sample_warnings(job.discretization, sample, all);
   return outcome;
 }
 
-Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &records)
+Outcome outcome_of_moments(const Job &job, const std::vector<PathRecord> &records)
 {
   const std::size_t n_nodes = job.discretization.layout().n_nodes;
   const bool knows_spread = job.method != Method::mean || job.discretization.noise().is_zero();
@@ -119,9 +120,9 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
   all.push_back(statistics_of(job, 0, job.initial_observed, variance, 0));
   auto path = initial_density(job);
   for (std::size_t k = 0; k < records.size(); ++k) {
-    const MomentRecord &record = records[k];
+    const PathRecord &record = records[k];
     auto &statistics =
-        all.emplace_back(statistics_of(job, job.timeline[k].end(), record.mean, variance, 0));
+        all.emplace_back(statistics_of(job, job.timeline[k].end(), record.observed, variance, 0));
     statistics.mean.energy = knows_spread ? record.energy : NAN;
     statistics.covariance = record.density_covariance;
     // Rounding can leave a variance of zero slightly negative.
@@ -133,7 +134,7 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
         return detectors[d].of(
             [&](std::size_t j) { return statistics.covariance[i * n_nodes + j]; });
       }));
-    path.insert(path.end(), record.mean.data(), record.mean.data() + n_nodes);
+    path.insert(path.end(), record.observed.data(), record.observed.data() + n_nodes);
   }
 
   const bool is_steady = job.discretization.problem().time.steady;
@@ -158,17 +159,13 @@ Outcome outcome_of_moments(const Job &job, const std::vector<MomentRecord> &reco
 
 } // namespace
 
-std::vector<Fields> exact_means(const Job &job)
+std::vector<Fields> exact_means(const Job &job, MomentProgress &progress)
 {
-  const Discretization &discretization = job.discretization;
-  Path<double> path(discretization.layout(), job.initial_state,
-                    name_of_mean(discretization.noise()));
-  std::vector<Fields> means = {discretization.fields(0, job.initial_observed)};
-  for (const auto &interval : job.timeline) {
-    path.advance_mean(interval, job.monitor.interrupt);
+  run_exact_moments(job, progress);
+  std::vector<Fields> means = {job.discretization.fields(0, job.initial_observed)};
+  for (std::size_t k = 0; k < job.timeline.size(); ++k)
     means.push_back(
-        discretization.fields(interval.end(), discretization.observed(path.state.values())));
-  }
+        job.discretization.fields(job.timeline[k].end(), progress.mean.records[k].observed));
   return means;
 }
 
@@ -191,8 +188,9 @@ Outcome run_job(const Job &job, const Communicator &communicator, Progress &prog
     outcome.exact = std::move(exact);
   } else {
     communicator.on_root([&] { run_exact_moments(job, progress.moments); });
-    communicator.share(progress.moments.records);
-    communicator.together([&] { outcome = outcome_of_moments(job, progress.moments.records); });
+    communicator.share(progress.moments.mean.records);
+    communicator.together(
+        [&] { outcome = outcome_of_moments(job, progress.moments.mean.records); });
   }
   outcome.result.realizations = job.n_realizations;
   return outcome;

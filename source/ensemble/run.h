@@ -5,13 +5,15 @@
 
 namespace MicroMacro::internal {
 
-/// What a checkpoint saves. A job uses one of the two, and only the root's counts.
+/// What a checkpoint saves. Only the root's counts.
 struct Progress {
   template <typename Archive>
   void serialize(Archive &archive)
   {
     archive(sample, moments);
   }
+
+  bool has_begun() const { return sample.count() > 0 || moments.mean.has_begun(); }
 
   SampleProgress sample;
   MomentProgress moments;
@@ -28,7 +30,7 @@ struct Outcome {
 };
 
 /// For Outcome::exact.
-std::vector<Fields> exact_means(const Job &job);
+std::vector<Fields> exact_means(const Job &job, MomentProgress &progress);
 
 /// Goes on from @p progress to the end. All ranks call it, and all get the outcome or the error.
 /// A job that samples needs the root's @p exact means.

@@ -4,6 +4,8 @@
 #include "ensemble/batch_runner.h"
 #include "time/path.h"
 
+#include <utility>
+
 namespace MicroMacro::internal {
 
 namespace {
@@ -11,8 +13,8 @@ namespace {
 /// One realization after another.
 class PathRunner : public Runner {
 public:
-  PathRunner(const Job &job, std::function<void(std::uint64_t)> count_stages)
-      : job(job), count_stages(std::move(count_stages)),
+  PathRunner(const Job &job, std::function<void(std::uint64_t)> count_stages, SampleProgress *saved)
+      : job(job), count_stages(std::move(count_stages)), saved(saved),
         noise(job.discretization.noise().make_buffers())
   {
   }
@@ -20,20 +22,15 @@ public:
   void run(std::uint64_t first, std::uint64_t end, Sample &sample,
            std::vector<Trajectory> &trajectories) override
   {
-    const Discretization &discretization = job.discretization;
     for (std::uint64_t realization = first; realization < end; ++realization) {
-      Path<double> path(discretization.layout(), job.initial_state,
-                        concat("realization ", realization));
       Trajectory trajectory;
       std::vector<double> densities;
-      for (const auto &interval : job.timeline) {
-        advance(path, realization, interval);
-        auto observed = trajectory.emplace_back(discretization.observed(path.state.values()));
+      for (PathRecord &record : records_of(realization)) {
+        auto &observed = record.observed;
         densities.insert(densities.end(), observed.data(),
-                         observed.data() + discretization.layout().n_nodes);
-        observed.push_back(discretization.fields(interval.end(), observed).energy);
-        if (!std::isfinite(observed.back()))
-          throw not_finite_error(concat("realization ", realization), interval.end());
+                         observed.data() + job.discretization.layout().n_nodes);
+        trajectory.push_back(job.path_function ? observed : std::vector<double>());
+        observed.push_back(record.energy);
         sample.add(job, trajectory.size() - 1, in_all_lanes(observed).data(), 0, 1);
       }
       ++sample.count;
@@ -45,33 +42,41 @@ public:
   }
 
 private:
-  void advance(Path<double> &path, std::uint64_t realization, const Interval<double> &interval)
+  std::vector<PathRecord> records_of(std::uint64_t realization)
   {
-    for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
-      job.monitor.interrupt.poll();
-      const auto stage = interval.stage(k);
+    const bool is_saved = saved != nullptr && realization == saved->count();
+    const auto advance = [&](Path<double> &path, const Stage<double> &stage) {
       path.advance(stage, factor_of_path(job.discretization.noise(), job.brownian_paths,
                                          realization, stage, noise)
                               .data());
-      if (++n_stages % n_lanes == 0)
-        count_stages(1);
-    }
+    };
+    std::uint64_t counted = 0;
+    const auto after_stage = [&](std::uint64_t done) {
+      count_stages(done - std::exchange(counted, done));
+      if (is_saved)
+        job.monitor.at_safe_point();
+    };
+    PathProgress unsaved;
+    PathProgress &progress = is_saved ? saved->next : unsaved;
+    follow_path(job, {concat("realization ", realization), advance, after_stage}, progress);
+    return progress.records;
   }
 
   const Job &job;
   std::function<void(std::uint64_t)> count_stages;
+  SampleProgress *saved;
   NoiseBuffers noise;
-  std::uint64_t n_stages = 0;
 };
 
 } // namespace
 
 std::unique_ptr<Runner> make_runner(const Job &job,
-                                    const std::function<void(std::uint64_t)> &count_stages)
+                                    const std::function<void(std::uint64_t)> &count_stages,
+                                    SampleProgress *saved)
 {
   if (job.discretization.takes_batches())
     return std::make_unique<BatchRunner>(job, count_stages);
-  return std::make_unique<PathRunner>(job, count_stages);
+  return std::make_unique<PathRunner>(job, count_stages, saved);
 }
 
 } // namespace MicroMacro::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "ensemble/sample.h"
+#include "ensemble/monte_carlo.h"
 
 namespace MicroMacro::internal {
 
@@ -18,8 +18,10 @@ public:
                    std::vector<Trajectory> &trajectories) = 0;
 };
 
-/// @p count_stages hears now and then of the stages that are done, in batches.
+/// @p count_stages hears now and then of the stages that are done, in batches. A runner of single
+/// paths keeps the next one of @p saved there, unless that is null.
 std::unique_ptr<Runner> make_runner(const Job &job,
-                                    const std::function<void(std::uint64_t)> &count_stages);
+                                    const std::function<void(std::uint64_t)> &count_stages,
+                                    SampleProgress *saved);
 
 } // namespace MicroMacro::internal

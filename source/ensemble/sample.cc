@@ -50,11 +50,12 @@ void Sample::add(const Job &job, std::size_t output, const Lanes *values, std::s
 {
   times[output].add(values, first, end);
 
-  std::vector<Lanes> read;
-  for (const NodeWeights &detector : job.discretization.detectors()) {
-    Lanes &lanes = read.emplace_back();
-    for (std::size_t lane = first; lane < end; ++lane)
-      lanes[lane] = detector.read([&](std::size_t node) { return values[node][lane]; });
+  std::vector<Lanes> read(job.discretization.detectors().size());
+  for (std::size_t lane = first; lane < end && !read.empty(); ++lane) {
+    const auto of_lane =
+        read_detectors(job.discretization, [&](std::size_t k) { return values[k][lane]; });
+    for (std::size_t k = 0; k < read.size(); ++k)
+      read[k][lane] = of_lane[k];
   }
   if (!read.empty())
     readings[output].add(read.data(), first, end);

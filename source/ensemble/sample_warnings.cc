@@ -12,33 +12,37 @@ namespace MicroMacro::internal {
 namespace {
 
 /// In standard errors, at the worst node. Differences that rounding could explain do not count.
-double distance_from_exact(const Statistics &statistics)
+double distance_from_exact(const Communicator &team, const Statistics &statistics)
 {
   double largest = 0;
   for (const double value : statistics.exact_mean)
     largest = std::max(largest, std::abs(value));
+  largest = team.maximum(largest);
   double distance = 0;
   for (std::size_t i = 0; i < statistics.exact_mean.size(); ++i) {
     const double gap = std::abs(statistics.mean.density[i] - statistics.exact_mean[i]);
     if (gap > 1e-6 * largest)
       distance = std::max(distance, gap / statistics.standard_error[i]);
   }
-  return distance;
+  return team.maximum(distance);
 }
 
 /// The share of the variance, over all nodes, that comes from the most extreme path at each.
 /// Empty unless it is too large.
-std::optional<double> excessive_share_of_extremes(const RunningStatistics &sample)
+std::optional<double> excessive_share_of_extremes(const Discretization &discretization,
+                                                  const RunningStatistics &sample)
 {
   double extremes = 0;
   double total = 0;
   double size = 0;
-  for (std::size_t i = 0; i < sample.lowest.size(); ++i) {
+  for (std::size_t i = 0; i < discretization.n_own_nodes(); ++i) {
     const double mean = sample.mean[i];
     extremes += std::pow(std::max(sample.highest[i] - mean, mean - sample.lowest[i]), 2);
     total += sample.squared_deviations[i];
     size += mean * mean;
   }
+  for (double *sum : {&extremes, &total, &size})
+    discretization.team().sum(sum, 1);
   // A log-normal law of this width has a kurtosis of about (1 + variance/mean²)⁴. Past n/4, that
   // leaves the variance uncertain by half, and a smaller share is already a bad sign.
   const auto n = static_cast<double>(sample.count);
@@ -50,7 +54,7 @@ std::optional<double> excessive_share_of_extremes(const RunningStatistics &sampl
 
 } // namespace
 
-std::vector<std::string> sample_warnings(const Sample &sample,
+std::vector<std::string> sample_warnings(const Discretization &discretization, const Sample &sample,
                                          const std::vector<Statistics> &statistics)
 {
   if (sample.count < 2)
@@ -61,14 +65,15 @@ std::vector<std::string> sample_warnings(const Sample &sample,
 
   const std::string advice = "; raise it, or use Ensemble/Method = moments";
   for (std::size_t k = 0; k < sample.times.size(); ++k)
-    if (const double distance = distance_from_exact(statistics[k + 1]); distance > far)
+    if (const double distance = distance_from_exact(discretization.team(), statistics[k + 1]);
+        distance > far)
       return {concat("Ensemble/Realizations: at t = ", statistics[k + 1].mean.time, " the mean is ",
                      std::round(distance),
                      " standard errors from exact_mean, so the sample misses "
                      "rare large paths",
                      advice)};
   for (std::size_t k = 0; k < sample.times.size(); ++k)
-    if (const auto share = excessive_share_of_extremes(sample.times[k]))
+    if (const auto share = excessive_share_of_extremes(discretization, sample.times[k]))
       return {concat("Ensemble/Realizations: at t = ", statistics[k + 1].mean.time,
                      " the variance rests on a few paths (the largest gives ",
                      std::round(100 * *share), " %), so the standard error is unreliable", advice)};

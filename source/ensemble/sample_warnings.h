@@ -6,7 +6,7 @@ namespace MicroMacro::internal {
 
 /// One warning if the sample's mean is far from the exact one, or its variance rests on a few
 /// paths.
-std::vector<std::string> sample_warnings(const Sample &sample,
+std::vector<std::string> sample_warnings(const Discretization &discretization, const Sample &sample,
                                          const std::vector<Statistics> &statistics);
 
 } // namespace MicroMacro::internal

@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <numeric>
 
 namespace MicroMacro::internal {
 namespace {
@@ -41,9 +42,55 @@ unsigned share_of_cores(MPI_Comm machine, int n_neighbours)
   return std::max(1U, static_cast<unsigned>(share + 1e-9));
 }
 
+/// An exception as it travels between ranks.
+struct Failure {
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(kind, parameter, cause, place);
+  }
+
+  std::string kind;
+  std::string parameter = {};
+  std::string cause = {};
+  std::string place = {};
+};
+
+Failure failure_of(const std::exception_ptr &thrown)
+{
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InputError &error) {
+    return {"input", error.parameter(), error.cause(), error.place()};
+  } catch (const Interrupted &) {
+    return {"interrupt"};
+  } catch (const std::bad_alloc &) {
+    return {"run", "", "out of memory"};
+  } catch (const std::exception &error) {
+    return {"run", "", error.what()};
+  } catch (...) {
+    return {"run", "", "an unknown error on another rank"};
+  }
+}
+
+std::exception_ptr exception_of(const Failure &failure)
+{
+  if (failure.kind == "interrupt")
+    return std::make_exception_ptr(Interrupted());
+  if (failure.kind == "input")
+    return std::make_exception_ptr(InputError(failure.parameter, failure.cause, failure.place));
+  return std::make_exception_ptr(RunError(failure.cause));
+}
+
 } // namespace
 
-Communicator::Communicator(MPI_Comm original)
+const Team &Communicator::alone()
+{
+  static const Team one(new Communicator);
+  return one;
+}
+
+Communicator::Communicator(MPI_Comm original, Team team) : team(std::move(team))
 {
   int started = 0;
   MPI_Initialized(&started);
@@ -70,52 +117,60 @@ Communicator::~Communicator()
 {
   int ended = 0;
   MPI_Finalized(&ended);
-  if (ended == 0)
+  if (ended == 0 && communicator != MPI_COMM_SELF)
     MPI_Comm_free(&communicator);
+}
+
+Team Communicator::split(unsigned colour, Team of_team) const
+{
+  check();
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split(communicator, static_cast<int>(colour), 0, &part);
+  auto made = std::make_shared<const Communicator>(part, std::move(of_team));
+  MPI_Comm_free(&part);
+  return made;
 }
 
 void Communicator::together(const std::function<void()> &work) const
 {
+  const auto run = [&] { team ? team->together(work) : work(); };
+  if (n_ranks == 1)
+    return run();
   std::exception_ptr own_error;
-  std::string kind;
-  std::string parameter;
-  std::string cause;
-  std::string place;
+  ++depth;
   try {
-    work();
-  } catch (const InputError &error) {
-    own_error = std::current_exception();
-    kind = "input";
-    parameter = error.parameter();
-    cause = error.cause();
-    place = error.place();
-  } catch (const Interrupted &) {
-    own_error = std::current_exception();
-    kind = "interrupt";
-  } catch (const std::bad_alloc &) {
-    own_error = std::current_exception();
-    cause = "out of memory";
-  } catch (const std::exception &error) {
-    own_error = std::current_exception();
-    cause = error.what();
+    run();
   } catch (...) {
     own_error = std::current_exception();
-    cause = "an unknown error on another rank";
   }
+  --depth;
+  settle(own_error);
+}
 
-  unsigned failed = own_error ? own_rank : n_ranks;
-  MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_UNSIGNED, MPI_MIN, communicator);
-  if (failed == n_ranks)
-    return;
-  for (std::string *text : {&kind, &parameter, &cause, &place})
-    broadcast(*text, failed);
-  if (failed == own_rank)
-    std::rethrow_exception(own_error);
-  if (kind == "interrupt")
-    throw Interrupted();
-  if (kind == "input")
-    throw InputError(parameter, cause, place);
-  throw RunError(cause);
+void Communicator::check() const
+{
+  if (n_ranks > 1)
+    settle(nullptr);
+}
+
+/// A rank that has failed repeats its error until the others have come out as far as it has.
+void Communicator::settle(const std::exception_ptr &own_error) const
+{
+  for (std::exception_ptr error = own_error; true;) {
+    int least[2] = {static_cast<int>(error ? own_rank : n_ranks), -depth};
+    MPI_Allreduce(MPI_IN_PLACE, least, 2, MPI_INT, MPI_MIN, communicator);
+    const auto failed = static_cast<unsigned>(least[0]);
+    if (failed == n_ranks)
+      return;
+    std::string bytes = failed == own_rank ? to_bytes(failure_of(error)) : "";
+    broadcast(bytes, failed);
+    if (Failure failure; failed != own_rank) {
+      from_bytes(bytes, failure);
+      error = exception_of(failure);
+    }
+    if (-least[1] == depth)
+      std::rethrow_exception(error);
+  }
 }
 
 void Communicator::on_root(const std::function<void()> &work) const
@@ -128,15 +183,51 @@ void Communicator::on_root(const std::function<void()> &work) const
 
 double Communicator::maximum(double value) const
 {
-  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, communicator);
+  value = team ? team->maximum(value) : value;
+  check();
+  if (n_ranks > 1)
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, communicator);
   return value;
 }
 
-std::vector<unsigned> Communicator::gather_everywhere(unsigned value) const
+double Communicator::sum(double value) const
 {
-  std::vector<unsigned> values(n_ranks);
-  MPI_Allgather(&value, 1, MPI_UNSIGNED, values.data(), 1, MPI_UNSIGNED, communicator);
-  return values;
+  sum(&value, 1);
+  return value;
+}
+
+void Communicator::sum(double *values, std::size_t count) const
+{
+  check();
+  if (n_ranks > 1)
+    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE, MPI_SUM, communicator);
+}
+
+std::vector<std::string> Communicator::gather_bytes(std::string bytes, bool everywhere) const
+{
+  std::vector<std::string> parts;
+  if (n_ranks == 1) {
+    parts.push_back(std::move(bytes));
+    return parts;
+  }
+  if (sum(static_cast<double>(bytes.size())) > INT32_MAX)
+    throw RunError("a message between the ranks is past MPI's limit of 2 GB");
+  const auto size = static_cast<int>(bytes.size());
+  std::vector<int> sizes(n_ranks);
+  MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, communicator);
+  std::vector<int> offsets(n_ranks + 1);
+  std::partial_sum(sizes.begin(), sizes.end(), offsets.begin() + 1);
+  std::string all(everywhere || is_root() ? offsets.back() : 0, '\0');
+  check();
+  if (everywhere)
+    MPI_Allgatherv(bytes.data(), size, MPI_BYTE, all.data(), sizes.data(), offsets.data(), MPI_BYTE,
+                   communicator);
+  else
+    MPI_Gatherv(bytes.data(), size, MPI_BYTE, all.data(), sizes.data(), offsets.data(), MPI_BYTE, 0,
+                communicator);
+  for (unsigned rank = 0; rank < n_ranks && (everywhere || is_root()); ++rank)
+    parts.push_back(all.substr(offsets[rank], sizes[rank]));
+  return parts;
 }
 
 void Communicator::broadcast(std::string &bytes, unsigned from) const
@@ -154,7 +245,8 @@ void Communicator::share_bytes(const std::function<std::string()> &produce,
 {
   std::string bytes;
   on_root([&] { bytes = produce(); });
-  const auto size = static_cast<std::size_t>(maximum(static_cast<double>(bytes.size())));
+  std::uint64_t size = bytes.size();
+  MPI_Bcast(&size, 1, MPI_UINT64_T, 0, communicator);
   together([&] { bytes.resize(size); });
   broadcast(bytes, 0);
   together([&] {

@@ -5,23 +5,39 @@
 #include <mpi.h>
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace MicroMacro::internal {
 
-/// The few MPI operations that ensembles need, on a private duplicate of a communicator.
-/// Where one of them runs out of memory on a rank, it throws on all.
+class Communicator;
+
+/// The ranks that share one mesh.
+using Team = std::shared_ptr<const Communicator>;
+
+/// The MPI operations of ensembles and shared meshes, on a private duplicate of a communicator.
+///
+/// Inside together(), an error on one rank reaches the others in their next operation, so that none
+/// is left waiting.
 class Communicator {
 public:
-  explicit Communicator(MPI_Comm original);
+  /// One rank alone, which needs no MPI.
+  static const Team &alone();
+
+  /// With a @p team, each rank here stands for its whole team, whose ranks all make the same calls.
+  explicit Communicator(MPI_Comm original, Team team = nullptr);
   Communicator(const Communicator &) = delete;
   Communicator &operator=(const Communicator &) = delete;
   ~Communicator();
 
+  /// The ranks that give the same @p colour, in their order.
+  Team split(unsigned colour, Team team = nullptr) const;
+
   unsigned rank() const { return own_rank; }
   unsigned size() const { return n_ranks; }
   bool is_root() const { return own_rank == 0; }
+  MPI_Comm handle() const { return communicator; }
 
   /// Runs @p work on every rank. If it throws on any, all throw the error of the lowest.
   void together(const std::function<void()> &work) const;
@@ -29,8 +45,28 @@ public:
   /// Runs @p work on the root alone. If it throws, all ranks throw.
   void on_root(const std::function<void()> &work) const;
 
+  /// Throws if another rank has. Call it before anything that waits for the others.
+  void check() const;
+
   double maximum(double value) const;
-  std::vector<unsigned> gather_everywhere(unsigned value) const;
+  double minimum(double value) const { return -maximum(-value); }
+  bool any(bool value) const { return maximum(value ? 1 : 0) > 0; }
+  double sum(double value) const;
+  /// In place.
+  void sum(double *values, std::size_t count) const;
+
+  /// The @p item of each rank.
+  template <typename Item>
+  std::vector<Item> gather_everywhere(const Item &item) const
+  {
+    std::vector<Item> items;
+    for (const std::string &bytes : gather_bytes(to_bytes(item), true))
+      from_bytes(bytes, items.emplace_back());
+    return items;
+  }
+
+  /// The @p bytes of each rank, on the root or @p everywhere.
+  std::vector<std::string> gather_bytes(std::string bytes, bool everywhere) const;
 
   /// Gives every rank the root's @p item.
   template <typename Item>
@@ -53,15 +89,21 @@ public:
   unsigned fair_thread_count() const { return n_fair_threads; }
 
 private:
+  Communicator() = default;
+
+  void settle(const std::exception_ptr &own_error) const;
   void broadcast(std::string &bytes, unsigned from) const;
   void share_bytes(const std::function<std::string()> &produce,
                    const std::function<void(const std::string &)> &consume) const;
 
-  MPI_Comm communicator = MPI_COMM_NULL;
+  MPI_Comm communicator = MPI_COMM_SELF;
+  Team team;
   unsigned own_rank = 0;
   unsigned n_ranks = 1;
   unsigned n_neighbours = 1;
   unsigned n_fair_threads = 1;
+  /// How many calls of together() this rank is inside.
+  mutable int depth = 0;
 };
 
 } // namespace MicroMacro::internal

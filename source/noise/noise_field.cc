@@ -1,6 +1,7 @@
 #include "noise/noise_field.h"
 
 #include "base/text.h"
+#include "machine/communicator.h"
 #include "machine/resources.h"
 #include "noise/fourier_transform.h"
 
@@ -19,8 +20,13 @@ NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
   const auto *fourier = dynamic_cast<const FourierNoise *>(settings.model.get());
   if (fourier == nullptr || !sites.points.empty()) {
     tabulate(settings, sites);
-    if (fourier != nullptr)
-      site_variance.assign(site_variance.size(), site_variance[0]);
+    if (fourier != nullptr) {
+      double at_origin = 0;
+      for (const auto &mode :
+           fourier->modes_in_space(std::vector<std::array<double, 3>>(1), sites.sides))
+        at_origin += std::pow(settings.amplitude * mode[0], 2);
+      site_variance.assign(site_variance.size(), at_origin);
+    }
   } else {
     mode_count = fourier->n_modes();
     transform = plan_transform(*fourier, settings.amplitude, sites);
@@ -40,6 +46,9 @@ NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
                            ? settings.model->parameter_at_fault()
                            : "Noise/Amplitude",
                        "the variance of the noise is not finite on the mesh");
+  greatest_variance = *std::max_element(site_variance.begin(), site_variance.end());
+  if (sites.team != nullptr)
+    greatest_variance = sites.team->maximum(greatest_variance);
 }
 
 void NoiseField::tabulate(const NoiseSettings &settings, const NoiseSites &sites)
@@ -61,11 +70,6 @@ void NoiseField::tabulate(const NoiseSettings &settings, const NoiseSites &sites
     }
   }
   modes = StripMatrix(table);
-}
-
-double NoiseField::largest_variance() const
-{
-  return *std::max_element(site_variance.begin(), site_variance.end());
 }
 
 NoiseBuffers NoiseField::make_buffers() const

@@ -24,7 +24,8 @@ public:
 
   /// c at the sites.
   const std::vector<double> &variance() const { return site_variance; }
-  double largest_variance() const;
+  /// Of all ranks.
+  double largest_variance() const { return greatest_variance; }
   bool is_zero() const { return largest_variance() == 0; }
 
   /// The modes by (site, mode). Empty where a transform sums them.
@@ -43,6 +44,7 @@ private:
 
   std::size_t mode_count = 0;
   std::vector<double> site_variance;
+  double greatest_variance = 0;
   /// Either (site, mode), or the transform.
   StripMatrix<double> modes;
   std::optional<FourierPlan> transform;

@@ -5,6 +5,8 @@
 
 namespace MicroMacro::internal {
 
+class Communicator;
+
 /// Where the noise is taken.
 struct NoiseSites {
   /// Ascending.
@@ -20,6 +22,8 @@ struct NoiseSites {
   /// around them.
   std::vector<std::array<double, 3>> points = {};
   std::vector<double> sides = {};
+  /// The ranks that have the other sites, if any do.
+  const Communicator *team = nullptr;
 };
 
 } // namespace MicroMacro::internal

@@ -32,30 +32,39 @@ private:
 /// elimination then gives the modes anywhere.
 class LowRankNoise : public NoiseModel {
 public:
-  LowRankNoise(const NoisePointer &model, const std::vector<Position> &points, double tolerance,
-               std::size_t most_modes)
+  LowRankNoise(const NoisePointer &model, const std::vector<Position> &points,
+               const Numbering &numbering, double tolerance, std::size_t most_modes)
       : model(model), given(dynamic_cast<const GivenByCovariance &>(*model))
   {
     std::vector<double> left(points.size());
     std::transform(points.begin(), points.end(), left.begin(),
                    [&](const Position &at) { return given.covariance_at(at, at); });
-    const double largest = *std::max_element(left.begin(), left.end());
+    const Communicator &team = *numbering.team;
+    const double largest = team.maximum(*std::max_element(left.begin(), left.end()));
     for (Modes modes; true;) {
       const auto [lowest, highest] = std::minmax_element(left.begin(), left.end());
+      const double most_left = team.maximum(*highest);
       if (!(*lowest >= -1e-6 * largest))
         throw InputError(parameter_at_fault(),
                          "the covariance is not positive semi-definite on the mesh");
-      if (*highest <= tolerance * largest || modes.size() == most_modes)
+      if (most_left <= tolerance * largest || modes.size() == most_modes)
         break;
-      const auto pivot = static_cast<std::size_t>(highest - left.begin());
-      const Position &other = points[(pivot + points.size() / 3) % points.size()];
-      if (std::abs(given.covariance_at(points[pivot], other) -
-                   given.covariance_at(other, points[pivot])) > 1e-12 * largest)
-        throw InputError(parameter_at_fault(), "the covariance is not symmetric");
-      pivots.push_back({points[pivot], {}});
-      for (const auto &mode : modes)
-        pivots.back().values.push_back(mode[pivot]);
-      pivots.back().values.push_back(std::sqrt(*highest));
+      // Among equals the first, since rounding must not choose between mirror images.
+      const auto own = std::find_if(numbering.own.begin(), numbering.own.end(), [&](std::size_t i) {
+        return left[i] >= most_left - 1e-11 * largest;
+      });
+      const double number =
+          own == numbering.own.end() ? HUGE_VAL : static_cast<double>(numbering.numbers[*own]);
+      std::vector<double> found(4 + modes.size());
+      if (team.minimum(number) == number) {
+        require_symmetry(points[*own], points[(*own + points.size() / 3) % points.size()], largest);
+        std::copy_n(points[*own].begin(), 3, found.begin());
+        for (std::size_t k = 0; k < modes.size(); ++k)
+          found[3 + k] = modes[k][*own];
+        found.back() = std::sqrt(left[*own]);
+      }
+      team.sum(found.data(), found.size());
+      pivots.push_back({{found[0], found[1], found[2]}, {found.begin() + 3, found.end()}});
       add_next_mode(points, modes);
       for (std::size_t i = 0; i < points.size(); ++i)
         left[i] -= modes.back()[i] * modes.back()[i];
@@ -84,6 +93,12 @@ private:
     /// Of the modes up to its own.
     std::vector<double> values;
   };
+
+  void require_symmetry(const Position &a, const Position &b, double largest) const
+  {
+    if (std::abs(given.covariance_at(a, b) - given.covariance_at(b, a)) > 1e-12 * largest)
+      throw InputError(parameter_at_fault(), "the covariance is not symmetric");
+  }
 
   void add_next_mode(const std::vector<Position> &points, Modes &modes) const
   {
@@ -132,11 +147,11 @@ NoisePointer with_one_mode(const NoisePointer &model)
 }
 
 NoisePointer with_fixed_modes(const NoisePointer &model, const std::vector<Position> &points,
-                              double tolerance, std::size_t most_modes)
+                              const Numbering &numbering, double tolerance, std::size_t most_modes)
 {
   if (dynamic_cast<const GivenByCovariance *>(model.get()) == nullptr)
     return model;
-  return std::make_shared<LowRankNoise>(model, points, tolerance, most_modes);
+  return std::make_shared<LowRankNoise>(model, points, numbering, tolerance, most_modes);
 }
 
 NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span)
@@ -144,7 +159,7 @@ NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span)
   std::vector<Position> points(1024);
   for (std::size_t i = 0; i < points.size(); ++i)
     points[i] = {span.low + span.width() * (i + 0.5) / points.size()};
-  return with_fixed_modes(model, points, 1e-5, 256);
+  return with_fixed_modes(model, points, Numbering::of_whole(points.size()), 1e-5, 256);
 }
 
 } // namespace MicroMacro::internal

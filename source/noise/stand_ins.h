@@ -3,6 +3,7 @@
 // Noise for the other meshes that a run compares itself with.
 
 #include "input/range.h"
+#include "machine/numbering.h"
 
 #include <micromacro/noise/noise_model.h>
 
@@ -28,9 +29,9 @@ bool has_even_variance(const NoisePointer &model);
 NoisePointer with_one_mode(const NoisePointer &model);
 
 /// @p model, or one within @p tolerance of its variance at @p points, with the same modes on every
-/// mesh. Throws an InputError if it is no covariance.
+/// mesh and however the points are spread. Throws an InputError if it is no covariance.
 NoisePointer with_fixed_modes(const NoisePointer &model, const std::vector<Position> &points,
-                              double tolerance, std::size_t most_modes);
+                              const Numbering &numbering, double tolerance, std::size_t most_modes);
 
 /// The same in one dimension, to 1e-5.
 NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span);

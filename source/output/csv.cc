@@ -30,16 +30,22 @@ std::string place_cells(const Results &results, double time, const Position &pos
 
 /// A row for each time and node: @p prefix, its place, and values(output, node).
 template <typename Values>
-std::string node_rows(const Results &results, const std::string &prefix, Values values)
+void write_node_rows(const Results &results, FileSink &file, const std::string &prefix,
+                     Values values)
 {
-  std::string text;
   const auto nodes = results.discretization->nodes();
+  const Numbering *spread = results.discretization->numbering("node");
+  const Numbering whole = Numbering::of_whole(spread == nullptr ? nodes.size() : 0);
   for (std::size_t k = 0; k < results.statistics().size(); ++k)
-    for (std::size_t i = 0; i < nodes.size(); ++i)
-      append(text.append(prefix).append(
-                 place_cells(results, results.statistics()[k].mean.time, nodes[i])),
-             values(k, i));
-  return text;
+    (spread != nullptr ? *spread : whole)
+        .collect(
+            200,
+            [&](std::size_t i, std::string &text) {
+              append(text.append(prefix).append(
+                         place_cells(results, results.statistics()[k].mean.time, nodes[i])),
+                     values(k, i));
+            },
+            [&](std::string_view text) { file.append(text); });
 }
 
 std::vector<double> values_of(const Reading &reading)
@@ -67,14 +73,13 @@ std::vector<double> with_quantiles(std::vector<double> row, const Results &resul
 
 } // namespace
 
-std::string statistics_csv(const Results &results)
+void write_statistics(const Results &results, FileSink &file)
 {
-  return place_columns(results) + statistics_columns + '\n' +
-         node_rows(results, "", [&](std::size_t k, std::size_t i) {
-           const Statistics &at = results.statistics()[k];
-           return values_of(
-               {at.mean.density[i], at.variance[i], at.standard_error[i], at.exact_mean[i]});
-         });
+  file.append(place_columns(results) + statistics_columns + '\n');
+  write_node_rows(results, file, "", [&](std::size_t k, std::size_t i) {
+    const Statistics &at = results.statistics()[k];
+    return values_of({at.mean.density[i], at.variance[i], at.standard_error[i], at.exact_mean[i]});
+  });
 }
 
 std::string history_csv(const Results &results)
@@ -85,17 +90,16 @@ std::string history_csv(const Results &results)
   return text;
 }
 
-std::string paths_csv(const Results &results)
+void write_paths(const Results &results, FileSink &file)
 {
-  std::string text = "realization," + place_columns(results) + ",density\n";
+  file.append("realization," + place_columns(results) + ",density\n");
   const std::size_t n_nodes = results.discretization->layout().n_nodes;
   const auto &paths = results.outcome.paths;
   for (std::size_t realization = 0; realization < paths.size(); ++realization)
-    text +=
-        node_rows(results, std::to_string(realization) + ",", [&](std::size_t k, std::size_t i) {
-          return std::vector{paths[realization].at(k * n_nodes + i)};
-        });
-  return text;
+    write_node_rows(results, file, std::to_string(realization) + ",",
+                    [&](std::size_t k, std::size_t i) {
+                      return std::vector{paths[realization].at(k * n_nodes + i)};
+                    });
 }
 
 std::string boundary_csv(const Results &results)
@@ -113,24 +117,25 @@ std::string boundary_csv(const Results &results)
   return text;
 }
 
-std::string sensitivities_csv(const Results &results)
+void write_sensitivities(const Results &results, FileSink &file)
 {
   std::string text = place_columns(results);
   for (const auto &sensitivity : results.sensitivities)
     text += "," + sensitivity.name;
-  return text + '\n' + node_rows(results, "", [&](std::size_t k, std::size_t i) {
-           std::vector<double> row;
-           for (const auto &sensitivity : results.sensitivities)
-             row.push_back(sensitivity.derivatives[k][i]);
-           return row;
-         });
+  file.append(text + '\n');
+  write_node_rows(results, file, "", [&](std::size_t k, std::size_t i) {
+    std::vector<double> row;
+    for (const auto &sensitivity : results.sensitivities)
+      row.push_back(sensitivity.derivatives[k][i]);
+    return row;
+  });
 }
 
-std::string quantiles_csv(const Results &results)
+void write_quantiles(const Results &results, FileSink &file)
 {
-  return place_columns(results) + quantile_columns(results) +
-         node_rows(results, "",
-                   [&](std::size_t k, std::size_t i) { return with_quantiles({}, results, k, i); });
+  file.append(place_columns(results) + quantile_columns(results));
+  write_node_rows(results, file, "",
+                  [&](std::size_t k, std::size_t i) { return with_quantiles({}, results, k, i); });
 }
 
 std::string probes_csv(const Results &results)

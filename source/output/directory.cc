@@ -21,33 +21,6 @@ const std::string list_name = ".micromacro-files";
 const std::string temporary_prefix = ".micromacro-part-";
 const std::string lock_name = temporary_prefix + "lock";
 
-RunError write_error(const std::string &path, int code)
-{
-  return RunError{"cannot write '" + path + "': " + std::strerror(code)};
-}
-
-/// Gives errno, or 0.
-int write_and_sync(const fs::path &path, std::string_view bytes)
-{
-  const int file = open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
-  if (file < 0)
-    return errno;
-  int code = 0;
-  while (!bytes.empty() && code == 0) {
-    const ssize_t count = write(file, bytes.data(), bytes.size());
-    if (count >= 0)
-      bytes.remove_prefix(static_cast<std::size_t>(count));
-    else if (errno != EINTR)
-      code = errno;
-  }
-  // Some file systems report a full disk only here.
-  if (code == 0 && fsync(file) != 0 && errno != EINVAL)
-    code = errno;
-  if (close(file) != 0 && code == 0)
-    code = errno;
-  return code;
-}
-
 } // namespace
 
 OutputDirectory::OutputDirectory(const std::string &path) : directory(path)
@@ -69,7 +42,7 @@ OutputDirectory::OutputDirectory(const std::string &path) : directory(path)
     throw refusal("is in use by another run; wait for it, or choose another directory");
   if (code == ENOSPC || code == EDQUOT) {
     close(descriptor);
-    throw write_error(path, code);
+    fail_to_write(path, code);
   }
   if (code != 0)
     throw refusal(std::string("cannot be written: ") + std::strerror(code));
@@ -104,18 +77,18 @@ void OutputDirectory::require_free(const std::vector<std::string> &names) const
   }
 }
 
-void OutputDirectory::replace(const std::string &name, const std::string &bytes)
+void OutputDirectory::replace(const std::string &name, const Writer &write)
 {
-  write_temporary(name, bytes);
+  write_temporary(name, write);
   if (std::set<std::string> names = own_files; names.insert(name).second)
     record_own_files(names);
   rename_temporary(name);
   fsync(descriptor);
 }
 
-void OutputDirectory::stage(const std::string &name, const std::string &bytes)
+void OutputDirectory::stage(const std::string &name, const Writer &write)
 {
-  write_temporary(name, bytes);
+  write_temporary(name, write);
   staged.push_back(name);
 }
 
@@ -133,7 +106,7 @@ void OutputDirectory::publish()
 
   for (const auto &name : old_files)
     if (unlink(path_of(name).c_str()) != 0 && errno != ENOENT && errno != EISDIR)
-      throw write_error(path_of(name), errno);
+      fail_to_write(path_of(name), errno);
   for (const auto &name : staged)
     rename_temporary(name);
   record_own_files(new_files);
@@ -141,23 +114,26 @@ void OutputDirectory::publish()
   staged.clear();
 }
 
-void OutputDirectory::write_temporary(const std::string &name, const std::string &bytes) const
+void OutputDirectory::write_temporary(const std::string &name, const Writer &write) const
 {
-  if (const int code = write_and_sync(directory / (temporary_prefix + name), bytes); code != 0)
-    throw write_error(path_of(name), code);
+  FileSink file(path_of(temporary_prefix + name), path_of(name));
+  write(file);
+  file.finish();
 }
 
 void OutputDirectory::rename_temporary(const std::string &name) const
 {
   if (rename(path_of(temporary_prefix + name).c_str(), path_of(name).c_str()) != 0)
-    throw write_error(path_of(name), errno);
+    fail_to_write(path_of(name), errno);
 }
 
 void OutputDirectory::record_own_files(const std::set<std::string> &names)
 {
   if (names == own_files && fs::exists(directory / list_name))
     return;
-  write_temporary(list_name, join({names.begin(), names.end()}, "\n") + "\n");
+  write_temporary(list_name, [&](FileSink &file) {
+    file.append(join({names.begin(), names.end()}, "\n") + "\n");
+  });
   rename_temporary(list_name);
   own_files = names;
 }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include "machine/file_sink.h"
 #include "output/file_lock.h"
 
 #include <filesystem>
+#include <functional>
 #include <set>
 #include <string>
 #include <vector>
@@ -15,6 +17,8 @@ namespace MicroMacro::internal {
 /// and no other file is replaced or deleted.
 class OutputDirectory {
 public:
+  using Writer = std::function<void(FileSink &)>;
+
   /// Creates the directory. Throws an InputError if it cannot be written or is in use.
   explicit OutputDirectory(const std::string &path);
   OutputDirectory(const OutputDirectory &) = delete;
@@ -30,17 +34,17 @@ public:
   void adopt(const std::string &name) { own_files.insert(name); }
 
   /// Writes one file whole, and leaves the others.
-  void replace(const std::string &name, const std::string &bytes);
+  void replace(const std::string &name, const Writer &write);
 
   /// Writes a file under its temporary name. If that fails, nothing visible has changed.
-  void stage(const std::string &name, const std::string &bytes);
+  void stage(const std::string &name, const Writer &write);
 
   /// Deletes the earlier run's files and renames the staged ones. The file that was staged last
   /// goes first and comes last, so the directory is complete whenever it is there.
   void publish();
 
 private:
-  void write_temporary(const std::string &name, const std::string &bytes) const;
+  void write_temporary(const std::string &name, const Writer &write) const;
   void rename_temporary(const std::string &name) const;
   void record_own_files(const std::set<std::string> &names);
   void remove_temporaries() const;

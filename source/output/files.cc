@@ -28,6 +28,12 @@ std::vector<double> read_levels(const ParameterSection &section, Method method)
   return levels;
 }
 
+ResultFile small_file(const char *name, std::string (*contents)(const Results &))
+{
+  return {name,
+          [contents](const Results &results, FileSink &file) { file.append(contents(results)); }};
+}
+
 } // namespace
 
 void declare_output(const ParameterSection &root)
@@ -132,28 +138,30 @@ std::vector<ResultFile> result_files(const OutputSettings &settings,
                                      const Discretization &discretization)
 {
   const Problem &problem = discretization.problem();
-  std::vector<ResultFile> files = {
-      {"statistics.csv", statistics_csv}, {"history.csv", history_csv}, {"results.h5", results_h5}};
+  std::vector<ResultFile> files = {{"statistics.csv", write_statistics},
+                                   small_file("history.csv", history_csv),
+                                   {"results.h5", write_h5}};
   if (settings.paths > 0)
-    files.push_back({"paths.csv", paths_csv});
+    files.push_back({"paths.csv", write_paths});
   if (!discretization.wall_currents({}).empty())
-    files.push_back({"boundary.csv", boundary_csv});
+    files.push_back(small_file("boundary.csv", boundary_csv));
   if (!settings.sensitivities.empty())
-    files.push_back({"sensitivities.csv", sensitivities_csv});
+    files.push_back({"sensitivities.csv", write_sensitivities});
   if (!settings.quantiles.empty())
-    files.push_back({"quantiles.csv", quantiles_csv});
+    files.push_back({"quantiles.csv", write_quantiles});
   if (!problem.detectors.probes.empty())
-    files.push_back({"probes.csv", probes_csv});
+    files.push_back(small_file("probes.csv", probes_csv));
   if (!problem.detectors.integrals.empty())
-    files.push_back({"integrals.csv", integrals_csv});
+    files.push_back(small_file("integrals.csv", integrals_csv));
   for (std::size_t k = 0,
                    n = problem.time.steady ? 1 : ordered_times(problem.time.output_times).size();
        k < n; ++k)
-    files.push_back(
-        {vtu_name(k), [k](const Results &results) { return solution_vtu(results, k); }});
-  files.push_back({"solution.pvd", solution_pvd});
-  files.push_back({"parameters.prm", [](const Results &results) { return results.parameters; }});
-  files.push_back({"run.json", run_json});
+    files.push_back({vtu_name(k),
+                     [k](const Results &results, FileSink &file) { write_vtu(results, k, file); }});
+  files.push_back(small_file("solution.pvd", solution_pvd));
+  files.push_back(
+      small_file("parameters.prm", [](const Results &results) { return results.parameters; }));
+  files.push_back(small_file("run.json", run_json));
   return files;
 }
 

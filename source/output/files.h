@@ -27,7 +27,7 @@ void check_detectors(const Detectors &detectors);
 
 struct ResultFile {
   std::string name;
-  std::function<std::string(const Results &)> contents;
+  std::function<void(const Results &, FileSink &)> write;
 };
 
 /// The files that a run will write, with run.json last.

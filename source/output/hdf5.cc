@@ -7,8 +7,7 @@
 #include <hdf5.h>
 #include <hdf5_hl.h>
 
-// deal.II's HDF5::File checks for failure only in debug builds, so this uses the C library. The
-// file is built in memory, and goes to the disk the same careful way as the others.
+// deal.II's HDF5::File checks for failure only in debug builds, so this uses the C library.
 
 #include <iomanip>
 
@@ -19,7 +18,7 @@ template <typename Status>
 Status checked(Status status)
 {
   if (status < 0)
-    throw RunError("the HDF5 library could not build results.h5");
+    throw RunError("the HDF5 library could not write results.h5");
   return status;
 }
 
@@ -41,19 +40,38 @@ bool is_coordinate(const Dataset &dataset)
   return dataset.axes.size() == 1 && dataset.axes[0].first == dataset.name;
 }
 
-class MemoryFile {
+class H5File {
 public:
-  MemoryFile() : file(create()) {}
+  explicit H5File(const std::string &path) : file(create(path)) {}
 
-  /// Coordinates first, since the other datasets are tied to them.
-  void write(const std::vector<Dataset> &datasets) const
+  /// Makes all datasets, and writes the texts. Coordinates come first, since the others are tied to
+  /// them.
+  void lay_out(const std::vector<Dataset> &datasets) const
   {
     for (const bool coordinates : {true, false})
       for (const Dataset &dataset : datasets)
         if (is_coordinate(dataset) == coordinates) {
-          write_values(dataset);
+          make(dataset);
           label(dataset, coordinates_of(dataset, datasets));
         }
+  }
+
+  void write_block(const std::string &name, const WholeDataset::Block &block,
+                   std::string_view values) const
+  {
+    const Handle set(H5Dopen2(file, name.c_str(), H5P_DEFAULT));
+    std::vector<hsize_t> starts;
+    std::vector<hsize_t> lengths;
+    for (const auto &[start, length] : block) {
+      starts.push_back(start);
+      lengths.push_back(length);
+    }
+    const Handle space(H5Dget_space(set));
+    if (!block.empty())
+      checked(H5Sselect_hyperslab(space, H5S_SELECT_SET, starts.data(), nullptr, lengths.data(),
+                                  nullptr));
+    checked(H5Dwrite(set, H5T_NATIVE_DOUBLE, Handle(space_of(lengths)), space, H5P_DEFAULT,
+                     values.data()));
   }
 
   void write_version() const
@@ -62,13 +80,7 @@ public:
     write_text(file, "version", MICROMACRO_VERSION);
   }
 
-  std::string bytes() const
-  {
-    checked(H5Fflush(file, H5F_SCOPE_GLOBAL));
-    std::string image(static_cast<std::size_t>(checked(H5Fget_file_image(file, nullptr, 0))), '\0');
-    checked(H5Fget_file_image(file, image.data(), image.size()));
-    return image;
-  }
+  void flush() const { checked(H5Fflush(file, H5F_SCOPE_GLOBAL)); }
 
 private:
   /// Names the axes as netCDF-4 does.
@@ -101,21 +113,21 @@ private:
                  .c_str()));
   }
 
-  void write_values(const Dataset &dataset) const
+  static hid_t space_of(const std::vector<hsize_t> &shape)
+  {
+    return shape.empty() ? H5Screate(H5S_SCALAR)
+                         : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr);
+  }
+
+  void make(const Dataset &dataset) const
   {
     std::vector<hsize_t> shape;
     for (const auto &axis : dataset.axes)
       shape.push_back(axis.second);
-    const Handle space(
-        shape.empty() ? H5Screate(H5S_SCALAR)
-                      : H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+    const Handle space(space_of(shape));
     if (dataset.texts.empty())
-      return dataset.is_integer
-                 ? write_dataset(
-                       dataset.name, H5T_NATIVE_INT64, space,
-                       std::vector<std::int64_t>(dataset.values.begin(), dataset.values.end())
-                           .data())
-                 : write_dataset(dataset.name, H5T_NATIVE_DOUBLE, space, dataset.values.data());
+      return write_dataset(dataset.name, dataset.is_integer ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE,
+                           space, nullptr);
     if (shape.empty())
       return write_dataset(dataset.name, Handle(string_type(dataset.texts[0].size() + 1)), space,
                            dataset.texts[0].c_str());
@@ -125,12 +137,15 @@ private:
     write_dataset(dataset.name, Handle(string_type(H5T_VARIABLE)), space, texts.data());
   }
 
-  static hid_t create()
+  static hid_t create(const std::string &path)
   {
     checked(H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr));
     const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    checked(H5Pset_fapl_core(access, 1U << 18U, false));
-    return H5Fcreate(".micromacro-in-memory", H5F_ACC_TRUNC, H5P_DEFAULT, access);
+#if H5_VERSION_GE(1, 10, 7)
+    // The directory is locked already, and not every file system has locks.
+    checked(H5Pset_file_locking(access, false, true));
+#endif
+    return H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access);
   }
 
   static hid_t string_type(std::size_t size)
@@ -146,7 +161,8 @@ private:
     const Handle links(H5Pcreate(H5P_LINK_CREATE));
     checked(H5Pset_create_intermediate_group(links, 1));
     const Handle set(H5Dcreate2(file, name.c_str(), type, space, links, H5P_DEFAULT, H5P_DEFAULT));
-    checked(H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
+    if (data != nullptr)
+      checked(H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data));
   }
 
   static void write_text(hid_t owner, const char *name, const std::string &text)
@@ -166,12 +182,33 @@ private:
 
 } // namespace
 
-std::string results_h5(const Results &results)
+void write_h5(const Results &results, FileSink &sink)
 {
-  const MemoryFile file;
-  file.write_version();
-  file.write(datasets_of(results));
-  return file.bytes();
+  const auto parts = datasets_of(results);
+  std::vector<Dataset> outlines;
+  // HDF5 does not recover from a full disk, so the room is tried first.
+  std::uint64_t size = 0;
+  for (const Dataset &part : parts) {
+    std::uint64_t count = 1;
+    for (const auto &axis :
+         outlines.emplace_back(WholeDataset(part, *results.discretization).outline).axes)
+      count *= axis.second;
+    size += 2048 + sizeof(double) * count + 40 * part.texts.size() + join(part.texts, "").size();
+  }
+  std::optional<H5File> file;
+  if (sink.is_open()) {
+    file.emplace(sink.hand_over(size)).write_version();
+    file->lay_out(outlines);
+  }
+  for (const Dataset &part : parts)
+    if (!part.values.empty())
+      WholeDataset(part, *results.discretization)
+          .stream([&](const auto &block, std::string_view values) {
+            if (file)
+              file->write_block(part.name, block, values);
+          });
+  if (file)
+    file->flush();
 }
 
 } // namespace MicroMacro::internal

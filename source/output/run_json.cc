@@ -77,6 +77,7 @@ std::string run_json(const Results &results)
       {"gamma", number(medium.gap)},
       {"noise_modes", std::to_string(discretization.noise().n_modes())},
       {"ranks", std::to_string(facts.ranks)},
+      {"ranks_per_path", std::to_string(facts.ranks_per_path)},
       {"threads", std::to_string(facts.threads)},
       {"instruction_set", text(name_of(active_instruction_set()))},
       {"warnings", "[" + join(warnings, ", ") + "]"}};

@@ -10,13 +10,16 @@ std::string vtu_name(std::size_t output)
   return concat("solution-", std::setw(4), std::setfill('0'), output, ".vtu");
 }
 
-std::string solution_vtu(const Results &results, std::size_t output)
+void write_vtu(const Results &results, std::size_t output, FileSink &file)
 {
   const Statistics &statistics = results.statistics()[output];
   auto deviation = statistics.variance;
   for (double &value : deviation)
     value = std::sqrt(value);
-  return results.discretization->vtu(statistics.mean, deviation);
+  const std::string piece = results.discretization->vtu(statistics.mean, deviation);
+  file.append(piece);
+  results.discretization->team().collect([&] { return std::string(piece); },
+                                         [&](std::string_view other) { file.append(other); });
 }
 
 /// deal.II's writer would round the times to 12 digits, and add the date.

@@ -53,8 +53,9 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
     const Plan &plan = run.simulation().plan();
     if (!plan.report.shortfall.empty())
       console.warn(plan.report.shortfall);
+    const std::string report = check_report(run.simulation().discretization(), plan, bytes);
     if (communicator.is_root())
-      std::cout << check_report(run.simulation().discretization(), plan, bytes);
+      std::cout << report;
     return;
   }
   const Results results = run.run(command.resume, listener);

@@ -53,12 +53,16 @@ std::string choice_line(const Discretization &discretization)
 std::string check_report(const Discretization &discretization, const Plan &plan,
                          double memory_bytes)
 {
-  return concat("scheme: ", name_of(discretization.problem().time.scheme),
-                "\nunknowns: ", discretization.layout().size(),
+  const Communicator &team = discretization.team();
+  const Layout &layout = discretization.layout();
+  const auto unknowns = static_cast<std::uint64_t>(
+      team.sum(layout.size() - layout.n_nodes + discretization.n_own_nodes()));
+  return concat("scheme: ", name_of(discretization.problem().time.scheme), "\nunknowns: ", unknowns,
                 "\nstep: ", exact_text(longest_step(plan.schedule)),
                 "\nsteps: ", total_steps(plan.schedule), "\n", estimate_line(plan.error_estimate),
                 plan.resolution.empty() ? "" : choice_line(discretization),
-                errors_line(plan.report.errors), "memory: ", memory_text(memory_bytes), "\n");
+                errors_line(plan.report.errors), "memory: ", memory_text(memory_bytes), "\n",
+                team.size() > 1 ? concat("ranks per path: ", team.size(), "\n") : "");
 }
 
 std::string summary(const Results &results, const std::string &directory)
@@ -66,8 +70,8 @@ std::string summary(const Results &results, const std::string &directory)
   const TimeSettings &time = results.discretization->problem().time;
   const RunFacts &facts = results.facts;
   const Statistics &last = results.statistics().back();
-  const double largest_error =
-      *std::max_element(last.standard_error.begin(), last.standard_error.end());
+  const double largest_error = results.discretization->team().maximum(
+      *std::max_element(last.standard_error.begin(), last.standard_error.end()));
   const std::string what = facts.method == Method::monte_carlo
                                ? counted(results.outcome.result.realizations, "realization")
                                : "the exact " + name_of(facts.method);
@@ -85,7 +89,8 @@ std::string summary(const Results &results, const std::string &directory)
       "at t = ", last.mean.time, ": mean mass ", last.mean.mass, std::setprecision(2),
       largest_error > 0 ? concat(std::setprecision(2), ", standard error up to ", largest_error)
                         : "",
-      "\n", std::fixed, facts.seconds, " s on ", counted(facts.ranks, "rank"), " with ",
+      "\n", std::fixed, facts.seconds, " s on ", counted(facts.ranks, "rank"),
+      facts.ranks_per_path > 1 ? concat(", ", facts.ranks_per_path, " to a path,") : "", " with ",
       counted(facts.threads, "thread"), " (", name_of(active_instruction_set()), ")\nresults in ",
       directory);
 }

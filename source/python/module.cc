@@ -64,6 +64,13 @@ private:
   }
 };
 
+std::vector<Dataset> gathered(std::vector<Dataset> parts, const Discretization &discretization)
+{
+  for (Dataset &part : parts)
+    part = WholeDataset(part, discretization).gathered();
+  return parts;
+}
+
 /// For each, its name, axes, values, description and coordinates.
 py::list as_arrays(const std::vector<Dataset> &datasets)
 {
@@ -107,8 +114,10 @@ py::tuple run(const py::object &given, bool writes, bool resume, std::optional<u
     if (!writes)
       file_run.request().output.directory.clear();
     if (!input.functions.empty())
-      file_run.request().identity.push_back(
-          {"the Python functions", sampled_identity(file_run.simulation().discretization())});
+      file_run.simulation().teams().together([&] {
+        file_run.request().identity.push_back(
+            {"the Python functions", sampled_identity(file_run.simulation().discretization())});
+      });
 
     Listener listener{interrupt};
     listener.warn = [&](const std::string &message) { call_back([&] { warn(message); }); };
@@ -118,7 +127,8 @@ py::tuple run(const py::object &given, bool writes, bool resume, std::optional<u
           call_back([&] { progress(shown = fraction); });
       };
     const Results results = file_run.run(resume, listener);
-    datasets = datasets_of(results);
+    results.discretization->team().together(
+        [&] { datasets = gathered(datasets_of(results), *results.discretization); });
     shortfall = results.facts.shortfall;
   });
   return py::make_tuple(as_arrays(datasets), shortfall);
@@ -177,7 +187,8 @@ public:
   {
     std::vector<Dataset> datasets;
     with_session([&](const HostSession &session) {
-      datasets = datasets_of(session.discretization(), session.fields());
+      datasets = gathered(datasets_of(session.discretization(), session.fields()),
+                          session.discretization());
     });
     return as_arrays(datasets);
   }

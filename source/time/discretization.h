@@ -1,7 +1,9 @@
 #pragma once
 
+#include "machine/numbering.h"
 #include "noise/noise_field.h"
 #include "time/observation.h"
+#include "time/state.h"
 #include "time/stepper.h"
 #include "time/timed_data.h"
 
@@ -12,12 +14,30 @@ namespace MicroMacro::internal {
 
 /// A problem that is discrete in space and velocity. The steps, the ensembles and the error
 /// estimates know no more of it than this.
+///
+/// If its mesh is shared, this is one rank's part of it, and all ranks of the team make each call.
 class Discretization {
 public:
   virtual ~Discretization() = default;
 
   virtual const Problem &problem() const = 0;
   virtual const NoiseField &noise() const = 0;
+
+  // The partition.
+  virtual const Communicator &team() const { return *Communicator::alone(); }
+  /// The first nodes. The others are copies.
+  virtual std::size_t n_own_nodes() const { return layout().n_nodes; }
+  /// Of an axis of the datasets that can be spread over ranks, or null.
+  virtual const Numbering *numbering(const std::string & /*axis*/) const { return nullptr; }
+  /// g in one `cell` of such a numbering, in an order that a checkpoint can keep.
+  virtual std::vector<double> cell_values(const double * /*g*/, std::size_t /*cell*/) const
+  {
+    return {};
+  }
+  virtual void set_cell_values(double * /*g*/, std::size_t /*cell*/,
+                               const std::vector<double> & /*values*/) const
+  {
+  }
 
   // The state. Its first entries are ρ at the nodes.
   virtual const Layout &layout() const = 0;
@@ -49,8 +69,10 @@ public:
   virtual void look_ahead(const Span &window, bool is_thorough) = 0;
 
   // What is observed.
-  /// What an ensemble averages of a state. Its first entries are ρ at the nodes.
-  virtual std::vector<double> observed(std::vector<double> state) const { return state; }
+  /// What an ensemble averages of a state: ρ and any other fields at the nodes, and then values
+  /// that all ranks share.
+  virtual std::vector<double> observed(State<double> &state) const { return state.values(); }
+  virtual std::size_t n_observed_fields() const { return 1; }
   virtual std::size_t observed_size() const { return layout().size(); }
   virtual Fields fields(double time, const std::vector<double> &observed) const = 0;
   /// The probes, and then the integrals.
@@ -77,20 +99,35 @@ public:
   virtual std::vector<double> fingerprint() const = 0;
   /// The first of them lies along the nodes.
   virtual std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const = 0;
+  /// This rank's part of the text.
   virtual std::string vtu(const Fields &mean, const std::vector<double> &deviation) const = 0;
 
   /// Data and noise that do not suit the mesh.
   virtual std::vector<std::string> warnings() const = 0;
 };
 
-/// Fills in the probes and the integrals of @p fields, from ρ at the start of @p state.
-inline void fill_in_detectors(const Discretization &discretization,
-                              const std::vector<double> &state, Fields &fields)
+/// The probes and then the integrals, from a function that gives what is @p observed.
+template <typename Observed>
+std::vector<double> read_detectors(const Discretization &discretization, const Observed &observed)
 {
+  std::vector<double> values;
   for (const NodeWeights &detector : discretization.detectors())
+    values.push_back(detector.of(observed) + (detector.correction && discretization.team().is_root()
+                                                  ? observed(*detector.correction)
+                                                  : 0));
+  discretization.team().sum(values.data(), values.size());
+  return values;
+}
+
+/// Fills in the probes and the integrals of @p fields.
+inline void fill_in_detectors(const Discretization &discretization,
+                              const std::vector<double> &observed, Fields &fields)
+{
+  for (const double value :
+       read_detectors(discretization, [&](std::size_t k) { return observed[k]; }))
     (fields.probes.size() < discretization.problem().detectors.probes.size() ? fields.probes
                                                                              : fields.integrals)
-        .push_back(detector.read([&](std::size_t k) { return state[k]; }));
+        .push_back(value);
 }
 
 } // namespace MicroMacro::internal

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -29,13 +30,6 @@ struct NodeWeights {
     return of([&](std::size_t node) { return density[node]; });
   }
 
-  /// From all that is observed, which begins with ρ.
-  template <typename Observed>
-  double read(const Observed &observed) const
-  {
-    return of(observed) + (correction ? observed(*correction) : 0);
-  }
-
   std::vector<std::pair<std::size_t, double>> terms;
   /// The place, among what is observed, of a part that ρ at the nodes does not have.
   std::optional<std::size_t> correction = std::nullopt;
@@ -50,7 +44,8 @@ struct SharedPoint {
   NodeWeights second;
 };
 
-/// A labelled array of results.h5, by rows.
+/// A labelled array of results.h5, by rows. Along an axis with a Numbering it has this rank's
+/// entries.
 struct Dataset {
   std::string name;
   std::string description;
@@ -73,12 +68,17 @@ struct MediumFacts {
   double most_iterations = NAN;
 };
 
-/// A sum of sizes in which the order of the values counts.
+/// A term of a sum of sizes in which the order of the values counts.
+inline double weighted_size(std::uint64_t place, double value)
+{
+  return static_cast<double>(100 + place % 97) * (value < 0 ? -value / 3 : value);
+}
+
 inline double weighted_sum(const std::vector<double> &values)
 {
   double sum = 0;
   for (std::size_t k = 0; k < values.size(); ++k)
-    sum += static_cast<double>(100 + k % 97) * (values[k] < 0 ? -values[k] / 3 : values[k]);
+    sum += weighted_size(k, values[k]);
   return sum;
 }
 

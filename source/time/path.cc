@@ -15,9 +15,10 @@ RunError not_finite_error(const std::string &subject, double time)
 
 template <typename Scalar>
 Path<Scalar>::Path(const Layout &layout, const std::vector<Scalar> &start, std::string subject)
-    : state(layout), n_nodes(layout.n_nodes), subject(std::move(subject))
+    : state(layout), subject(std::move(subject)), n_nodes(layout.n_nodes)
 {
-  state.assign(start);
+  if (!start.empty())
+    state.assign(start);
 }
 
 template <typename Scalar>
@@ -85,7 +86,7 @@ std::vector<Fields> mean_fields(const Discretization &discretization, const Sche
                     name_of_mean(discretization.noise()));
   std::vector<Fields> means;
   const auto record = [&](double time) {
-    means.push_back(discretization.fields(time, discretization.observed(path.state.values())));
+    means.push_back(discretization.fields(time, discretization.observed(path.state)));
   };
   record(0);
   follow_mean(path, StepperCache<double>(discretization), schedule, interrupt, record);

@@ -17,7 +17,7 @@ RunError not_finite_error(const std::string &subject, double time);
 template <typename Scalar>
 class Path {
 public:
-  /// Errors speak of @p subject.
+  /// From zero if @p start is empty.
   Path(const Layout &layout, const std::vector<Scalar> &start, std::string subject);
 
   /// Throws a RunError if ρ stops being finite.
@@ -33,10 +33,11 @@ public:
   void advance_mean(const Interval<Scalar> &interval, const Interrupt &interrupt);
 
   State<Scalar> state;
+  /// What errors speak of.
+  std::string subject;
 
 private:
   std::size_t n_nodes;
-  std::string subject;
   std::vector<Scalar> work;
 };
 

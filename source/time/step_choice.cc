@@ -15,7 +15,7 @@ constexpr int most_halvings = 20;
 
 /// At each output time. The initial data are no result, and a tall initial pulse would hide later
 /// errors.
-std::vector<double> relative_changes(const std::vector<Fields> &coarse,
+std::vector<double> relative_changes(const Communicator &team, const std::vector<Fields> &coarse,
                                      const std::vector<Fields> &fine)
 {
   std::vector<double> changes(fine.size() - 1);
@@ -28,8 +28,9 @@ std::vector<double> relative_changes(const std::vector<Fields> &coarse,
         changes[k - 1] =
             std::max(changes[k - 1], std::abs(fine[k].density[i] - coarse[k].density[i]));
     }
+  largest = team.maximum(largest);
   for (double &change : changes)
-    change = change == 0 ? 0 : change / largest;
+    change = team.maximum(change == 0 ? 0 : change / largest);
   return changes;
 }
 
@@ -91,7 +92,7 @@ private:
     // Doubling the counts also refines the gaps that are shorter than the step.
     finer = with_more_steps(schedule, 2);
     fine = mean_fields(discretization, finer, interrupt);
-    changes = relative_changes(coarse, fine);
+    changes = relative_changes(discretization.team(), coarse, fine);
     change = *std::max_element(changes.begin(), changes.end());
     return change < time.tolerance;
   }

@@ -15,12 +15,16 @@ namespace MicroMacro {
 ///
 /// The scheme is always Scheme::implicit. Write coefficients with Coefficient::from(), and give the
 /// walls of a mesh that is no box in Boundary::ids.
+///
+/// A mesh may be distributed. All its ranks then make each call, with the same arguments, and
+/// vectors on density_dof_handler() have a rank's locally owned entries, in ascending order.
 template <int dim>
 class DomainSolver {
 public:
   /// @p mesh has quadrilaterals or hexahedra and no hanging nodes, and its cells follow its
-  /// manifolds. It must outlive the solver, and not change. Every rank calls this with the same
-  /// whole mesh.
+  /// manifolds. It must outlive the solver, and not change. The ranks of @p communicator share the
+  /// realizations, and each has the same mesh, or its part of one that is distributed alike. The
+  /// default stands for the ranks of the mesh.
   DomainSolver(const dealii::Triangulation<dim> &mesh, const Settings &settings,
                MPI_Comm communicator = MPI_COMM_SELF);
   /// Takes over another solver.

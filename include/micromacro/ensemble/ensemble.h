@@ -28,6 +28,9 @@ struct EnsembleSettings {
   std::uint64_t seed = 1;
   /// Threads on each rank; 0 for its share of the cores. Results do not depend on it.
   unsigned threads = 1;
+  /// The ranks that share one mesh, or 0 for `auto`. A host's mesh decides this by its
+  /// communicator.
+  unsigned ranks_per_path = 0;
 };
 
 /// The statistics of a probe or an integral, which mean what those of ρ do.
@@ -62,7 +65,7 @@ struct Statistics {
 };
 
 /// A number from one path, given its fields at t = 0 and at each output time. It is called on the
-/// caller's thread, on the rank that ran the path.
+/// caller's thread, on the ranks that ran the path, which must all give the same number.
 using PathFunction = std::function<double(const std::vector<Fields> &)>;
 
 /// A sample mean and its standard error.

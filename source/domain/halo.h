@@ -1,0 +1,29 @@
+#pragma once
+
+#include "machine/routes.h"
+
+namespace MicroMacro::internal {
+
+/// Keeps a field of the nodes the same on all ranks that hold a node. A rank's own nodes come
+/// first, and then its copies of those of others.
+struct Halo {
+  /// Gives the copies their owners' values.
+  void fill(double *field) const;
+  /// Adds the copies to their owners' values, and clears them.
+  void add_to_owners(double *field) const;
+  /// Gives all holders of a node the sum of their values.
+  void sum(double *field) const
+  {
+    add_to_owners(field);
+    fill(field);
+  }
+
+  std::size_t n_own = 0;
+  /// Of each copy.
+  std::vector<unsigned> owners;
+  /// From the copies to their owners, and the own node of each that arrives.
+  Routes routes;
+  std::vector<std::uint32_t> copied;
+};
+
+} // namespace MicroMacro::internal

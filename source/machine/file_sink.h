@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace MicroMacro::internal {
+
+/// A file that is being written. All functions throw a RunError if the disk refuses.
+class FileSink {
+public:
+  /// Takes nothing. It is for the ranks that hand their part to another.
+  FileSink() = default;
+  /// Errors speak of @p shown_path.
+  FileSink(std::string path, std::string shown_path);
+  FileSink(const FileSink &) = delete;
+  FileSink &operator=(const FileSink &) = delete;
+  ~FileSink();
+
+  bool is_open() const { return descriptor >= 0; }
+
+  void append(std::string_view bytes);
+  void overwrite(std::uint64_t offset, std::string_view bytes) const;
+
+  /// Gives the path to a library that writes the file itself, if there is room for @p size bytes.
+  const std::string &hand_over(std::uint64_t size) const;
+
+  /// Returns once all is on the disk.
+  void finish();
+
+private:
+  void require(int code) const;
+
+  std::string path;
+  std::string shown_path;
+  int descriptor = -1;
+  std::uint64_t end = 0;
+};
+
+[[noreturn]] void fail_to_write(const std::string &path, int code);
+
+} // namespace MicroMacro::internal

@@ -221,6 +221,7 @@ foreach(set IN LISTS instruction_sets)
     noise/fourier_lanes.cc
     noise/noise_lanes.cc
     slab/steps/step_lanes.cc
+    domain/stage_lanes.cc
     domain/sweep_lanes.cc
     ensemble/covariance_lanes.cc)
   set_target_properties(micromacro_${set} PROPERTIES POSITION_INDEPENDENT_CODE ON)

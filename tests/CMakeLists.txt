@@ -7,10 +7,11 @@ add_executable(library_tests
   library/machine_test.cc
   library/noise_test.cc
   library/properties_test.cc
+  library/spread_test.cc
   library/stability_test.cc
   library/vectors_test.cc)
 target_link_libraries(library_tests PRIVATE micromacro micromacro_internals GTest::gtest)
-foreach(suite Domain Host Machine Noise Properties Stability Vectors)
+foreach(suite Domain Host Machine Noise Properties Spread Stability Vectors)
   add_test(NAME ${suite} COMMAND library_tests --gtest_filter=${suite}.*)
 endforeach()
 add_test(NAME PortableNoise COMMAND library_tests --gtest_filter=Noise.*)
@@ -18,6 +19,9 @@ set_tests_properties(PortableNoise PROPERTIES ENVIRONMENT MICROMACRO_INSTRUCTION
 add_test(NAME TwoRanks COMMAND
   mpirun --allow-run-as-root --oversubscribe -np 2 $<TARGET_FILE:library_tests>
   --gtest_filter=Host.*:Machine.*:Vectors.*)
+add_test(NAME FourRanks COMMAND
+  mpirun --allow-run-as-root --oversubscribe -np 4 $<TARGET_FILE:library_tests>
+  --gtest_filter=Spread.*)
 
 micromacro_add_plugin(rayleigh ../doc/examples/rayleigh/rayleigh.cc)
 target_link_libraries(rayleigh PRIVATE micromacro_internals)
@@ -29,6 +33,11 @@ endforeach()
 add_executable(load_deal benchmarks/load_deal.cc)
 target_link_libraries(load_deal PRIVATE MicroMacro::dealii micromacro_internals)
 target_link_options(load_deal PRIVATE LINKER:--as-needed)
+
+# Its bare sweep gets the best that the processor has, as the library's does.
+add_executable(sweep_cost EXCLUDE_FROM_ALL benchmarks/sweep_cost.cc)
+target_link_libraries(sweep_cost PRIVATE micromacro micromacro_internals)
+target_compile_options(sweep_cost PRIVATE -O3 -march=native -ffp-contract=fast)
 
 # Other builds compile these. Here they are only made known to clang-tidy.
 file(GLOB built_elsewhere ../doc/examples/*/*.cc fuzz/*.cc package/*/*.cc)

@@ -208,7 +208,7 @@ BySource SlabFamily::variance_errors(const SlabResolution &resolution, double bu
       batches >= 2 ? resolution.schedule
                    : first_steps(resolution.schedule,
                                  std::max(4., batches / 2 * total_steps(resolution.schedule)));
-  const auto n_batches = static_cast<unsigned>(std::clamp(batches, 2., 8.));
+  const auto n_batches = static_cast<unsigned>(std::clamp(batches, 2., budget > 1 ? 8. : 4.));
   const unsigned draws = *std::max_element(factors.begin(), factors.end());
   const Response response = linear_response(slab, schedule, draws, n_batches, interrupt);
   BySource errors = {0, 0, error_of_factor_law(*slab, resolution.schedule)};

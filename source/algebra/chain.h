@@ -75,31 +75,57 @@ struct ChainFactors {
   template <typename Number>
   void solve(Number *x, Number *scratch) const
   {
+    // A long chain outgrows the cache, and the products are too long for the processor to look
+    // past.
+    const bool looks_ahead = sizeof(Number) * shape.size() > 2'000'000;
     for (std::size_t c = 0; c < shape.n_cells; ++c) {
+      if (looks_ahead && c + 2 < shape.n_cells)
+        prefetch_cell(x, c + 2);
       const Cell &cell = cells[factors_of_cell[c]];
       Number *interior = x + shape.interior(c);
       multiply_in_place(cell.interior_inverse, interior, scratch);
       for (std::size_t side = 0; side < 2; ++side)
         subtract_entries(cell.face_rows[side], interior, x + shape.face(c + side));
     }
-    solve_faces(x, scratch);
-    for (std::size_t c = shape.n_cells; c-- > 0;)
+    solve_faces(x, scratch, looks_ahead);
+    for (std::size_t c = shape.n_cells; c-- > 0;) {
+      if (looks_ahead && c >= 2)
+        prefetch_cell(x, c - 2);
       for (std::size_t side = 0; side < 2; ++side)
         cells[factors_of_cell[c]].response[side].subtract_product(x + shape.face(c + side),
                                                                   x + shape.interior(c));
+    }
   }
 
   template <typename Number>
-  void solve_faces(Number *x, Number *scratch) const
+  void prefetch_cell(const Number *x, std::size_t c) const
+  {
+    prefetch(x + shape.interior(c), shape.per_interior);
+    prefetch(x + shape.face(c), shape.per_face);
+  }
+
+  template <typename Number>
+  void solve_faces(Number *x, Number *scratch, bool looks_ahead) const
   {
     const std::size_t last = faces.size() - 1;
     for (std::size_t f = 0; f <= last; ++f) {
+      if (looks_ahead && f + 2 <= last) {
+        prefetch(x + shape.face(f + 2), shape.per_face);
+        for (const auto *next : {&faces[f + 2].from_previous.entries, &faces[f + 2].inverse,
+                                 &faces[f + 2].to_last.entries})
+          next->prefetch();
+      }
       if (f > 0)
         faces[f].from_previous.subtract_product(x + shape.face(f - 1), x + shape.face(f));
       multiply_in_place(faces[f].inverse, x + shape.face(f), scratch);
       faces[f].to_last.subtract_product(x + shape.face(f), x + shape.face(last));
     }
     for (std::size_t f = last; f-- > 0;) {
+      if (looks_ahead && f >= 2) {
+        prefetch(x + shape.face(f - 2), shape.per_face);
+        faces[f - 2].from_last.entries.prefetch();
+        faces[f - 2].from_next.entries.prefetch();
+      }
       faces[f].from_last.subtract_product(x + shape.face(last), x + shape.face(f));
       faces[f].from_next.subtract_product(x + shape.face(f + 1), x + shape.face(f));
     }

@@ -14,6 +14,14 @@ template <typename Number>
 inline constexpr std::size_t accumulators_of<Number, decltype(void(Number::accumulators))> =
     Number::accumulators;
 
+/// Asks for values from memory that will be needed after the present product.
+template <typename Number>
+void prefetch(const Number *values, std::size_t count)
+{
+  for (std::size_t byte = 0; byte < count * sizeof(Number); byte += 64)
+    __builtin_prefetch(reinterpret_cast<const char *>(values) + byte, 0, 2);
+}
+
 /// A matrix laid out for products with batches: in strips of rows, each stored by columns. A
 /// product then reads the entries in order, and keeps the sums of a strip in registers.
 template <typename Scalar>
@@ -37,6 +45,8 @@ public:
   }
 
   std::size_t rows() const { return n_rows; }
+  void prefetch() const { internal::prefetch(entries.data(), entries.size()); }
+
   Matrix<Scalar> unpacked() const
   {
     Matrix<Scalar> matrix(n_rows, n_columns);

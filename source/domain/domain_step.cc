@@ -1,6 +1,7 @@
 #include "domain/domain_step.h"
 
 #include "base/text.h"
+#include "domain/stage_kernels.h"
 #include "domain/stage_operator.h"
 
 #include <algorithm>
@@ -52,7 +53,7 @@ public:
   std::size_t n_kept() const { return table.times.count > 2 ? table.times.count - 2 : 0; }
   std::size_t work_size() const
   {
-    return (1 + n_kept()) * (grid.nodes.size() + medium.micro_size());
+    return n_lanes + (1 + n_kept()) * (grid.nodes.size() + medium.micro_size());
   }
 
   std::vector<LoadValues> loads_at(StartTime start) const
@@ -65,80 +66,80 @@ public:
                double *work)
   {
     const auto stage_loads = loads_at(start);
-    const std::size_t n_nodes = grid.nodes.size();
-    double *g = state.blocks[0];
-    apply_noise(state.rho, g, factor);
-    auto x = stage.unknowns_of(state.rho, g);
-    // The work holds ρ and g of the last stage, and then of those that are kept.
-    StageData data{{}, {}, work + n_nodes, {}};
-    std::vector<double> averages;
+    // The work holds g of the last stage and of those that are kept, aligned, and then their ρ.
+    work += (n_lanes - reinterpret_cast<std::uintptr_t>(work) / sizeof(double) % n_lanes) % n_lanes;
+    double *rho = work + (1 + n_kept()) * medium.micro_size();
+    const bool has_noise =
+        std::any_of(factor, factor + grid.nodes.size(), [](double value) { return value != 1; });
+    std::transform(factor, factor + grid.nodes.size(), state.rho, state.rho, std::multiplies<>());
+    StagePass pass{grid.per_cell,
+                   medium.plan.n_packs(),
+                   grid.node_of_point.data(),
+                   medium.plan.weights.data(),
+                   state.blocks[0],
+                   reinterpret_cast<Lanes *>(work),
+                   medium.micro_size() / n_lanes,
+                   has_noise ? factor : nullptr};
+    StageData data{
+        std::vector<double>(grid.n_points()), std::vector<double>(grid.n_points()), work, {}};
+    std::vector<double> x;
     for (std::size_t i = 0; i < table.times.count; ++i) {
-      combine(i, state.rho, work, 0, n_nodes, 1);
-      combine(i, g, work, n_nodes, medium.micro_size(), medium.epsilon * rate);
-      gather_data(work, stage_loads[i], data);
+      data.loads = stage_loads[i];
+      combine_densities(i, state.rho, rho);
+      gather_data(i, rho, pass, data);
+      if (i == 0)
+        x = stage.unknowns_of(state.rho, state.blocks[0]);
       solve(x, data, start.value_or(0) + table.times.fractions[i] * length);
-      averages = stage.finish(x.data(), data);
-      std::copy_n(x.begin(), n_nodes, work);
-      grid.halo.fill(work);
+      stage.sweep(x.data(), &data, true);
+      std::copy_n(x.begin(), grid.nodes.size(), rho);
+      grid.halo.fill(rho);
     }
-    store(work, averages, state.rho, g);
+
+    // The stages weigh Πg by σ. A state has the same f with ρ = Πf, averaged over the cells at a
+    // node.
+    const auto shifts =
+        medium.epsilon > 0 ? stage.average_at_nodes() : std::vector<double>(grid.nodes.size());
+    for (std::size_t node = 0; node < shifts.size(); ++node)
+      state.rho[node] = rho[node] + medium.epsilon * shifts[node];
+    pass.at_nodes = shifts.data();
+    stage.on_threads(
+        [&](std::size_t first, std::size_t end) { kernels.end_step(pass, first, end); });
   }
 
 private:
-  void apply_noise(double *rho, double *g, const double *factor) const
+  /// Replaces ρ of the @p last stage by y + Σⱼ rᵢⱼ (Yⱼ − y).
+  void combine_densities(std::size_t i, const double *y, double *last) const
   {
-    if (std::all_of(factor, factor + grid.nodes.size(), [](double value) { return value == 1; }))
-      return;
-    for (std::size_t node = 0; node < grid.nodes.size(); ++node)
-      rho[node] *= factor[node];
-    for_each_pack(g, [&](std::size_t point, double *lanes) {
-      for (std::size_t lane = 0; lane < n_lanes; ++lane)
-        lanes[lane] *= factor[grid.node_of_point[point]];
-    });
-  }
-
-  template <typename Visitor>
-  void for_each_pack(double *g, Visitor visit) const
-  {
-    for (std::size_t first = 0; first < grid.n_points(); first += grid.per_cell)
-      for (std::size_t pack = 0; pack < medium.plan.n_packs(); ++pack)
-        for (std::size_t point = first; point < first + grid.per_cell; ++point, g += n_lanes)
-          visit(point, g);
-  }
-
-  /// Replaces one part of the last stage by @p scale (y + Σⱼ rᵢⱼ (Yⱼ − y)).
-  void combine(std::size_t i, const double *y, double *work, std::size_t first, std::size_t size,
-               double scale) const
-  {
-    double *last = work + first;
-    const std::size_t between = grid.nodes.size() + medium.micro_size();
-    const double weight = i == 0 ? 0 : table.recurrence[i][i - 1];
+    const std::size_t size = grid.nodes.size();
     if (i == 0)
-      std::transform(y, y + size, last, [scale](double value) { return scale * value; });
+      std::copy_n(y, size, last);
     for (std::size_t k = 0; k < size && i > 0; ++k) {
       const double change = last[k] - y[k];
-      double sum = y[k] + weight * change;
+      last[k] = y[k] + table.recurrence[i][i - 1] * change;
       for (std::size_t j = 1; j < i; ++j)
-        sum += table.recurrence[i][j - 1] * last[j * between + k];
+        last[k] += table.recurrence[i][j - 1] * last[j * size + k];
       if (i <= n_kept())
-        last[i * between + k] = change;
-      last[k] = scale * sum;
+        last[i * size + k] = change;
     }
   }
 
-  void gather_data(const double *rho, const LoadValues &values, StageData &data) const
+  void gather_data(std::size_t i, const double *rho, StagePass pass, StageData &data) const
   {
-    data.loads = values;
-    const bool is_isotropic = values.source != nullptr && !values.source_has_lanes;
-    if (values.source != nullptr && values.source_has_lanes)
-      std::transform(data.h, data.h + medium.micro_size(), values.source, data.h, std::plus<>());
-    data.average = medium.moments_of(data.h, 1);
-    data.isotropic.resize(grid.n_points());
-    for (std::size_t point = 0; point < grid.n_points(); ++point) {
-      data.isotropic[point] =
-          rate * rho[grid.node_of_point[point]] + (is_isotropic ? values.source[point] : 0);
-      data.average[point] += data.isotropic[point];
-    }
+    const double *source = data.loads.source_has_lanes ? nullptr : data.loads.source;
+    pass.stage = i;
+    pass.recurrence = table.recurrence[i];
+    pass.keeps_last = i <= n_kept();
+    pass.scale = medium.epsilon * rate;
+    pass.source = data.loads.source_has_lanes ? data.loads.source : nullptr;
+    pass.averages = data.average.data();
+    stage.on_threads([&](std::size_t first, std::size_t end) {
+      kernels.begin_stage(pass, first, end);
+      for (std::size_t point = first * grid.per_cell; point < end * grid.per_cell; ++point) {
+        data.isotropic[point] =
+            rate * rho[grid.node_of_point[point]] + (source != nullptr ? source[point] : 0);
+        data.average[point] += data.isotropic[point];
+      }
+    });
   }
 
   void solve(std::vector<double> &x, const StageData &data, double time)
@@ -189,26 +190,6 @@ private:
     }
   }
 
-  /// The stages weigh Πg by σ. A state has the same f with ρ = Πf, averaged over the cells at a
-  /// node.
-  void store(const double *last, const std::vector<double> &averages, double *rho, double *g) const
-  {
-    std::vector<double> shifts(grid.nodes.size());
-    for (std::size_t point = 0; point < grid.n_points() && medium.epsilon > 0; ++point)
-      shifts[grid.node_of_point[point]] += grid.masses[point] * averages[point];
-    grid.halo.sum(shifts.data());
-    for (std::size_t node = 0; node < shifts.size(); ++node) {
-      shifts[node] /= grid.node_masses[node];
-      rho[node] = last[node] + medium.epsilon * shifts[node];
-    }
-    const double *from = last + shifts.size();
-    for_each_pack(g, [&](std::size_t point, double *lanes) {
-      const double shift = shifts[grid.node_of_point[point]];
-      for (std::size_t lane = 0; lane < n_lanes; ++lane)
-        lanes[lane] = *from++ - shift;
-    });
-  }
-
   const DomainMedium &medium;
   const DomainGrid &grid;
   const DomainLoads &loads;
@@ -219,6 +200,7 @@ private:
   /// 1/(d Δt).
   const double rate;
 
+  const StageKernels kernels = active_kernels<StageKernels>();
   StageOperator stage;
   const PetscSettings settings;
   const PetscSettings no_settings{""};

@@ -6,18 +6,38 @@
 
 namespace MicroMacro::internal {
 
-void StageOperator::gather_sources(const double *x, const StageData *data)
+void StageOperator::on_threads(const std::function<void(std::size_t, std::size_t)> &work) const
+{
+  const std::size_t n_parts = n_threads > 1 ? 8 * n_threads : 1;
+  parallel_for(n_parts, n_threads, [&](std::size_t part, unsigned /*thread*/) {
+    work(part * grid.n_cells() / n_parts, (part + 1) * grid.n_cells() / n_parts);
+  });
+}
+
+/// Puts −m ∇ of a @p field of the nodes in the sources of the components of v.
+void StageOperator::descend(const double *field, std::size_t first, std::size_t end)
+{
+  GridArrays part = medium.arrays();
+  part.n_cells = end - first;
+  part.shape_of_cell += first;
+  part.node_of_point += first * grid.per_cell;
+  kernels.descent(part, field, &sources[(first * medium.n_basis + 1) * grid.per_cell],
+                  medium.n_basis * grid.per_cell);
+}
+
+void StageOperator::gather_sources(const double *x, const StageData *data, std::size_t first,
+                                   std::size_t end)
 {
   const std::size_t size = grid.per_cell;
   const std::size_t per_cell = medium.n_basis * size;
-  kernels.descent(medium.arrays(), rho.data(), sources.data() + size, per_cell);
-  for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
+  descend(rho.data(), first, end);
+  for (std::size_t cell = first, point = first * size; cell < end; ++cell)
     for (std::size_t a = 0; a < size; ++a, ++point)
       sources[cell * per_cell + a] = medium.epsilon * grid.masses[point] *
                                      ((data != nullptr ? data->isotropic[point] : 0) -
                                       alpha[point] * rho[grid.node_of_point[point]]);
 
-  for (std::size_t point = 0; point < moment_scales.size(); ++point) {
+  for (std::size_t point = first * size; point < end * size && medium.is_anisotropic; ++point) {
     const auto &lambda = medium.eigenvalues(point);
     const double weight = grid.masses[point] * medium.scattering[point] / moment_scales[point];
     double *source = &sources[at(point, 0)];
@@ -55,7 +75,7 @@ void StageOperator::sweep(const double *x, const StageData *data, bool stores)
 {
   std::copy_n(x, rho.size(), rho.begin());
   grid.halo.fill(rho.data());
-  gather_sources(x, data);
+  on_threads([&](std::size_t first, std::size_t end) { gather_sources(x, data, first, end); });
   enter_traces(x, data);
   // The shares do not depend on the threads, and neither does the order of the sums.
   const std::size_t per_share = plan.groups.size() / moments.size();
@@ -73,8 +93,10 @@ void StageOperator::sweep(const double *x, const StageData *data, bool stores)
     }
   });
   if (moments.size() > 1)
-    for (std::size_t k = 0; k < sources.size(); ++k)
-      moments[0][k] = (moments[0][k] + moments[1][k]) + (moments[2][k] + moments[3][k]);
+    on_threads([&, per_cell = medium.n_basis * grid.per_cell](std::size_t first, std::size_t end) {
+      for (std::size_t k = first * per_cell; k < end * per_cell; ++k)
+        moments[0][k] = (moments[0][k] + moments[1][k]) + (moments[2][k] + moments[3][k]);
+    });
 }
 
 /// R, in a form that has no cancellation, and PΠg.
@@ -136,12 +158,19 @@ void StageOperator::update_lagged(const double *x, const double *correction, dou
   if (this->size() == grid.nodes.size() && grid.team.size() == 1)
     return;
   // The sources have served. In their place comes −m ∇δ.
-  kernels.descent(medium.arrays(), correction, sources.data() + size, medium.n_basis * size);
-  const auto drift = [&](std::size_t point, const auto &component) {
-    double sum = 0;
+  if (medium.is_anisotropic)
+    on_threads([&](std::size_t first, std::size_t end) { descend(correction, first, end); });
+  else
+    for (const std::size_t cell : lagging_cells)
+      descend(correction, cell, cell + 1);
+  // The drift along each axis, and what else a trace of g gains.
+  const auto shifts_at = [&](std::size_t point) {
+    std::array<double, 4> shifts = {0, 0, 0,
+                                    -medium.epsilon * micro_average[grid.node_of_point[point]]};
+    const double scale = medium.epsilon / (grid.masses[point] * transport[point]);
     for (std::size_t k = 0, first = at(point, 1); k < grid.dimension; ++k)
-      sum += component(k) * sources[first + k * size];
-    return sum / (grid.masses[point] * transport[point]);
+      shifts[k] = scale * sources[first + k * size];
+    return shifts;
   };
 
   for (std::size_t point = 0; point < moment_scales.size(); ++point)
@@ -153,27 +182,28 @@ void StageOperator::update_lagged(const double *x, const double *correction, dou
           moment_scales[point] * (moments[0][first + k * size] + flux) - x[unknown_at(point, k)];
     }
   std::vector<double> values(plan.departures.size());
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    const SweepPlan::Departure &link = plan.departures[k];
-    const double shift =
-        drift(link.point,
-              [&](std::size_t axis) {
-                return plan.velocities[link.lane / n_lanes][axis][link.lane % n_lanes];
-              }) -
-        micro_average[grid.node_of_point[link.point]];
-    values[k] = traces[link.place / n_lanes][link.place % n_lanes] + medium.epsilon * shift;
+  for (std::size_t k = 0; k < values.size();) {
+    const std::size_t point = plan.departures[k].point;
+    const auto shifts = shifts_at(point);
+    for (; k < values.size() && plan.departures[k].point == point; ++k) {
+      const SweepPlan::Departure &link = plan.departures[k];
+      const auto &v = plan.velocities[link.lane / n_lanes];
+      const std::size_t lane = link.lane % n_lanes;
+      values[k] =
+          traces[link.place / n_lanes][link.place % n_lanes] +
+          (shifts[0] * v[0][lane] + shifts[1] * v[1][lane] + shifts[2] * v[2][lane] + shifts[3]);
+    }
   }
   values = plan.link_routes.reply(std::move(values));
   for (std::size_t k = 0; k < values.size(); ++k)
     change[first_link + k] = link_scale * values[k] - x[first_link + k];
   for (std::size_t k = 0; k < returning.size(); ++k) {
     const auto &wall = plan.wall_points[returning[k]];
-    const double shift =
-        drift(wall.point,
-              [&](std::size_t axis) { return wall.normal[axis] / (6 * wall.half_range); }) -
-        micro_average[grid.node_of_point[wall.point]];
+    const auto shifts = shifts_at(wall.point);
+    const double drift =
+        std::inner_product(wall.normal.begin(), wall.normal.end(), shifts.begin(), 0.) / 6;
     change[first_returned + k] =
-        leaving[returning[k]] / wall.half_range + medium.epsilon * shift - x[first_returned + k];
+        (leaving[returning[k]] + drift) / wall.half_range + shifts[3] - x[first_returned + k];
   }
 }
 
@@ -191,14 +221,16 @@ void StageOperator::update(const double *x, const StageData *data, const Precond
     change[node] = node < grid.halo.n_own ? change[node] + medium.epsilon * micro_average[node] : 0;
 }
 
-std::vector<double> StageOperator::finish(const double *x, const StageData &data)
+std::vector<double> StageOperator::average_at_nodes() const
 {
-  sweep(x, &data, true);
-  std::vector<double> averages;
-  averages.reserve(grid.n_points());
-  for (auto first = moments[0].begin(); first != moments[0].end();
-       first += medium.n_basis * grid.per_cell)
-    averages.insert(averages.end(), first, first + grid.per_cell);
+  std::vector<double> averages(grid.nodes.size());
+  for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
+    for (std::size_t a = 0; a < grid.per_cell; ++a, ++point)
+      averages[grid.node_of_point[point]] +=
+          grid.masses[point] * moments[0][cell * medium.n_basis * grid.per_cell + a];
+  grid.halo.sum(averages.data());
+  for (std::size_t node = 0; node < averages.size(); ++node)
+    averages[node] /= grid.node_masses[node];
   return averages;
 }
 

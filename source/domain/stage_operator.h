@@ -39,15 +39,21 @@ public:
   void update(const double *x, const StageData *data, const Preconditioner &diffusion,
               double *change);
 
-  /// Puts g for these unknowns in the place of h, and gives Πg by the point.
-  std::vector<double> finish(const double *x, const StageData &data);
+  /// One sweep of all directions. With @p stores, g takes the place of h.
+  void sweep(const double *x, const StageData *data, bool stores);
+
+  /// Πg of the last sweep, averaged over the cells at each node.
+  std::vector<double> average_at_nodes() const;
+
+  /// Calls @p work with ranges of cells, on the threads if the mesh is large.
+  void on_threads(const std::function<void(std::size_t first, std::size_t end)> &work) const;
 
 private:
   std::vector<MatrixEntry<double>> diffusion_entries() const;
   void classify_cells();
   void scale_unknowns();
-  void sweep(const double *x, const StageData *data, bool stores);
-  void gather_sources(const double *x, const StageData *data);
+  void gather_sources(const double *x, const StageData *data, std::size_t first, std::size_t end);
+  void descend(const double *field, std::size_t first, std::size_t end);
   void enter_traces(const double *x, const StageData *data);
   void balance(const double *x, const StageData *data, double *residual);
   void balance_walls(const StageData *data, double *residual);
@@ -87,6 +93,8 @@ private:
   std::vector<Lanes> exit_weights;
   /// The wall points that have an albedo.
   std::vector<std::size_t> returning;
+  /// The cells that have one of those, or a departure.
+  std::set<std::size_t> lagging_cells;
   std::size_t first_link = 0;
   std::size_t first_returned = 0;
   double link_scale = 1;

@@ -57,6 +57,10 @@ StageOperator::StageOperator(const DomainMedium &medium, double rate, unsigned n
     for (std::size_t lane = 0; lane < n_lanes; ++lane)
       weights[lane] = plan.weights[exit.pack][lane] * std::max(weights[lane], 0.);
   }
+  for (const std::size_t k : returning)
+    lagging_cells.insert(plan.wall_points[k].point / grid.per_cell);
+  for (const auto &departure : plan.departures)
+    lagging_cells.insert(departure.point / grid.per_cell);
   classify_cells();
   scale_unknowns();
 }

@@ -6,13 +6,6 @@ namespace MicroMacro::internal {
 
 namespace {
 
-inline Pack load(const double *values)
-{
-  Pack pack;
-  __builtin_memcpy(pack.parts, values, sizeof(Pack));
-  return pack;
-}
-
 inline Pack negative_part(Pack pack)
 {
   for (auto &part : pack.parts)
@@ -27,13 +20,35 @@ inline Pack reciprocal(Pack pack)
   return pack;
 }
 
-/// In one order for all instruction sets.
-inline double sum_of_lanes(const Pack &pack)
+/// Adds the sum of each pack's lanes to its entry of @p sums.
+template <std::size_t count>
+[[gnu::always_inline]] inline void add_sums_of_lanes(const Pack *packs, double *sums)
 {
-  const auto lane = [&](std::size_t k) {
-    return pack.parts[k / register_lanes][k % register_lanes];
+  constexpr std::size_t in_eights = n_registers == 1 ? count - count % n_lanes : 0;
+#ifdef MICROMACRO_LANES_avx512
+  // Eight at once, in the order of sum_of_lanes(), take a third of the instructions.
+  const auto by_four = [](Register x, Register y) {
+    return __builtin_shufflevector(x, y, 0, 1, 2, 3, 8, 9, 10, 11) +
+           __builtin_shufflevector(x, y, 4, 5, 6, 7, 12, 13, 14, 15);
   };
-  return ((lane(0) + lane(4)) + (lane(2) + lane(6))) + ((lane(1) + lane(5)) + (lane(3) + lane(7)));
+  const auto by_two = [](Register x, Register y) {
+    return __builtin_shufflevector(x, y, 0, 1, 4, 5, 8, 9, 12, 13) +
+           __builtin_shufflevector(x, y, 2, 3, 6, 7, 10, 11, 14, 15);
+  };
+#pragma GCC unroll 4
+  for (std::size_t a = 0; a != in_eights; a += n_lanes) {
+    const auto at = [&](std::size_t k) { return packs[a + k].parts[0]; };
+    const Register x = by_two(by_four(at(0), at(2)), by_four(at(4), at(6)));
+    const Register y = by_two(by_four(at(1), at(3)), by_four(at(5), at(7)));
+    Pack all = load(sums + a);
+    all.parts[0] += __builtin_shufflevector(x, y, 0, 8, 2, 10, 4, 12, 6, 14) +
+                    __builtin_shufflevector(x, y, 1, 9, 3, 11, 5, 13, 7, 15);
+    store(all, sums + a);
+  }
+#endif
+#pragma GCC unroll 27
+  for (std::size_t a = in_eights; a != count; ++a)
+    sums[a] += sum_of_lanes(packs[a]);
 }
 
 /// For cells with @p n nodes along each of @p dim axes.
@@ -104,6 +119,82 @@ struct Cell {
       x[k] *= matrix[k * size + k];
       for (std::size_t i = 0; i < k; ++i)
         x[i] -= matrix[i * size + k] * x[k];
+    }
+  }
+
+  /// The same elimination for one right-hand side, with each row in registers. @p upper gets the
+  /// rows of U over their pivots.
+  template <std::size_t a>
+  [[gnu::always_inline]] static void eliminate_from(const ShapeArrays &shape,
+                                                    const double *diagonal, const Pack *scaled_v,
+                                                    Pack *upper, Pack *x)
+  {
+    Pack row[size] = {};
+    row[a] = diagonal[a];
+#pragma GCC unroll 3
+    for (std::size_t r = 0; r < dim; ++r) {
+#pragma GCC unroll 12
+      for (std::size_t m = 0; m < n * dim; ++m)
+        row[along(a, r, m % n)] +=
+            shape.gradient[((m / n * size + a) * dim + r) * n + m % n] * scaled_v[m / n];
+      if (const std::size_t i = a / stride(r) % n; i == 0 || i == n - 1)
+        row[a] += inflow(shape, scaled_v, 2 * r + i / (n - 1),
+                         a % stride(r) + a / stride(r) / n * stride(r));
+    }
+    Pack given = x[a];
+#pragma GCC unroll 16
+    for (std::size_t k = a % stride(dim - 1) < a ? a % stride(dim - 1) : 0; k != a; ++k) {
+#pragma GCC unroll 16
+      for (std::size_t j = 0; j < size; ++j)
+        if (j > k)
+          row[j] -= row[k] * upper[k * size + j];
+      given -= row[k] * x[k];
+    }
+    const Pack inverse = reciprocal(row[a]);
+    x[a] = inverse * given;
+#pragma GCC unroll 16
+    for (std::size_t j = a + 1; j != size; ++j)
+      upper[a * size + j] = inverse * row[j];
+    if constexpr (a + 1 < size)
+      eliminate_from<a + 1>(shape, diagonal, scaled_v, upper, x);
+#pragma GCC unroll 16
+    for (std::size_t j = size - 1; j != a; --j)
+      x[a] -= upper[a * size + j] * x[j];
+  }
+
+  /// For a cell that has no stored inverse.
+  [[gnu::noinline]] static void solve(const ShapeArrays &shape, const double *diagonal,
+                                      double epsilon, const Pack *v, Pack *__restrict matrix,
+                                      Pack *__restrict x)
+  {
+    if constexpr (size * n_registers <= 18) {
+      Pack scaled_v[dim];
+      for (std::size_t k = 0; k < dim; ++k)
+        scaled_v[k] = epsilon * v[k];
+      eliminate_from<0>(shape, diagonal, scaled_v, matrix, x);
+    } else {
+      factor(shape, diagonal, epsilon, v, matrix);
+      substitute(matrix, x);
+    }
+  }
+
+  static void prefetch(const double *values, std::size_t count)
+  {
+#pragma GCC unroll 16
+    for (std::size_t k = 0; k < count + 7; k += 8)
+      __builtin_prefetch(values + k);
+  }
+
+  /// The processor would not guess the order of the cells.
+  static void look_ahead(const Sweep &job, std::size_t cell)
+  {
+    prefetch(job.sources + cell * job.n_basis * size, (dim + 1) * size);
+    prefetch(job.moments + cell * job.n_basis * size, (dim + 1) * size);
+    if (job.class_of_cell[cell] < 0) {
+      const ShapeArrays &shape = job.grid.shapes[job.grid.shape_of_cell[cell]];
+      prefetch(shape.gradient, dim * size * dim * n);
+      prefetch(shape.normals, 2 * dim * per_face * dim);
+      prefetch(job.diagonal + cell * size, size);
     }
   }
 
@@ -180,7 +271,7 @@ struct Cell {
     if (job.stores)
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
-        __builtin_memcpy(h + a * n_lanes, g[a].parts, sizeof(Pack));
+        store(g[a], h + a * n_lanes);
   }
 
   /// @p g is by (pack, node).
@@ -198,9 +289,7 @@ struct Cell {
         for (std::size_t a = 0; a < size; ++a)
           sums[a] += weights[pack * job.n_basis] * g[pack * size + a];
       }
-#pragma GCC unroll 27
-      for (std::size_t a = 0; a < size; ++a)
-        moments[k * size + a] += sum_of_lanes(sums[a]);
+      add_sums_of_lanes<size>(sums, moments + k * size);
     }
   }
 
@@ -213,10 +302,22 @@ struct Cell {
       const std::size_t cell = visit->cell;
       const ShapeArrays shape = job.grid.shapes[job.grid.shape_of_cell[cell]];
       const std::int32_t kind = job.class_of_cell[cell];
+      const auto ahead = [&](std::ptrdiff_t count) {
+        return job.visits + job.grid.n_cells - visit > count ? visit[count].cell : cell;
+      };
+      const std::size_t next = ahead(1);
+      __builtin_prefetch(job.class_of_cell + ahead(6));
+      __builtin_prefetch(job.grid.shape_of_cell + ahead(6));
+      __builtin_prefetch(job.grid.shapes + job.grid.shape_of_cell[ahead(4)]);
+      look_ahead(job, ahead(2));
       for (std::size_t pack = 0; pack < job.n_packs; ++pack) {
         double *h = job.h == nullptr
                         ? nullptr
                         : job.h + (cell * job.all_packs + job.first_pack + pack) * size * n_lanes;
+        // The processor would not guess where the next cell's packs of this group lie.
+        for (std::size_t a = 0; a < size && h != nullptr; ++a)
+          __builtin_prefetch(job.h +
+                             ((next * job.all_packs + job.first_pack + pack) * size + a) * n_lanes);
         Pack r[size];
         Pack g[size];
         right_hand_side(job, *visit, shape, pack, h, r);
@@ -231,9 +332,8 @@ struct Cell {
         } else {
           for (std::size_t a = 0; a < size; ++a)
             kept[a] = r[a];
-          factor(shape, job.diagonal + cell * size, job.epsilon,
-                 as_packs(job.basis) + pack * job.n_basis + 1, matrix);
-          substitute(matrix, kept);
+          solve(shape, job.diagonal + cell * size, job.epsilon,
+                as_packs(job.basis) + pack * job.n_basis + 1, matrix, kept);
         }
         hand_on(job, *visit, pack, kept, h);
       }

@@ -36,7 +36,10 @@ public:
   void make_packs()
   {
     const std::size_t per_quadrant = directions.size() >> grid.dimension;
-    const std::size_t per_group = grid.is_aligned       ? per_quadrant
+    // Small cells keep the inverses of a group in the first cache.
+    const std::size_t cached =
+        grid.per_cell > 16 ? per_quadrant : n_lanes * (grid.per_cell > 9 ? 2 : 4);
+    const std::size_t per_group = grid.is_aligned       ? cached
                                   : grid.dimension == 2 ? directions.order / 2
                                                         : std::min(n_lanes, per_quadrant);
     plan.lane_of_direction.resize(directions.size());

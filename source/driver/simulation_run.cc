@@ -157,6 +157,8 @@ private:
     communicator.on_root([&] {
       if (checkpointer) {
         checkpointer->bind_to(*job, to_bytes(*simulation.chosen));
+        results.facts.stages_resumed = progress.moments.mean.stages_done(job->timeline) +
+                                       progress.sample.next.stages_done(job->timeline);
         job->monitor.at_safe_point = [this] { checkpointer->save_if_due(*simulation.discrete); };
       }
       for (const auto &variation : request.variations)

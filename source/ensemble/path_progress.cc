@@ -10,6 +10,14 @@ void refuse_unfit_checkpoint()
   throw InputError("--resume", "the checkpoint does not fit this problem");
 }
 
+std::uint64_t PathProgress::stages_done(const Timeline &timeline) const
+{
+  std::uint64_t count = stages_into_interval;
+  for (std::size_t k = 0; k < records.size() && records.size() < timeline.size(); ++k)
+    count += timeline[k].n_stages();
+  return count;
+}
+
 void follow_path(const Job &job, const Course &course, PathProgress &progress)
 {
   const Discretization &discretization = job.discretization;
@@ -26,16 +34,14 @@ void follow_path(const Job &job, const Course &course, PathProgress &progress)
   Path<double> &path = *progress.path;
   path.subject = course.subject;
 
-  std::uint64_t stages_before = 0;
-  for (std::size_t output = 0; output < job.timeline.size();
-       stages_before += job.timeline[output++].n_stages()) {
-    if (output < progress.records.size())
-      continue;
-    const auto &interval = job.timeline[output];
+  std::uint64_t done = progress.stages_done(job.timeline);
+  while (progress.records.size() < job.timeline.size()) {
+    const auto &interval = job.timeline[progress.records.size()];
     for (std::uint64_t &k = progress.stages_into_interval; k < interval.n_stages();) {
       discretization.team().together([&] { job.monitor.interrupt.poll(); });
       course.advance(path, interval.stage(k));
-      course.after_stage(stages_before + ++k);
+      ++k;
+      course.after_stage(++done);
     }
     PathRecord record{discretization.observed(path.state), 0, {}};
     record.energy = discretization.fields(interval.end(), record.observed).energy;

@@ -28,6 +28,9 @@ struct PathProgress {
 
   bool has_begun() const { return !records.empty() || stages_into_interval > 0; }
 
+  /// 0 unless it is under way.
+  std::uint64_t stages_done(const Timeline &timeline) const;
+
   std::vector<PathRecord> records;
   std::uint64_t stages_into_interval = 0;
   /// A slab's state on its way to or from a checkpoint.

@@ -81,5 +81,29 @@ inline const Pack *as_packs(const Lanes *lanes)
   return reinterpret_cast<const Pack *>(lanes);
 }
 
+/// These two take an array that need not be aligned.
+inline Pack load(const double *values)
+{
+  Pack pack;
+  for (std::size_t r = 0; r < n_registers; ++r)
+    __builtin_memcpy(&pack.parts[r], values + r * register_lanes, sizeof(Register));
+  return pack;
+}
+
+inline void store(const Pack &pack, double *values)
+{
+  for (std::size_t r = 0; r < n_registers; ++r)
+    __builtin_memcpy(values + r * register_lanes, &pack.parts[r], sizeof(Register));
+}
+
+/// In one order for all instruction sets.
+inline double sum_of_lanes(const Pack &pack)
+{
+  const auto lane = [&](std::size_t k) {
+    return pack.parts[k / register_lanes][k % register_lanes];
+  };
+  return ((lane(0) + lane(4)) + (lane(2) + lane(6))) + ((lane(1) + lane(5)) + (lane(3) + lane(7)));
+}
+
 } // namespace MICROMACRO_LANES
 } // namespace MicroMacro::internal

@@ -29,6 +29,8 @@ struct RunFacts {
   /// Empty unless the tolerance was not met.
   std::string shortfall;
   std::uint64_t realizations_resumed = 0;
+  /// Of a path or a mean that was under way.
+  std::uint64_t stages_resumed = 0;
   double seconds = 0;
   unsigned ranks = 1;
   unsigned ranks_per_path = 1;

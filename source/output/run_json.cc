@@ -71,6 +71,7 @@ std::string run_json(const Results &results)
       {"most_iterations", number(medium.most_iterations)},
       {"realizations", std::to_string(results.outcome.result.realizations)},
       {"realizations_resumed", std::to_string(facts.realizations_resumed)},
+      {"stages_resumed", std::to_string(facts.stages_resumed)},
       {"seconds", number(facts.seconds)},
       {"kappa", number(medium.greatest_kappa)},
       {"kappa_min", number(medium.least_kappa)},

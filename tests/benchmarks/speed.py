@@ -9,24 +9,10 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-import exact
-from peer import Peer
-from program import BUILD, INSTRUCTION_SETS, PARAMETERS, Program
-from timing import DIFFUSIVE, KINETIC, measure, seconds_of
-
-
-def report(name: str, numerator: float, denominator: float, unit: str = "s") -> None:
-    print(f"{name}: {numerator / denominator:.3g} = {numerator:.4g} / {denominator:.4g} {unit}",
-          flush=True)
-
-
-def time_peer(program: Program, steps: int, epsilon: float, time: float) -> float:
-    """Also makes sure that XMDS2 solves the same problem."""
-    peer = Peer(program.directory, steps, paths=512)
-    seconds = min(peer.seconds_per_path(epsilon, time) for _ in range(2))
-    _, mean, error = peer.last_mean()
-    assert abs(mean[100] - exact.paper_moments(epsilon, time)["exact_mean"][-1]) < 4 * error[100]
-    return seconds
+import domain_speed
+from peer import time_peer
+from program import BUILD, INSTRUCTION_SETS, Program
+from timing import DIFFUSIVE, KINETIC, measure, report, seconds_of
 
 
 def kinetic(program: Program) -> None:
@@ -60,7 +46,7 @@ def parallel(program: Program) -> None:
 
 
 def kernels(program: Program) -> None:
-    case = dict(KINETIC, realizations=4096, step=1 / 600)
+    case = dict(KINETIC, check="false", realizations=4096, step=1 / 600)
     one_group = measure(program, case).solve_per_step
     kernel = measure(program, case, kernel="henyey-greenstein", anisotropy=0.7,
                      scattering="2 + sin(2*pi*x)").solve_per_step
@@ -74,13 +60,13 @@ def sizes(program: Program) -> None:
         report(f"{name}, time", large.facts["seconds"], small.facts["seconds"])
         print(f"{name}, memory: from {small.megabytes:.1f} to {large.megabytes:.1f} MB")
 
-    smm = dict(KINETIC, step=1e-4, times=0.06, realizations=1024)
+    smm = dict(KINETIC, check="false", step=1e-4, times=0.06, realizations=1024)
     compare("smm, ten times the cells", smm, cells=2000)
     compare("smm, ten times the realizations", smm, realizations=10240)
     compare("smm, ten times the steps", smm, times=0.6)
-    implicit = dict(DIFFUSIVE, realizations=1024)
+    implicit = dict(DIFFUSIVE, check="false", realizations=1024)
     compare("implicit, 32 to 320 cells", implicit, cells=320)
-    for cells, realizations in ((320, 256), (3200, 16)):
+    for cells, realizations in ((320, 128), (3200, 16)):
         compare(f"implicit, {cells} to {10 * cells} cells",
                 dict(implicit, cells=cells, realizations=realizations), cells=10 * cells)
     compare("implicit, ten times the realizations", implicit, realizations=10240)
@@ -96,16 +82,6 @@ def overhead(program: Program) -> None:
     print(f"memory of the kinetic case beyond an empty run's {empty:.0f}: {paper - empty:.1f} MB")
 
 
-def plane(program: Program) -> None:
-    lattice = dict(file=PARAMETERS / "lattice.prm", check="false", solver_tolerance=1e-6)
-    report("the lattice over a kinetic path of XMDS2", measure(program, lattice).seconds,
-           time_peer(program, 599, 1, 1))
-    wave = dict(file=PARAMETERS / "paper-plane.prm", check="false", realizations=8)
-    costs = [measure(program, wave, 1, epsilon=epsilon).solve_per_step
-             for epsilon in (1, 0.1, 0.01, 1e-3, 0)]
-    report("the dearest step over the cheapest, for epsilon from 1 to 0", max(costs), min(costs))
-
-
 def python(program: Program) -> None:
     sys.path.insert(0, str(BUILD / "python"))
     run = importlib.import_module("micromacro").run
@@ -117,8 +93,8 @@ def python(program: Program) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part
-             for part in (kinetic, diffusive, parallel, kernels, sizes, overhead, plane, python)}
+    parts = {part.__name__: part for part in (kinetic, diffusive, parallel, kernels, sizes,
+                                              overhead, python, *domain_speed.PARTS)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit("the parts are " + ", ".join(parts))
     with tempfile.TemporaryDirectory() as directory:

@@ -13,6 +13,11 @@ KINETIC = dict(file=PARAMETERS / "paper-kinetic.prm", times=1)
 DIFFUSIVE = dict(file=PARAMETERS / "paper-diffusive-implicit.prm", times=0.1)
 
 
+def report(name: str, numerator: float, denominator: float, unit: str = "s") -> None:
+    print(f"{name}: {numerator / denominator:.3g} = {numerator:.4g} / {denominator:.4g} {unit}",
+          flush=True)
+
+
 def seconds_of(command: Sequence[Any], directory: Path, one_core: bool = True) -> float:
     cores = os.sched_getaffinity(0)
     start = time.perf_counter()

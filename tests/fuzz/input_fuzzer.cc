@@ -36,12 +36,12 @@ void read_parameters(std::vector<Assignment> assignments)
   input.settings.model.source(0.5, 0.25, 1);
 }
 
-void read_checkpoint(const std::string &body)
+/// The head, which a file reaches once its checksum matches.
+void read_checkpoint(const std::string &head)
 {
-  // With a right checksum, so that the reader goes on to the body.
-
-  decode_checkpoint("micromacro check" + to_bytes(checkpoint_format, checksum(body)) + body,
-                    "fuzz");
+  Checkpoint checkpoint;
+  ArchiveReader(head, 1 + head.size() % checkpoint_format)(checkpoint.identity, checkpoint.progress,
+                                                           checkpoint.plan);
 }
 
 /// The first byte chooses the reader.

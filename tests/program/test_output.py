@@ -1,19 +1,16 @@
 """What the files hold, and what the terminal shows."""
 
-import base64
 import os
 import pty
 import re
-import struct
 import subprocess
-import zlib
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from exact import distance
-from program import EXECUTABLE, PARAMETERS, ROOT, Results
+from program import EXECUTABLE, PARAMETERS, ROOT, Results, vtu_array
 
 FULL = dict(scheme="implicit", degree=2, cells=5, left="inflow", left_inflow=1, right="vacuum",
             noise="brownian", realizations=11, paths=11, times=[0.1, 0.2], sensitivities="epsilon")
@@ -47,11 +44,6 @@ def test_what_a_run_cannot_know_is_nan(program, settings, variance, standard_err
     np.testing.assert_array_equal(run.table()["variance"][4:], variance)
     np.testing.assert_array_equal(run.table()["standard_error"][4:], standard_error)
     assert run.facts["realizations"] == realizations
-
-
-def vtu_array(element):
-    _, _, _, size = struct.unpack("4I", base64.b64decode(element.text.strip()[:24]))
-    return np.frombuffer(zlib.decompress(base64.b64decode(element.text.strip()[24:])[:size]), "f4")
 
 
 def test_the_vtu_files_hold_the_fields(program):

@@ -1,14 +1,15 @@
 """One mesh over several ranks. One rank, which test_domains.py checks, is the reference."""
 
 import signal
+from xml.etree import ElementTree
 
 import h5py
-import meshio
 import numpy as np
 import pytest
 
 from domains import distorted_box, walls
 from exact import distance
+from program import vtu_array
 
 EXACT = dict(check="false", solver_tolerance=1e-11, velocities=4, step=0.05, times=[0.05, 0.1])
 DETECTORS = dict(probes="0.5, 0.5; 0.13, 0.9", integrals="part = (x < 0.37)*y")
@@ -33,7 +34,7 @@ CASES = {
 
 
 def shared(ranks, per_path=None):
-    return {"ranks": ranks, "Ensemble/Ranks per path": per_path or ranks}
+    return dict(ranks=ranks, ranks_per_path=per_path or ranks)
 
 
 def assert_alike(run, reference, tolerance=1e-8):
@@ -66,10 +67,13 @@ def test_all_results_agree_on_any_ranks(program, case, counts):
 
 def test_the_pieces_of_a_vtu_file_make_the_whole_field(program):
     run = program.solve(**EXACT, dimension=2, cells=3, degree=1, initial="1 + x + 2*y", ranks=3)
-    mesh = meshio.read(run.directory / "solution-0000.vtu")
-    inside = np.all((mesh.points[:, :2] > 0.1) & (mesh.points[:, :2] < 0.9), axis=1)
-    assert len(mesh.points) == 4 * 9
-    assert distance(mesh.point_data["mean"][inside], 1 + mesh.points[inside] @ [1, 2, 0]) < 1e-6
+    pieces = ElementTree.fromstring(run.bytes("solution-0000.vtu")).findall(".//Piece")
+    points, mean = (np.concatenate([vtu_array(piece.find(path)) for piece in pieces])
+                    for path in ("Points/DataArray", "PointData/DataArray[@Name='mean']"))
+    points = points.reshape(-1, 3)
+    inside = np.all(np.abs(points[:, :2] - 0.5) < 0.4, axis=1)
+    assert (len(pieces), len(points), inside.sum()) == (3, 4 * 9, 16)
+    assert distance(mean[inside], 1 + points[inside] @ [1, 2, 0]) < 1e-6
 
 
 def test_the_error_check_and_the_warnings_see_the_whole_mesh(program):
@@ -140,7 +144,7 @@ def test_an_ensemble_is_extended_on_other_ranks(program):
 
 @pytest.mark.parametrize("changes, status, words", [
     (dict(scattering="1 - 2*(x > 0.9)"), 2, "Model/Scattering: it is negative"),
-    (dict(source="sqrt(1.06 - x - t)"), 2, "Model/Source: the value is not finite"),
+    (dict(source="sqrt(1.06 - x - t)"), 2, "is not finite at x = 1"),
     (dict(probes="0.5, 1.2"), 2, "is outside the mesh"),
     (dict(petsc_options="-ksp_max_it 1"), 1, "did not converge"),
     (dict(initial="1e300*(x > 0.9)"), 1, "stopped being finite"),

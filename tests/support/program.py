@@ -1,9 +1,12 @@
 """Runs the program as a user does, and reads what it wrote."""
 
+import base64
 import json
 import os
+import struct
 import subprocess
 import time
+import zlib
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Iterator, Optional, Sequence
@@ -96,8 +99,13 @@ KEYS = {
     "inflow": "Boundary/Inflow",
     "reflecting_ids": "Boundary/Reflecting ids",
     "solver_tolerance": "Solver/Tolerance",
-
+    "ranks_per_path": "Ensemble/Ranks per path",
 }
+
+
+def vtu_array(element: Any) -> Any:
+    _, _, _, size = struct.unpack("4I", base64.b64decode(element.text.strip()[:24]))
+    return np.frombuffer(zlib.decompress(base64.b64decode(element.text.strip()[24:])[:size]), "f4")
 
 
 class Results:

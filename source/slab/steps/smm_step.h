@@ -159,27 +159,33 @@ struct SmmStep {
     Number on_stack[known_size + 1];
     Number *rhs = known_size != 0 ? on_stack : work + n_cells;
     // Old values that the pass overwrites before it needs them: the first cell's for v < 0, and the
-    // previous cell's for v > 0.
-    Number *saved = work + n_cells + n;
-    for (std::size_t j = 0; j < n; ++j)
-      saved[j] = state.g(j < n / 2 ? 0 : n_cells - 1, j);
+    // previous cell's for v > 0. Stores limit the pass, so the second kind stays in registers too.
+    Number *first = work + n_cells + n;
+    Number previous_on_stack[known_size / 2 + 1];
+    Number *previous = known_size != 0 ? previous_on_stack : first + n / 2;
+    for (std::size_t j = 0; j < n / 2; ++j)
+      first[j] = state.g(0, j);
+#pragma GCC unroll 8
+    for (std::size_t j = n / 2; j < n; ++j)
+      previous[j - n / 2] = state.g(n_cells - 1, j);
 
     for (std::size_t c = 0; c < n_cells; ++c) {
-      const Cell cell = cells[c];
+      const Cell &cell = cells[c];
+      const Scalar upwind = cell.upwind;
       const bool is_last = c + 1 == n_cells;
       const Number inertia = cell.inertia * factor[site_of_point(c)];
       const Number slope = cell.gradient * (state.rho[is_last ? 0 : c + 1] - state.rho[c]);
 #pragma GCC unroll 8
       for (std::size_t j = 0; j < n / 2; ++j) {
         const Number g = state.g(c, j);
-        const Number &right = is_last ? saved[j] : state.g(c + 1, j);
-        rhs[j] = inertia * g - v[j] * (cell.upwind * (right - g) + slope);
+        const Number &right = is_last ? first[j] : state.g(c + 1, j);
+        rhs[j] = inertia * g - v[j] * (upwind * (right - g) + slope);
       }
 #pragma GCC unroll 8
       for (std::size_t j = n / 2; j < n; ++j) {
         const Number g = state.g(c, j);
-        rhs[j] = inertia * g - v[j] * (cell.upwind * (g - saved[j]) + slope);
-        saved[j] = g;
+        rhs[j] = inertia * g - v[j] * (upwind * (g - previous[j - n / 2]) + slope);
+        previous[j - n / 2] = g;
       }
       if (load != nullptr)
 #pragma GCC unroll 16

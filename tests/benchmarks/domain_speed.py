@@ -1,0 +1,115 @@
+"""The parts of speed.py for two and three dimensions."""
+
+import subprocess
+from typing import Any
+
+import numpy as np
+
+import domains
+import exact
+from peer import Peer, time_peer
+from program import BUILD, PARAMETERS, Program
+from timing import measure, report
+
+LATTICE = dict(file=PARAMETERS / "lattice.prm", check="false", solver_tolerance=1e-6)
+DURATION = 0.05
+WAVE = dict(file=PARAMETERS / "paper-plane.prm", check="false", times=DURATION)
+# Both have 12 × 12 nodes. The steps are the fewest of a short list that reach an error of 1e-3.
+ON_TWELVE_NODES = dict(WAVE, cells=3, degree=4, solver_tolerance=1e-5)
+
+
+def sweeps(program: Program) -> None:
+    lines = subprocess.check_output([BUILD / "tests" / "sweep_cost"], cwd=program.directory)
+    bare, box, distorted = map(float, lines.split())
+    report("a sweep on a box over a bare one", box, bare, "ns")
+    report("a sweep on a distorted mesh over a bare one", distorted, bare, "ns")
+
+
+def lattice(program: Program) -> None:
+    coarse = dict(LATTICE, velocities=12, step=0.2)
+    mass = program.solve(**coarse)["mass"][-1]
+    print(f"the lattice's mass is off by {abs(mass / domains.LATTICE_MASS - 1):.1e}")
+    report("the lattice over a kinetic path of XMDS2", measure(program, coarse).seconds,
+           time_peer(program, 599, 1, 1))
+
+
+def wave_error(epsilon: float, x: Any, y: Any, density: Any) -> float:
+    amplitude = domains.wave_amplitude(epsilon, DURATION, 2 * np.pi * np.array([1, 1, 0]))
+    return exact.distance(density, 1 - amplitude * np.cos(2 * np.pi * x) * np.cos(2 * np.pi * y))
+
+
+def peer_in_the_plane(program: Program, epsilon: float) -> float:
+    """Its steps start at their limit of stability."""
+    steps = max(2, round(DURATION / (2.7 * epsilon**2)))
+    while True:
+        peer = Peer(program.directory, steps, paths=max(2, 20_000 // steps), name="plane")
+        seconds = peer.seconds_per_path(epsilon, DURATION)
+        peer.seconds_per_path(epsilon, DURATION, amplitude=0)
+        x, mean, _ = peer.last_mean()
+        error = wave_error(epsilon, np.repeat(x, len(x)), np.tile(x, len(x)), mean)
+        if error <= 1e-3:
+            print(f"XMDS2 takes {steps} steps for an error of {error:.1e}")
+            return seconds
+        steps = int(1.15 * steps) + 1
+
+
+def plane(program: Program) -> None:
+    for epsilon in (1, 0.01, 1e-3):
+        for steps in range(2, 20):
+            case = dict(ON_TWELVE_NODES, epsilon=epsilon, step=DURATION / steps)
+            run = program.solve(**case, noise="none")
+            if (error := wave_error(epsilon, run["x"], run["y"], run.density)) <= 1e-3:
+                break
+        print(f"we take {steps} steps for an error of {error:.1e}")
+        report(f"XMDS2 over ours, epsilon {epsilon}", 1e3 * peer_in_the_plane(program, epsilon),
+               1e3 * measure(program, case, 2, realizations=4000).per_realization,
+               "ms a realization")
+    costs = [measure(program, WAVE, 2, realizations=16, epsilon=epsilon).solve_per_step
+             for epsilon in (1, 0.1, 0.01, 1e-3, 0)]
+    report("the dearest step over the cheapest, for epsilon from 1 to 0", max(costs), min(costs))
+
+
+SHARED = {"the lattice": dict(LATTICE, cells=84, degree=2, step=0.05, times=0.4),
+          "a cube": dict(WAVE, dimension=3, cells=14, degree=2, velocities=8, noise="none",
+                         step=0.01, times=0.03)}
+
+
+def sharing(program: Program) -> None:
+    for name, case in SHARED.items():
+        turns = [[measure(program, case, 1, **changes).facts
+                  for changes in ({}, dict(threads=2), dict(ranks=2))] for _ in range(3)]
+        one, threads, ranks = (min(facts["seconds"] for facts in runs) for runs in zip(*turns))
+        report(f"{name}, one thread over two", one, threads)
+        report(f"{name}, one rank over two", one, ranks)
+        report(f"{name}, iterations on two ranks over one", turns[0][2]["iterations"],
+               turns[0][0]["iterations"], "a stage")
+
+
+def growth(program: Program) -> None:
+    case = dict(LATTICE, cells=35, degree=2, velocities=12, step=0.05, times=0.4)
+    small = measure(program, case).facts["seconds"]
+    report("10.2 times the cells", measure(program, case, 2, cells=112).facts["seconds"], small)
+    report("10.0 times the directions", measure(program, case, 2, velocities=38).facts["seconds"],
+           small)
+
+
+def memory(program: Program) -> None:
+    """The peak of the largest process, with output and a checkpoint after each step."""
+    case = dict(LATTICE, cells=210, degree=2, step=0.02, times=0.02, checkpoint_interval=0)
+    one = measure(program, case, 1).megabytes
+    report("at 1e8 unknowns, the memory over that of g", one, 8e-6 * 210**2 * 9 * 256, "MB")
+    report("one of four ranks over one alone", measure(program, case, 1, ranks=4).megabytes, one,
+           "MB")
+
+
+def iterations(program: Program) -> None:
+    case = dict(**domains.walls("vacuum"), check="false", velocities=4, cells=16, degree=2,
+                steady="true", source="1 + sin(2*pi*x)*y", absorption=0.1)
+    for ranks in (1, 2, 4, 8, 16):
+        print(f"{ranks} ranks:", *(
+            program.solve(**case, ranks=ranks, **changes).facts["most_iterations"] for changes in
+            [*(dict(epsilon=epsilon) for epsilon in (1, 0.1, 0.01, 1e-3, 0)),
+             dict(absorption=100)]), flush=True)
+
+
+PARTS = (sweeps, lattice, plane, sharing, growth, memory, iterations)

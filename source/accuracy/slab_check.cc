@@ -154,8 +154,18 @@ private:
       if (family.seconds(cheaper) < family.seconds(own) / 2)
         base = cheaper;
     }
-    const bool is_own =
-        base.order == own.order && total_steps(base.schedule) == total_steps(own.schedule);
+    // Without the half steps at both ends, each takes one factorization.
+    SlabResolution unsplit = base;
+    for (Segment &segment : unsplit.schedule)
+      segment.is_split = 0;
+    const auto cost = [&](const SlabResolution &one) {
+      return family.seconds(with_better_mesh(one, 1)) +
+             family.seconds(family.with_better_velocities(one));
+    };
+    const bool saves = cost(unsplit) + family.seconds(unsplit) < cost(base);
+    const bool is_own = !saves && base.order == own.order &&
+                        total_steps(base.schedule) == total_steps(own.schedule);
+    base = saves ? unsplit : base;
     const Trial trial = is_own ? run : family.solve(base);
     report.set_mean({1.15 * mean_gap(trial, family.solve(affordable_better_mesh(base))),
                      error_in_velocities(base, trial), error_in_steps()});

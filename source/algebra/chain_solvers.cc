@@ -120,7 +120,8 @@ private:
   {
     auto &face = factors.faces[f];
     row.diagonal.add(1, cell[0][0]);
-    const auto inverse = invert(row.diagonal, system.petsc_options);
+    // Making PETSc's objects for each face would take longer than all the rest.
+    const auto inverse = invert(row.diagonal, system.petsc_options, 0);
     const auto from_next = product(inverse, cell[0][1]);
     // Only a periodic chain couples its last face to the others.
     const auto to_border = [&](const Matrix<Scalar> &a, const Matrix<Scalar> &b) {

@@ -41,6 +41,16 @@ MPI_Comm ready(const Communicator &ranks, std::size_t size)
   return ranks.size() == 1 ? PETSC_COMM_SELF : ranks.handle();
 }
 
+/// Whether the rest of each row is small beside its diagonal, as it is after a short step.
+bool is_nearly_diagonal(const Communicator &ranks, const MatrixRows &rows)
+{
+  std::vector<double> margins(rows.count);
+  for (const auto &[row, column, value] : rows.entries)
+    margins[row - rows.first] += row == column ? 0.5 * value : -std::abs(value);
+  return !ranks.any(
+      std::any_of(margins.begin(), margins.end(), [](double margin) { return margin <= 0; }));
+}
+
 /// The two vectors through which an array passes one of PETSc's operators.
 struct Passage {
   Passage(const Communicator &ranks, std::size_t size, const PetscSettings &settings)
@@ -99,6 +109,7 @@ Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows
                                unsigned dimension, const PetscSettings &settings)
     : implementation(std::make_unique<Implementation>(ranks, rows.count, settings))
 {
+  const bool relaxes = !settings.names_preconditioner() && is_nearly_diagonal(ranks, rows);
   configure(settings, [&] {
     implementation->matrix =
         sparse_matrix(rows.count, rows.entries, implementation->handle, rows.first);
@@ -107,10 +118,12 @@ Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows
     implementation->pc.reset(pc);
     check_petsc(PCSetOperators(pc, implementation->matrix.get(), implementation->matrix.get()));
 #ifdef PETSC_HAVE_HYPRE
-    check_petsc(PCSetType(pc, factors ? PCLU : PCHYPRE));
+    const PCType multigrid = PCHYPRE;
 #else
-    check_petsc(PCSetType(pc, factors ? PCLU : PCGAMG));
+    const PCType multigrid = PCGAMG;
 #endif
+    check_petsc(PCSetType(pc, relaxes ? PCSOR : factors ? PCLU : multigrid));
+    check_petsc(PCSORSetIterations(pc, 2, 1));
     check_petsc(PCFactorSetZeroPivot(pc, 0.));
     if (!factors && dimension > 2 && settings.is_empty())
       check_petsc(PetscOptionsSetValue(implementation->options,

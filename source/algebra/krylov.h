@@ -35,7 +35,8 @@ struct MatrixRows {
   std::vector<MatrixEntry<double>> entries;
 };
 
-/// An approximate inverse of a sparse matrix: PETSc's LU, or a cycle of hypre's multigrid.
+/// An approximate inverse of a sparse matrix: a few sweeps of Gauss-Seidel where it is nearly
+/// diagonal, and otherwise PETSc's LU or a cycle of hypre's multigrid.
 class Preconditioner {
 public:
   /// @p settings must outlive this object.

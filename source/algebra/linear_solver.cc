@@ -49,7 +49,7 @@ Matrix<double> inverse_by_lu(Matrix<double> matrix)
   return matrix;
 }
 
-Matrix<double> invert_directly(Matrix<double> matrix)
+Matrix<double> invert_directly(Matrix<double> matrix, std::size_t largest_for_petsc)
 {
   // Rows differ by many orders of magnitude as epsilon falls, and pivoting should not see that.
   const std::size_t n = matrix.rows;
@@ -62,8 +62,7 @@ Matrix<double> invert_directly(Matrix<double> matrix)
     for (std::size_t j = 0; j < n; ++j)
       matrix(i, j) *= scales[i];
   }
-  constexpr std::size_t largest_for_lapack = 40;
-  matrix = n <= largest_for_lapack ? inverse_by_lu(std::move(matrix)) : inverse_in_lanes(matrix);
+  matrix = n <= largest_for_petsc ? inverse_by_lu(std::move(matrix)) : inverse_in_lanes(matrix);
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t j = 0; j < n; ++j)
       matrix(i, j) *= scales[j];
@@ -214,15 +213,18 @@ void LinearSolver::solve(const double *right_hand_side, double *solution) const
 }
 
 template <>
-Matrix<double> invert(const Matrix<double> &matrix, const std::string &options)
+Matrix<double> invert(const Matrix<double> &matrix, const std::string &options,
+                      std::size_t largest_for_petsc)
 {
   if (matrix.rows == 0)
     return matrix;
-  return options.empty() ? invert_directly(matrix) : invert_by_ksp(matrix, options);
+  return options.empty() ? invert_directly(matrix, largest_for_petsc)
+                         : invert_by_ksp(matrix, options);
 }
 
 template <>
-Matrix<Dual> invert(const Matrix<Dual> &matrix, const std::string &options)
+Matrix<Dual> invert(const Matrix<Dual> &matrix, const std::string &options,
+                    std::size_t largest_for_petsc)
 {
   Matrix<double> values(matrix.rows, matrix.rows);
   Matrix<double> derivatives = values;
@@ -231,7 +233,7 @@ Matrix<Dual> invert(const Matrix<Dual> &matrix, const std::string &options)
     derivatives.entries[k] = derivative_of(matrix.entries[k]);
   }
   // (A⁻¹)′ = −A⁻¹ A′ A⁻¹
-  values = invert(values, options);
+  values = invert(values, options, largest_for_petsc);
   derivatives = product(product(values, derivatives), values);
   Matrix<Dual> inverse(matrix.rows, matrix.rows);
   for (std::size_t k = 0; k < matrix.entries.size(); ++k)

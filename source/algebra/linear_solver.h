@@ -25,8 +25,10 @@ private:
 };
 
 /// The inverse by the KSP that @p options describe. Without any, by PETSc's pivoted dense LU, or
-/// for a large matrix in lanes. For Dual numbers, the derivative of the inverse comes with it.
+/// in lanes if it has more rows than @p largest_for_petsc. For Dual numbers, the derivative of the
+/// inverse comes with it.
 template <typename Scalar>
-Matrix<Scalar> invert(const Matrix<Scalar> &matrix, const std::string &options);
+Matrix<Scalar> invert(const Matrix<Scalar> &matrix, const std::string &options,
+                      std::size_t largest_for_petsc = 40);
 
 } // namespace MicroMacro::internal

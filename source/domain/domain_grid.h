@@ -33,8 +33,7 @@ struct DomainGrid {
     /// That of the neighbour, counted over all cells of its rank.
     std::uint32_t opposite = 0;
     unsigned rank = 0;
-    /// Whether it is periodic or remote, so that a sweep cannot wait for the neighbour.
-    bool is_late = false;
+    bool is_periodic = false;
     /// In `orders`: for each of this face's nodes, the same on the neighbour's.
     std::uint32_t order = 0;
     /// In `walls`.

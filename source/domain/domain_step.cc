@@ -102,8 +102,9 @@ public:
     for (std::size_t node = 0; node < shifts.size(); ++node)
       state.rho[node] = rho[node] + medium.epsilon * shifts[node];
     pass.at_nodes = shifts.data();
-    stage.on_threads(
-        [&](std::size_t first, std::size_t end) { kernels.end_step(pass, first, end); });
+    stage.on_threads(grid.n_cells(), [&](std::size_t first, std::size_t end) {
+      kernels.end_step(pass, first, end);
+    });
   }
 
 private:
@@ -132,7 +133,7 @@ private:
     pass.scale = medium.epsilon * rate;
     pass.source = data.loads.source_has_lanes ? data.loads.source : nullptr;
     pass.averages = data.average.data();
-    stage.on_threads([&](std::size_t first, std::size_t end) {
+    stage.on_threads(grid.n_cells(), [&](std::size_t first, std::size_t end) {
       kernels.begin_stage(pass, first, end);
       for (std::size_t point = first * grid.per_cell; point < end * grid.per_cell; ++point) {
         data.isotropic[point] =

@@ -192,7 +192,7 @@ private:
             "this side is periodic, but its faces do not match those of the opposite one");
       order[own.node] = other.node;
       if (own.node + 1 == grid.per_face)
-        grid.faces[own.face] = {other.face, other.rank, true, number_of(order)};
+        grid.faces[own.face] = {other.face, other.rank, keys[k][0] >= 0, number_of(order)};
     }
   }
 

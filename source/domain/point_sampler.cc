@@ -96,7 +96,8 @@ Range PointSampler::range_over(std::size_t cell, const Part &part) const
 {
   Box over = box;
   over[axis_material].low = over[axis_material].high = grid->materials[cell];
-  for (unsigned corner = 0; corner < (1U << grid->dimension); ++corner) {
+  for (unsigned corner = 0; corner < (part.low == part.high ? 1 : 1U << grid->dimension);
+       ++corner) {
     const Position at =
         grid->position_at(cell, part.near_corner(corner, part.depth == 0 ? 1e-9 : 0));
     for (std::size_t k = 0; k < grid->dimension; ++k) {

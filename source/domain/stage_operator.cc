@@ -1,16 +1,17 @@
 #include "domain/stage_operator.h"
 
-#include "machine/parallel_for.h"
-
 #include <algorithm>
 
 namespace MicroMacro::internal {
 
-void StageOperator::on_threads(const std::function<void(std::size_t, std::size_t)> &work) const
+void StageOperator::on_threads(std::size_t count,
+                               const std::function<void(std::size_t, std::size_t)> &work) const
 {
-  const std::size_t n_parts = n_threads > 1 ? 8 * n_threads : 1;
-  parallel_for(n_parts, n_threads, [&](std::size_t part, unsigned /*thread*/) {
-    work(part * grid.n_cells() / n_parts, (part + 1) * grid.n_cells() / n_parts);
+  if (workers.size() == 1 || count < 256)
+    return work(0, count);
+  const std::size_t n_parts = 8 * workers.size();
+  workers.run(n_parts, [&](std::size_t part, unsigned /*thread*/) {
+    work(part * count / n_parts, (part + 1) * count / n_parts);
   });
 }
 
@@ -67,22 +68,22 @@ void StageOperator::enter_traces(const double *x, const StageData *data)
       traces[entry.place][lane] +=
           loads.inflow[(entry.wall_point * plan.n_packs() + entry.pack) * n_lanes + lane];
   }
-  for (std::size_t k = 0; k < plan.links.size(); ++k)
-    traces[plan.links[k] / n_lanes][plan.links[k] % n_lanes] = x[first_link + k] / link_scale;
+  on_threads(plan.links.places.size(),
+             [&, scale = 1 / link_scale](std::size_t first, std::size_t end) {
+               for (std::size_t k = first; k < end; ++k)
+                 trace_at(plan.links.places[k]) = scale * x[first_link + k];
+             });
 }
 
-void StageOperator::sweep(const double *x, const StageData *data, bool stores)
+/// The shares do not depend on the threads, and neither does the order of the sums.
+void StageOperator::sweep_half(std::size_t half, const StageData *data, bool stores)
 {
-  std::copy_n(x, rho.size(), rho.begin());
-  grid.halo.fill(rho.data());
-  on_threads([&](std::size_t first, std::size_t end) { gather_sources(x, data, first, end); });
-  enter_traces(x, data);
-  // The shares do not depend on the threads, and neither does the order of the sums.
-  const std::size_t per_share = plan.groups.size() / moments.size();
-  parallel_for(moments.size(), n_threads, [&](std::size_t share, unsigned /*thread*/) {
-    std::fill(moments[share].begin(), moments[share].end(), 0.);
-    for (std::size_t g = share * per_share; g < (share + 1) * per_share; ++g) {
-      const SweepPlan::Group &group = plan.groups[g];
+  const auto &groups = plan.halves[half];
+  workers.run(moments.size(), [&](std::size_t share, unsigned /*thread*/) {
+    if (half == 0)
+      std::fill(moments[share].begin(), moments[share].end(), 0.);
+    for (std::size_t k = share; k < groups.size(); k += moments.size()) {
+      const SweepPlan::Group &group = plan.groups[groups[k]];
       kernels.sweep({medium.arrays(), group.visits.data(), group.n_packs, group.first_pack,
                      plan.n_packs(), medium.n_basis,
                      &medium.basis[group.first_pack * medium.n_basis],
@@ -92,8 +93,29 @@ void StageOperator::sweep(const double *x, const StageData *data, bool stores)
                      traces.data() + group.first_trace, scratch[share].data()});
     }
   });
+}
+
+void StageOperator::sweep(const double *x, const StageData *data, bool stores)
+{
+  std::copy_n(x, rho.size(), rho.begin());
+  grid.halo.fill(rho.data());
+  on_threads(grid.n_cells(),
+             [&](std::size_t first, std::size_t end) { gather_sources(x, data, first, end); });
+  enter_traces(x, data);
+  sweep_half(0, data, stores);
+  if (grid.team.size() > 1) {
+    std::vector<double> values;
+    values.reserve(plan.relays.departures.size());
+    for (const auto &departure : plan.relays.departures)
+      values.push_back(trace_at(departure.place));
+    values = plan.relays.routes.reply(std::move(values));
+    for (std::size_t k = 0; k < values.size(); ++k)
+      trace_at(plan.relays.places[k]) = values[k];
+    sweep_half(1, data, stores);
+  }
   if (moments.size() > 1)
-    on_threads([&, per_cell = medium.n_basis * grid.per_cell](std::size_t first, std::size_t end) {
+    on_threads(grid.n_cells(), [&, per_cell = medium.n_basis * grid.per_cell](std::size_t first,
+                                                                              std::size_t end) {
       for (std::size_t k = first * per_cell; k < end * per_cell; ++k)
         moments[0][k] = (moments[0][k] + moments[1][k]) + (moments[2][k] + moments[3][k]);
     });
@@ -159,10 +181,13 @@ void StageOperator::update_lagged(const double *x, const double *correction, dou
     return;
   // The sources have served. In their place comes −m ∇δ.
   if (medium.is_anisotropic)
-    on_threads([&](std::size_t first, std::size_t end) { descend(correction, first, end); });
+    on_threads(grid.n_cells(),
+               [&](std::size_t first, std::size_t end) { descend(correction, first, end); });
   else
-    for (const std::size_t cell : lagging_cells)
-      descend(correction, cell, cell + 1);
+    on_threads(lagging_cells.size(), [&](std::size_t first, std::size_t end) {
+      for (std::size_t k = first; k < end; ++k)
+        descend(correction, lagging_cells[k], lagging_cells[k] + 1);
+    });
   // The drift along each axis, and what else a trace of g gains.
   const auto shifts_at = [&](std::size_t point) {
     std::array<double, 4> shifts = {0, 0, 0,
@@ -181,20 +206,21 @@ void StageOperator::update_lagged(const double *x, const double *correction, dou
       change[unknown_at(point, k)] =
           moment_scales[point] * (moments[0][first + k * size] + flux) - x[unknown_at(point, k)];
     }
-  std::vector<double> values(plan.departures.size());
-  for (std::size_t k = 0; k < values.size();) {
-    const std::size_t point = plan.departures[k].point;
-    const auto shifts = shifts_at(point);
-    for (; k < values.size() && plan.departures[k].point == point; ++k) {
-      const SweepPlan::Departure &link = plan.departures[k];
-      const auto &v = plan.velocities[link.lane / n_lanes];
-      const std::size_t lane = link.lane % n_lanes;
-      values[k] =
-          traces[link.place / n_lanes][link.place % n_lanes] +
-          (shifts[0] * v[0][lane] + shifts[1] * v[1][lane] + shifts[2] * v[2][lane] + shifts[3]);
+  std::vector<double> values(plan.links.departures.size());
+  on_threads(values.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t k = first; k < end;) {
+      const std::size_t point = plan.links.departures[k].point;
+      const auto shifts = shifts_at(point);
+      for (; k < end && plan.links.departures[k].point == point; ++k) {
+        const SweepPlan::Departure &link = plan.links.departures[k];
+        const auto &v = plan.velocities[link.lane / n_lanes];
+        const std::size_t lane = link.lane % n_lanes;
+        values[k] = trace_at(link.place) + (shifts[0] * v[0][lane] + shifts[1] * v[1][lane] +
+                                            shifts[2] * v[2][lane] + shifts[3]);
+      }
     }
-  }
-  values = plan.link_routes.reply(std::move(values));
+  });
+  values = plan.links.routes.reply(std::move(values));
   for (std::size_t k = 0; k < values.size(); ++k)
     change[first_link + k] = link_scale * values[k] - x[first_link + k];
   for (std::size_t k = 0; k < returning.size(); ++k) {

@@ -5,6 +5,7 @@
 
 #include "algebra/krylov.h"
 #include "domain/domain_loads.h"
+#include "machine/parallel_for.h"
 
 namespace MicroMacro::internal {
 
@@ -45,8 +46,9 @@ public:
   /// Πg of the last sweep, averaged over the cells at each node.
   std::vector<double> average_at_nodes() const;
 
-  /// Calls @p work with ranges of cells, on the threads if the mesh is large.
-  void on_threads(const std::function<void(std::size_t first, std::size_t end)> &work) const;
+  /// Calls @p work with parts of a range of @p count, on the threads if the mesh is large.
+  void on_threads(std::size_t count,
+                  const std::function<void(std::size_t first, std::size_t end)> &work) const;
 
 private:
   std::vector<MatrixEntry<double>> diffusion_entries() const;
@@ -54,11 +56,13 @@ private:
   void scale_unknowns();
   void gather_sources(const double *x, const StageData *data, std::size_t first, std::size_t end);
   void descend(const double *field, std::size_t first, std::size_t end);
+  void sweep_half(std::size_t half, const StageData *data, bool stores);
   void enter_traces(const double *x, const StageData *data);
   void balance(const double *x, const StageData *data, double *residual);
   void balance_walls(const StageData *data, double *residual);
   void update_lagged(const double *x, const double *correction, double *change);
 
+  double &trace_at(std::size_t place) { return traces[place / n_lanes][place % n_lanes]; }
   /// Of moment k of a point, in arrays by (cell, k, node).
   std::size_t at(std::size_t point, std::size_t k) const
   {
@@ -74,7 +78,7 @@ private:
   const DomainGrid &grid;
   const SweepPlan &plan;
   const CellKernels kernels;
-  const unsigned n_threads;
+  mutable Workers workers;
 
   // By the point.
   std::vector<double> alpha;
@@ -94,7 +98,7 @@ private:
   /// The wall points that have an albedo.
   std::vector<std::size_t> returning;
   /// The cells that have one of those, or a departure.
-  std::set<std::size_t> lagging_cells;
+  std::vector<std::size_t> lagging_cells;
   std::size_t first_link = 0;
   std::size_t first_returned = 0;
   double link_scale = 1;

@@ -8,13 +8,22 @@
 
 namespace MicroMacro::internal {
 
+namespace {
+
+/// Threads pay only on a large mesh.
+unsigned n_shares_of(const DomainMedium &medium)
+{
+  return medium.micro_size() > 1'000'000 ? 4 : 1;
+}
+
+} // namespace
+
 StageOperator::StageOperator(const DomainMedium &medium, double rate, unsigned n_threads)
     : medium(medium), grid(medium.grid), plan(medium.plan),
       kernels(active_kernels<SweepKernels>().of[grid.dimension - 2][grid.degree - 1]),
-      // Starting threads for every sweep pays only on a large mesh.
-      n_threads(medium.micro_size() > 1'000'000 ? n_threads : 1), rho(grid.nodes.size()),
-      sources(grid.n_points() * medium.n_basis),
-      moments(medium.micro_size() > 1'000'000 ? 4 : 1, sources), traces(plan.n_traces),
+      workers(std::min(n_shares_of(medium), n_threads)), rho(grid.nodes.size()),
+      sources(grid.n_points() * medium.n_basis), moments(n_shares_of(medium), sources),
+      traces(plan.n_traces),
       scratch(moments.size(), std::vector<Lanes>(grid.per_cell * (grid.per_cell + plan.n_packs()))),
       micro_average(grid.nodes.size()), leaving(plan.wall_points.size())
 {
@@ -57,10 +66,12 @@ StageOperator::StageOperator(const DomainMedium &medium, double rate, unsigned n
     for (std::size_t lane = 0; lane < n_lanes; ++lane)
       weights[lane] = plan.weights[exit.pack][lane] * std::max(weights[lane], 0.);
   }
+  std::set<std::size_t> cells;
   for (const std::size_t k : returning)
-    lagging_cells.insert(plan.wall_points[k].point / grid.per_cell);
-  for (const auto &departure : plan.departures)
-    lagging_cells.insert(departure.point / grid.per_cell);
+    cells.insert(plan.wall_points[k].point / grid.per_cell);
+  for (const auto &departure : plan.links.departures)
+    cells.insert(departure.point / grid.per_cell);
+  lagging_cells.assign(cells.begin(), cells.end());
   classify_cells();
   scale_unknowns();
 }
@@ -107,7 +118,7 @@ void StageOperator::scale_unknowns()
     moment_scales.push_back(medium.epsilon +
                             transport[point] * std::pow(grid.masses[point], 1. / grid.dimension));
   first_link = grid.nodes.size() + moment_scales.size() * (medium.n_basis - 1);
-  first_returned = first_link + plan.links.size();
+  first_returned = first_link + plan.links.places.size();
   link_scale = 1 / std::sqrt(medium.directions.size());
 }
 
@@ -184,11 +195,11 @@ std::vector<double> StageOperator::unknowns_of(const double *density, const doub
         x[unknown_at(point, k)] = moment_scales[point] * all[at(point, k)];
   }
   std::vector<double> values;
-  values.reserve(plan.departures.size());
-  for (const auto &link : plan.departures)
+  values.reserve(plan.links.departures.size());
+  for (const auto &link : plan.links.departures)
     values.push_back(link_scale * medium.epsilon *
                      g[medium.place_of(link.point, link.lane / n_lanes) + link.lane % n_lanes]);
-  values = plan.link_routes.reply(std::move(values));
+  values = plan.links.routes.reply(std::move(values));
   std::copy(values.begin(), values.end(), x.begin() + first_link);
   return x;
 }

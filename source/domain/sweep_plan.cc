@@ -83,6 +83,18 @@ public:
     }
   }
 
+  void make_halves()
+  {
+    Position to_partner{};
+    for (std::size_t face = 0; face < grid.faces.size(); ++face)
+      for (std::size_t k = 0; k < grid.dimension && is_to_partner(face); ++k)
+        to_partner[k] += grid.normal(face / grid.n_faces, face % grid.n_faces, 0)[k];
+    for (std::size_t g = 0; g < plan.groups.size(); ++g) {
+      half_of_group.push_back(plan.along(plan.groups[g].first_pack, to_partner)[0] < 0 ? 1 : 0);
+      plan.halves[half_of_group.back()].push_back(g);
+    }
+  }
+
   void plan_group(std::size_t g)
   {
     SweepPlan::Group &group = plan.groups[g];
@@ -114,21 +126,24 @@ public:
             plan.entries.push_back({at, static_cast<std::uint32_t>(first_wall_point[face] + i),
                                     static_cast<std::uint32_t>(pack)});
           else
-            request_links(face, i, pack, at);
+            request_links(face, i, pack, at, half_of_group[g] == 1 && is_to_partner(face));
         }
     }
-    // A direction that grazes a face may enter on one side, and not leave on the other.
-    std::vector<std::uint8_t> is_found;
-    for (const Request &request : Routes(grid.team, request_ranks).send(requests))
-      is_found.push_back(add_departure(request) ? 1 : 0);
-    is_found = Routes(grid.team, request_ranks).reply(is_found);
-    std::vector<unsigned> ranks;
-    for (std::size_t k = 0; k < requests.size(); ++k)
-      if (is_found[k] != 0) {
-        plan.links.push_back(request_places[k]);
-        ranks.push_back(request_ranks[k]);
-      }
-    plan.link_routes = Routes(grid.team, ranks);
+    const Routes routes(grid.team, request_ranks);
+    std::vector<Answer> answers;
+    for (const Request &request : routes.send(requests))
+      answers.push_back(add_departure(request));
+    answers = routes.reply(answers);
+    for (const auto &[answer, passages] :
+         {std::pair{Answer::link, &plan.links}, {Answer::relay, &plan.relays}}) {
+      std::vector<unsigned> ranks;
+      for (std::size_t k = 0; k < requests.size(); ++k)
+        if (answers[k] == answer) {
+          passages->places.push_back(request_places[k]);
+          ranks.push_back(request_ranks[k]);
+        }
+      passages->routes = Routes(grid.team, ranks);
+    }
   }
 
 private:
@@ -149,13 +164,22 @@ private:
     std::uint32_t face;
     std::uint32_t node;
     std::uint32_t lane;
+    bool can_wait;
   };
 
+  /// A direction that grazes a face may enter on one side, and not leave on the other.
+  enum class Answer : std::uint8_t { none, link, relay };
+
+  bool is_to_partner(std::size_t face) const
+  {
+    return grid.faces[face].rank == (grid.team.rank() ^ 1U) && !grid.faces[face].is_periodic;
+  }
   std::size_t opposite(std::size_t face) const { return grid.faces[face].opposite; }
   std::uint32_t neighbour(std::size_t face) const { return opposite(face) / grid.n_faces; }
   bool is_inner(std::size_t face) const
   {
-    return !grid.faces[face].is_wall() && !grid.faces[face].is_late;
+    const DomainGrid::Face &side = grid.faces[face];
+    return !side.is_wall() && !side.is_periodic && side.rank == grid.team.rank();
   }
   bool is_open(std::size_t face) const
   {
@@ -287,7 +311,8 @@ private:
     return images;
   }
 
-  void request_links(std::size_t face, std::size_t i, std::size_t pack, std::size_t taken)
+  void request_links(std::size_t face, std::size_t i, std::size_t pack, std::size_t taken,
+                     bool can_wait)
   {
     const DomainGrid::Face &side = grid.faces[face];
     const Position normal = normal_at(grid, face / grid.n_faces, face % grid.n_faces, i);
@@ -302,13 +327,13 @@ private:
           side.is_wall() ? plan.lane_of_direction[reflections(
                                normal, grid.walls[side.wall])[plan.direction_of_lane[own]]]
                          : own;
-      requests.push_back({from_face, from_node, static_cast<std::uint32_t>(from)});
+      requests.push_back({from_face, from_node, static_cast<std::uint32_t>(from), can_wait});
       request_ranks.push_back(side.rank);
       request_places.push_back(taken * n_lanes + lane);
     }
   }
 
-  bool add_departure(const Request &request)
+  Answer add_departure(const Request &request)
   {
     const std::size_t pack = request.lane / n_lanes;
     const std::size_t g = std::partition_point(plan.groups.begin(), plan.groups.end(),
@@ -317,17 +342,21 @@ private:
                                                }) -
                           plan.groups.begin();
     const auto exit = late_exits.find(request.face * plan.groups.size() + g);
-    if (exit != late_exits.end())
-      plan.departures.push_back(
-          {trace_of(g, exit->second, pack, request.node) * n_lanes + request.lane % n_lanes,
-           static_cast<std::uint32_t>(grid.point_of(request.face, request.node)), request.lane});
-    return exit != late_exits.end();
+    if (exit == late_exits.end())
+      return Answer::none;
+    const bool is_in_time = request.can_wait && half_of_group[g] == 0;
+    (is_in_time ? plan.relays : plan.links)
+        .departures.push_back(
+            {trace_of(g, exit->second, pack, request.node) * n_lanes + request.lane % n_lanes,
+             static_cast<std::uint32_t>(grid.point_of(request.face, request.node)), request.lane});
+    return is_in_time ? Answer::relay : Answer::link;
   }
 
   SweepPlan &plan;
   const DomainGrid &grid;
   const Directions &directions;
   std::unordered_map<std::size_t, std::size_t> first_wall_point;
+  std::vector<std::size_t> half_of_group;
   std::vector<LateEntry> late_entries;
   /// For each link that may be needed.
   std::vector<Request> requests;
@@ -345,6 +374,7 @@ SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions)
   Planner planner(*this, grid, directions);
   planner.make_packs();
   planner.find_wall_points();
+  planner.make_halves();
   for (std::size_t g = 0; g < groups.size(); ++g)
     planner.plan_group(g);
   planner.connect_late_faces();

@@ -28,6 +28,13 @@ struct SweepPlan {
     std::uint32_t lane;
   };
 
+  struct Passages {
+    /// Where such values enter, and from each to its departure.
+    std::vector<std::size_t> places;
+    Routes routes;
+    std::vector<Departure> departures;
+  };
+
   /// A node of a face on a wall.
   struct WallPoint {
     std::size_t point;
@@ -65,14 +72,15 @@ struct SweepPlan {
   std::vector<std::array<Lanes, 3>> velocities;
   std::vector<Lanes> weights;
 
-  /// Equally many for each quadrant or octant.
   std::vector<Group> groups;
+  /// The groups of each half of a sweep. Ranks work in pairs: each begins with the directions that
+  /// go to its partner, which then has their traces for its second half. A lone rank has one half.
+  std::array<std::vector<std::size_t>, 2> halves;
   std::size_t n_traces = 0;
-  /// The places at which such values enter. They join the Krylov vector.
-  std::vector<std::size_t> links;
-  /// From each link to its departure.
-  Routes link_routes;
-  std::vector<Departure> departures;
+  /// These join the Krylov vector.
+  Passages links;
+  /// These pass between the two halves.
+  Passages relays;
   std::vector<WallPoint> wall_points;
   std::vector<Crossing> entries;
   std::vector<Crossing> exits;

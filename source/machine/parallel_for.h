@@ -1,13 +1,53 @@
 #pragma once
 
+#include <atomic>
+#include <condition_variable>
 #include <cstddef>
 #include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
 
 namespace MicroMacro::internal {
 
-/// Calls task(index, thread) for each index below n_tasks, on up to n_threads threads. Thread 0 is
-/// the caller's. If tasks throw, the error of the lowest index is thrown.
-void parallel_for(std::size_t n_tasks, unsigned n_threads,
-                  const std::function<void(std::size_t, unsigned)> &task);
+using Task = std::function<void(std::size_t index, unsigned thread)>;
+
+/// Threads for many short loops. They stay awake for a moment after each, since waking one can take
+/// longer than a loop.
+class Workers {
+public:
+  explicit Workers(unsigned n_threads);
+  Workers(const Workers &) = delete;
+  Workers &operator=(const Workers &) = delete;
+  ~Workers();
+
+  std::size_t size() const { return helpers.size() + 1; }
+
+  /// Calls @p task for each index below @p count. Thread 0 is the caller's. If tasks throw, the
+  /// error of the lowest index is thrown.
+  void run(std::size_t count, const Task &task);
+
+private:
+  void serve(unsigned thread);
+  void take_tasks(unsigned thread);
+  void wait_until(const std::function<bool()> &is_over);
+  void wake_all();
+
+  std::vector<std::thread> helpers;
+  std::mutex mutex;
+  std::condition_variable change;
+  std::atomic<std::size_t> n_loops = 0;
+  std::atomic<std::size_t> n_busy = 0;
+
+  // Of the present loop. Without a task the helpers end.
+  const Task *present = nullptr;
+  std::size_t n_tasks = 0;
+  std::atomic<std::size_t> next = 0;
+  std::size_t first_failure = 0;
+  std::exception_ptr error;
+};
+
+/// One such loop, on up to @p n_threads threads.
+void parallel_for(std::size_t n_tasks, unsigned n_threads, const Task &task);
 
 } // namespace MicroMacro::internal

@@ -1,6 +1,7 @@
 """The parts of speed.py for two and three dimensions."""
 
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -69,20 +70,27 @@ def plane(program: Program) -> None:
     report("the dearest step over the cheapest, for epsilon from 1 to 0", max(costs), min(costs))
 
 
-SHARED = {"the lattice": dict(LATTICE, cells=84, degree=2, step=0.05, times=0.4),
-          "a cube": dict(WAVE, dimension=3, cells=14, degree=2, velocities=8, noise="none",
-                         step=0.01, times=0.03)}
+SHARED = {"the lattice": dict(LATTICE, cells=56, degree=2),
+          "a cube": dict(WAVE, dimension=3, cells=12, degree=2, velocities=8, noise="none",
+                         step=0.005, times=0.05)}
 
 
 def sharing(program: Program) -> None:
+    """In turns, beside what the machine gives to two runs that share nothing."""
+    def seconds(case: dict[str, Any], output: str = "out", **changes: Any) -> float:
+        return float(program.solve(**case, output=output, **changes).facts["seconds"])
+
+    def side_by_side(case: dict[str, Any]) -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return max(pool.map(lambda output: seconds(case, output), ("out", "other"))) / 2
+
     for name, case in SHARED.items():
-        turns = [[measure(program, case, 1, **changes).facts
-                  for changes in ({}, dict(threads=2), dict(ranks=2))] for _ in range(3)]
-        one, threads, ranks = (min(facts["seconds"] for facts in runs) for runs in zip(*turns))
+        one, threads, ranks, apart = np.sum([
+            [seconds(case), seconds(case, threads=2), seconds(case, ranks=2), side_by_side(case)]
+            for _ in range(3)], axis=0)
         report(f"{name}, one thread over two", one, threads)
         report(f"{name}, one rank over two", one, ranks)
-        report(f"{name}, iterations on two ranks over one", turns[0][2]["iterations"],
-               turns[0][0]["iterations"], "a stage")
+        report(f"{name}, two runs in turn over side by side", one, apart)
 
 
 def growth(program: Program) -> None:

@@ -7,6 +7,16 @@
 
 namespace MicroMacro::internal {
 
+void assign_product(const StripMatrix<double> &matrix, const double *x, double *y)
+{
+  active_kernels<DenseKernels>().multiply_one(matrix.arrays(), x, y, false);
+}
+
+void subtract_product(const StripMatrix<double> &matrix, const double *x, double *y)
+{
+  active_kernels<DenseKernels>().multiply_one(matrix.arrays(), x, y, true);
+}
+
 Matrix<double> product(const Matrix<double> &a, const Matrix<double> &b)
 {
   const StripMatrix<double> strips(a);

@@ -12,6 +12,9 @@ struct DenseKernels {
 
   void (*multiply)(const StripMatrix<double> &matrix, const Lanes *panel, Lanes *product);
 
+  /// y = matrix x, or with @p subtracts y −= matrix x.
+  void (*multiply_one)(const StripArrays &matrix, const double *x, double *y, bool subtracts);
+
   /// Gauss-Jordan elimination in place, for a @p size that is a multiple of eight. It gives the
   /// inverse of the matrix in which each row k was swapped with row pivots[k], in turn.
   void (*invert)(std::size_t size, Lanes *panels, std::size_t *pivots);

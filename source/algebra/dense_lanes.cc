@@ -11,6 +11,48 @@ void multiply(const StripMatrix<double> &matrix, const Lanes *panel, Lanes *prod
   assign_product(matrix, as_packs(panel), as_packs(product));
 }
 
+template <std::size_t n_packs>
+void multiply_strip(const double *strip, std::size_t height, std::size_t n_columns, const double *x,
+                    double *result)
+{
+  // Even and odd columns apart, so that the sums do not wait for each other.
+  Pack sums[2][n_packs] = {};
+  const auto add_column = [&](std::size_t j, Pack *to) {
+    for (std::size_t k = 0; k < n_packs; ++k) {
+      // One path reads each factor once, and waits for memory.
+      __builtin_prefetch(strip + j * height + k * n_lanes + 512);
+      to[k] += load(strip + j * height + k * n_lanes) * x[j];
+    }
+  };
+  for (std::size_t j = 0; j + 1 < n_columns; j += 2) {
+    add_column(j, sums[0]);
+    add_column(j + 1, sums[1]);
+  }
+  if (n_columns % 2 != 0)
+    add_column(n_columns - 1, sums[0]);
+  for (std::size_t k = 0; k < n_packs; ++k)
+    store(sums[0][k] + sums[1][k], result + k * n_lanes);
+}
+
+void multiply_one(const StripArrays &matrix, const double *x, double *y, bool subtracts)
+{
+  const double *strip = matrix.entries;
+  for (std::size_t s = 0; s < matrix.n_strips; ++s) {
+    const std::size_t height = matrix.heights[s];
+    alignas(Pack) double sums[3 * n_lanes];
+    if (height <= n_lanes)
+      multiply_strip<1>(strip, height, matrix.n_columns, x, sums);
+    else if (height <= 2 * n_lanes)
+      multiply_strip<2>(strip, height, matrix.n_columns, x, sums);
+    else
+      multiply_strip<3>(strip, height, matrix.n_columns, x, sums);
+    for (std::size_t i = 0; i < height; ++i)
+      y[i] = subtracts ? y[i] - sums[i] : sums[i];
+    strip += height * matrix.n_columns;
+    y += height;
+  }
+}
+
 double lane_of(const Pack &pack, std::size_t lane)
 {
   return pack.parts[lane / register_lanes][lane % register_lanes];
@@ -89,7 +131,7 @@ void invert(std::size_t size, Lanes *matrix, std::size_t *pivots)
 template <>
 DenseKernels DenseKernels::compiled_for<compiled_set>()
 {
-  return {internal::multiply, internal::invert};
+  return {internal::multiply, internal::multiply_one, internal::invert};
 }
 
 } // namespace MicroMacro::internal

@@ -22,6 +22,13 @@ void prefetch(const Number *values, std::size_t count)
     __builtin_prefetch(reinterpret_cast<const char *>(values) + byte, 0, 2);
 }
 
+struct StripArrays {
+  const double *entries;
+  const unsigned char *heights;
+  std::size_t n_strips;
+  std::size_t n_columns;
+};
+
 /// A matrix laid out for products with batches: in strips of rows, each stored by columns. A
 /// product then reads the entries in order, and keeps the sums of a strip in registers.
 template <typename Scalar>
@@ -33,7 +40,7 @@ public:
       : n_rows(matrix.rows), n_columns(matrix.columns)
   {
     // Strips of equal height: a thin last one would wait for its few sums.
-    entries.reserve(matrix.entries.size());
+    entries.reserve(matrix.entries.size() + overrun);
     std::size_t first = 0;
     for (std::size_t left = (n_rows + tallest - 1) / tallest; left > 0; --left) {
       heights.push_back(static_cast<unsigned char>((n_rows - first) / left));
@@ -42,6 +49,7 @@ public:
           entries.push_back(matrix(i, j));
       first += heights.back();
     }
+    entries.resize(entries.size() + overrun);
   }
 
   std::size_t rows() const { return n_rows; }
@@ -78,8 +86,13 @@ public:
     multiply_rows<size, 0>(entries.data(), 0, size, x, consume);
   }
 
+  /// Its arrays, for the product with one vector. That has the rows in the lanes, and reads on past
+  /// the last of them.
+  StripArrays arrays() const { return {entries.data(), heights.data(), heights.size(), n_columns}; }
+
 private:
   static constexpr std::size_t tallest = 18;
+  static constexpr std::size_t overrun = 7;
 
   template <typename Number, typename Consumer, std::size_t... below>
   void multiply_strip(std::size_t height, std::size_t first, const Number *x, Consumer &consume,
@@ -102,10 +115,7 @@ private:
     for (std::size_t i = 0; i < count; ++i)
       sums[i] = 0.;
     for (std::size_t j = 0; j < columns; ++j) {
-      // One path reads each factor once, and waits for memory.
-      if constexpr (std::is_same_v<Number, double>)
-        for (std::size_t line = 0; line < height; line += 8)
-          __builtin_prefetch(strip + j * height + 512 + line);
+
 #pragma GCC unroll 18
       for (std::size_t i = 0; i < count; ++i)
         sums[i] += strip[j * height + top + i] * x[j];
@@ -136,5 +146,9 @@ void subtract_product(const StripMatrix<Scalar> &matrix, const Number *x, Number
 {
   matrix.multiply(x, [y](std::size_t i, const Number &sum) { y[i] -= sum; });
 }
+
+/// The same two for one path.
+void assign_product(const StripMatrix<double> &matrix, const double *x, double *y);
+void subtract_product(const StripMatrix<double> &matrix, const double *x, double *y);
 
 } // namespace MicroMacro::internal

@@ -38,6 +38,8 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     discrete = mesh->discretize(given, {}, demand);
     mesh->require_memory(*discrete, {}, demand);
   });
+  if (across)
+    require_one_partition();
 }
 
 void Simulation::form_teams(const Demand &demand)
@@ -49,6 +51,17 @@ void Simulation::form_teams(const Demand &demand)
       throw InputError("Mesh", "the ranks of the solver must be those of the mesh, or of several "
                                "meshes with equally many");
   }
+}
+
+/// Ranks in the same place of their teams add up their parts of a sample.
+void Simulation::require_one_partition() const
+{
+  const std::uint32_t own = checksum(to_bytes(discrete->numbering("node")->numbers));
+  std::uint32_t of_first = own;
+  across->share(of_first);
+  if (all.any(own != of_first))
+    throw InputError("Mesh",
+                     "the groups of ranks have different meshes, or spread them differently");
 }
 
 Demand Simulation::demand_of(const RunRequest &request) const

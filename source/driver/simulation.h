@@ -75,6 +75,7 @@ private:
 
   Demand demand_of(const RunRequest &request) const;
   void form_teams(const Demand &demand);
+  void require_one_partition() const;
   void adopt(const Plan &plan);
   void check(const std::vector<Fields> &means, const Interrupt &interrupt);
 

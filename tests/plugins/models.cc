@@ -37,6 +37,15 @@ class TooShort : public MicroMacro::NoiseModel {
   Modes modes(const std::vector<double> & /*x*/, double /*length*/) const override { return {{1}}; }
 };
 
+/// Its mode has a unit norm over the points that it is given.
+class Normalized : public MicroMacro::NoiseModel {
+  std::vector<std::vector<double>> modes(const std::vector<double> &x,
+                                         double /*length*/) const override
+  {
+    return {std::vector<double>(x.size(), 1 / std::sqrt(x.size()))};
+  }
+};
+
 class Lopsided : public MicroMacro::KernelByValues {
   double value(double v, double /*w*/) const override { return 2 + v; }
 };
@@ -78,6 +87,7 @@ MICROMACRO_REGISTER_KERNEL(OddKeys, "odd-keys", "keys that deal.II encodes.");
 MICROMACRO_REGISTER_KERNEL(Forgetful, "forgetful", "reads a key that it did not declare.");
 MICROMACRO_REGISTER_NOISE_MODEL(OneWave, "one-wave", "a single cosine.");
 MICROMACRO_REGISTER_NOISE_MODEL(TooShort, "too-short", "a mode with too few values.");
+MICROMACRO_REGISTER_NOISE_MODEL(Normalized, "normalized", "a mode that depends on the mesh.");
 MICROMACRO_REGISTER_KERNEL(Lopsided, "lopsided", "an asymmetric kernel.");
 
 } // namespace

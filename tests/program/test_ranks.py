@@ -9,7 +9,7 @@ import pytest
 
 from domains import distorted_box, walls
 from exact import distance
-from program import vtu_array
+from program import BUILD, vtu_array
 
 EXACT = dict(check="false", solver_tolerance=1e-11, velocities=4, step=0.05, times=[0.05, 0.1])
 DETECTORS = dict(probes="0.5, 0.5; 0.13, 0.9", integrals="part = (x < 0.37)*y")
@@ -148,6 +148,7 @@ def test_an_ensemble_is_extended_on_other_ranks(program):
     (dict(probes="0.5, 1.2"), 2, "is outside the mesh"),
     (dict(petsc_options="-ksp_max_it 1"), 1, "did not converge"),
     (dict(initial="1e300*(x > 0.9)"), 1, "stopped being finite"),
+    (dict(libraries=BUILD / "tests" / "libmodels.so", noise="normalized"), 2, "on the partition"),
     (dict(cells=[2, 1]), 2, "Ranks per path: this mesh can be spread over 2 at most"),
     (shared(3, 2), 2, "Ranks per path: groups of 2 cannot be made of 3"),
     (dict(dimension=1, cells=9, probes="", integrals="", initial=1), 2, "a slab's path")])

@@ -108,7 +108,8 @@ void join_transforms(const FourierPlan &plan, std::size_t any_radix, std::size_t
     for (std::size_t j = 0; j < span; ++j) {
       a[0] = z.get(block + j);
       for (std::size_t k = 1; k < radix; ++k)
-        a[k] = twiddles[j * k * root_stride] * z.get(block + j + k * span);
+        a[k] = j == 0 ? z.get(block + k * span)
+                      : twiddles[j * k * root_stride] * z.get(block + j + k * span);
       butterfly(radix, roots, a,
                 [&](std::size_t k, const Value &value) { z.set(block + j + k * span, value); });
     }

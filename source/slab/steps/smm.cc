@@ -107,7 +107,9 @@ SmmStep<Scalar, Collisions> smm_step(const Equation<Scalar> &equation, double st
   for (std::size_t c = 0; c < grid.n_cells(); ++c) {
     const Scalar scale = scales.empty() ? Scalar(1.) : scales[c];
     const Scalar rate = scale * (step / grid.point_masses[c]);
-    smm.cells.push_back({scale * epsilon * epsilon, rate * epsilon * jump, rate * gradient, rate});
+    smm.cells.push_back({scale * epsilon * epsilon, rate * gradient, rate});
+    for (std::size_t j = 0; j < equation.velocities.size() / 2; ++j)
+      smm.upwinds.push_back(rate * epsilon * (jump * -equation.velocities.v[j]));
     const Scalar survival = 1. / (1. + step * absorption[c]);
     smm.nodes.push_back({survival, survival * (step * gradient / grid.node_masses[c])});
   }

@@ -120,10 +120,10 @@ struct MirroredCollisions {
 ///     (1 + Δt σₐ) ρ⁺ = A ρ − Δt ∂x Π(v g⁺) + Δt ΠS
 template <typename Scalar, typename Collisions>
 struct SmmStep {
-  /// The factors on A g, on a jump of g, on the jump of ρ, and on the load.
+  /// The factors on A g, on the jump of ρ, and on the load.
   struct Cell {
     Scalar inertia;
-    Scalar upwind;
+
     Scalar gradient;
     Scalar load;
   };
@@ -166,27 +166,28 @@ struct SmmStep {
     for (std::size_t j = 0; j < n / 2; ++j)
       first[j] = state.g(0, j);
 #pragma GCC unroll 8
-    for (std::size_t j = n / 2; j < n; ++j)
-      previous[j - n / 2] = state.g(n_cells - 1, j);
+    for (std::size_t j = 0; j < n / 2; ++j)
+      previous[j] = state.g(n_cells - 1, n - 1 - j);
 
     for (std::size_t c = 0; c < n_cells; ++c) {
       const Cell &cell = cells[c];
-      const Scalar upwind = cell.upwind;
+      const Scalar *upwind = &upwinds[c * (n / 2)];
       const bool is_last = c + 1 == n_cells;
       const Number inertia = cell.inertia * factor[site_of_point(c)];
       const Number slope = cell.gradient * (state.rho[is_last ? 0 : c + 1] - state.rho[c]);
 #pragma GCC unroll 8
       for (std::size_t j = 0; j < n / 2; ++j) {
-        const Number g = state.g(c, j);
+        // v and −v share these two.
+        const Number kept = inertia - upwind[j];
+        const Number drive = v[j] * slope;
         const Number &right = is_last ? first[j] : state.g(c + 1, j);
-        rhs[j] = inertia * g - v[j] * (upwind * (right - g) + slope);
+        const Number g = state.g(c, n - 1 - j);
+        rhs[j] = kept * state.g(c, j) + (upwind[j] * right - drive);
+        rhs[n - 1 - j] = kept * g + (upwind[j] * previous[j] + drive);
+        previous[j] = g;
       }
-#pragma GCC unroll 8
-      for (std::size_t j = n / 2; j < n; ++j) {
-        const Number g = state.g(c, j);
-        rhs[j] = inertia * g - v[j] * (upwind * (g - previous[j - n / 2]) + slope);
-        previous[j - n / 2] = g;
-      }
+      if (n % 2 != 0)
+        rhs[n / 2] = inertia * state.g(c, n / 2);
       if (load != nullptr)
 #pragma GCC unroll 16
         for (std::size_t j = 0; j < n; ++j)
@@ -214,6 +215,8 @@ struct SmmStep {
   std::vector<Cell> cells;
   std::vector<Node> nodes;
   Collisions collisions;
+  /// The factor on a jump of g, by the cell and each velocity below 0.
+  std::vector<Scalar> upwinds = {};
 };
 
 } // namespace MicroMacro::internal

@@ -15,14 +15,13 @@ template <typename Entry>
 double norm_of(const Communicator &team, std::size_t size, Entry entry)
 {
   double largest = 0;
-  double sum = 0;
-  for (std::size_t k = 0; k < size; ++k) {
+  for (std::size_t k = 0; k < size; ++k)
     largest = std::max(largest, std::abs(entry(k)));
-    sum += 0 * entry(k);
-  }
   largest = team.maximum(largest);
-  for (std::size_t k = 0; k < size && largest >= 1e-290; ++k)
-    sum += (entry(k) / largest) * (entry(k) / largest);
+  const double scale = largest < 1e-290 ? 0 : 1 / largest;
+  double sum = 0;
+  for (std::size_t k = 0; k < size; ++k)
+    sum += (scale * entry(k)) * (scale * entry(k));
   return largest * std::sqrt(team.sum(sum));
 }
 

@@ -15,8 +15,8 @@ from timing import measure, report
 LATTICE = dict(file=PARAMETERS / "lattice.prm", check="false", solver_tolerance=1e-6)
 DURATION = 0.05
 WAVE = dict(file=PARAMETERS / "paper-plane.prm", check="false", times=DURATION)
-# Both have 12 × 12 nodes. The steps are the fewest of a short list that reach an error of 1e-3.
-ON_TWELVE_NODES = dict(WAVE, cells=3, degree=4, solver_tolerance=1e-5)
+# Both have 12 × 12 nodes. Each takes the fewest steps that reach an error of 1e-3.
+ON_TWELVE_NODES = dict(WAVE, cells=6, degree=2, solver_tolerance=1e-5)
 
 
 def sweeps(program: Program) -> None:
@@ -115,7 +115,7 @@ def iterations(program: Program) -> None:
                 steady="true", source="1 + sin(2*pi*x)*y", absorption=0.1)
     for ranks in (1, 2, 4, 8, 16):
         print(f"{ranks} ranks:", *(
-            program.solve(**case, ranks=ranks, **changes).facts["most_iterations"] for changes in
+            program.solve(**case | changes, ranks=ranks).facts["most_iterations"] for changes in
             [*(dict(epsilon=epsilon) for epsilon in (1, 0.1, 0.01, 1e-3, 0)),
              dict(absorption=100)]), flush=True)
 

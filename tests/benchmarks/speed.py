@@ -56,20 +56,24 @@ def kernels(program: Program) -> None:
 
 def sizes(program: Program) -> None:
     def compare(name: str, case: dict[str, Any], **changes: Any) -> None:
-        small, large = measure(program, case), measure(program, case, **changes)
-        report(f"{name}, time", large.facts["seconds"], small.facts["seconds"])
+        # In turns, so that both meet the same load on the machine.
+        turns = [(measure(program, case, 1), measure(program, case, 1, **changes))
+                 for _ in range(3)]
+        small, large = turns[0]
+        seconds = [sum(run.facts["seconds"] for run in runs) for runs in zip(*turns)]
+        report(f"{name}, time", seconds[1], seconds[0])
         print(f"{name}, memory: from {small.megabytes:.1f} to {large.megabytes:.1f} MB")
 
     smm = dict(KINETIC, check="false", step=1e-4, times=0.06, realizations=1024)
     compare("smm, ten times the cells", smm, cells=2000)
     compare("smm, ten times the realizations", smm, realizations=10240)
     compare("smm, ten times the steps", smm, times=0.6)
-    implicit = dict(DIFFUSIVE, check="false", realizations=1024)
+    implicit = dict(DIFFUSIVE, check="false", realizations=512)
     compare("implicit, 32 to 320 cells", implicit, cells=320)
-    for cells, realizations in ((320, 128), (3200, 16)):
+    for cells, realizations in ((320, 64), (3200, 8)):
         compare(f"implicit, {cells} to {10 * cells} cells",
                 dict(implicit, cells=cells, realizations=realizations), cells=10 * cells)
-    compare("implicit, ten times the realizations", implicit, realizations=10240)
+    compare("implicit, ten times the realizations", implicit, realizations=5120)
 
 
 def overhead(program: Program) -> None:

@@ -140,6 +140,7 @@ add_library(micromacro SHARED
   domain/triangulation.cc
   accuracy/domain_check.cc
   accuracy/error_report.cc
+  accuracy/grazing_error.cc
   accuracy/mean_error.cc
   accuracy/parameters.cc
   accuracy/slab_check.cc

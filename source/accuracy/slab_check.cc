@@ -3,6 +3,7 @@
 
 #include "accuracy/slab_check.h"
 
+#include "accuracy/grazing_error.h"
 #include "accuracy/slab_family.h"
 #include "base/limits.h"
 #include "slab/growth.h"
@@ -101,6 +102,12 @@ private:
     return better;
   }
 
+  static double error_beside(const Trial &trial, const Trial &with_more_velocities)
+  {
+    const double gap = mean_gap(trial, with_more_velocities);
+    return gap + std::max(0.2 * gap, grazing_error(trial, with_more_velocities, gap));
+  }
+
   double error_in_velocities(const SlabResolution &resolution, const Trial &trial) const
   {
     if (resolution.quadrature == VelocityRule::telegraph)
@@ -108,7 +115,7 @@ private:
     SlabResolution better = family.with_better_velocities(resolution);
     const bool can_grow = better.points > resolution.points;
     if (can_grow && is_affordable(better))
-      return 1.2 * mean_gap(trial, family.solve(better));
+      return error_beside(trial, family.solve(better));
 
     // This error hardly depends on the mesh.
     SlabResolution coarse = resolution;
@@ -117,8 +124,9 @@ private:
       better.vertices = coarse.vertices = thinned(resolution.vertices, stride);
     if (!can_grow || (!is_affordable(better) && resolution.points >= 32))
       better.points = std::max(2 * (resolution.points / 3), 6 * family.n_velocity_panels());
-    return 1.2 * mean_gap(coarse.n_cells() == resolution.n_cells() ? trial : family.solve(coarse),
-                          family.solve(better));
+    const Trial same = coarse.n_cells() == resolution.n_cells() ? trial : family.solve(coarse);
+    return better.points > resolution.points ? error_beside(same, family.solve(better))
+                                             : 1.2 * mean_gap(same, family.solve(better));
   }
 
   double error_in_steps() const

@@ -3,6 +3,7 @@
 
 #include "accuracy/slab_refinement.h"
 
+#include "accuracy/grazing_error.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "time/graded_steps.h"
@@ -171,9 +172,13 @@ private:
     spent += family.seconds(finer);
     auto gaps = mean_gaps(trial, better);
     // The better one has an error too.
+    const double worst = *std::max_element(gaps.begin(), gaps.end());
+    errors[source] =
+        worst +
+        std::max(0.3 * worst, source == from_velocities ? grazing_error(trial, better, worst) : 0);
     for (double &gap : gaps)
       gap *= 1.3;
-    errors[source] = *std::max_element(gaps.begin(), gaps.end());
+
     if (source == from_step)
       step_errors = gaps;
     if (source == from_mesh)

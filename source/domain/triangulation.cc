@@ -29,6 +29,20 @@ std::string cause_of(const std::exception &error)
 }
 
 template <int dim>
+std::shared_ptr<dealii::Triangulation<dim>> empty_mesh(const Communicator &team)
+{
+  if (team.size() == 1)
+    return std::make_shared<dealii::Triangulation<dim>>();
+#ifdef DEAL_II_WITH_P4EST
+  team.check();
+  return std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(team.handle());
+#else
+  throw InputError(mesh_file_key,
+                   "this deal.II has no p4est to spread it; set Ensemble/Ranks per path = 1");
+#endif
+}
+
+template <int dim>
 std::shared_ptr<const DomainMesh> triangulate(const MeshLists &lists, unsigned refinements,
                                               const Team &team)
 {
@@ -41,11 +55,7 @@ std::shared_ptr<const DomainMesh> triangulate(const MeshLists &lists, unsigned r
     cells[c].vertices.assign(lists.cells[c].vertices.begin(), lists.cells[c].vertices.end());
     cells[c].material_id = lists.cells[c].id;
   }
-  team->check();
-  const std::shared_ptr<dealii::Triangulation<dim>> mesh =
-      team->size() == 1
-          ? std::make_shared<dealii::Triangulation<dim>>()
-          : std::make_shared<dealii::parallel::distributed::Triangulation<dim>>(team->handle());
+  const auto mesh = empty_mesh<dim>(*team);
   try {
     dealii::GridTools::consistently_order_cells(cells);
     mesh->create_triangulation(vertices, cells, dealii::SubCellData());

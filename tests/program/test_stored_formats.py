@@ -39,6 +39,13 @@ def test_a_checkpoint_of_format_1_finishes_on_the_data_and_steps_that_began_it(p
     assert program.solve(file)["mass"][0] == pytest.approx(1)
 
 
+def test_a_stored_path_goes_on_from_its_last_step(program):
+    file = shutil.copytree(DATA / "under-way", program.directory / "out") / "parameters.prm"
+    resumed = program.solve(file, output="out", options=["--resume"])
+    assert resumed.facts["stages_resumed"] > 0
+    assert distance(resumed["mean"], program.solve(file)["mean"]) < 1e-8
+
+
 @pytest.mark.parametrize("name", STORED)
 def test_stored_results_are_plotted(tmp_path, name):
     subprocess.run([BUILD / "micromacro-plot", DATA / name, "--output", tmp_path / "a.png"],

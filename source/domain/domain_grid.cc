@@ -2,6 +2,8 @@
 
 #include "algebra/quadrature.h"
 
+#include <micromacro/base/error.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -21,6 +23,25 @@ std::vector<long long> outline_of(const DomainGrid &grid, std::size_t cell)
     for (std::size_t k = 0; k < grid.dimension; ++k)
       outline.push_back(std::llround(std::ldexp(points[a][k] - points[0][k], 40 - exponent)));
   return outline;
+}
+
+/// A graded mesh needs so many parts that the nodes of its thinnest cell stay apart.
+void refine_parts(DomainGrid &grid)
+{
+  double needed = 0;
+  for (auto first = grid.points.begin(); first != grid.points.end(); first += grid.per_cell)
+    for (std::size_t k = 0; k < grid.dimension; ++k) {
+      const auto [low, high] =
+          std::minmax_element(first, first + grid.per_cell,
+                              [k](const Position &a, const Position &b) { return a[k] < b[k]; });
+      needed = std::max(needed, 100 * grid.extent[k].width() / ((*high)[k] - (*low)[k]));
+    }
+  needed = grid.team.maximum(needed);
+  if (!(needed < 1e18))
+    throw InputError("Mesh",
+                     "a cell is thinner than 1e-16 of the whole; use a milder Mesh/Grading");
+  while (grid.parts < needed)
+    grid.parts *= 2;
 }
 
 void measure_cells(DomainGrid &grid)
@@ -55,12 +76,11 @@ void measure_cells(DomainGrid &grid)
 
 std::array<long long, 3> rounded_place(const DomainGrid &grid, const Position &at, bool wraps)
 {
-  // The odd scale keeps round fractions of the box away from the points where rounding turns.
-  constexpr double scale = 1e9 * M_PI;
+
   std::array<long long, 3> place{};
   for (std::size_t k = 0; k < grid.dimension; ++k) {
-    place[k] = std::llround((at[k] - grid.extent[k].low) / grid.extent[k].width() * scale);
-    if (wraps && grid.is_periodic[k] && place[k] == std::llround(scale))
+    place[k] = std::llround((at[k] - grid.extent[k].low) / grid.extent[k].width() * grid.parts);
+    if (wraps && grid.is_periodic[k] && place[k] == std::llround(grid.parts))
       place[k] = 0;
   }
   return place;
@@ -90,6 +110,7 @@ DomainGrid::DomainGrid(const DomainMesh &mesh, unsigned degree, const Boundary &
     extent[k] = {team.minimum((*low)[k]), team.maximum((*high)[k])};
   }
   node_numbers.team = dof_numbers.team = cell_numbers.team = mesh.team;
+  refine_parts(*this);
   connect_faces(*this, cells, boundary);
   number_nodes(*this, cells);
   measure_cells(*this);

@@ -108,13 +108,16 @@ struct DomainGrid {
 
   /// Of the whole mesh, as the walls are.
   std::array<Span, 3> extent;
+  /// How finely places are told apart: each side of the box has this many parts. The odd number
+  /// keeps round fractions away from the points where rounding turns.
+  double parts = 1e9 * M_PI;
   std::array<bool, 3> is_periodic = {};
   std::set<unsigned> all_materials;
   /// Whether all faces are normal to an axis.
   bool is_aligned = true;
 };
 
-/// A position in parts in 3e9 of the box. With @p wraps, a periodic image has its original's.
+/// A position in those parts. With @p wraps, a periodic image has its original's.
 std::array<long long, 3> rounded_place(const DomainGrid &grid, const Position &at,
                                        bool wraps = false);
 

@@ -112,7 +112,7 @@ private:
     for (unsigned side = 0; side < grid.n_faces; ++side)
       if (const Span &span = grid.extent[side / 2];
           std::abs(centre[side / 2] - (side % 2 == 0 ? span.low : span.high)) <
-          1e-12 * span.width() + 1e-14 * std::abs(span.high))
+          3e-3 * span.width() / grid.parts + 1e-14 * std::abs(side % 2 == 0 ? span.low : span.high))
         return side;
     throw InputError("Boundary", "the mesh is no box, so give its walls by their boundary ids");
   }

@@ -53,11 +53,8 @@ void Checkpointer::save(const Discretization &discretization)
   // Before that there is no progress of this run to put in the place of an earlier checkpoint.
   if (!is_bound && has_file(discretization))
     return;
-  const auto write = [&](FileSink &file) { write_checkpoint(saved, discretization, file); };
-  if (FileSink nowhere; directory == nullptr)
-    write(nowhere);
-  else
-    directory->replace(checkpoint_name, write);
+  write_to(directory, &OutputDirectory::replace, checkpoint_name,
+           [&](FileSink &file) { write_checkpoint(saved, discretization, file); });
   last_saved = std::chrono::steady_clock::now();
 }
 

@@ -101,9 +101,9 @@ private:
     std::vector<Plan> stored;
     communicator.on_root([&] {
       if (simulation.team->is_root())
-        directory.emplace(request.output.directory);
-      checkpointer.emplace(directory ? &*directory : nullptr, request.output.directory,
-                           request.identity, request.output.checkpoint_interval);
+        directory = std::make_unique<OutputDirectory>(request.output.directory);
+      checkpointer.emplace(directory.get(), request.output.directory, request.identity,
+                           request.output.checkpoint_interval);
       if (request.resume && !checkpointer->restore(*simulation.discrete))
         listener.tell("There is no checkpoint in '" + request.output.directory +
                       "', so the run starts from the beginning.");
@@ -210,10 +210,7 @@ private:
   void write_files()
   {
     const auto stage = [&](const std::string &name, const OutputDirectory::Writer &write) {
-      if (FileSink nowhere; !directory)
-        write(nowhere);
-      else
-        directory->stage(name, write);
+      write_to(directory.get(), &OutputDirectory::stage, name, write);
     };
     stage(checkpoint_name, [&](FileSink &file) {
       write_checkpoint(checkpointer->saved, *simulation.discrete, file);
@@ -230,7 +227,7 @@ private:
   const Listener &listener;
 
   // In the order in which they are made.
-  std::optional<OutputDirectory> directory;
+  std::unique_ptr<OutputDirectory> directory;
   std::optional<Checkpointer> checkpointer;
   std::optional<Job> job;
   std::vector<std::string> error_warnings;

@@ -57,4 +57,15 @@ private:
   std::vector<std::string> staged;
 };
 
+/// Has @p write make a file by the function @p put of the @p directory. The other ranks of a team
+/// have none, and only hand on their parts.
+inline void write_to(OutputDirectory *directory, decltype(&OutputDirectory::stage) put,
+                     const std::string &name, const OutputDirectory::Writer &write)
+{
+  if (FileSink nowhere; directory == nullptr)
+    write(nowhere);
+  else
+    (directory->*put)(name, write);
+}
+
 } // namespace MicroMacro::internal

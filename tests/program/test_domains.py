@@ -283,3 +283,12 @@ def test_a_damaged_mesh_is_refused(program, old, new, words):
     assert old in text
     mesh = program.write("a.msh", text.replace(old, new))
     assert words in program.refusal(dimension=2, mesh=mesh)
+
+
+def test_a_periodic_side_joins_cells_far_thinner_than_the_box(program):
+    common = dict(**QUICK, cells=[12, 3], grading="s^12; s", steady="true", source=1, epsilon=0.1,
+                  solver_tolerance=1e-11)
+    periodic, mirrored = (program.solve(**common, **walls("vacuum", bottom=kind, top=kind))
+                          for kind in ("periodic", "reflecting"))
+    assert len(periodic["x"]) == 25 * 6 and np.all(np.diff(periodic["x"]) >= 0)
+    assert exact.distance(periodic.density[::6], mirrored.density[::7]) < 1e-7

@@ -167,6 +167,17 @@ def test_ranks_share_a_run_or_take_their_own():
     assert other != same[0] and ranks == 2
 
 
+def test_ranks_that_share_a_mesh_all_get_the_whole_field():
+    settings = paths(**SMALL, dimension=2, velocities=2, solver_tolerance=1e-11)
+    with script("from mpi4py import MPI\n"
+                f"run = micromacro.run({settings}, {{'Model/Source': lambda x, y, t: x * y * t}})\n"
+                "if MPI.COMM_WORLD.rank == 1: print(*run['mean'].values[-1])",
+                *MPIRUN, "2") as process:
+        shared = np.array(process.communicate(timeout=120)[0].split(), float)
+    alone = micromacro.run(settings, {"Model/Source": "x*y*t"})
+    assert exact.distance(shared, alone["mean"].values[-1]) < 1e-8
+
+
 def test_many_runs_do_not_grow_in_memory():
     def resident_after(count):
         for _ in range(count):

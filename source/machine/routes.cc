@@ -2,19 +2,19 @@
 
 namespace MicroMacro::internal {
 
-Routes::Routes(const Communicator &all, const std::vector<unsigned> &destinations)
+Routes::Routes(const Communicator &ranks, const std::vector<unsigned> &destinations)
 {
-  if (all.size() == 1)
+  if (ranks.size() == 1)
     return;
-  ranks = &all;
+  this->ranks = &ranks;
   order = ascending_order(destinations);
-  std::vector<int> to(all.size());
-  std::vector<int> from(all.size());
+  std::vector<int> to(ranks.size());
+  std::vector<int> from(ranks.size());
   for (const unsigned rank : destinations)
     ++to[rank];
-  all.check();
-  MPI_Alltoall(to.data(), 1, MPI_INT, from.data(), 1, MPI_INT, all.handle());
-  for (int rank = 0; rank < static_cast<int>(all.size()); ++rank) {
+  ranks.check();
+  MPI_Alltoall(to.data(), 1, MPI_INT, from.data(), 1, MPI_INT, ranks.handle());
+  for (int rank = 0; rank < static_cast<int>(ranks.size()); ++rank) {
     if (to[rank] > 0)
       outgoing.push_back({rank, to[rank]});
     if (from[rank] > 0)

@@ -182,7 +182,7 @@ private:
 
 } // namespace
 
-void write_h5(const Results &results, FileSink &sink)
+void write_h5(const Results &results, FileSink &file)
 {
   const auto parts = datasets_of(results);
   std::vector<Dataset> outlines;
@@ -195,20 +195,20 @@ void write_h5(const Results &results, FileSink &sink)
       count *= axis.second;
     size += 2048 + sizeof(double) * count + 40 * part.texts.size() + join(part.texts, "").size();
   }
-  std::optional<H5File> file;
-  if (sink.is_open()) {
-    file.emplace(sink.hand_over(size)).write_version();
-    file->lay_out(outlines);
+  std::optional<H5File> h5;
+  if (file.is_open()) {
+    h5.emplace(file.hand_over(size)).write_version();
+    h5->lay_out(outlines);
   }
   for (const Dataset &part : parts)
     if (!part.values.empty())
       WholeDataset(part, *results.discretization)
           .stream([&](const auto &block, std::string_view values) {
-            if (file)
-              file->write_block(part.name, block, values);
+            if (h5)
+              h5->write_block(part.name, block, values);
           });
-  if (file)
-    file->flush();
+  if (h5)
+    h5->flush();
 }
 
 } // namespace MicroMacro::internal

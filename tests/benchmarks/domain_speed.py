@@ -112,12 +112,12 @@ def memory(program: Program) -> None:
 
 def iterations(program: Program) -> None:
     case = dict(**domains.walls("vacuum"), check="false", velocities=4, cells=16, degree=2,
-                steady="true", source="1 + sin(2*pi*x)*y", absorption=0.1)
+                steady="true", source="1 + sin(2*pi*x)*y")
+    media = [(1, 0.1), (0.1, 0.1), (0.01, 0.1), (1e-3, 0.1), (0, 0.1), (1, 100)]
     for ranks in (1, 2, 4, 8, 16):
         print(f"{ranks} ranks:", *(
-            program.solve(**case | changes, ranks=ranks).facts["most_iterations"] for changes in
-            [*(dict(epsilon=epsilon) for epsilon in (1, 0.1, 0.01, 1e-3, 0)),
-             dict(absorption=100)]), flush=True)
+            program.solve(**case, ranks=ranks, epsilon=epsilon, absorption=absorption)
+            .facts["most_iterations"] for epsilon, absorption in media), flush=True)
 
 
 PARTS = (sweeps, lattice, plane, sharing, growth, memory, iterations)

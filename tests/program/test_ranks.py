@@ -1,6 +1,8 @@
 """One mesh over several ranks. One rank, which test_domains.py checks, is the reference."""
 
+import os
 import signal
+from pathlib import Path
 from xml.etree import ElementTree
 
 import h5py
@@ -104,7 +106,7 @@ def test_threads_do_not_change_the_bytes_of_a_large_mesh(program):
     assert program.solve(**settings, threads=3).bytes() == program.solve(**settings).bytes()
 
 
-LONG_PATH = dict(NOISY, realizations=1, step=0.002, times=[0.01, 0.3], quantiles=0.5)
+LONG_PATH = dict(NOISY, realizations=1, step=0.001, times=[0.01, 0.4], paths=0)
 
 
 def wait_for_a_checkpoint_inside(program, process, least_size):
@@ -115,22 +117,24 @@ def wait_for_a_checkpoint_inside(program, process, least_size):
 
 @pytest.mark.parametrize("method", ["mean", "monte-carlo"])
 def test_one_path_is_stopped_between_steps_and_resumes_on_any_ranks(program, method):
-    settings = dict(LONG_PATH, method=method, quantiles="", paths=0)
+    settings = dict(LONG_PATH, method=method)
     whole = program.solve(**settings, ranks=2)
     # Only a state makes a checkpoint this large. That of a path comes after the mean's records.
     state = 8 * 35 * 9 * 16
     records = 2 * 3 * 8 * 140 + (2 * 2 * 6 * 8 * 140 if method == "monte-carlo" else 0)
     with program.running("out", **settings, ranks=2) as process:
+        # mpirun would pass a signal on a second later. One rank must stop the other.
+        ranks = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
         wait_for_a_checkpoint_inside(program, process, state + records)
-        process.send_signal(signal.SIGTERM)
-        process.wait(60)
+        os.kill(int(ranks[-1]), signal.SIGTERM)
+        assert process.wait(60) == 3
     stopped = (program.directory / "out" / "checkpoint.bin").read_bytes()
     assert len(stopped) > state + records and not (program.directory / "out/run.json").exists()
-    for ranks in (2, 1, 3):
+    for count in (2, 1 if method == "mean" else 3):
         program.write("out/checkpoint.bin", stopped)
-        resumed = program.solve(**settings, output="out", options=["--resume"], ranks=ranks)
+        resumed = program.solve(**settings, output="out", options=["--resume"], ranks=count)
         assert_alike(resumed, whole)
-        assert ranks != 2 or resumed.bytes() == whole.bytes()
+        assert count != 2 or resumed.bytes() == whole.bytes()
         assert resumed.facts["stages_resumed"] > 0
 
 

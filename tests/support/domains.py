@@ -24,7 +24,7 @@ def distorted_box(dimension: int, n: int, shift: float, seed: int = 1) -> str:
     tags = {index: k + 1 for k, index in enumerate(indices)}
     places = np.array(indices, float)
     places += shift * random.uniform(-1, 1, places.shape) * (places % n != 0)
-    elements = []
+    elements: list[str] = []
 
     def add(kind: int, group: int, first: Any, axes: list[int]) -> None:
         steps = np.array(CORNERS)[:2**len(axes), :len(axes)] @ np.eye(dimension, dtype=int)[axes]

@@ -16,7 +16,7 @@ LATTICE = dict(file=PARAMETERS / "lattice.prm", check="false", solver_tolerance=
 DURATION = 0.05
 WAVE = dict(file=PARAMETERS / "paper-plane.prm", check="false", times=DURATION)
 # Both have 12 × 12 nodes. Each takes the fewest steps that reach an error of 1e-3.
-ON_TWELVE_NODES = dict(WAVE, cells=6, degree=2, solver_tolerance=1e-5)
+DEGREE_FOR_EPSILON = {1: 2, 0.01: 2, 1e-3: 4}
 
 
 def sweeps(program: Program) -> None:
@@ -55,9 +55,10 @@ def peer_in_the_plane(program: Program, epsilon: float) -> float:
 
 
 def plane(program: Program) -> None:
-    for epsilon in (1, 0.01, 1e-3):
+    for epsilon, degree in DEGREE_FOR_EPSILON.items():
         for steps in range(2, 20):
-            case = dict(ON_TWELVE_NODES, epsilon=epsilon, step=DURATION / steps)
+            case = dict(WAVE, epsilon=epsilon, cells=12 // degree, degree=degree,
+                        step=DURATION / steps, solver_tolerance=1e-5)
             run = program.solve(**case, noise="none")
             if (error := wave_error(epsilon, run["x"], run["y"], run.density)) <= 1e-3:
                 break

@@ -46,6 +46,12 @@ class Peer:
                               for name in ("x", "mean_result", "stderr_result"))
         return x, mean, error
 
+    def require_papers_mean(self, epsilon: float, time: float) -> None:
+        """Makes sure that XMDS2 has solved the same problem."""
+        _, mean, error = self.last_mean()
+        expected = exact.paper_moments(epsilon, time)["exact_mean"][-1]
+        assert abs(mean[100] - expected) < 4 * error[100]
+
     def error_without_noise(self, epsilon: float, time: float) -> float:
         self.seconds_per_path(epsilon, time, amplitude=0)
         x, mean, _ = self.last_mean()
@@ -53,9 +59,7 @@ class Peer:
 
 
 def time_peer(program: Program, steps: int, epsilon: float, time: float) -> float:
-    """Also makes sure that XMDS2 solves the same problem."""
     peer = Peer(program.directory, steps, paths=512)
     seconds = min(peer.seconds_per_path(epsilon, time) for _ in range(2))
-    _, mean, error = peer.last_mean()
-    assert abs(mean[100] - exact.paper_moments(epsilon, time)["exact_mean"][-1]) < 4 * error[100]
+    peer.require_papers_mean(epsilon, time)
     return seconds

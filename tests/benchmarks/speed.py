@@ -10,23 +10,31 @@ from statistics import median
 from typing import Any
 
 import domain_speed
-from peer import time_peer
+from peer import Peer, time_peer
 from program import BUILD, INSTRUCTION_SETS, Program
 from timing import DIFFUSIVE, KINETIC, measure, report, seconds_of
 
 
-def kinetic(program: Program) -> None:
-    peer = time_peer(program, 599, 1, 1)
-    best = measure(program, KINETIC, 1, realizations=1).facts["instruction_set"]
-    narrower = float("inf")
-    for name in INSTRUCTION_SETS[:INSTRUCTION_SETS.index(best) + 1]:
-        os.environ["MICROMACRO_INSTRUCTION_SET"] = name
-        ours = measure(program, KINETIC, realizations=8192).per_realization
-        report(f"XMDS2 over smm, {name}", 1e3 * peer, 1e3 * ours, "ms a realization")
-        if ours > narrower:
-            sys.exit(f"{name} is slower than the instruction set before it")
-        narrower = ours
+def kinetic_ratio(program: Program, peer: Peer, name: str) -> float:
+    """In turns, so that both meet the same load on the machine."""
+    os.environ["MICROMACRO_INSTRUCTION_SET"] = name
+    turns = [(peer.seconds_per_path(1, 1),
+              measure(program, KINETIC, 1, realizations=8192).per_realization) for _ in range(5)]
     del os.environ["MICROMACRO_INSTRUCTION_SET"]
+    theirs, ours = (1e3 * median(column) for column in zip(*turns))
+    report(f"XMDS2 over smm, {name}", theirs, ours, "ms a realization")
+    print("turn by turn:", *(round(one / other) for one, other in turns))
+    return theirs / ours
+
+
+def kinetic(program: Program) -> None:
+    peer = Peer(program.directory, 599, paths=128)
+    best = measure(program, KINETIC, 1, realizations=1).facts["instruction_set"]
+    ratios = [kinetic_ratio(program, peer, name)
+              for name in INSTRUCTION_SETS[:INSTRUCTION_SETS.index(best) + 1]]
+    peer.require_papers_mean(1, 1)
+    if ratios != sorted(ratios):
+        sys.exit("an instruction set is slower than the one before it")
 
 
 def diffusive(program: Program) -> None:

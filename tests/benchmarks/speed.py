@@ -24,7 +24,7 @@ def kinetic_ratio(program: Program, peer: Peer, name: str) -> float:
     theirs, ours = (1e3 * median(column) for column in zip(*turns))
     report(f"XMDS2 over smm, {name}", theirs, ours, "ms a realization")
     print("turn by turn:", *(round(one / other) for one, other in turns))
-    return theirs / ours
+    return float(theirs / ours)
 
 
 def kinetic(program: Program) -> None:

@@ -21,22 +21,19 @@ std::vector<double> Domain::cell_values(const double *g, std::size_t cell) const
 {
   std::vector<double> values;
   values.reserve(grid.per_cell * directions.size());
-  for (std::size_t a = 0; a < grid.per_cell; ++a) {
-    const double *first = g + medium.place_of(cell * grid.per_cell + a, 0);
+  for (std::size_t a = 0; a < grid.per_cell; ++a)
     for (const std::size_t lane : plan.lane_of_direction)
-      values.push_back(first[lane / n_lanes * grid.per_cell * n_lanes + lane % n_lanes]);
-  }
+      values.push_back(
+          g[medium.place_of(cell * grid.per_cell + a, lane / n_lanes) + lane % n_lanes]);
   return values;
 }
 
 void Domain::set_cell_values(double *g, std::size_t cell, const std::vector<double> &values) const
 {
-  for (std::size_t a = 0; a < grid.per_cell; ++a) {
-    double *first = g + medium.place_of(cell * grid.per_cell + a, 0);
+  for (std::size_t a = 0; a < grid.per_cell; ++a)
     for (std::size_t lane = 0; lane < plan.direction_of_lane.size(); ++lane)
-      first[lane / n_lanes * grid.per_cell * n_lanes + lane % n_lanes] =
+      g[medium.place_of(cell * grid.per_cell + a, lane / n_lanes) + lane % n_lanes] =
           values.at(a * directions.size() + plan.direction_of_lane[lane]);
-  }
 }
 
 std::vector<double> Domain::observed(State<double> &state) const

@@ -46,9 +46,10 @@ Job::Job(const Discretization &discretization, const Schedule &schedule,
 
 std::shared_ptr<Path<double>> Job::start_path(const std::string &subject) const
 {
-  return std::make_shared<Path<double>>(
-      discretization.layout(),
-      initial_state.empty() ? discretization.initial_state() : initial_state, subject);
+  const auto from = [&](const std::vector<double> &start) {
+    return std::make_shared<Path<double>>(discretization.layout(), start, subject);
+  };
+  return initial_state.empty() ? from(discretization.initial_state()) : from(initial_state);
 }
 
 std::uint64_t Job::n_stages() const

@@ -1,7 +1,7 @@
 #include "ensemble/parameters.h"
 
 #include "base/limits.h"
-#include "base/text.h"
+#include "input/section_scope.h"
 
 namespace MicroMacro::internal {
 namespace {
@@ -32,7 +32,7 @@ EnsembleSettings read_ensemble(const ParameterSection &root)
   return {static_cast<Method>(section.choice("Method", method_names)),
           section.integer("Realizations", 1, limits::realizations),
           section.integer("Seed", 0, UINT64_MAX), 1,
-          lowercase(section.text("Ranks per path")) == "auto"
+          is_automatic(section, "Ranks per path")
               ? 0U
               : static_cast<unsigned>(section.integer("Ranks per path", 1, INT32_MAX))};
 }

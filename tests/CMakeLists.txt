@@ -2,6 +2,7 @@ find_package(GTest REQUIRED)
 
 add_executable(library_tests
   library/main.cc
+  library/box_muller_test.cc
   library/domain_test.cc
   library/host_test.cc
   library/machine_test.cc
@@ -11,6 +12,8 @@ add_executable(library_tests
   library/stability_test.cc
   library/vectors_test.cc)
 target_link_libraries(library_tests PRIVATE micromacro micromacro_internals GTest::gtest)
+set_source_files_properties(library/box_muller_test.cc PROPERTIES
+  COMPILE_DEFINITIONS MICROMACRO_LANES=portable)
 foreach(suite Domain Host Machine Noise Properties Spread Stability Vectors)
   add_test(NAME ${suite} COMMAND library_tests --gtest_filter=${suite}.*)
 endforeach()

@@ -1,6 +1,7 @@
 #pragma once
 
-// The functions of one register that the noise needs: SLEEF's on x86-64, and libm's elsewhere.
+// The functions of one register that the noise needs: SLEEF's and the processor's on x86-64, and
+// libm's elsewhere.
 
 #include "machine/pack.h"
 
@@ -14,10 +15,15 @@
 namespace MicroMacro::internal {
 inline namespace MICROMACRO_LANES {
 
-struct SineAndCosine {
-  Register sine;
-  Register cosine;
-};
+inline IntegerRegister bits_of(Register x)
+{
+  return reinterpret_cast<IntegerRegister>(x);
+}
+
+inline Register from_bits(IntegerRegister bits)
+{
+  return reinterpret_cast<Register>(bits);
+}
 
 #ifdef __x86_64__
 
@@ -40,21 +46,9 @@ inline Register exponential(Register x)
   return MICROMACRO_SLEEF(exp, u10)(x);
 }
 
-inline Register logarithm(Register x)
-{
-  return MICROMACRO_SLEEF(log, u35)(x);
-}
-
 inline Register square_root(Register x)
 {
   return MICROMACRO_SQRT(x);
-}
-
-/// Of the angle πx.
-inline SineAndCosine sine_and_cosine_pi(Register x)
-{
-  const auto both = MICROMACRO_SLEEF(sincospi, u35)(x);
-  return {both.x, both.y};
 }
 
 /// The 64-bit products of the low 32 bits.
@@ -78,20 +72,9 @@ inline Register exponential(Register x)
   return for_each_lane(x, [](double y) { return std::exp(y); });
 }
 
-inline Register logarithm(Register x)
-{
-  return for_each_lane(x, [](double y) { return std::log(y); });
-}
-
 inline Register square_root(Register x)
 {
   return for_each_lane(x, [](double y) { return std::sqrt(y); });
-}
-
-inline SineAndCosine sine_and_cosine_pi(Register x)
-{
-  return {for_each_lane(x, [](double y) { return std::sin(M_PI * y); }),
-          for_each_lane(x, [](double y) { return std::cos(M_PI * y); })};
 }
 
 inline IntegerRegister wide_product(IntegerRegister a, IntegerRegister b)

@@ -1,6 +1,6 @@
 #include "noise/noise_kernels.h"
 
-#include "machine/pack_math.h"
+#include "noise/box_muller.h"
 
 #include <Random123/philox.h>
 
@@ -36,10 +36,10 @@ inline void philox(std::uint64_t key, Counter (&counters)[interleaved])
 inline Register as_mantissa(IntegerRegister high, IntegerRegister low)
 {
   const IntegerRegister bits = (high << 32U) | (low & low_half);
-  return reinterpret_cast<Register>((bits >> 12U) | 0x3ff0000000000000U);
+  return from_bits((bits >> 12U) | 0x3ff0000000000000U);
 }
 
-/// For each pair of modes, one number in (0, 1] and one in [0, 2). The counter is (pair,
+/// For each pair of modes, one number in (0, 1] and one in [1, 2). The counter is (pair,
 /// realization, draw), and the key is the seed.
 void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, Pack *uniforms)
 {
@@ -64,7 +64,7 @@ void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, P
         const std::size_t k = interleaved - 1 - i;
         Pack *out = uniforms + 2 * (pair + k < n_pairs ? pair + k : pair);
         out[0].parts[r] = 2. - as_mantissa(words[k][0], words[k][1]);
-        out[1].parts[r] = 2. * as_mantissa(words[k][2], words[k][3]) - 2.;
+        out[1].parts[r] = as_mantissa(words[k][2], words[k][3]);
       }
     }
   }
@@ -74,13 +74,11 @@ void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, P
 void draw_once(const Draws &draws, std::uint64_t draw, std::size_t n_pairs, Pack *normals)
 {
   draw_uniforms(draws, draw, n_pairs, normals);
-  for (std::size_t pair = 0; pair < n_pairs; ++pair)
-    for (auto &part : normals[2 * pair].parts)
-      part = logarithm(part);
+
   for (std::size_t pair = 0; pair < n_pairs; ++pair)
     for (std::size_t r = 0; r < n_registers; ++r) {
-      const SineAndCosine direction = sine_and_cosine_pi(normals[2 * pair + 1].parts[r]);
-      const Register radius = square_root(-2. * normals[2 * pair].parts[r]);
+      const Direction direction = direction_after_turns(normals[2 * pair + 1].parts[r]);
+      const Register radius = normal_radius(normals[2 * pair].parts[r]);
       normals[2 * pair].parts[r] = radius * direction.cosine;
       normals[2 * pair + 1].parts[r] = radius * direction.sine;
     }

@@ -51,6 +51,16 @@ struct Sequence {
   std::size_t part;
 };
 
+template <typename Store>
+[[gnu::always_inline]] inline void transform_four(const Value &a, const Value &b, const Value &c,
+                                                  const Value &d, Store store)
+{
+  store(0, (a + c) + (b + d));
+  store(1, (a - c) + times_i(b - d));
+  store(2, (a + c) - (b + d));
+  store(3, (a - c) - times_i(b - d));
+}
+
 /// The transform of a[0], …, a[radix − 1], given to store(j, value).
 template <typename Store>
 [[gnu::always_inline]] inline void butterfly(std::size_t radix, const Complex<double> *roots,
@@ -62,10 +72,16 @@ template <typename Store>
     return;
   }
   if (radix == 4) {
-    store(0, (a[0] + a[2]) + (a[1] + a[3]));
-    store(1, (a[0] - a[2]) + times_i(a[1] - a[3]));
-    store(2, (a[0] + a[2]) - (a[1] + a[3]));
-    store(3, (a[0] - a[2]) - times_i(a[1] - a[3]));
+    transform_four(a[0], a[1], a[2], a[3], store);
+    return;
+  }
+  if (radix == 8) {
+    const Value odd[] = {a[1] - a[5], a[3] - a[7]};
+    transform_four(a[0] + a[4], a[1] + a[5], a[2] + a[6], a[3] + a[7],
+                   [&](std::size_t k, const Value &value) { store(2 * k, value); });
+    transform_four(a[0] - a[4], roots[1].real * (odd[0] + times_i(odd[0])), times_i(a[2] - a[6]),
+                   roots[1].real * (times_i(odd[1]) - odd[1]),
+                   [&](std::size_t k, const Value &value) { store(2 * k + 1, value); });
     return;
   }
   // An odd radix: the terms k and −k share their cosines and sines.
@@ -89,66 +105,86 @@ template <typename Store>
   }
 }
 
-/// Joins transforms of length @p span, @p radix at a time, in place.
-template <std::size_t known_radix>
-void join_transforms(const FourierPlan &plan, std::size_t any_radix, std::size_t span,
-                     const Sequence z)
+/// take(entry, k) gives input k of a butterfly, and is called for the entries in their order.
+template <std::size_t known_radix, typename Take>
+[[gnu::noinline]] void butterflies(const FourierPlan::Pass &pass, const Sequence z, Take take)
 {
   constexpr std::size_t capacity = known_radix != 0 ? known_radix : FourierPlan::largest_radix;
-  const std::size_t radix = known_radix != 0 ? known_radix : any_radix;
-  const std::size_t n = plan.n_cells;
-  const std::size_t root_stride = n / (span * radix);
-  const Complex<double> *twiddles = plan.roots.data();
+  const std::size_t radix = known_radix != 0 ? known_radix : pass.radix;
   Complex<double> roots[capacity] = {};
   for (std::size_t k = 0; k < radix; ++k)
-    roots[k] = twiddles[k * (n / radix)];
+    roots[k] = pass.roots[k];
+  const std::uint32_t *cells = pass.cells.data();
 
   Value a[capacity] = {};
-  for (std::size_t block = 0; block < n; block += span * radix)
-    for (std::size_t j = 0; j < span; ++j) {
-      a[0] = z.get(block + j);
-      for (std::size_t k = 1; k < radix; ++k)
-        a[k] = j == 0 ? z.get(block + k * span)
-                      : twiddles[j * k * root_stride] * z.get(block + j + k * span);
-      butterfly(radix, roots, a,
-                [&](std::size_t k, const Value &value) { z.set(block + j + k * span, value); });
-    }
+  for (std::size_t first = 0, n = pass.cells.size(); first < n; first += radix) {
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < radix; ++k)
+      a[k] = take(first + k, k);
+    butterfly(radix, roots, a,
+              [&](std::size_t k, const Value &value) { z.set(cells[first + k], value); });
+  }
 }
 
-void transform(const FourierPlan &plan, const Sequence z)
+template <typename Take>
+void run_pass(const FourierPlan::Pass &pass, const Sequence &z, Take take)
 {
-  constexpr decltype(&join_transforms<0>) of_radix[] = {join_transforms<2>, join_transforms<3>,
-                                                        join_transforms<4>, join_transforms<5>};
-  std::size_t span = 1;
-  for (const std::size_t radix : plan.radices) {
-    (radix <= 5 ? of_radix[radix - 2] : join_transforms<0>)(plan, radix, span, z);
-    span *= radix;
+  switch (pass.radix) {
+  case 2:
+    return butterflies<2>(pass, z, take);
+  case 3:
+    return butterflies<3>(pass, z, take);
+  case 4:
+    return butterflies<4>(pass, z, take);
+  case 5:
+    return butterflies<5>(pass, z, take);
+  case 8:
+    return butterflies<8>(pass, z, take);
+  default:
+    return butterflies<0>(pass, z, take);
   }
+}
+
+/// The spectrum is never stored: this pass sums each input from its waves.
+void run_first_pass(const FourierPlan::Pass &pass, const Sequence z, const FourierPlan::Wave *wave,
+                    const Pack *normals, double constant, double root)
+{
+  run_pass(pass, z, [=](std::size_t entry, std::size_t k) mutable {
+    Value sum{};
+    for (; wave->entry == entry; ++wave) {
+      const Register real = normals[wave->modes.real].parts[z.part];
+      const Register imaginary = normals[wave->modes.imaginary].parts[z.part];
+      sum = {sum.real + wave->weight.real * real - wave->weight.imaginary * imaginary,
+             sum.imaginary + wave->weight.real * imaginary + wave->weight.imaginary * real};
+    }
+    const double level = k == 0 && entry == 0 ? constant : 0;
+    return Value{root * sum.real + level, root * sum.imaginary + level};
+  });
+}
+
+void run_later_pass(const FourierPlan::Pass &pass, const Sequence z)
+{
+  const std::uint32_t *cells = pass.cells.data();
+  const Complex<double> *twiddles = pass.twiddles.data();
+  if (pass.twiddles.empty())
+    run_pass(pass, z, [=](std::size_t entry, std::size_t /*k*/) { return z.get(cells[entry]); });
+  else
+    run_pass(pass, z, [=](std::size_t entry, std::size_t k) {
+      return k == 0 ? z.get(cells[entry]) : twiddles[entry] * z.get(cells[entry]);
+    });
 }
 
 void sum_waves(const FourierPlan &plan, double constant, double step, const Lanes *normals,
                Lanes *field)
 {
-  const double root = __builtin_sqrt(step);
-  const Pack *xi = as_packs(normals);
   const std::size_t degree = plan.waves.size();
   for (std::size_t q = 0; q < degree; ++q)
     for (std::size_t part = 0; part < n_registers; ++part) {
       const Sequence z{as_packs(field) + 2 * q, 2 * degree, part};
-      const Register level = constant + root * plan.constant_mode * xi[0].parts[part];
-      z.set(0, Value{level, level});
-      for (std::size_t cell = 1, n = plan.n_cells; cell < n; ++cell)
-        z.set(cell, Value{Register{}, Register{}});
-      const Pack *pair = xi + 1;
-      for (const FourierPlan::Wave &wave : plan.waves[q]) {
-        const Value amplitude = root * Value{pair[0].parts[part], pair[1].parts[part]};
-        z.set(wave.place, z.get(wave.place) + wave.weight * amplitude);
-        z.set(wave.mirror_place,
-              z.get(wave.mirror_place) +
-                  wave.mirror_weight * Value{amplitude.real, -amplitude.imaginary});
-        pair += 2;
-      }
-      transform(plan, z);
+      run_first_pass(plan.passes[0], z, plan.waves[q].data(), as_packs(normals), constant,
+                     __builtin_sqrt(step));
+      for (std::size_t k = 1; k < plan.passes.size(); ++k)
+        run_later_pass(plan.passes[k], z);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "machine/lanes.h"
 
+#include <cstdint>
 #include <vector>
 
 namespace MicroMacro::internal {
@@ -19,21 +20,27 @@ struct Complex {
 struct FourierPlan {
   static constexpr std::size_t largest_radix = 31;
 
-  /// Where the waves k and −k enter a transform, in its digit-reversed order, and their weights.
-  struct Wave {
-    std::size_t place;
-    std::size_t mirror_place;
-    Complex<double> weight;
-    Complex<double> mirror_weight;
+  /// Butterflies in place, each on `radix` consecutive entries of `cells`.
+  struct Pass {
+    std::size_t radix;
+    /// exp(2πi k/radix).
+    std::vector<Complex<double>> roots;
+    std::vector<std::uint32_t> cells;
+    /// A factor for each entry, or none at all.
+    std::vector<Complex<double>> twiddles;
   };
 
-  std::size_t n_cells;
-  /// The factors of n_cells, in the order of the passes.
-  std::vector<std::size_t> radices;
-  /// exp(2πi j/n_cells).
-  std::vector<Complex<double>> roots;
-  double constant_mode;
-  /// For each node of a cell but the last, the waves k = 1 … K.
+  /// A term of the spectrum: a weight times the complex number that two normals make.
+  struct Wave {
+    /// Its entry in the first pass.
+    std::uint32_t entry;
+    Complex<std::uint32_t> modes;
+    Complex<double> weight;
+  };
+
+  std::vector<Pass> passes;
+  /// For each node of a cell but the last, the waves by their entries, and then one past all
+  /// entries.
   std::vector<std::vector<Wave>> waves;
 };
 

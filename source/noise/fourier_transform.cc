@@ -8,33 +8,88 @@
 namespace MicroMacro::internal {
 namespace {
 
-std::vector<std::size_t> radices_of(std::size_t size)
-{
-  std::vector<std::size_t> radices;
-  for (; size % 4 == 0; size /= 4)
-    radices.push_back(4);
-  for (std::size_t prime = 2; size > 1; ++prime)
-    for (; size % prime == 0; size /= prime)
-      radices.push_back(prime);
-  return radices;
-}
-
-/// The last pass splits the frequencies by their remainder, the one before it those parts, …
-std::size_t digit_reversed(std::size_t frequency, const FourierPlan &plan)
-{
-  std::size_t place = 0;
-  std::size_t span = plan.n_cells;
-  for (auto radix = plan.radices.rbegin(); radix != plan.radices.rend(); ++radix) {
-    span /= *radix;
-    place += frequency % *radix * span;
-    frequency /= *radix;
-  }
-  return place;
-}
-
 Complex<double> plain(const std::complex<double> &z)
 {
   return {z.real(), z.imag()};
+}
+
+Complex<double> root_of_unity(std::size_t k, std::size_t n)
+{
+  return plain(std::polar(1., 2 * M_PI * static_cast<double>(k) / static_cast<double>(n)));
+}
+
+/// The greatest power of one prime in the number of cells. These have no common factor, so each is
+/// an axis with a transform of its own, and needs no twiddles against the others (Good and Thomas).
+struct Axis {
+  /// The last pass splits the frequencies by their remainder, the one before it those parts, …
+  std::size_t digit_reversed(std::size_t frequency) const
+  {
+    std::size_t place = 0;
+    std::size_t span = size;
+    for (auto radix = radices.rbegin(); radix != radices.rend(); ++radix) {
+      span /= *radix;
+      place += frequency % *radix * span;
+      frequency /= *radix;
+    }
+    return place;
+  }
+
+  std::size_t size = 1;
+  std::vector<std::size_t> radices;
+};
+
+std::vector<Axis> axes_of(std::size_t n)
+{
+  if (n == 1)
+    return {{1, {1}}};
+  std::vector<Axis> axes;
+  for (std::size_t prime = 2; n > 1; ++prime) {
+    if (n % prime == 0)
+      axes.emplace_back();
+    while (n % prime == 0) {
+      const std::size_t radix = prime == 2 ? std::gcd(n, std::size_t{8}) : prime;
+      axes.back().radices.push_back(radix);
+      axes.back().size *= radix;
+      n /= radix;
+    }
+  }
+  return axes;
+}
+
+/// Joins the transforms of length @p span along an axis, @p radix at a time. A step along it is
+/// n/size cells.
+FourierPlan::Pass plan_pass(std::size_t n, const Axis &axis, std::size_t span, std::size_t radix)
+{
+  FourierPlan::Pass pass{radix, {}, {}, {}};
+  for (std::size_t k = 0; k < radix; ++k)
+    pass.roots.push_back(root_of_unity(k, radix));
+  for (std::size_t block = 0; block < axis.size; block += span * radix)
+    for (std::size_t j = 0; j < span; ++j)
+      for (std::size_t start = 0; start < n; start += axis.size)
+        for (std::size_t k = 0; k < radix; ++k) {
+          pass.cells.push_back((start + (block + j + k * span) * (n / axis.size)) % n);
+          if (span > 1)
+            pass.twiddles.push_back(root_of_unity(j * k, span * radix));
+        }
+  return pass;
+}
+
+/// For each frequency, its entry in the @p first pass.
+std::vector<std::uint32_t> entries_of_frequencies(const std::vector<Axis> &axes,
+                                                  const FourierPlan::Pass &first)
+{
+  const std::size_t n = first.cells.size();
+  std::vector<std::uint32_t> entry_of_cell(n);
+  for (std::size_t entry = 0; entry < n; ++entry)
+    entry_of_cell[first.cells[entry]] = entry;
+  std::vector<std::uint32_t> entries;
+  for (std::size_t frequency = 0; frequency < n; ++frequency) {
+    std::size_t cell = 0;
+    for (const Axis &axis : axes)
+      cell += axis.digit_reversed(frequency) * (n / axis.size);
+    entries.push_back(entry_of_cell[cell % n]);
+  }
+  return entries;
 }
 
 } // namespace
@@ -42,40 +97,50 @@ Complex<double> plain(const std::complex<double> &z)
 std::optional<FourierPlan> plan_transform(const FourierNoise &noise, double amplitude,
                                           const NoiseSites &sites)
 {
-  const double length = sites.length;
-  const auto periods = noise.whole_periods(length);
+  const auto periods = noise.whole_periods(sites.length);
   const std::size_t n = sites.equal_cells;
-  if (n == 0)
+  if (n == 0 || !periods)
     return std::nullopt;
-  FourierPlan plan{n, radices_of(n), {}, amplitude * noise.spectrum[0], {}};
-  const auto &radices = plan.radices;
-  if (!periods ||
-      std::accumulate(radices.begin(), radices.end(), std::size_t{0}) > noise.n_modes() ||
-      std::any_of(radices.begin(), radices.end(),
-                  [](std::size_t radix) { return radix > FourierPlan::largest_radix; }))
-    return std::nullopt;
+  const auto axes = axes_of(n);
+  FourierPlan plan;
+  std::size_t cost = 0;
+  for (const Axis &axis : axes) {
+    std::size_t span = 1;
+    for (const std::size_t radix : axis.radices) {
+      cost += radix;
+      if (radix > FourierPlan::largest_radix || cost > noise.n_modes())
+        return std::nullopt;
+      plan.passes.push_back(plan_pass(n, axis, span, radix));
+      span *= radix;
+    }
+  }
 
-  for (std::size_t j = 0; j < n; ++j)
-    plan.roots.push_back(
-        plain(std::polar(1., 2 * M_PI * static_cast<double>(j) / static_cast<double>(n))));
+  const auto entries = entries_of_frequencies(axes, plan.passes.front());
   const auto signed_n = static_cast<long>(n);
   const auto stride = static_cast<std::size_t>((*periods % signed_n + signed_n) % signed_n);
   const std::complex<double> i(0, 1);
-  plan.waves.resize(sites.sites_per_cell / 2);
-  for (std::size_t q = 0; q < plan.waves.size(); ++q)
-    for (std::size_t k = 1; k < noise.spectrum.size(); ++k) {
+  for (std::size_t node = 0; node < sites.sites_per_cell; node += 2) {
+    auto &waves = plan.waves.emplace_back();
+    waves.push_back({0, {0, 0}, {amplitude * noise.spectrum[0], 0}});
+    for (std::uint32_t k = 1; k < noise.spectrum.size(); ++k) {
       // The pair of modes is q(k) Re[(1 − i)(ξ₊ + iξ₋) exp(ikωx)].
       const auto wave_at = [&](double x) {
         return amplitude * noise.spectrum[k] / 2 * (1. - i) *
-               std::polar(1., static_cast<double>(k) * noise.wavenumber(length) * x);
+               std::polar(1., k * noise.wavenumber(sites.length) * x);
       };
-      const auto at_node = wave_at(sites.x[2 * q]);
-      const auto at_point = wave_at(sites.x[2 * q + 1]);
+      const auto at_node = wave_at(sites.x[node]);
+      const auto at_point = wave_at(sites.x[node + 1]);
       const std::size_t frequency = k * stride % n;
-      plan.waves[q].push_back(
-          {digit_reversed(frequency, plan), digit_reversed((n - frequency) % n, plan),
-           plain(at_node + i * at_point), plain(std::conj(at_node) + i * std::conj(at_point))});
+      waves.push_back({entries[frequency], {2 * k - 1, 2 * k}, plain(at_node + i * at_point)});
+      // The wave −k has ξ₊ − iξ₋, which is −i (ξ₋ + iξ₊).
+      waves.push_back({entries[(n - frequency) % n],
+                       {2 * k, 2 * k - 1},
+                       plain(std::conj(at_point) - i * std::conj(at_node))});
     }
+    waves.push_back({static_cast<std::uint32_t>(n), {}, {}});
+    std::stable_sort(waves.begin(), waves.end(),
+                     [](const auto &a, const auto &b) { return a.entry < b.entry; });
+  }
   return plan;
 }
 

@@ -60,7 +60,7 @@ void expect_transform_equals_sum(std::size_t cells, unsigned degree, bool period
 
 TEST(Noise, TheTransformEqualsTheSumOfTheModes)
 {
-  for (const std::size_t cells : {1, 2, 3, 7, 16, 30, 31, 77, 200})
+  for (const std::size_t cells : {1, 2, 3, 4, 7, 8, 16, 30, 31, 45, 49, 77, 200, 256, 1080})
     for (const unsigned degree : {1, 3})
       for (const int periods : {1, -3}) {
         SCOPED_TRACE(testing::Message() << cells << " cells, degree " << degree);

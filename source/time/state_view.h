@@ -26,7 +26,16 @@ template <typename Scalar>
 struct BlockedState {
   using Number = Scalar;
 
+  struct Row {
+    Number &operator[](std::size_t j) const { return blocks[j][point]; }
+
+    Number *const *blocks;
+    std::size_t point;
+  };
+
   Number &g(std::size_t point, std::size_t j) const { return blocks[j][point]; }
+  /// g at a point, by velocity.
+  Row row(std::size_t point) const { return {blocks, point}; }
 
   Number *rho;
   Number *const *blocks;
@@ -45,6 +54,7 @@ struct FlatState {
   }
 
   Number &g(std::size_t point, std::size_t j) const { return micro[point * n_velocities + j]; }
+  Number *row(std::size_t point) const { return micro + point * n_velocities; }
 
   Number *rho;
   Number *micro;

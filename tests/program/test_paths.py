@@ -31,6 +31,18 @@ def test_a_path_follows_the_formulas(program, scheme, epsilon, kernel, graded, v
     assert run["energy"][-1] == pytest.approx(reference.energy_weights() @ state**2, rel=1e-12)
 
 
+@pytest.mark.parametrize("cells, velocities", [(1, 16), (2, 16), (2, 5), (3, 2)])
+def test_the_pass_over_g_wraps_around_the_fewest_cells(program, cells, velocities):
+    problem = dense.Problem(1, "one-group", False, cells, velocities)
+    xi = normals(20, problem.n_modes)
+    reference = dense.Smm(problem)
+    state = reference.path(1e-3, xi)
+    run = program.solve(**problem.settings, scheme="smm", step=1e-3, times=0.02,
+                        increments=program.write_normals(xi))
+    assert distance(run.density, reference.density(state)) < 1e-12
+    assert run["energy"][-1] == pytest.approx(reference.energy_weights() @ state**2, rel=1e-12)
+
+
 @pytest.mark.parametrize("epsilon", [1, 1e-2, 1e-9, 0])
 @pytest.mark.parametrize("scheme", [
     dict(scheme="smm"), dict(scheme="smm", petsc_options="-ksp_type gmres -pc_type jacobi"),

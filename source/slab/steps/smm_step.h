@@ -1,117 +1,50 @@
 #pragma once
 
-#include "algebra/matrix_product.h"
 #include "slab/grid.h"
+#include "slab/steps/smm_collisions.h"
 #include "slab/steps/step.h"
-#include "velocity/velocities.h"
 
-#include <cstdint>
+#include <tuple>
+#include <utility>
 
 namespace MicroMacro::internal {
 
-// A collision policy solves the g equation of a cell for (I − Π) of a right-hand side, which keeps
-// Πg = 0 to rounding. It stores g and gives Π(vg), either at once or in finish().
-
-/// Where L is a multiple of Π − I the inverse is one number, and is in the cell's coefficients.
-struct IsotropicCollisions {
-  template <std::size_t known_size, typename State, typename Number>
-  Number solve(const Velocities &velocities, std::size_t cell, Number *rhs,
-               const State &state) const
+/// The right-hand side of a cell's g equation, before I − Π. `Load` is the type of nullptr where it
+/// is known that there is none.
+template <typename Scalar, typename Number, typename Row, typename Load>
+struct MicroRightHandSide {
+  /// At velocity @p j, which is below 0, and at its mirror image. @p right is the next cell's g at
+  /// the first, and @p left the previous cell's at the second.
+  std::pair<Number, Number> at_pair(std::size_t j, const Number &right, const Number &left) const
   {
-    const std::size_t n = known_size != 0 ? known_size : velocities.size();
-    const double *weights = velocities.weights.data();
-    const double *flux_weights = velocities.flux_weights.data();
-    Number average = n % 2 == 0 ? Number(0.) : Number(weights[n / 2] * rhs[n / 2]);
-    Number flux = 0.;
-#pragma GCC unroll 8
-    for (std::size_t j = 0; j < n / 2; ++j) {
-      average += weights[j] * (rhs[j] + rhs[n - 1 - j]);
-      flux += flux_weights[j] * (rhs[j] - rhs[n - 1 - j]);
-    }
-#pragma GCC unroll 16
-    for (std::size_t j = 0; j < n; ++j)
-      state.g(cell, j) = rhs[j] - average;
-    return flux;
+    const std::size_t mirror = n_velocities - 1 - j;
+    const Number from_right = upwind[j] * right;
+    const Number from_left = upwind[j] * left;
+    const Number kept = inertia - upwind[j];
+    const Number drive = v[j] * slope;
+    return {with_load(j, kept * g[j] + (from_right - drive)),
+            with_load(mirror, kept * g[mirror] + (from_left + drive))};
   }
 
-  template <typename State, typename Number>
-  void finish(const State & /*state*/, Number * /*fluxes*/) const
-  {
-  }
-};
+  /// At the velocity 0, which only an odd number has.
+  Number at_rest() const { return with_load(n_velocities / 2, inertia * g[n_velocities / 2]); }
 
-/// Any kernel: a dense inverse for each distinct cell.
-template <typename Scalar>
-struct FactoredCollisions {
-  template <std::size_t known_size, typename State, typename Number>
-  Number solve(const Velocities &velocities, std::size_t cell, Number *rhs,
-               const State &state) const
+  Number with_load(std::size_t j, Number value) const
   {
-    const double *flux_weights = velocities.flux_weights.data();
-    Number flux = 0.;
-    inverses[inverse_of_cell[cell]].multiply(rhs, [&](std::size_t j, const Number &g) {
-      state.g(cell, j) = g;
-      flux += flux_weights[j] * g;
-    });
-    return flux;
+    if constexpr (!std::is_null_pointer_v<Load>)
+      value += load_factor * load[load_start + j];
+    return value;
   }
 
-  template <typename State, typename Number>
-  void finish(const State & /*state*/, Number * /*fluxes*/) const
-  {
-  }
-
-  std::vector<StripMatrix<Scalar>> inverses;
-  std::vector<std::uint32_t> inverse_of_cell;
-};
-
-/// Where s(−v, −w) = s(v, w), the parts of g that are even and odd in v do not mix, which halves
-/// the work. The number of velocities must be even.
-template <typename Scalar>
-struct MirroredCollisions {
-  template <std::size_t known_size, typename State, typename Number>
-  Number solve(const Velocities &velocities, std::size_t cell, Number *rhs,
-               const State &state) const
-  {
-    const std::size_t n = known_size != 0 ? known_size : velocities.size();
-    const double *flux_weights = velocities.flux_weights.data();
-    // The even part goes to the first half of rhs, and the odd part to the second.
-#pragma GCC unroll 8
-    for (std::size_t j = 0; j < n / 2; ++j) {
-      const Number odd = rhs[n - 1 - j] - rhs[j];
-      rhs[j] += rhs[n - 1 - j];
-      rhs[n - 1 - j] = odd;
-    }
-    const auto multiply = [](const StripMatrix<Scalar> &matrix, const Number *x, auto consume) {
-      if constexpr (known_size != 0)
-        matrix.template multiply_square<known_size / 2>(x, consume);
-      else
-        matrix.multiply(x, consume);
-    };
-    const Inverse &inverse = inverses[inverse_of_cell[cell]];
-    multiply(inverse.even, rhs,
-             [&](std::size_t j, const Number &even) { state.g(cell, j) = even; });
-    Number flux = 0.;
-    multiply(inverse.odd, rhs + n / 2, [&](std::size_t j, const Number &odd) {
-      state.g(cell, n / 2 + j) = state.g(cell, n / 2 - 1 - j) + odd;
-      state.g(cell, n / 2 - 1 - j) -= odd;
-      flux += flux_weights[n / 2 + j] * odd;
-    });
-    return flux + flux;
-  }
-
-  template <typename State, typename Number>
-  void finish(const State & /*state*/, Number * /*fluxes*/) const
-  {
-  }
-
-  struct Inverse {
-    StripMatrix<Scalar> even;
-    StripMatrix<Scalar> odd;
-  };
-
-  std::vector<Inverse> inverses;
-  std::vector<std::uint32_t> inverse_of_cell;
+  Number inertia;
+  Number slope;
+  Row g;
+  std::size_t n_velocities;
+  const double *v;
+  const Scalar *upwind;
+  Load load;
+  std::size_t load_start;
+  Scalar load_factor;
 };
 
 /// The scheme of Ayi and Faou, g first and then ρ:
@@ -123,7 +56,6 @@ struct SmmStep {
   /// The factors on A g, on the jump of ρ, and on the load.
   struct Cell {
     Scalar inertia;
-
     Scalar gradient;
     Scalar load;
   };
@@ -139,75 +71,138 @@ struct SmmStep {
   template <typename State, typename Number>
   void advance(const State &state, const Number *factor, Loads<Scalar> loads, Number *work) const
   {
-    // With their number known, the velocities of a cell stay in registers.
-    if (velocities->size() == 16)
-      advance_micro<16>(state, factor, loads.at[0], work);
+    if (loads.at[0] == nullptr)
+      advance_with(state, factor, nullptr, work);
     else
-      advance_micro<0>(state, factor, loads.at[0], work);
-    collisions.finish(state, work);
-    advance_density(state, factor, loads.at[0], work);
+      advance_with(state, factor, loads.at[0], work);
   }
 
-  /// One pass over g, in place. The fluxes go to the front of @p work.
-  template <std::size_t known_size, typename State, typename Number>
-  void advance_micro(const State state, const Number *factor, const Scalar *load,
-                     Number *work) const
+  /// One pass over the cells, in place. The fluxes go to the front of @p work.
+  template <typename State, typename Number, typename Load>
+  void advance_with(const State &state, const Number *factor, Load load, Number *work) const
   {
-    const std::size_t n = known_size != 0 ? known_size : velocities->size();
-    const std::size_t n_cells = cells.size();
-    const double *v = velocities->v.data();
-    Number on_stack[known_size + 1];
-    Number *rhs = known_size != 0 ? on_stack : work + n_cells;
-    // Old values that the pass overwrites before it needs them: the first cell's for v < 0, and the
-    // previous cell's for v > 0. Stores limit the pass, so the second kind stays in registers too.
-    Number *first = work + n_cells + n;
-    Number previous_on_stack[known_size / 2 + 1];
-    Number *previous = known_size != 0 ? previous_on_stack : first + n / 2;
+    // The pass overwrites the first cell before the last one needs it.
+    const std::size_t n = velocities->size();
+    Number *first = work + cells.size() + n;
     for (std::size_t j = 0; j < n / 2; ++j)
       first[j] = state.g(0, j);
+    // With their number known, the velocities of a cell stay in registers.
+    if constexpr (std::is_same_v<Collisions, IsotropicCollisions>)
+      n == 16 ? project_cells<16>(state, factor, load, first, work)
+              : project_cells<0>(state, factor, load, first, work);
+    else
+      n == 16 ? solve_cells<16>(state, factor, load, first, work)
+              : solve_cells<0>(state, factor, load, first, work);
+  }
+
+  template <typename State, typename Number, typename Load>
+  auto right_hand_side(const State &state, const Number *factor, Load load, std::size_t c,
+                       std::size_t n) const
+  {
+    const std::size_t n_cells = layout.n_points;
+    // Adding zero keeps the compiler from repeating this product in each of its uses.
+    const Number inertia = cells[c].inertia * factor[site_of_point(c)] + 0.;
+    const Number slope =
+        cells[c].gradient * (state.rho[c + 1 == n_cells ? 0 : c + 1] - state.rho[c]);
+    return MicroRightHandSide<Scalar, Number, decltype(state.row(c)), Load>{
+        inertia, slope,           state.row(c), n, velocities->v.data(), &upwinds[c * (n / 2)],
+        load,    n_cells + c * n, cells[c].load};
+  }
+
+  template <std::size_t known_size, typename State, typename Number, typename Load>
+  void solve_cells(const State state, const Number *factor, Load load, Number *first,
+                   Number *work) const
+  {
+    const std::size_t n = known_size != 0 ? known_size : velocities->size();
+    const std::size_t n_cells = layout.n_points;
+    Number on_stack[known_size + 1];
+    Number *rhs = known_size != 0 ? on_stack : work + n_cells;
+    // The previous cell's old values for v > 0.
+    Number previous_on_stack[known_size / 2 + 1];
+    Number *previous = known_size != 0 ? previous_on_stack : first + n / 2;
 #pragma GCC unroll 8
     for (std::size_t j = 0; j < n / 2; ++j)
       previous[j] = state.g(n_cells - 1, n - 1 - j);
 
     for (std::size_t c = 0; c < n_cells; ++c) {
-      const Cell &cell = cells[c];
-      const Scalar *upwind = &upwinds[c * (n / 2)];
-      const bool is_last = c + 1 == n_cells;
-      const Number inertia = cell.inertia * factor[site_of_point(c)];
-      const Number slope = cell.gradient * (state.rho[is_last ? 0 : c + 1] - state.rho[c]);
+      const auto side = right_hand_side(state, factor, load, c, n);
+      const auto next = state.row(c + 1);
 #pragma GCC unroll 8
       for (std::size_t j = 0; j < n / 2; ++j) {
-        // v and −v share these two.
-        const Number kept = inertia - upwind[j];
-        const Number drive = v[j] * slope;
-        const Number &right = is_last ? first[j] : state.g(c + 1, j);
-        const Number g = state.g(c, n - 1 - j);
-        rhs[j] = kept * state.g(c, j) + (upwind[j] * right - drive);
-        rhs[n - 1 - j] = kept * g + (upwind[j] * previous[j] + drive);
-        previous[j] = g;
+        std::tie(rhs[j], rhs[n - 1 - j]) =
+            side.at_pair(j, c + 1 == n_cells ? first[j] : next[j], previous[j]);
+        previous[j] = side.g[n - 1 - j];
       }
       if (n % 2 != 0)
-        rhs[n / 2] = inertia * state.g(c, n / 2);
-      if (load != nullptr)
-#pragma GCC unroll 16
-        for (std::size_t j = 0; j < n; ++j)
-          rhs[j] += cell.load * load[n_cells + c * n + j];
+        rhs[n / 2] = side.at_rest();
       work[c] = collisions.template solve<known_size>(*velocities, c, rhs, state);
     }
+    collisions.finish(state, work);
+    for (std::size_t i = 0; i < n_cells; ++i)
+      advance_node(state, factor, load, i, work[i == 0 ? n_cells - 1 : i - 1], work[i]);
   }
 
-  template <typename State, typename Number>
-  void advance_density(const State state, const Number *factor, const Scalar *load,
-                       const Number *fluxes) const
+  /// A cell is stored during the next one's turn. So its stores, which must wait for its average,
+  /// overlap with arithmetic, and its old values are still there to be read.
+  template <std::size_t known_size, typename State, typename Number, typename Load>
+  [[gnu::flatten]] void project_cells(const State state, const Number *factor, Load load,
+                                      const Number *first, Number *work) const
   {
-    const std::size_t n_nodes = nodes.size();
-    for (std::size_t i = 0; i < n_nodes; ++i) {
-      Number gain = fluxes[i == 0 ? n_nodes - 1 : i - 1] - fluxes[i];
-      if (load != nullptr)
-        gain += load[i];
-      state.rho[i] =
-          nodes[i].inertia * factor[site_of_node(i)] * state.rho[i] + nodes[i].divergence * gain;
+    const std::size_t n = known_size != 0 ? known_size : velocities->size();
+    const std::size_t n_cells = layout.n_points;
+    const double *weights = velocities->weights.data();
+    const double *flux_weights = velocities->flux_weights.data();
+    Number on_stack[known_size + 1];
+    Number *pending = known_size != 0 ? on_stack : work + n_cells;
+    // The first turn stores the last cell as it is.
+    auto previous = state.row(n_cells - 1);
+    Number pending_average = 0.;
+#pragma GCC unroll 16
+    for (std::size_t j = 0; j < n; ++j)
+      pending[j] = previous[j];
+
+    for (std::size_t c = 0; c < n_cells; ++c) {
+      const auto side = right_hand_side(state, factor, load, c, n);
+      const auto next = state.row(c + 1);
+      Number average = 0.;
+      Number flux = 0.;
+      if (n % 2 != 0) {
+        const Number at_rest = side.at_rest();
+        previous[n / 2] = std::exchange(pending[n / 2], at_rest) - pending_average;
+        average = weights[n / 2] * at_rest;
+      }
+#pragma GCC unroll 8
+      for (std::size_t j = 0; j < n / 2; ++j) {
+        const std::size_t mirror = n - 1 - j;
+        const Number left = previous[mirror];
+        previous[j] = pending[j] - pending_average;
+        previous[mirror] = pending[mirror] - pending_average;
+        std::tie(pending[j], pending[mirror]) =
+            side.at_pair(j, c + 1 == n_cells ? first[j] : next[j], left);
+        average += weights[j] * (pending[j] + pending[mirror]);
+        flux += flux_weights[j] * (pending[j] - pending[mirror]);
+      }
+      pending_average = average;
+      previous = side.g;
+      work[c] = flux;
+      if (c > 0)
+        advance_node(state, factor, load, c, work[c - 1], flux);
     }
+#pragma GCC unroll 16
+    for (std::size_t j = 0; j < n; ++j)
+      previous[j] = pending[j] - pending_average;
+    advance_node(state, factor, load, 0, work[n_cells - 1], work[0]);
+  }
+
+  template <typename State, typename Number, typename Load>
+  void advance_node(const State &state, const Number *factor, Load load, std::size_t i,
+                    const Number &left_flux, const Number &right_flux) const
+  {
+    Number gain = left_flux - right_flux;
+    if constexpr (!std::is_null_pointer_v<Load>)
+      gain += load[i];
+    state.rho[i] =
+        nodes[i].inertia * factor[site_of_node(i)] * state.rho[i] + nodes[i].divergence * gain;
   }
 
   Layout layout;

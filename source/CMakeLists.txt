@@ -133,6 +133,7 @@ add_library(micromacro SHARED
   domain/hypercubes.cc
   domain/locator.cc
   domain/mesh_settings.cc
+  domain/path_memory.cc
   domain/point_sampler.cc
   domain/stage_operator.cc
   domain/stage_setup.cc

@@ -8,6 +8,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "domain/domain.h"
+#include "domain/path_memory.h"
 #include "machine/resources.h"
 #include "time/path.h"
 
@@ -33,8 +34,7 @@ public:
         shares_inverses(!domain.team().any(domain.grid.shapes.size() * 2 >
                                            std::max<std::size_t>(domain.grid.n_cells(), 2))),
         iterations(domain.facts().mean_iterations),
-        room(domain.team().minimum(std::min(
-                 available_memory(), shared_memory_left() / domain.team().ranks_on_machine())) *
+        room(domain.team().minimum(memory_share(domain.team().ranks_on_machine())) *
              domain.team().size()),
         share(std::max(0.45, seconds(own) * (1 + n_paths) / 4))
   {
@@ -73,8 +73,10 @@ private:
   /// Whether there is room for a solve, beside @p more copies of g.
   bool fits(const DomainResolution &resolution, double more = 0) const
   {
-    return points(resolution) * (2500 + 8 * lanes(resolution) *
-                                            (more + (domain.problem().time.order == 4 ? 5 : 2))) <
+    const PathSizes sizes{domain.dimension(), resolution.degree, lanes(resolution),
+                          static_cast<double>(domain.noise().n_modes()), is_steady ? 1. : 2.};
+    return domain.grid.cell_numbers.count * path_bytes_per_cell(domain.problem(), sizes) +
+               8 * more * points(resolution) * sizes.lanes <
            room;
   }
 

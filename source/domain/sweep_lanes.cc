@@ -178,6 +178,7 @@ struct Cell {
     }
   }
 
+  /// Into the nearest cache, and with the last line of an array that is not aligned.
   static void prefetch(const double *values, std::size_t count)
   {
 #pragma GCC unroll 16

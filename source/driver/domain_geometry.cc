@@ -4,6 +4,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "domain/domain.h"
+#include "domain/path_memory.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
 #include "noise/fourier_noise.h"
@@ -92,7 +93,8 @@ public:
     for (const Segment &segment : schedule)
       lengths.insert(static_cast<float>(std::log(segment.step())));
     return require_room(domain.problem(),
-                        {static_cast<double>(domain.layout().n_points) / domain.grid.n_points(),
+                        {dim, domain.grid.degree,
+                         static_cast<double>(domain.layout().n_points) / domain.grid.n_points(),
                          static_cast<double>(domain.noise().n_modes()),
                          std::max<double>(1, 2 * lengths.size())},
                         demand);
@@ -118,40 +120,28 @@ public:
   }
 
 private:
-  struct Sizes {
-    /// The values of g at each point.
-    double lanes;
-    double n_modes;
-    /// Of steps.
-    double n_lengths;
-  };
-
-  Sizes first_guess(const Problem &problem) const
+  PathSizes first_guess(const Problem &problem) const
   {
     const double directions = std::pow(problem.velocity.points, 2) * (dim - 1);
     const auto *fourier = dynamic_cast<const FourierNoise *>(problem.noise.model.get());
-    return {std::max(directions, 8. * (1U << dim)),
+    return {dim, problem.degree, std::max(directions, 8. * (1U << dim)),
             fourier != nullptr ? std::pow(1.7 * fourier->spectrum.size(), dim) : 0,
             problem.time.steady ? 1. : 2.};
   }
 
   /// The bytes for a cell's path, and for its results.
-  std::pair<double, double> bytes_per_cell(const Problem &problem, const Sizes &sizes,
+  std::pair<double, double> bytes_per_cell(const Problem &problem, const PathSizes &sizes,
                                            const Demand &demand) const
   {
-    const double points = std::pow(problem.degree + 1, dim);
+
     const double nodes = std::pow(problem.degree, dim);
     const double outputs = problem.time.output_times.size() + 1.;
-    const double copies_of_g = (problem.time.order == 4 ? 5.5 : 2.5) +
-                               (problem.model.source.depends_on_velocity() ? 3 : 0);
-    const double per_length = points * 40 * (dim + 3) + nodes * (dim == 2 ? 1500 : 2500);
-    return {2000 + points * (8 * sizes.lanes * copies_of_g + 1000) + sizes.n_lengths * per_length +
-                24 * nodes * sizes.n_modes,
+    return {path_bytes_per_cell(problem, sizes),
             outputs * nodes *
                 (600 + 100. * std::min(demand.n_paths, demand.ensemble.realizations))};
   }
 
-  double require_room(const Problem &problem, const Sizes &sizes, const Demand &demand) const
+  double require_room(const Problem &problem, const PathSizes &sizes, const Demand &demand) const
   {
     const auto [for_path, for_results] = bytes_per_cell(problem, sizes, demand);
     const double bytes = (for_path + for_results) * mesh.n_cells / demand.team->size();
@@ -173,10 +163,9 @@ private:
   {
     if (all.size() == 1)
       return 1;
-    const Sizes sizes = first_guess(settings);
+    const PathSizes sizes = first_guess(settings);
     const auto [for_path, for_results] = bytes_per_cell(settings, sizes, demand);
-    const double room =
-        all.minimum(std::min(available_memory(), shared_memory_left() / demand.ranks_on_machine));
+    const double room = all.minimum(memory_share(demand.ranks_on_machine));
     const double needed =
         mesh.n_cells * std::max({1.5 * (for_path + for_results) / room, 1. / limits::cells,
                                  std::pow(settings.degree + 1, dim) * sizes.lanes / 1e9});

@@ -83,6 +83,11 @@ double available_memory()
                                 left_under_limit(RLIMIT_DATA, "VmData:")}));
 }
 
+double memory_share(unsigned ranks_on_machine)
+{
+  return std::min(available_memory(), shared_memory_left() / ranks_on_machine);
+}
+
 void require_memory(const std::string &parameter, double bytes, const std::string &advice,
                     double others)
 {

@@ -12,6 +12,9 @@ double shared_memory_left(const std::string &root = "/");
 /// leave.
 double available_memory();
 
+/// What this process can take if each of the ranks on its machine takes as much.
+double memory_share(unsigned ranks_on_machine);
+
 /// Throws an InputError on @p parameter if this process cannot take @p bytes, while the other ranks
 /// of the machine take @p others.
 void require_memory(const std::string &parameter, double bytes, const std::string &advice,

@@ -75,87 +75,60 @@ struct ChainFactors {
   template <typename Number>
   void solve(Number *x, Number *scratch) const
   {
-    const auto nothing = [](std::size_t) {};
-    solve(x, scratch, nothing, nothing);
+    // A long chain outgrows the cache, and the products are too long for the processor to look
+    // past.
+    const bool looks_ahead = sizeof(Number) * shape.size() > 2'000'000;
+    for (std::size_t c = 0; c < shape.n_cells; ++c) {
+      if (looks_ahead && c + 2 < shape.n_cells)
+        prefetch_cell(x, c + 2);
+      const Cell &cell = cells[factors_of_cell[c]];
+      Number *interior = x + shape.interior(c);
+      multiply_in_place(cell.interior_inverse, interior, scratch);
+      for (std::size_t side = 0; side < 2; ++side)
+        subtract_entries(cell.face_rows[side], interior, x + shape.face(c + side));
+    }
+    solve_faces(x, scratch, looks_ahead);
+    for (std::size_t c = shape.n_cells; c-- > 0;) {
+      if (looks_ahead && c >= 2)
+        prefetch_cell(x, c - 2);
+      for (std::size_t side = 0; side < 2; ++side)
+        cells[factors_of_cell[c]].response[side].subtract_product(x + shape.face(c + side),
+                                                                  x + shape.interior(c));
+    }
   }
 
-  /// The same in one pass each way, since a long chain outgrows the cache. It calls @p prepare with
-  /// a cell before it needs the right-hand side there, and @p take once the solution is there. A
-  /// cell has its left face, and the last one also the end of an open chain.
-  template <typename Number, typename Prepare, typename Take>
-  void solve(Number *x, Number *scratch, Prepare prepare, Take take) const
+  template <typename Number>
+  void prefetch_cell(const Number *x, std::size_t c) const
   {
-    const bool looks_ahead = outgrows_cache<Number>();
+    prefetch(x + shape.interior(c), shape.per_interior);
+    prefetch(x + shape.face(c), shape.per_face);
+  }
+
+  template <typename Number>
+  void solve_faces(Number *x, Number *scratch, bool looks_ahead) const
+  {
     const std::size_t last = faces.size() - 1;
-    const std::size_t last_cell = shape.n_cells - 1;
-    prepare(last_cell);
-    if (last_cell > 0)
-      prepare(0);
-    if (shape.periodic)
-      eliminate_interior(last_cell, x, scratch);
     for (std::size_t f = 0; f <= last; ++f) {
-      if (looks_ahead && f + 3 < last)
-        prefetch_cell(x, f + 3,
-                      {&faces[f + 2].from_previous.entries, &faces[f + 2].inverse,
-                       &faces[f + 2].to_last.entries});
-      if (f + 1 < last_cell)
-        prepare(f + 1);
-      if (f < last)
-        eliminate_interior(f, x, scratch);
+      if (looks_ahead && f + 2 <= last) {
+        prefetch(x + shape.face(f + 2), shape.per_face);
+        for (const auto *next : {&faces[f + 2].from_previous.entries, &faces[f + 2].inverse,
+                                 &faces[f + 2].to_last.entries})
+          next->prefetch();
+      }
       if (f > 0)
         faces[f].from_previous.subtract_product(x + shape.face(f - 1), x + shape.face(f));
       multiply_in_place(faces[f].inverse, x + shape.face(f), scratch);
       faces[f].to_last.subtract_product(x + shape.face(f), x + shape.face(last));
     }
-
     for (std::size_t f = last; f-- > 0;) {
-      if (looks_ahead && f >= 2)
-        prefetch_cell(x, f - 2, {&faces[f - 2].from_last.entries, &faces[f - 2].from_next.entries});
+      if (looks_ahead && f >= 2) {
+        prefetch(x + shape.face(f - 2), shape.per_face);
+        faces[f - 2].from_last.entries.prefetch();
+        faces[f - 2].from_next.entries.prefetch();
+      }
       faces[f].from_last.subtract_product(x + shape.face(last), x + shape.face(f));
       faces[f].from_next.subtract_product(x + shape.face(f + 1), x + shape.face(f));
-      recover_interior(f, x);
-      if (f < last_cell)
-        take(f);
     }
-    if (shape.periodic)
-      recover_interior(last_cell, x);
-    take(last_cell);
-  }
-
-  /// Then the next cells are asked for, since the products are too long for the processor to look
-  /// past.
-  template <typename Number>
-  bool outgrows_cache() const
-  {
-    return sizeof(Number) * shape.size() > 2'000'000;
-  }
-
-  template <typename Number>
-  void eliminate_interior(std::size_t c, Number *x, Number *scratch) const
-  {
-    const Cell &cell = cells[factors_of_cell[c]];
-    Number *interior = x + shape.interior(c);
-    multiply_in_place(cell.interior_inverse, interior, scratch);
-    for (std::size_t side = 0; side < 2; ++side)
-      subtract_entries(cell.face_rows[side], interior, x + shape.face(c + side));
-  }
-
-  template <typename Number>
-  void recover_interior(std::size_t c, Number *x) const
-  {
-    for (std::size_t side = 0; side < 2; ++side)
-      cells[factors_of_cell[c]].response[side].subtract_product(x + shape.face(c + side),
-                                                                x + shape.interior(c));
-  }
-
-  template <typename Number>
-  void prefetch_cell(const Number *x, std::size_t c,
-                     std::initializer_list<const StripMatrix<Scalar> *> factors) const
-  {
-    prefetch(x + shape.interior(c), shape.per_interior);
-    prefetch(x + shape.face(c), shape.per_face);
-    for (const auto *matrix : factors)
-      matrix->prefetch();
   }
 
   template <typename Number>

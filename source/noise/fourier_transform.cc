@@ -63,14 +63,21 @@ FourierPlan::Pass plan_pass(std::size_t n, const Axis &axis, std::size_t span, s
   FourierPlan::Pass pass{radix, {}, {}, {}};
   for (std::size_t k = 0; k < radix; ++k)
     pass.roots.push_back(root_of_unity(k, radix));
-  for (std::size_t block = 0; block < axis.size; block += span * radix)
-    for (std::size_t j = 0; j < span; ++j)
-      for (std::size_t start = 0; start < n; start += axis.size)
-        for (std::size_t k = 0; k < radix; ++k) {
-          pass.cells.push_back((start + (block + j + k * span) * (n / axis.size)) % n);
-          if (span > 1)
-            pass.twiddles.push_back(root_of_unity(j * k, span * radix));
-        }
+  // The first cell of each butterfly, and its place in its span.
+  std::vector<std::pair<std::size_t, std::size_t>> starts;
+  const std::size_t stride = n / axis.size;
+  for (std::size_t origin = 0; origin < n; origin += axis.size)
+    for (std::size_t block = 0; block < axis.size; block += span * radix)
+      for (std::size_t j = 0; j < span; ++j)
+        starts.emplace_back((origin + (block + j) * stride) % n, j);
+  // So a long transform streams through memory.
+  std::sort(starts.begin(), starts.end());
+  for (const auto &[start, j] : starts)
+    for (std::size_t k = 0; k < radix; ++k) {
+      pass.cells.push_back((start + k * span * stride) % n);
+      if (span > 1)
+        pass.twiddles.push_back(root_of_unity(j * k, span * radix));
+    }
   return pass;
 }
 

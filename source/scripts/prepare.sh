@@ -40,10 +40,11 @@ install_packages() {
     return
   fi
 
-  local package missing=()
+  local package states missing=()
+  # It fails if any name is unknown, and still lists the others.
+  states=$(dpkg-query -W -f '<${Package} ${db:Status-Status}>' "${wanted[@]}" 2>/dev/null || true)
   for package in "${wanted[@]}"; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
-      missing+=("$package")
+    [[ $states == *"<$package installed>"* ]] || missing+=("$package")
   done
   ((${#missing[@]} > 0)) || return 0
 

@@ -32,6 +32,8 @@ def kinetic(program: Program) -> None:
     best = measure(program, KINETIC, 1, realizations=1).facts["instruction_set"]
     ratios = [kinetic_ratio(program, peer, name)
               for name in INSTRUCTION_SETS[:INSTRUCTION_SETS.index(best) + 1]]
+    report("XMDS2 over smm, on the file's own realizations", 1e3 * peer.seconds_per_path(1, 1),
+           1e3 * measure(program, KINETIC).per_realization, "ms a realization")
     peer.require_papers_mean(1, 1)
     if ratios != sorted(ratios):
         sys.exit("an instruction set is slower than the one before it")

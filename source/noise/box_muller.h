@@ -19,8 +19,9 @@ struct Series {
   template <typename Ratio>
   constexpr Series(double first, Ratio ratio)
   {
-    for (std::size_t k = 0; k < n_terms; first *= ratio(static_cast<double>(++k)))
-      coefficients[k] = static_cast<double>(first);
+    coefficients[0] = first;
+    for (std::size_t k = 1; k < n_terms; ++k)
+      coefficients[k] = coefficients[k - 1] * ratio(static_cast<double>(k));
   }
 
   Register operator()(Register x) const
@@ -58,7 +59,7 @@ struct Direction {
 inline Direction direction_after_turns(Register t)
 {
   // The series are for a quarter of the angle 2πx, which is then doubled twice. So no lane has to
-  // choose an octant. The two sines below are twice the true ones.
+  // choose an octant. The sines of the parts are kept doubled.
   static constexpr double square = -M_PI * M_PI / 4;
   constexpr Series<8> two_sines_over_x(M_PI, [](auto k) { return square / (2 * k * (2 * k + 1)); });
   constexpr Series<9> two_cosines(2, [](auto k) { return square / (2 * k * (2 * k - 1)); });

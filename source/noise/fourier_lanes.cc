@@ -107,7 +107,7 @@ template <typename Store>
 
 /// take(entry, k) gives input k of a butterfly, and is called for the entries in their order.
 template <std::size_t known_radix, typename Take>
-[[gnu::noinline]] void butterflies(const FourierPlan::Pass &pass, const Sequence z, Take take)
+void butterflies(const FourierPlan::Pass &pass, const Sequence z, Take take)
 {
   constexpr std::size_t capacity = known_radix != 0 ? known_radix : FourierPlan::largest_radix;
   const std::size_t radix = known_radix != 0 ? known_radix : pass.radix;

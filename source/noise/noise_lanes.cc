@@ -74,7 +74,6 @@ void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, P
 void draw_once(const Draws &draws, std::uint64_t draw, std::size_t n_pairs, Pack *normals)
 {
   draw_uniforms(draws, draw, n_pairs, normals);
-
   for (std::size_t pair = 0; pair < n_pairs; ++pair)
     for (std::size_t r = 0; r < n_registers; ++r) {
       const Direction direction = direction_after_turns(normals[2 * pair + 1].parts[r]);

@@ -15,7 +15,7 @@ double unit_interval(std::uint64_t high, std::uint64_t low)
 
 TEST(Noise, NormalsAreBoxMullerOfRandom123sPhilox)
 {
-  constexpr std::uint32_t n_pairs = 7;
+  constexpr std::uint32_t n_pairs = 2003;
   const BrownianPaths paths({}, 2 * std::size_t{n_pairs}, 0xfedcba9876543210U);
   const std::vector<Lanes> lanes(2 * std::size_t{n_pairs});
   NoiseBuffers buffers{lanes, lanes, {}};

@@ -151,12 +151,9 @@ void run_first_pass(const FourierPlan::Pass &pass, const Sequence z, const Fouri
 {
   run_pass(pass, z, [=](std::size_t entry, std::size_t k) mutable {
     Value sum{};
-    for (; wave->entry == entry; ++wave) {
-      const Register real = normals[wave->modes.real].parts[z.part];
-      const Register imaginary = normals[wave->modes.imaginary].parts[z.part];
-      sum = {sum.real + wave->weight.real * real - wave->weight.imaginary * imaginary,
-             sum.imaginary + wave->weight.real * imaginary + wave->weight.imaginary * real};
-    }
+    for (; wave->entry == entry; ++wave)
+      sum = sum + wave->weight * Value{normals[wave->modes.real].parts[z.part],
+                                       normals[wave->modes.imaginary].parts[z.part]};
     const double level = k == 0 && entry == 0 ? constant : 0;
     return Value{root * sum.real + level, root * sum.imaginary + level};
   });

@@ -1,7 +1,6 @@
 #include "noise/fourier_noise.h"
 
 #include "base/limits.h"
-#include "base/text.h"
 #include "input/section_scope.h"
 #include "machine/resources.h"
 
@@ -16,7 +15,7 @@ namespace {
 
 std::optional<double> read_wavenumber(const ParameterSection &section)
 {
-  if (lowercase(section.text("Base wavenumber")) == "auto")
+  if (is_automatic(section, "Base wavenumber"))
     return std::nullopt;
   return section.number("Base wavenumber");
 }

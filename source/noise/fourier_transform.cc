@@ -56,6 +56,19 @@ std::vector<Axis> axes_of(std::size_t n)
   return axes;
 }
 
+/// At each site a pass costs about its radix, and the plain sum costs the number of modes.
+bool is_worth_a_transform(const std::vector<Axis> &axes, std::size_t n_modes)
+{
+  std::size_t cost = 0;
+  for (const Axis &axis : axes)
+    for (const std::size_t radix : axis.radices) {
+      if (radix > FourierPlan::largest_radix)
+        return false;
+      cost += radix;
+    }
+  return cost <= n_modes;
+}
+
 /// Joins the transforms of length @p span along an axis, @p radix at a time. A step along it is
 /// n/size cells.
 FourierPlan::Pass plan_pass(std::size_t n, const Axis &axis, std::size_t span, std::size_t radix)
@@ -109,14 +122,12 @@ std::optional<FourierPlan> plan_transform(const FourierNoise &noise, double ampl
   if (n == 0 || !periods)
     return std::nullopt;
   const auto axes = axes_of(n);
+  if (!is_worth_a_transform(axes, noise.n_modes()))
+    return std::nullopt;
   FourierPlan plan;
-  std::size_t cost = 0;
   for (const Axis &axis : axes) {
     std::size_t span = 1;
     for (const std::size_t radix : axis.radices) {
-      cost += radix;
-      if (radix > FourierPlan::largest_radix || cost > noise.n_modes())
-        return std::nullopt;
       plan.passes.push_back(plan_pass(n, axis, span, radix));
       span *= radix;
     }

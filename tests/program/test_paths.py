@@ -13,13 +13,7 @@ def normals(n_steps, n_modes):
     return np.random.default_rng(7).standard_normal((n_steps, n_modes))
 
 
-@pytest.mark.parametrize("scheme, epsilon", [
-    ("smm", 1), ("smm", 1e-2), ("smm", 1e-9), ("smm", 0), ("explicit", 0.7), ("crank-nicolson", 1)])
-@pytest.mark.parametrize("kernel, graded, velocities", [
-    *((kernel, True, 6) for kernel in KERNELS), ("one-group", False, 5), ("one-group", False, 16),
-    ("henyey-greenstein", False, 5), ("henyey-greenstein", False, 16), ("expression", False, 16)])
-def test_a_path_follows_the_formulas(program, scheme, epsilon, kernel, graded, velocities):
-    problem = dense.Problem(epsilon, kernel, graded, velocities=velocities)
+def assert_follows_the_formulas(program, problem, scheme):
     xi = normals(20, problem.n_modes)
     reference = dense.SCHEMES[scheme](problem)
     state = reference.path(1e-3, xi)
@@ -31,16 +25,20 @@ def test_a_path_follows_the_formulas(program, scheme, epsilon, kernel, graded, v
     assert run["energy"][-1] == pytest.approx(reference.energy_weights() @ state**2, rel=1e-12)
 
 
+@pytest.mark.parametrize("scheme, epsilon", [
+    ("smm", 1), ("smm", 1e-2), ("smm", 1e-9), ("smm", 0), ("explicit", 0.7), ("crank-nicolson", 1)])
+@pytest.mark.parametrize("kernel, graded, velocities", [
+    *((kernel, True, 6) for kernel in KERNELS), ("one-group", False, 5), ("one-group", False, 16),
+    ("henyey-greenstein", False, 5), ("henyey-greenstein", False, 16), ("expression", False, 16)])
+def test_a_path_follows_the_formulas(program, scheme, epsilon, kernel, graded, velocities):
+    problem = dense.Problem(epsilon, kernel, graded, velocities=velocities)
+    assert_follows_the_formulas(program, problem, scheme)
+
+
 @pytest.mark.parametrize("cells, velocities", [(1, 16), (2, 16), (2, 5), (3, 2)])
 def test_the_pass_over_g_wraps_around_the_fewest_cells(program, cells, velocities):
     problem = dense.Problem(1, "one-group", False, cells, velocities)
-    xi = normals(20, problem.n_modes)
-    reference = dense.Smm(problem)
-    state = reference.path(1e-3, xi)
-    run = program.solve(**problem.settings, scheme="smm", step=1e-3, times=0.02,
-                        increments=program.write_normals(xi))
-    assert distance(run.density, reference.density(state)) < 1e-12
-    assert run["energy"][-1] == pytest.approx(reference.energy_weights() @ state**2, rel=1e-12)
+    assert_follows_the_formulas(program, problem, "smm")
 
 
 @pytest.mark.parametrize("epsilon", [1, 1e-2, 1e-9, 0])

@@ -115,7 +115,6 @@ private:
     for (std::size_t i = 0; i < count; ++i)
       sums[i] = 0.;
     for (std::size_t j = 0; j < columns; ++j) {
-
 #pragma GCC unroll 18
       for (std::size_t i = 0; i < count; ++i)
         sums[i] += strip[j * height + top + i] * x[j];

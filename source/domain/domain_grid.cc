@@ -76,7 +76,6 @@ void measure_cells(DomainGrid &grid)
 
 std::array<long long, 3> rounded_place(const DomainGrid &grid, const Position &at, bool wraps)
 {
-
   std::array<long long, 3> place{};
   for (std::size_t k = 0; k < grid.dimension; ++k) {
     place[k] = std::llround((at[k] - grid.extent[k].low) / grid.extent[k].width() * grid.parts);

@@ -133,7 +133,6 @@ private:
   std::pair<double, double> bytes_per_cell(const Problem &problem, const PathSizes &sizes,
                                            const Demand &demand) const
   {
-
     const double nodes = std::pow(problem.degree, dim);
     const double outputs = problem.time.output_times.size() + 1.;
     return {path_bytes_per_cell(problem, sizes),

@@ -70,7 +70,6 @@ std::vector<std::vector<double>> quantiles_of(const Job &job, const Sample &samp
 Outcome outcome_of_sample(const Job &job, const Sample &sample,
                           const std::vector<std::vector<double>> &exact)
 {
-
   const double initial_spread = sample.count > 1 ? 0 : NAN;
   Outcome outcome;
   auto &all = outcome.result.statistics;

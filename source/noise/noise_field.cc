@@ -53,7 +53,6 @@ NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
 
 void NoiseField::tabulate(const NoiseSettings &settings, const NoiseSites &sites)
 {
-
   const auto values = sites.points.empty()
                           ? settings.model->modes(sites.x, sites.length)
                           : settings.model->modes_in_space(sites.points, sites.sides);

@@ -39,7 +39,6 @@ void Console::tell(const std::string &message)
 
 void Console::warn(const std::string &message)
 {
-
   print("micromacro: warning: " + message);
 }
 

@@ -7,12 +7,12 @@
 
 namespace MicroMacro::internal {
 
-/// What a discretization can be refined in.
+/// The sources of error, each of which can be refined on its own.
 enum Source : std::size_t { from_mesh, from_velocities, from_step, n_sources };
 
 using BySource = std::array<double, n_sources>;
 
-/// The one with the largest error. One that is NaN does not count.
+/// The source with the largest error. An error that is NaN does not count.
 Source largest_of(const BySource &errors);
 
 struct ErrorReport {
@@ -27,19 +27,20 @@ struct ErrorReport {
   void set_mean(const BySource &parts);
   void set_variance(const BySource &parts);
 
-  /// One that names the key to change, if an error is large.
+  /// A warning that names the key to change, if an error is large.
   std::optional<std::string> warning(const Problem &problem, bool reports_variance) const;
 
   Errors errors;
   BySource variance_parts = {};
-  /// Why there is no estimate.
+  /// Why there is no estimate. Empty if there is one.
   std::string failure;
-  /// How the warning ends, if the mesh is at fault and in any case.
+  /// The end of the warning: advice that is added if the mesh is at fault, and advice that is
+  /// always added.
   std::string advice_on_mesh;
   std::string remedy;
-  /// A warning of its own.
+  /// A separate warning, if the density is negative by more than the error explains.
   std::string negative_density;
-  /// If a tolerance was not met: what was reached, and what stands in the way.
+  /// If a tolerance was not met, a message that says what was reached and what stands in the way.
   std::string shortfall;
 };
 

@@ -9,7 +9,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// Of the rule, in E₂(τ) = ∫₀¹ exp(−τ/v) dv.
+/// The error of a velocity rule in the attenuation E₂(τ) = ∫₀¹ exp(−τ/v) dv.
 double attenuation_error(const Velocities &velocities, double depth)
 {
   double sum = 0;
@@ -45,7 +45,8 @@ double grazing_error(const Trial &trial, const Trial &better, double gap)
       unseen += share * rest * rest;
     }
   }
-  // What enters through a wall is no larger than the density, and a larger gap has other causes.
+  // Without a source, what enters through a wall is no larger than the density, so a larger
+  // difference has other causes.
   const double largest = is_zero(equation.problem.model.source) ? 1 : HUGE_VAL;
   return seen > 0 ? std::sqrt(unseen) * std::min(largest, gap / std::sqrt(seen)) : 0;
 }

@@ -6,12 +6,14 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// A time counts by its own size, down to this share of the largest.
+/// The error at each time is relative to the solution at that time, but to no less than this share
+/// of the largest solution.
 constexpr double least_size = 1e-12;
-/// What rounding leaves of a value, relative to the terms that it was summed from.
+/// The relative size of rounding errors in a sum.
 constexpr double rounding = 1e-14;
 
-/// Of one output time.
+/// The L² norms of the difference and of the solution at one output time, and the solution's
+/// average.
 struct Norms {
   double gap = 0;
   double size = 0;
@@ -56,7 +58,7 @@ std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fie
   return norms;
 }
 
-/// The gap of the currents, and what it is measured against.
+/// The largest difference of a current through a wall, and the size that it is measured against.
 Norms current_norms(const Discretization &coarse, const Fields &own, const Discretization &fine,
                     const Fields &better)
 {
@@ -70,7 +72,9 @@ Norms current_norms(const Discretization &coarse, const Fields &own, const Discr
   return norms;
 }
 
-/// A value near 0 counts against a share of what the typical density would give.
+/// The largest relative difference of a probe or an integral. A value near 0 is measured against a
+/// share of what the typical density would give: a tenth for a probe, and a hundredth for an
+/// integral.
 double detector_gap(const Fields &own, const Discretization &fine, const Fields &better,
                     double size, double noise)
 {
@@ -102,7 +106,8 @@ std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
   std::vector<Norms> currents(own.size());
   double largest = 0;
   double largest_current = 0;
-  // Rounding errors decay with a positive solution. They stay where its parts cancel.
+  // Rounding errors decay with a positive solution, but stay where its positive and negative parts
+  // cancel. This is the size of such parts.
   double cancelled = 0;
   for (std::size_t k = 0; k < own.size(); ++k) {
     if (k > 0)
@@ -121,8 +126,8 @@ std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
   for (std::size_t k = 1; k < own.size(); ++k) {
     const double size = std::max(densities[k].size, least_size * largest);
     const double noise = rounding * std::max(10 * cancelled, size);
-    // While a pulse is between the walls, or on its way to one, their currents are noise beside its
-    // own.
+    // While a pulse is between the walls, their currents are negligible beside the pulse's own, so
+    // they are measured against that.
     const double inner = better.discretization->inner_current(better.means[k]);
     const double current =
         std::max({currents[k].size, std::clamp(largest_current, 1e-3 * inner, inner),

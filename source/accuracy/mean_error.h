@@ -1,27 +1,29 @@
 #pragma once
 
-// The measure of the error of the mean: see doc/accuracy.md.
+// Measures how far the means of two discretizations are apart. doc/accuracy.md defines the measure.
 
 #include "time/discretization.h"
 #include "time/schedule.h"
 
 namespace MicroMacro::internal {
 
-/// The mean of one discretization on one schedule.
+/// One solve for the mean, on some discretization and schedule.
 struct Trial {
   std::shared_ptr<const Discretization> discretization;
   Schedule schedule;
-  /// At t = 0 and at each output time.
+  /// The mean at t = 0 and at each output time.
   std::vector<Fields> means;
 };
 
-/// How far @p trial is from @p better, at each output time of @p better, which it must have too.
+/// The relative difference between @p trial and @p better at each output time of @p better.
+/// @p trial must have those times too.
 std::vector<double> mean_gaps(const Trial &trial, const Trial &better);
 
-/// The worst of those.
+/// The largest relative difference between the two, over the output times.
 double mean_gap(const Trial &trial, const Trial &better);
 
-/// 2 @p halved − @p trial, which has lost an error of first order in the step.
+/// Richardson's extrapolation 2 @p halved − @p trial, which removes an error of first order in the
+/// step.
 Trial extrapolated(Trial trial, const Trial &halved);
 
 } // namespace MicroMacro::internal

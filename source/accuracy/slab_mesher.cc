@@ -11,7 +11,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// Of the variance of the noise, which acts on the mean as an absorption does.
+/// The features of the noise's variance, which acts on the mean as a negative absorption does.
 Features features_of_noise(const Problem &problem, const Box &box)
 {
   const auto root = [model = with_one_mode(problem.noise.model), length = box[axis_x].width()](
@@ -99,9 +99,10 @@ SlabMesher::SlabMesher(const Problem &problem, const DataFeatures &features, dou
   }
 }
 
-/// The least of how far particles get by the first output, how far before they are absorbed, and a
-/// mean free path. The layer of that last is as weak as it is thin, unless what enters depends on
-/// v.
+/// The thickness of the boundary layer at @p x. It is the least of three lengths: how far particles
+/// get by the first output, how far they get before they are absorbed, and a mean free path. A
+/// layer of one mean free path is as weak as it is thin, so a very thin one is ignored unless what
+/// enters depends on v.
 double SlabMesher::layer_thickness(const Problem &problem, double x, double room,
                                    bool is_anisotropic) const
 {
@@ -157,7 +158,8 @@ std::vector<double> SlabMesher::split(const std::vector<double> &vertices,
   for (std::size_t cell = 0; cell < marked.size(); ++cell) {
     const double left = vertices[cell];
     const double right = vertices[cell + 1];
-    // A cell that fills a whole thin layer is smooth enough for halves.
+    // A cell with a wall or a jump at both ends fills a thin layer, and is smooth enough to be
+    // halved.
     const bool towards_left = is_singular(left) && !is_singular(right);
     const bool towards_right = is_singular(right) && !is_singular(left);
     if (marked[cell] && can_hold(std::max(right, -left), (right - left) / 16))

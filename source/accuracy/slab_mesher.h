@@ -1,6 +1,7 @@
 #pragma once
 
-// Meshes that follow the data and the layers that the solution has beside walls and jumps.
+// Makes meshes for a slab that follow the data, and the boundary layers that the solution has
+// beside walls and jumps.
 
 #include "slab/data_features.h"
 
@@ -8,31 +9,32 @@ namespace MicroMacro::internal {
 
 class SlabMesher {
 public:
-  /// Layers that hold less than @p detail of the solution are not resolved.
+  /// Boundary layers that hold less than the share @p detail of the solution are not resolved.
   SlabMesher(const Problem &problem, const DataFeatures &features, double detail);
 
-  /// With an end on each break of the data and around each peak, and with cells that shrink towards
-  /// each wall and jump, down to @p fraction of the thinnest layer there.
+  /// Adds vertices on each break of the data and around each peak. It also adds cells that shrink
+  /// towards each wall and jump, down to @p fraction of the thinnest boundary layer there.
   std::vector<double> graded(const std::vector<double> &vertices, double fraction) const;
 
-  /// Halves the @p marked cells, and grades those beside a wall or a jump further towards it.
+  /// Halves the @p marked cells. One beside a wall or a jump is cut in three instead, graded
+  /// towards it.
   std::vector<double> split(const std::vector<double> &vertices,
                             const std::vector<bool> &marked) const;
 
-  /// Whether f has layers, and so a jump at v = 0.
+  /// Whether f has boundary layers, and so a jump at v = 0.
   bool has_layers() const { return !layers.empty(); }
 
-  /// The problem's ε, or the least at which the mesh can hold the layer of an inflow that depends
-  /// on v.
+  /// The ε to solve with. It is the problem's, unless an inflow depends on v and double precision
+  /// could not hold its boundary layer. Then it is the least ε for which it can.
   double epsilon() const { return resolved_epsilon; }
 
 private:
-  /// One side of a wall or a jump.
+  /// The boundary layer on one side of a wall or a jump.
   struct Layer {
     double at;
     double direction;
     double thickness;
-    /// The distance to the next.
+    /// The distance to the next wall or jump.
     double room;
   };
 
@@ -42,14 +44,14 @@ private:
   Span span;
   double detail;
   double resolved_epsilon;
-  /// The shortest time from the start or from a jump to an output.
+  /// The shortest time from the start, or from a jump of the data, to an output.
   double shortest_time = HUGE_VAL;
   std::vector<double> panel_ends;
   std::vector<double> singular_points;
   std::vector<Layer> layers;
 };
 
-/// With each cell cut in two that is wider than @p width, as far as rounding allows.
+/// Halves each cell that is wider than @p width, as far as rounding allows.
 std::vector<double> halved(const std::vector<double> &vertices, double width = 0);
 
 /// Every @p stride-th vertex, and the last.

@@ -12,8 +12,9 @@ namespace {
 /// The last lane has no noise, and holds the mean.
 constexpr std::size_t n_noisy = n_lanes - 1;
 
-/// Each lane carries one band of the modes. Their variances add up, and the smooth modes do not
-/// drown the errors of the rough ones in their own scatter.
+/// The weight of each mode in each lane. Each lane carries one band of the modes, so that the
+/// scatter of the smooth modes does not drown the errors of the rough ones. The variances of the
+/// bands add up.
 std::vector<Lanes> bands_of(std::size_t n_modes, double amplitude)
 {
   std::vector<Lanes> weights(n_modes);
@@ -124,7 +125,7 @@ double variance_gap(const Response &response, const Response &better)
 double error_of_factor_law(const Discretization &discretization, const Schedule &schedule)
 {
   const double c = discretization.noise().largest_variance();
-  // The logarithm of the second moment over the square of the mean, which is exactly c t.
+  // `spread` is the logarithm of the second moment over the squared mean, whose exact value is c t.
   double spread = 0;
   double error = 0;
   for (const Segment &segment : schedule) {

@@ -9,7 +9,8 @@
 
 namespace MicroMacro::internal {
 
-/// The unknowns of all faces come first, and then those of all interiors.
+/// The sizes of a chain and the order of its unknowns: those of all faces come first, and then
+/// those of all interiors.
 struct ChainShape {
   std::size_t n_faces() const { return n_cells + (periodic ? 0 : 1); }
   std::size_t size() const { return interior(n_cells); }
@@ -21,7 +22,8 @@ struct ChainShape {
     return n_faces() * per_face + cell * per_interior;
   }
 
-  /// The place of an unknown of a cell's matrix, whose order is left face, interior, right face.
+  /// The index in the chain of unknown @p local of a cell's matrix, whose order is left face,
+  /// interior, right face.
   std::size_t global(std::size_t cell, std::size_t local) const
   {
     if (local < per_face)
@@ -57,11 +59,12 @@ struct ChainFactors {
     StripMatrix<Scalar> interior_inverse;
     /// The rows of the left and the right face in the columns of the interior, row by row.
     std::vector<MatrixEntry<Scalar>> face_rows[2];
-    /// The inverse times the interior's rows in the columns of each face.
+    /// For each face, the interior's inverse times the interior's rows in the columns of that face.
     Block<Scalar> response[2];
   };
 
-  /// Block LU without pivoting between faces. The last face is a border, coupled to all others.
+  /// One block row of the LU factors of the system on the faces, without pivoting between faces. In
+  /// a periodic chain the last face is coupled to all others.
   struct Face {
     StripMatrix<Scalar> inverse;
     Block<Scalar> from_previous;
@@ -75,8 +78,8 @@ struct ChainFactors {
   template <typename Number>
   void solve(Number *x, Number *scratch) const
   {
-    // A long chain outgrows the cache, and the products are too long for the processor to look
-    // past.
+    // A long chain outgrows the cache, and the processor cannot look past the long products to
+    // fetch the next cell by itself.
     const bool looks_ahead = sizeof(Number) * shape.size() > 2'000'000;
     for (std::size_t c = 0; c < shape.n_cells; ++c) {
       if (looks_ahead && c + 2 < shape.n_cells)

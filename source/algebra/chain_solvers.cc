@@ -20,7 +20,8 @@ std::vector<MatrixEntry<Scalar>> non_zero_entries(const Matrix<Scalar> &matrix)
   return entries;
 }
 
-/// The coupling to the last face decays along the chain, and subnormal numbers are slow.
+/// Sets tiny entries to 0. The coupling to the last face decays along the chain, and subnormal
+/// numbers are slow.
 template <typename Scalar>
 void flush_tiny(Matrix<Scalar> &matrix)
 {
@@ -60,13 +61,13 @@ public:
     factors.faces.resize(last + 1);
   }
 
-  /// One sweep, which holds the blocks of two faces at a time.
+  /// Factors in one pass from left to right, holding the blocks of two faces at a time.
   ChainFactors<Scalar> run()
   {
     const ChainShape &shape = system.shape;
     Row row{zero, zero, zero};
     if (shape.periodic) {
-      // The last cell joins the last face to face 0, so the sweep needs it first.
+      // The last cell joins the last face to face 0, so the elimination needs it first.
       const auto joint = condense(last, true);
       closing_cell = factors.cells.size() - 1;
       last_diagonal.add(1, joint[0][0]);
@@ -85,7 +86,8 @@ public:
   }
 
 private:
-  /// What a cell couples between its faces once its interior is eliminated.
+  /// The Schur complement of a cell: the coupling between its two faces once its interior is
+  /// eliminated.
   using Condensed = std::array<std::array<Matrix<Scalar>, 2>, 2>;
 
   /// A face's diagonal block, and its blocks in the column and in the row of the last face.

@@ -12,16 +12,17 @@ struct ChainSystem {
   ChainShape shape;
   /// One cell's part of the matrix: its left face, its interior and its right face.
   std::function<Matrix<Scalar>(std::size_t)> cell_matrix;
-  /// Whether that equals the previous cell's.
+  /// Whether a cell's matrix equals that of the previous cell, so that the two can share factors.
   std::function<bool(std::size_t)> repeats_previous;
   std::string petsc_options;
 };
 
-/// PETSc inverts each diagonal block.
+/// Factors the chain for direct solves. The diagonal blocks are inverted by invert().
 template <typename Scalar>
 ChainFactors<Scalar> factor_chain(const ChainSystem<Scalar> &system);
 
-/// The whole system in one PETSc matrix, for a KSP solve in each step.
+/// The alternative to factor_chain(): the whole chain in one PETSc matrix, for a KSP solve in each
+/// step.
 class ChainKsp {
 public:
   explicit ChainKsp(const ChainSystem<double> &system);

@@ -1,7 +1,7 @@
 #pragma once
 
-// Large dense blocks, in lanes. Debian's default BLAS is the unoptimized reference, which would
-// make many velocities at a high degree ten times as slow.
+// Products and inverses of large dense blocks, with our own SIMD kernels. Debian's default BLAS is
+// the unoptimized reference, which would make many velocities at a high degree ten times as slow.
 
 #include "algebra/matrix.h"
 
@@ -15,7 +15,7 @@ Matrix<Scalar> product(const Matrix<Scalar> &a, const Matrix<Scalar> &b)
   return a * b;
 }
 
-/// With partial pivoting, so the rows should be of like size.
+/// Inverts with partial pivoting, so the rows should be scaled to similar sizes.
 Matrix<double> inverse_in_lanes(const Matrix<double> &matrix);
 
 } // namespace MicroMacro::internal

@@ -5,7 +5,8 @@
 
 namespace MicroMacro::internal {
 
-/// On matrices in panels of eight columns, each panel with all its rows in one array.
+/// SIMD kernels for dense matrices. A matrix is stored in panels of eight columns, each panel with
+/// all its rows in one array.
 struct DenseKernels {
   template <InstructionSet>
   static DenseKernels compiled_for();

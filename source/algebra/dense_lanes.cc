@@ -15,11 +15,12 @@ template <std::size_t n_packs>
 void multiply_strip(const double *strip, std::size_t height, std::size_t n_columns, const double *x,
                     double *result)
 {
-  // Even and odd columns apart, so that the sums do not wait for each other.
+  // Even and odd columns have separate sums, so that the additions do not wait for each other.
   Pack sums[2][n_packs] = {};
   const auto add_column = [&](std::size_t j, Pack *to) {
     for (std::size_t k = 0; k < n_packs; ++k) {
-      // One path reads each factor once, and waits for memory.
+      // A single path reads each factor once and is limited by memory, so the entries are fetched 4
+      // kB ahead.
       __builtin_prefetch(strip + j * height + k * n_lanes + 512);
       to[k] += load(strip + j * height + k * n_lanes) * x[j];
     }
@@ -83,7 +84,7 @@ std::size_t pivot(std::size_t size, Pack *panels, std::size_t k)
   return best;
 }
 
-/// Within the panel of column k alone.
+/// Eliminates column k, within its own panel only.
 void eliminate(std::size_t size, Pack *panel, std::size_t k)
 {
   const std::size_t lane = k % n_lanes;
@@ -94,7 +95,7 @@ void eliminate(std::size_t size, Pack *panel, std::size_t k)
   panel[k] = row;
 }
 
-/// Repeats on @p target the eight eliminations that left @p done.
+/// Applies to the panel @p target the eight eliminations that produced the panel @p done.
 void repeat_eliminations(std::size_t size, const Pack *done, std::size_t first, Pack *target)
 {
   Pack rows[n_lanes];

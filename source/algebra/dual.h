@@ -36,7 +36,8 @@ inline double derivative_of(const Dual &number)
   return number.dx(0);
 }
 
-/// Sacado's own comparisons look at the values alone.
+/// Whether both the values and the derivatives are equal. Sacado's own comparisons look at the
+/// values alone.
 template <typename Scalar>
 bool identical(const Scalar &a, const Scalar &b)
 {

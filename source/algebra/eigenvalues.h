@@ -5,14 +5,14 @@
 namespace MicroMacro::internal {
 
 struct Eigensystem {
-  /// In ascending order.
+  /// The eigenvalues, in ascending order.
   std::vector<double> values;
   /// Row k is the unit eigenvector of value k.
   Matrix<double> vectors;
 };
 
-/// Eigen does this without BLAS, whose threads would change the rounding, and with it the
-/// eigenvectors of repeated eigenvalues and the paths of a noise made from them.
+/// Solves by Eigen, which needs no BLAS. The threads of a BLAS would change the rounding, and with
+/// it the eigenvectors of repeated eigenvalues and the paths of a noise that is made from them.
 Eigensystem symmetric_eigensystem(const Matrix<double> &matrix);
 
 } // namespace MicroMacro::internal

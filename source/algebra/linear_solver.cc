@@ -15,7 +15,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// PETSc reads the array by columns, so it sees the transpose.
+/// A PETSc matrix on the entries of @p matrix. PETSc reads the array by columns, so it sees the
+/// transpose.
 OwnedMatrix transposed_view(Matrix<double> &matrix)
 {
   Mat view = nullptr;
@@ -51,7 +52,8 @@ Matrix<double> inverse_by_lu(Matrix<double> matrix)
 
 Matrix<double> invert_directly(Matrix<double> matrix, std::size_t largest_for_petsc)
 {
-  // Rows differ by many orders of magnitude as epsilon falls, and pivoting should not see that.
+  // Each row is scaled to a largest entry of 1. Rows differ by many orders of magnitude as ε falls,
+  // and that should not steer the pivoting.
   const std::size_t n = matrix.rows;
   std::vector<double> scales(n);
   for (std::size_t i = 0; i < n; ++i) {
@@ -113,7 +115,7 @@ struct LinearSolver::Implementation {
   }
 
   /// The largest entry of the true residual, over the size of the terms that make it up. PETSc's
-  /// own verdict rests on a preconditioned norm, or on none.
+  /// own test of convergence uses a preconditioned norm, or none.
   double backward_error()
   {
     double residual_size = 0;
@@ -129,7 +131,8 @@ struct LinearSolver::Implementation {
     return residual_size < 1e-290 ? 0 : residual_size / terms;
   }
 
-  /// A trial solve also makes PETSc look at the options that it reads late.
+  /// Solves a system with a known solution. That also makes PETSc read the options that it looks at
+  /// late, so that unused ones can be refused.
   void check_options()
   {
     check_petsc(VecSet(solution.handle(), 1.));
@@ -151,7 +154,7 @@ struct LinearSolver::Implementation {
   PetscVector right_hand_side;
   PetscVector solution;
   PetscVector residual;
-  /// Zero for the direct solve, which needs no judge.
+  /// The norm of the matrix. It is 0 for the default direct solve, whose residual is not checked.
   double matrix_size = 0;
   PetscOwner<PetscOptions, PetscOptionsDestroy> options;
   OwnedMatrix matrix;

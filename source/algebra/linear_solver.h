@@ -24,9 +24,9 @@ private:
   std::unique_ptr<Implementation> implementation;
 };
 
-/// The inverse by the KSP that @p options describe. Without any, by PETSc's pivoted dense LU, or
-/// in lanes if it has more rows than @p largest_for_petsc. For Dual numbers, the derivative of the
-/// inverse comes with it.
+/// The inverse of a small dense matrix, by the KSP that @p options describe. Without options it is
+/// found by PETSc's pivoted LU, or by inverse_in_lanes() if the matrix has more rows than
+/// @p largest_for_petsc. For Dual numbers, the derivative of the inverse comes with it.
 template <typename Scalar>
 Matrix<Scalar> invert(const Matrix<Scalar> &matrix, const std::string &options,
                       std::size_t largest_for_petsc = 40);

@@ -14,7 +14,7 @@ template <typename Number>
 inline constexpr std::size_t accumulators_of<Number, decltype(void(Number::accumulators))> =
     Number::accumulators;
 
-/// Asks for values from memory that will be needed after the present product.
+/// Fetches values into the second-level cache, for use after the present product.
 template <typename Number>
 void prefetch(const Number *values, std::size_t count)
 {
@@ -78,7 +78,7 @@ public:
     }
   }
 
-  /// The same, with less overhead, for a small square matrix whose size is known.
+  /// A faster multiply(), for a small square matrix whose size is known at compile time.
   template <std::size_t size, typename Number, typename Consumer>
   void multiply_square(const Number *x, Consumer consume) const
   {
@@ -86,8 +86,8 @@ public:
     multiply_rows<size, 0>(entries.data(), 0, size, x, consume);
   }
 
-  /// Its arrays, for the product with one vector. That has the rows in the lanes, and reads on past
-  /// the last of them.
+  /// The raw arrays, for the product with a single vector. That product has the rows in the lanes,
+  /// and reads up to `overrun` entries past the last row.
   StripArrays arrays() const { return {entries.data(), heights.data(), heights.size(), n_columns}; }
 
 private:
@@ -103,7 +103,7 @@ private:
     of_height[height - 1](entries.data() + first * n_columns, first, n_columns, x, consume);
   }
 
-  /// The rows of a strip from @p top down, as many at a time as there are registers for.
+  /// Multiplies the rows of a strip from @p top down, as many at a time as there are registers for.
   template <std::size_t height, std::size_t top, typename Number, typename Consumer>
   static void multiply_rows(const Scalar *strip, std::size_t first, std::size_t columns,
                             const Number *x, Consumer &consume)
@@ -146,7 +146,7 @@ void subtract_product(const StripMatrix<Scalar> &matrix, const Number *x, Number
   matrix.multiply(x, [y](std::size_t i, const Number &sum) { y[i] -= sum; });
 }
 
-/// The same two for one path.
+/// Overloads for a single vector of doubles, which put the rows of the matrix in the lanes.
 void assign_product(const StripMatrix<double> &matrix, const double *x, double *y);
 void subtract_product(const StripMatrix<double> &matrix, const double *x, double *y);
 

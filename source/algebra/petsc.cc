@@ -15,7 +15,8 @@ std::string &last_message()
   return message;
 }
 
-/// PETSc links its stack through the databases themselves, so none may be on it twice.
+/// The option databases that are on PETSc's stack. PETSc links the stack through the databases
+/// themselves, so none may be on it twice.
 std::vector<PetscOptions> &pushed_options()
 {
   static std::vector<PetscOptions> stack;

@@ -13,8 +13,8 @@ namespace MicroMacro::internal {
 
 static_assert(std::is_same_v<PetscScalar, double>, "micromacro needs PETSc with real doubles");
 
-/// While it lives, PETSc returns its errors without printing them, and sees only @p options, or
-/// none: neither the host's options nor those of another solver.
+/// While this object lives, PETSc returns its errors without printing them. It sees only
+/// @p options, or none: neither the host's options nor those of another solver.
 class PetscScope {
 public:
   explicit PetscScope(PetscOptions options = nullptr);
@@ -27,7 +27,7 @@ private:
   bool is_nested = false;
 };
 
-/// Throws a RunError with PETSc's message.
+/// Throws a RunError with PETSc's message, unless @p code is 0.
 void check_petsc(PetscErrorCode code);
 
 template <typename Handle, PetscErrorCode (*destroy)(Handle *)>

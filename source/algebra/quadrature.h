@@ -15,14 +15,14 @@ struct Rule {
   std::vector<double> weights;
 };
 
-// On [0, 1].
+// Rules with @p size points on [0, 1].
 Rule gauss_rule(std::size_t size);
 Rule lobatto_rule(std::size_t size);
 
 /// The Lagrange polynomials of @p nodes at @p x.
 std::vector<double> lagrange_values(const std::vector<double> &nodes, double x);
 
-/// P₀(x), …, P_{count − 1}(x).
+/// The Legendre polynomials P₀(x), …, P_{count − 1}(x).
 std::vector<double> legendre_values(std::size_t count, double x);
 
 } // namespace MicroMacro::internal

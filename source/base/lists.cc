@@ -14,7 +14,7 @@ std::string without_sign(const std::string &item)
   return starts_with(item, "-") || starts_with(item, "+") ? item.substr(1) : item;
 }
 
-/// Digits that could follow a decimal comma: "05", "5" or "5e-3".
+/// Whether an item could be the digits after a decimal comma, as "05", "5" or "5e-3" could.
 bool could_be_fraction(const std::string &item)
 {
   return is_digits(item.substr(0, item.find_first_of("eEdD*/")));

@@ -9,7 +9,7 @@
 
 namespace MicroMacro::internal {
 
-/// The arguments printed one after another, whatever the locale.
+/// Prints the arguments one after another into a string, whatever the locale.
 template <typename... Parts>
 std::string concat(const Parts &...parts)
 {
@@ -37,13 +37,13 @@ std::string replace_all(std::string_view text, std::string_view from, std::strin
 std::string join(const std::vector<std::string> &items, const std::string &separator);
 std::vector<std::string> split(std::string_view text, char separator);
 
-/// Without leading and trailing blanks, no-break spaces among them.
+/// Removes leading and trailing blanks, including no-break spaces.
 std::string trim(std::string_view text);
 
-/// With the minus signs, products and spaces of word processors replaced by ASCII.
+/// Replaces the minus signs, multiplication signs and spaces of word processors by ASCII.
 std::string plain_symbols(std::string text);
 
-/// In quotes, shortened and without control characters, for a message.
+/// Puts a user's text in quotes for a message, shortened and without control characters.
 std::string in_quotes(std::string_view text);
 
 /// "; did you mean 'x'?" for the candidate nearest to a misspelt word, or "" if none is near.

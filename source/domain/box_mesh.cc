@@ -1,5 +1,5 @@
-// A box is cut into blocks without p4est, which would keep all its cells on every rank unless their
-// numbers had many factors of two.
+// The mesh of a box, of which each rank makes only its own block. p4est is not used, since it would
+// keep all cells on every rank unless their numbers had many factors of two.
 
 #include "domain/domain_mesh.h"
 
@@ -58,10 +58,11 @@ public:
 private:
   std::size_t n_cells() const { return counts[0] * counts[1] * counts[2]; }
 
-  /// Cuts the block across its longest axis, and keeps the part of this @p rank.
+  /// Cuts the block across its longest axis, and keeps the part that this @p rank belongs to. The
+  /// arguments become the rank and the number of ranks within that part.
   void halve(std::size_t &rank, std::size_t &n_ranks)
   {
-    // Among equals the last, which leaves the rows of the sweeps long.
+    // Among equal axes the last is cut, which leaves the rows of the sweeps long.
     const std::size_t k = counts.rend() - 1 - std::max_element(counts.rbegin(), counts.rend());
     const std::size_t layer = n_cells() / counts[k];
     const std::size_t cut = std::clamp<std::size_t>(
@@ -92,7 +93,7 @@ private:
   }
 
   std::vector<std::vector<double>> axes;
-  /// This rank's block, in cells.
+  /// This rank's block: its first cell and its number of cells along each axis.
   Triple first = {};
   Triple counts = {1, 1, 1};
 };

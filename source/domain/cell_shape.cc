@@ -1,6 +1,8 @@
+// Computes the masses, weak derivatives and normals of a cell.
+//
 // With the metric terms c = J ∂ξ/∂x and the derivative D on the unit cell, Gₖ = Σ w (c D + D c)/2.
-// Then Gₖ + Gₖᵀ lives on the faces alone, and the energy cannot grow. On hexahedra c is taken in
-// curl form (Kopriva 2006), which keeps Gₖ 1 = 0.
+// In this split form Gₖ + Gₖᵀ has entries on the faces alone, and so the energy cannot grow. On
+// hexahedra c is taken in curl form (Kopriva 2006), which keeps Gₖ 1 = 0.
 
 #include "domain/domain_grid.h"
 
@@ -131,7 +133,7 @@ private:
   const Position origin;
   std::vector<double> d;
   std::array<Field, 3> x;
-  /// By (r, k).
+  /// The tangents ∂xₖ/∂ξᵣ and the metric terms, by (r, k).
   std::array<std::array<Field, 3>, 3> tangents;
   std::array<std::array<Field, 3>, 3> metric;
 };

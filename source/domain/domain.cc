@@ -16,7 +16,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// The remainder is a part of the variance, and so of the mean's growth, that goes missing.
+/// Gives a covariance noise a fixed set of modes on this mesh. The tolerance is the share of the
+/// variance that may go missing, and with it of the mean's growth.
 NoisePointer low_rank(const NoisePointer &model, const DomainGrid &grid)
 {
   constexpr double tolerance = 1e-6;
@@ -124,7 +125,8 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
     require_one_noise();
 }
 
-/// A plug-in may make its modes from the whole list of points that it is given.
+/// Throws an InputError if the ranks get different noise at the nodes that they share. That happens
+/// if a plug-in makes its modes from the whole list of points that it is given.
 void Domain::require_one_noise() const
 {
   NoiseBuffers buffers = noise_field.make_buffers();
@@ -171,7 +173,8 @@ std::vector<double> Domain::initial_state() const
   const auto [least, greatest] = std::minmax_element(averages.begin(), averages.end());
   const double largest = grid.team.maximum(std::max(*greatest, -*least));
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    // Samples just inside two cells differ a little, which a small ε must not blow up.
+    // Samples just inside two cells differ by rounding. That is no jump, and must not be divided by
+    // a small ε.
     const double step = averages[point] - state[grid.node_of_point[point]];
     const double jump = std::abs(step) > 1e-9 * largest ? step : 0;
     for (std::size_t lane = 0;
@@ -216,7 +219,8 @@ std::optional<std::string> Domain::check_step(double length) const
   return std::nullopt;
 }
 
-/// As for a slab: where anything gains, a positive source must give a positive solution.
+/// Throws an InputError if the mean has no steady state. Where anything gains particles, the test
+/// is that a positive source gives a positive solution.
 void Domain::require_steady_state() const
 {
   Span gains{HUGE_VAL, -HUGE_VAL};

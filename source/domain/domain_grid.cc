@@ -11,7 +11,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// Equal for cells that are translates to twelve digits.
+/// A key that is equal for cells that are translates of each other, to twelve digits.
 std::vector<long long> outline_of(const DomainGrid &grid, std::size_t cell)
 {
   const Position *points = &grid.points[cell * grid.per_cell];
@@ -25,7 +25,8 @@ std::vector<long long> outline_of(const DomainGrid &grid, std::size_t cell)
   return outline;
 }
 
-/// A graded mesh needs so many parts that the nodes of its thinnest cell stay apart.
+/// Makes the rounding steps fine enough for the nodes of the thinnest cell of a graded mesh to stay
+/// apart.
 void refine_parts(DomainGrid &grid)
 {
   double needed = 0;

@@ -11,38 +11,41 @@
 
 namespace MicroMacro::internal {
 
-/// The geometry of a cell, which all its translates share. All integrals are by the Gauss-Lobatto
+/// The geometry of a cell, which all its translates share. All integrals use the Gauss-Lobatto
 /// nodes.
 struct CellShape {
-  /// m, by the node.
+  /// The diagonal mass m of each node.
   std::vector<double> masses;
-  /// Gₖ, the weak ∂ₖ in split form, by (k, node, r, i): its entry for node i of the line along r.
+  /// The weak derivatives Gₖ in split form, by (k, node, r, i). That is the entry in the row of the
+  /// node, and the column of node i of the line through it along the cell's axis r.
   std::vector<double> gradient;
-  /// Outward and times the weight of the node, by (face, node of the face, k).
+  /// The outward normals times the weights of their nodes, by (face, node of the face, k).
   std::vector<double> normals;
 };
 
-/// This rank's part of a mesh, in plain arrays.
+/// This rank's part of a mesh with its finite elements, in plain arrays.
 ///
-/// ρ has its unknowns at the *nodes*, and g at the *points*, which are the nodes of each cell. The
-/// *degrees of freedom* are the nodes, and then their images on periodic sides.
+/// ρ has its unknowns at the *nodes*, which neighbouring cells share. g has them at the *points*:
+/// each cell has a point of its own at each of its nodes. The *degrees of freedom* are the nodes,
+/// followed by their images on periodic sides.
 struct DomainGrid {
   struct Face {
     bool is_wall() const { return wall >= 0; }
 
-    /// That of the neighbour, counted over all cells of its rank.
+    /// The index of the neighbour's face, counted over all cells of the neighbour's rank.
     std::uint32_t opposite = 0;
     unsigned rank = 0;
     bool is_periodic = false;
-    /// In `orders`: for each of this face's nodes, the same on the neighbour's.
+    /// An index into `orders`, whose entry tells for each node of this face which node of the
+    /// neighbour's face it is.
     std::uint32_t order = 0;
-    /// In `walls`.
+    /// An index into `walls`, or −1.
     int wall = -1;
   };
 
   struct Wall {
     std::string name;
-    /// The parameter that sets it.
+    /// The parameter that sets the wall's condition, for messages.
     std::string key;
     BoundaryEnd condition;
   };
@@ -56,7 +59,7 @@ struct DomainGrid {
   const Face &face(std::size_t cell, std::size_t f) const { return faces[cell * n_faces + f]; }
   /// The node of the cell that is node @p i of its face @p f.
   std::size_t on_face(std::size_t f, std::size_t i) const { return face_nodes[f * per_face + i]; }
-  /// The same as a point, for a @p face that is counted over all cells.
+  /// The point that is node @p i of a @p face, which is counted over all cells.
   std::size_t point_of(std::size_t face, std::size_t i) const
   {
     return face / n_faces * per_cell + on_face(face % n_faces, i);
@@ -66,7 +69,7 @@ struct DomainGrid {
     return &shape(cell).normals[(f * per_face + i) * dimension];
   }
 
-  /// The shape functions at a point of the unit cell, and the position of that point.
+  /// The values of the shape functions at a position in the unit cell.
   std::vector<double> shapes_at(const Position &unit) const;
   Position position_at(std::size_t cell, const Position &unit) const;
   Position unit_position(std::size_t node) const;
@@ -82,7 +85,7 @@ struct DomainGrid {
   std::vector<double> unit_weights;
   std::vector<std::uint32_t> face_nodes;
 
-  /// By (cell, node).
+  /// The position, mass, node and degree of freedom of each point. Points go by (cell, node).
   std::vector<Position> points;
   std::vector<double> masses;
   std::vector<std::uint32_t> node_of_point;
@@ -93,7 +96,7 @@ struct DomainGrid {
   std::vector<std::uint32_t> node_of_dof;
   Halo halo;
 
-  /// Nodes ascend in x, then y, then z, and cells in z, then y, then x.
+  /// The global numbers. Nodes ascend in x, then y, then z, and cells in z, then y, then x.
   Numbering node_numbers;
   Numbering dof_numbers;
   Numbering cell_numbers;
@@ -102,14 +105,15 @@ struct DomainGrid {
   std::vector<CellShape> shapes;
   std::vector<std::uint32_t> shape_of_cell;
   std::vector<Face> faces;
-  /// Each has per_face entries, and the first leaves all in place.
+  /// The permutations that match the nodes of two faces. Each has per_face entries, and the first
+  /// is the identity.
   std::vector<std::uint32_t> orders;
   std::vector<Wall> walls;
 
-  /// Of the whole mesh, as the walls are.
+  /// The bounding box of the whole mesh. The walls, too, are those of all ranks.
   std::array<Span, 3> extent;
-  /// How finely places are told apart: each side of the box has this many parts. The odd number
-  /// keeps round fractions away from the points where rounding turns.
+  /// Positions are compared after rounding to this many steps along each side of the bounding box.
+  /// The irrational number keeps round fractions away from the places where the rounding turns.
   double parts = 1e9 * M_PI;
   std::array<bool, 3> is_periodic = {};
   std::set<unsigned> all_materials;
@@ -117,11 +121,12 @@ struct DomainGrid {
   bool is_aligned = true;
 };
 
-/// A position in those parts. With @p wraps, a periodic image has its original's.
+/// A position in whole rounding steps. With @p wraps, a periodic image gets the position of its
+/// original.
 std::array<long long, 3> rounded_place(const DomainGrid &grid, const Position &at,
                                        bool wraps = false);
 
-// The steps that make a grid, in their order.
+// The steps that build a DomainGrid, in their order.
 void connect_faces(DomainGrid &grid, const MeshCells &cells, const Boundary &boundary);
 void number_nodes(DomainGrid &grid, const MeshCells &cells);
 CellShape shape_of(const DomainGrid &grid, std::size_t cell);

@@ -64,7 +64,7 @@ std::vector<double> DomainLoads::inflows_at(double time) const
   for (const auto &at : plan.wall_points)
     for (std::size_t lane = 0;
          has_inflow && lane < (inflow_has_lanes ? plan.direction_of_lane.size() : 1); ++lane) {
-      // It need not be defined for the directions that leave.
+      // The inflow need not be defined for the directions that leave, so those are not evaluated.
       const Position &v = medium->directions.v[plan.direction_of_lane[lane]];
       const bool enters =
           !inflow_has_lanes || v[0] * at.normal[0] + v[1] * at.normal[1] + v[2] * at.normal[2] < 0;

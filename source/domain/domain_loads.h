@@ -5,13 +5,13 @@
 
 namespace MicroMacro::internal {
 
-/// The source and the inflows at one time. Each has one value for each point, or one for each lane
-/// too.
+/// The source and the inflows at one time. Each has one value for each point, or if it depends on
+/// the direction one for each lane as well.
 struct LoadValues {
-  /// Null where it is zero.
+  /// The source at the points. Null if it is zero.
   const double *source = nullptr;
   bool source_has_lanes = false;
-  /// By the wall point, and in the same way.
+  /// The inflow at the wall points. Null if no wall has one.
   const double *inflow = nullptr;
   bool inflow_has_lanes = false;
 };
@@ -27,14 +27,14 @@ public:
   bool depend_on_time() const { return varies; }
   const TimedData &timed_data() const { return timed; }
 
-  /// For each stage of a step. They last until the next call.
+  /// The loads at each stage of a step. They stay valid until the next call.
   std::vector<LoadValues> of_step(double start, double length, const LoadTimes &times) const;
 
-  /// The source, and then the inflows.
+  /// The values of the source at one time, followed by those of the inflows.
   std::vector<double> values_at(double time) const;
   std::size_t source_size() const;
 
-  /// Of the currents that enter through each wall.
+  /// The largest of the currents that enter through the walls.
   double largest_inflow(double time) const;
 
 private:
@@ -49,11 +49,12 @@ private:
   TimedData timed;
 
   mutable std::vector<double> held;
-  /// The piece in which the data are constant, if those are what is held.
+  /// If `held` has the loads of a piece of time in which they are constant, the index of that
+  /// piece.
   mutable std::optional<std::size_t> held_piece;
 };
 
-/// Π((v·n)⁻ f_in) at a wall point.
+/// The current Π((v·n)⁻ f_in) that the inflow brings in at a wall point.
 double entering_current(const SweepPlan &plan, const LoadValues &loads, std::size_t wall_point);
 
 } // namespace MicroMacro::internal

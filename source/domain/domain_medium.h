@@ -10,22 +10,22 @@ namespace MicroMacro::internal {
 
 /// The coefficients of the equation on a grid: all that the matrices of a stage depend on.
 struct DomainMedium {
-  /// The first three must outlive this object.
+  /// @p grid, @p directions and @p plan must outlive this object.
   DomainMedium(const DomainGrid &grid, const Directions &directions, const SweepPlan &plan,
                const Problem &problem, const NoiseField &noise);
   DomainMedium(const DomainMedium &) = delete;
   DomainMedium &operator=(const DomainMedium &) = delete;
 
-  /// Leaves all as it was if it throws.
+  /// Samples new cross sections. If that throws, the old ones stay.
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption);
 
-  /// λ₀, …, λ_N at a point, with N the first degree that is dropped.
+  /// The kernel's eigenvalues λ₀, …, λ_N at a point, where N is the first degree that is dropped.
   const std::vector<double> &eigenvalues(std::size_t point) const
   {
     return kernels[kernel_of_point[point]];
   }
 
-  /// σₐ − c/2.
+  /// The net rate of loss σₐ − c/2 at a point.
   double net_absorption(std::size_t point) const
   {
     return absorption[point] - drift[grid.node_of_point[point]];
@@ -63,7 +63,7 @@ struct DomainMedium {
   const Directions &directions;
   const SweepPlan &plan;
   double epsilon;
-  /// σ and σₐ at the points, and c/2 at the nodes.
+  /// σ and σₐ at the points, and the noise's drift c/2 at the nodes.
   std::vector<double> scattering;
   std::vector<double> absorption;
   std::vector<double> drift;
@@ -71,7 +71,7 @@ struct DomainMedium {
   std::vector<std::vector<double>> kernels;
   std::vector<std::uint32_t> kernel_of_point;
   std::string kernel_doubt;
-  /// Whether any λₗ differs from λ_N.
+  /// Whether any eigenvalue λₗ with l > 0 differs from λ_N.
   bool is_anisotropic = false;
 
   /// B is 1, the components of v, and the harmonics that the kernels feed. By (pack, k).

@@ -1,6 +1,7 @@
 #pragma once
 
-// What the rest of the folder knows of a mesh. Only domain/elements.cc knows deal.II's types.
+// The interface between the sources of meshes (a box, a file or a host) and the grid. It has none
+// of deal.II's types, so that few files need its headers.
 
 #include "machine/communicator.h"
 #include "time/observation.h"
@@ -10,22 +11,23 @@
 
 namespace MicroMacro::internal {
 
-/// This rank's cells of a mesh, at one degree. The nodes of a cell are in lexicographic order, and
-/// face 2r + s of it is where its coordinate r is s.
+/// This rank's cells of a mesh, with the nodes of one degree. The nodes of a cell are in
+/// lexicographic order. Face 2r + s of a cell is where its coordinate r has the value s.
 struct MeshCells {
   struct Face {
     enum Kind : std::uint8_t { inner, remote, boundary };
 
     Kind kind;
-    /// For an inner one, the face of the neighbour, counted over all cells. Or the boundary id.
+    /// For an inner face, the index of the neighbour's face, counted over all cells. For a boundary
+    /// face, its id.
     std::uint32_t number = 0;
   };
 
-  /// By (cell, node).
+  /// The positions of the nodes, by (cell, node).
   std::vector<Position> positions;
-  /// The degrees of freedom of FE_Q, by numbers that all ranks share.
+  /// The degrees of freedom of FE_Q, by (cell, node), in numbers that all ranks share.
   std::vector<std::uint64_t> dofs;
-  /// By (cell, face).
+  /// What lies behind each face, by (cell, face).
   std::vector<Face> faces;
   std::vector<unsigned> materials;
 };
@@ -41,12 +43,12 @@ public:
   const Team team;
 };
 
-/// A mesh as lists, from a file. A cell or a face is a simplex, or has its corners in
-/// lexicographic order.
+/// A mesh as a file lists it. A cell or a face is a simplex, or has its corners in lexicographic
+/// order.
 struct MeshLists {
   struct Element {
     std::vector<std::uint32_t> vertices;
-    /// The material, or the boundary id.
+    /// The material id of a cell, or the boundary id of a face.
     unsigned id = 0;
   };
 
@@ -56,15 +58,17 @@ struct MeshLists {
   std::vector<Element> faces;
 };
 
-/// From quadrilaterals or hexahedra. Throws an InputError if they make no mesh.
+/// Makes a mesh from lists of quadrilaterals or hexahedra. Throws an InputError if they do not form
+/// one.
 std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements,
                                                    const Team &team);
 
-/// From the vertices along each axis. The team has no more ranks than the box has cells.
+/// Makes a box from the vertices along each axis. The team must not have more ranks than the box
+/// has cells.
 std::shared_ptr<const DomainMesh> make_box_mesh(std::vector<std::vector<double>> axes,
                                                 const Team &team);
 
-/// Any format of deal.II's GridIn, by the ending of the name.
+/// Reads a file in any format of deal.II's GridIn, which the ending of its name selects.
 MeshLists read_with_deal(const std::string &path, unsigned dimension);
 
 inline constexpr const char *mesh_file_key = "Mesh/File";

@@ -31,7 +31,7 @@ public:
     const dealii::FE_Q<dim> element(degree);
     dealii::DoFHandler<dim> dofs(*mesh);
     dofs.distribute_dofs(element);
-    // Of the elements' degree, so that cells follow the manifolds of the mesh.
+    // The mapping has the degree of the elements, so that cells follow the manifolds of the mesh.
     const dealii::MappingQ<dim> mapping(degree);
     const auto in_deal_order = element.get_poly_space_numbering_inverse();
     dealii::FEValues<dim> values(mapping, element, dealii::QGaussLobatto<dim>(degree + 1),

@@ -6,8 +6,8 @@
 
 namespace MicroMacro::internal {
 
-/// Throws an InputError if it has hanging nodes or simplices. It is spread over the @p team, and
-/// its degrees of freedom are those that DoFHandler::distribute_dofs() gives.
+/// Wraps a deal.II mesh that is spread over the @p team. Its degrees of freedom are those that
+/// DoFHandler::distribute_dofs() gives. Throws an InputError if it has hanging nodes or simplices.
 template <int dim>
 std::shared_ptr<const DomainMesh>
 as_domain_mesh(std::shared_ptr<const dealii::Triangulation<dim>> mesh, const Team &team);

@@ -77,7 +77,8 @@ private:
     return *value;
   }
 
-  /// Gmsh puts a sign on a tag to turn its entity.
+  /// Reads a count or a tag. Its sign is dropped, since Gmsh uses that for the orientation of an
+  /// entity.
   std::uint32_t count()
   {
     const double value = std::abs(number());
@@ -142,7 +143,8 @@ private:
 
   void read_element(std::uint32_t type, unsigned id)
   {
-    // By Gmsh's type: the dimension, and the place of each node in our order.
+    // For each of Gmsh's element types: its dimension, and the index of each of its nodes in our
+    // order.
     static const std::map<std::uint32_t, std::pair<unsigned, std::vector<unsigned>>> types = {
         {15, {0, {0}}},         {1, {1, {0, 1}}},       {2, {2, {0, 1, 2}}},
         {3, {2, {0, 1, 3, 2}}}, {4, {3, {0, 1, 2, 3}}}, {5, {3, {0, 1, 3, 2, 4, 5, 7, 6}}}};

@@ -1,4 +1,4 @@
-// What lies behind each face: a wall, or a cell of this or another rank.
+// Finds what lies behind each face: a wall, a cell of this rank, or a cell of another rank.
 
 #include "domain/domain_grid.h"
 
@@ -55,13 +55,13 @@ public:
   }
 
 private:
-  /// A node of a face.
+  /// One side's view of a node of a face.
   struct Side {
     unsigned rank;
     std::uint32_t face;
     std::uint32_t node;
   };
-  /// The same twice, until it has met its partner.
+  /// The two sides of a node of a face. Both are this side until the other is found.
   using Sides = std::array<Side, 2>;
 
   void require_named_walls(const std::map<unsigned, std::vector<std::size_t>> &walls) const
@@ -147,7 +147,8 @@ private:
     offers.push_back({side, side});
   }
 
-  /// A face is known by its least degree of freedom at a corner, and the one across from that.
+  /// Lists a face whose neighbour is on another rank. Both sides identify it by its least degree of
+  /// freedom at a corner, and the one across from that.
   void offer_remote(std::size_t face)
   {
     std::size_t least = 0;
@@ -200,7 +201,7 @@ private:
   const MeshCells &cells;
   const Boundary &boundary;
   std::map<std::vector<std::uint32_t>, std::uint32_t> order_numbers;
-  /// For each node of the periodic and the remote faces.
+  /// The key and the sides of each node of the periodic and the remote faces.
   std::vector<Key> keys;
   std::vector<Sides> offers;
 };

@@ -1,5 +1,5 @@
-// The numbers of cells and nodes, and the owner and the position of each node. None but the owner
-// depends on the partition, so that noise, results and checkpoints do not.
+// Numbers the cells and nodes, and finds the owner and the position of each node. Only the owners
+// depend on the partition, so that noise, results and checkpoints do not.
 
 #include "domain/domain_grid.h"
 
@@ -12,9 +12,9 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// A degree of freedom, as the first cell that has it sees it.
+/// A degree of freedom, as seen by the first cell that has it.
 struct Dof {
-  /// That of its point, in the order of all cells.
+  /// The global number of that cell's point.
   long long id;
   unsigned owner;
   bool is_image;
@@ -47,7 +47,8 @@ public:
     cells.count = static_cast<std::uint64_t>(team.sum(grid.n_cells()));
   }
 
-  /// Leaves the index in `dofs` in dof_of_point.
+  /// Finds the distinct degrees of freedom of this rank's cells. Until list_images() has run,
+  /// dof_of_point indexes `dofs`.
   void find_dofs(const MeshCells &cells)
   {
     std::vector<std::uint64_t> names;
@@ -161,14 +162,15 @@ public:
   }
 
 private:
-  /// The own ones first, and each kind by its place.
+  /// A key that sorts this rank's own nodes before the others, and each kind by its position.
   Key key_of(const Dof &dof) const
   {
     const auto place = rounded_place(grid, dof.at);
     return {dof.owner == team.rank() ? 0 : 1, place[0], place[1], place[2], dof.id};
   }
 
-  /// Replaces each that has a key by the first of all with that key.
+  /// Makes all ranks agree: each entry that has a key is replaced by the first of all entries with
+  /// that key.
   void agree_on(std::vector<Dof> &all,
                 const std::function<std::optional<Key>(std::size_t)> &key_at) const
   {
@@ -188,7 +190,8 @@ private:
 
   DomainGrid &grid;
   const Communicator &team;
-  /// Those of this rank's cells, the one that each is or repeats, and its index among the nodes.
+  /// For each degree of freedom of this rank's cells: itself, the one that it is a periodic image
+  /// of (or itself again), and the index of its node.
   std::vector<Dof> dofs;
   std::vector<Dof> originals;
   std::vector<std::uint32_t> node_of;

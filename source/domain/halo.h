@@ -19,9 +19,10 @@ struct Halo {
   }
 
   std::size_t n_own = 0;
-  /// Of each copy.
+  /// The rank that owns each copy.
   std::vector<unsigned> owners;
-  /// From the copies to their owners, and the own node of each that arrives.
+  /// The routes from the copies to their owners, and for each copy that arrives here the own node
+  /// that it stands for.
   Routes routes;
   std::vector<std::uint32_t> copied;
 };

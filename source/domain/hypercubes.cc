@@ -29,12 +29,13 @@ Corners sorted(Corners corners)
                           lists.dimension > 2 ? concat(", ", at[2]) : "", ") ", cause));
 }
 
-/// Keeps the vertices that cells use, and makes one for the centre of each set of them.
+/// Splits cells into quadrilaterals or hexahedra. It keeps the vertices that cells use, and adds
+/// those at the centres of edges, faces and cells.
 class Splitter {
 public:
   explicit Splitter(const MeshLists &lists) : lists(lists) { result.dimension = lists.dimension; }
 
-  /// One for each corner, which reaches from there to the centre.
+  /// Splits an element into one part for each corner, which reaches from that corner to the centre.
   void split(const Element &element, unsigned dimension, std::vector<Element> &into)
   {
     const std::size_t size = element.vertices.size();
@@ -51,7 +52,7 @@ public:
         }
         part.vertices.push_back(centre_of(around));
       }
-      // Turning the corners of a tetrahedron by an odd number mirrors it.
+      // Rotating the corners of a tetrahedron by an odd number mirrors it.
       if (is_simplex && dimension == 3 && corner % 2 != 0)
         mirror(part);
       into.push_back(part);
@@ -110,8 +111,9 @@ double jacobian_at(const MeshLists &lists, const Element &cell, unsigned corner)
   return sum;
 }
 
-/// Gmsh numbers a whole surface either way round. Cells that are folded over lie on one side of a
-/// face.
+/// Gives all cells a positive orientation, since Gmsh may number a whole surface either way round.
+/// Throws an InputError if a cell is folded over, which shows in two cells that lie on the same
+/// side of a face.
 void orient(MeshLists &lists)
 {
   const unsigned dimension = lists.dimension;
@@ -127,7 +129,8 @@ void orient(MeshLists &lists)
       for (unsigned corner = 0; corner < cell.vertices.size(); ++corner)
         if (((corner >> (face / 2)) & 1U) == face % 2)
           corners.push_back(cell.vertices[corner]);
-      // Which way round the face goes as seen from outside, from its least vertex.
+      // This finds which way round the face goes as seen from outside, starting at its least
+      // vertex.
       const auto least =
           static_cast<unsigned>(std::min_element(corners.begin(), corners.end()) - corners.begin());
       const bool rises = dimension == 2 ? least == 0

@@ -41,7 +41,8 @@ std::size_t Locator::bin_along(std::size_t axis, double place) const
       (place - extent[axis].low) / extent[axis].width() * bins_per_axis, 0., bins_per_axis - 1.));
 }
 
-/// By Newton's method, with differences for the tangents.
+/// The coordinates of a position in the unit cell, by Newton's method with finite differences for
+/// the tangents.
 Position Locator::unit_position(std::size_t cell, const Position &at) const
 {
   Position unit = {0.5, 0.5, grid.dimension > 2 ? 0.5 : 0};

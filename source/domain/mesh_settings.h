@@ -8,10 +8,11 @@
 
 namespace MicroMacro::internal {
 
-/// The keys of `Mesh` that only two and three dimensions have.
+/// Declares the keys of `Mesh` that only two and three dimensions have.
 void declare_domain(const ParameterSection &root);
 
-/// A box or a file, which is read but not yet made into a mesh.
+/// The mesh of a parameter file in two or three dimensions: a box, or a file that has been read. It
+/// is built later, once the ranks that share it are known.
 struct DomainSettings {
   /// @p root must know the constants and the dimension.
   explicit DomainSettings(const ParameterSection &root);
@@ -20,11 +21,11 @@ struct DomainSettings {
 
   unsigned dimension;
   unsigned refinements;
-  /// After the refinements.
+  /// The number of cells after the refinements.
   double n_cells = 1;
-  /// The most that it can be spread over, with a cell for each.
+  /// The most ranks that the mesh can be spread over, with at least one cell for each.
   double most_ranks = 1;
-  /// Empty for a box.
+  /// The contents of the mesh file. Empty for a box.
   std::string file_bytes;
 
 private:

@@ -10,14 +10,14 @@ namespace MicroMacro::internal {
 struct PathSizes {
   unsigned dimension;
   unsigned degree;
-  /// The values of g at each point.
+  /// The number of values of g at each point.
   double lanes;
   double n_modes;
-  /// Of steps.
+  /// The number of different lengths of step.
   double n_lengths;
 };
 
-/// A model of the bytes that one cell takes.
+/// An estimate of the bytes that one path takes for each cell.
 double path_bytes_per_cell(const Problem &problem, const PathSizes &sizes);
 
 } // namespace MicroMacro::internal

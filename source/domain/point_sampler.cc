@@ -21,7 +21,7 @@ struct PointSampler::Part {
             low[2] + shares[2] * (high[2] - low[2])};
   }
 
-  /// For each corner, the place that is @p inset of the way across.
+  /// The position near a corner that is the fraction @p inset of the way across the box.
   Position near_corner(unsigned corner, double inset) const
   {
     const auto share = [&](unsigned r) { return ((corner >> r) & 1U) != 0 ? 1 - inset : inset; };
@@ -30,7 +30,7 @@ struct PointSampler::Part {
 
   Position low;
   Position high;
-  /// The halvings so far, and those since its feature showed in the samples.
+  /// How often the box has been halved, in all and since its feature showed in the samples.
   int depth = 0;
   int depth_seen = 0;
 };
@@ -109,7 +109,8 @@ Range PointSampler::range_over(std::size_t cell, const Part &part) const
   return Formula::of(datum).range(over);
 }
 
-/// Whether the bounds reach far beyond the values at a few places. Loose bounds do not on a half.
+/// Whether the bounds reach far beyond the values at a few places, which may mean a peak between
+/// them. Bounds that are merely loose stop doing so after a halving.
 bool PointSampler::hides_peak(std::size_t cell, const Part &part, const Range &range) const
 {
   Span seen{HUGE_VAL, -HUGE_VAL};

@@ -5,16 +5,17 @@
 
 namespace MicroMacro::internal {
 
-/// Takes one datum at the points of a grid: just inside each cell, so that a material may jump at a
-/// face. Where an expression jumps or peaks inside a cell, a point takes the average over its
-/// share.
+/// Evaluates one coefficient at the points of a grid. It is sampled just inside each cell, so that
+/// a material may jump at a face. If an expression jumps or peaks inside a cell, each point gets
+/// the average over its share of the cell.
 class PointSampler {
 public:
-  /// @p grid must outlive this object. @p times are those at which the datum will be taken.
+  /// @p grid must outlive this object. @p times are those at which the coefficient will be
+  /// evaluated.
   PointSampler(const DomainGrid &grid, const Coefficient &datum, std::string key,
                const Span &times = {});
 
-  /// Throws an InputError if it is not finite.
+  /// The value at a point. Throws an InputError if it is not finite.
   double operator()(std::size_t point, const Position &v = {}, double time = 0) const;
 
   std::vector<double> at_all_points() const;
@@ -39,10 +40,10 @@ private:
   std::map<std::size_t, std::vector<Sample>> averages;
 };
 
-/// Just inside its cell.
+/// The position of a point, moved just inside its cell.
 Position inside_position(const DomainGrid &grid, std::size_t point);
 
-/// All that a coefficient is taken over, for one material.
+/// The ranges of all variables that a coefficient is evaluated over, in one material.
 Box box_of(const DomainGrid &grid, const Span &times, unsigned material);
 
 } // namespace MicroMacro::internal

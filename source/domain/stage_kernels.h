@@ -6,7 +6,8 @@
 
 namespace MicroMacro::internal {
 
-/// A pass over g between the solves of a step. Its arrays are by (cell, pack, node, lane).
+/// The arguments of a pass over g between the solves of a time step. The arrays of g go by (cell,
+/// pack, node, lane).
 struct StagePass {
   std::size_t per_cell;
   std::size_t n_packs;
@@ -15,19 +16,20 @@ struct StagePass {
 
   /// g at the start of the step.
   double *y;
-  /// That of the last stage, and after it Yⱼ − y of those that are kept, @p between apart.
+  /// g of the last stage. The changes Yⱼ − y of the stages that are kept follow it, `between`
+  /// entries apart.
   Lanes *last;
   std::size_t between;
-  /// At the nodes: the noise's factor, or what end_step() subtracts.
+  /// A field of the nodes: the noise's factor for begin_stage(), and what end_step() subtracts.
   const double *at_nodes;
 
   std::size_t stage = 0;
   const double *recurrence = nullptr;
   bool keeps_last = false;
   double scale = 1;
-  /// Null unless it depends on the direction.
+  /// The source, if it depends on the direction. Otherwise null.
   const double *source = nullptr;
-  /// By the point.
+  /// The result Πh of begin_stage(), at each point.
   double *averages = nullptr;
 };
 
@@ -35,10 +37,10 @@ struct StageKernels {
   template <InstructionSet>
   static StageKernels compiled_for();
 
-  /// Replaces the last stage by h = scale (y + Σⱼ rᵢⱼ (Yⱼ − y)) + source, and gives Πh. The first
-  /// stage multiplies y by the noise before.
+  /// Replaces g of the last stage by the right-hand side h = scale (y + Σⱼ rᵢⱼ (Yⱼ − y)) + source,
+  /// and computes Πh. In the first stage, y is multiplied by the noise before that.
   void (*begin_stage)(const StagePass &pass, std::size_t first_cell, std::size_t end_cell);
-  /// Moves the last stage to y.
+  /// Stores g of the last stage in y.
   void (*end_step)(const StagePass &pass, std::size_t first_cell, std::size_t end_cell);
 };
 

@@ -26,7 +26,7 @@ template <std::size_t count>
 {
   constexpr std::size_t in_eights = n_registers == 1 ? count - count % n_lanes : 0;
 #ifdef MICROMACRO_LANES_avx512
-  // Eight at once, in the order of sum_of_lanes(), take a third of the instructions.
+  // Summing eight packs at once, in the order of sum_of_lanes(), takes a third of the instructions.
   const auto by_four = [](Register x, Register y) {
     return __builtin_shufflevector(x, y, 0, 1, 2, 3, 8, 9, 10, 11) +
            __builtin_shufflevector(x, y, 4, 5, 6, 7, 12, 13, 14, 15);
@@ -51,7 +51,7 @@ template <std::size_t count>
     sums[a] += sum_of_lanes(packs[a]);
 }
 
-/// For cells with @p n nodes along each of @p dim axes.
+/// The kernels for cells with @p n nodes along each of @p dim axes.
 template <std::size_t dim, std::size_t n>
 struct Cell {
   static constexpr std::size_t per_face = dim == 2 ? n : n * n;
@@ -59,7 +59,7 @@ struct Cell {
 
   static constexpr std::size_t stride(std::size_t r) { return r == 0 ? 1 : r == 1 ? n : n * n; }
 
-  /// Node i of the line through node a along r.
+  /// Node i of the line through node a along the cell's axis r.
   static constexpr std::size_t along(std::size_t a, std::size_t r, std::size_t i)
   {
     return a + (i - a / stride(r) % n) * stride(r);
@@ -70,7 +70,7 @@ struct Cell {
     return i % stride(f / 2) + (i / stride(f / 2) * n + f % 2 * (n - 1)) * stride(f / 2);
   }
 
-  /// |v·n| where v enters, and 0 where it leaves.
+  /// The upwind weight at node i of face f: |v·n| where v enters, and 0 where it leaves.
   static Pack inflow(const ShapeArrays &shape, const Pack *v, std::size_t f, std::size_t i)
   {
     const double *normal = shape.normals + (f * per_face + i) * dim;
@@ -80,8 +80,9 @@ struct Cell {
     return negative_part(sum);
   }
 
-  /// LU of diagonal + ε A, with the reciprocals of the pivots. The symmetric part is not negative,
-  /// and is positive at the first node, so no rows need to be exchanged.
+  /// Computes the LU factors of diagonal + ε A, with the reciprocals of the pivots on the diagonal.
+  /// The symmetric part is not negative, and is positive at the first node, so no rows need to be
+  /// exchanged.
   static void factor(const ShapeArrays &shape, const double *diagonal, double epsilon,
                      const Pack *v, Pack *matrix)
   {
@@ -122,8 +123,8 @@ struct Cell {
     }
   }
 
-  /// The same elimination for one right-hand side, with each row in registers. @p upper gets the
-  /// rows of U over their pivots.
+  /// Solves with diagonal + ε A for one right-hand side, from row @p a on, and keeps each row in
+  /// registers. @p upper gets the rows of U divided by their pivots.
   template <std::size_t a>
   [[gnu::always_inline]] static void eliminate_from(const ShapeArrays &shape,
                                                     const double *diagonal, const Pack *scaled_v,
@@ -162,7 +163,7 @@ struct Cell {
       x[a] -= upper[a * size + j] * x[j];
   }
 
-  /// For a cell that has no stored inverse.
+  /// Solves in a cell that has no stored inverse.
   [[gnu::noinline]] static void solve(const ShapeArrays &shape, const double *diagonal,
                                       double epsilon, const Pack *v, Pack *__restrict matrix,
                                       Pack *__restrict x)
@@ -178,7 +179,7 @@ struct Cell {
     }
   }
 
-  /// Into the nearest cache, and with the last line of an array that is not aligned.
+  /// Fetches an array into the first-level cache, including its last line if it is not aligned.
   static void prefetch(const double *values, std::size_t count)
   {
 #pragma GCC unroll 16
@@ -186,7 +187,7 @@ struct Cell {
       __builtin_prefetch(values + k);
   }
 
-  /// The processor would not guess the order of the cells.
+  /// Fetches the data of a cell that comes soon. The processor cannot guess the order of the cells.
   static void look_ahead(const Sweep &job, std::size_t cell)
   {
     prefetch(job.sources + cell * job.n_basis * size, (dim + 1) * size);
@@ -275,7 +276,7 @@ struct Cell {
         store(g[a], h + a * n_lanes);
   }
 
-  /// @p g is by (pack, node).
+  /// Adds the moments Π(Bₖ g) of a cell. @p g goes by (pack, node).
   [[gnu::always_inline]] static void add_moments(const Sweep &job, std::size_t cell, const Pack *g)
   {
     double *moments = job.moments + cell * job.n_basis * size;
@@ -315,7 +316,7 @@ struct Cell {
         double *h = job.h == nullptr
                         ? nullptr
                         : job.h + (cell * job.all_packs + job.first_pack + pack) * size * n_lanes;
-        // The processor would not guess where the next cell's packs of this group lie.
+        // The processor cannot guess where the next cell's packs of this angle set lie.
         for (std::size_t a = 0; a < size && h != nullptr; ++a)
           __builtin_prefetch(job.h +
                              ((next * job.all_packs + job.first_pack + pack) * size + a) * n_lanes);

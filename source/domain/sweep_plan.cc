@@ -31,12 +31,14 @@ public:
   {
   }
 
-  /// On a box a whole quadrant has one order. Elsewhere in the plane, so has each azimuth exactly.
-  /// In space no two directions have, and the lanes are filled with neighbours.
+  /// Puts the directions into angle sets and packs. On a box, a whole quadrant can share one order
+  /// of the cells. On other meshes in the plane, each azimuth can. In space no two directions share
+  /// one exactly, so a pack is filled with neighbouring directions.
   void make_packs()
   {
     const std::size_t per_quadrant = directions.size() >> grid.dimension;
-    // Small cells keep the inverses of a group in the first cache.
+    // For small cells the sets are limited, so that the inverses of one stay in the first-level
+    // cache.
     const std::size_t cached =
         grid.per_cell > 16 ? per_quadrant : n_lanes * (grid.per_cell > 9 ? 2 : 4);
     const std::size_t per_group = grid.is_aligned       ? cached
@@ -159,7 +161,7 @@ private:
     std::int32_t place;
   };
 
-  /// For the value that leaves at a node of a face, in a lane of all packs.
+  /// Asks for the value that leaves a cell at one node of a face, in one lane of all packs.
   struct Request {
     std::uint32_t face;
     std::uint32_t node;
@@ -167,7 +169,8 @@ private:
     bool can_wait;
   };
 
-  /// A direction that grazes a face may enter on one side, and not leave on the other.
+  /// How a requested value will come. It may not come at all, since a direction that grazes a face
+  /// may enter on one side without leaving on the other.
   enum class Answer : std::uint8_t { none, link, relay };
 
   bool is_to_partner(std::size_t face) const
@@ -194,7 +197,8 @@ private:
            i;
   }
 
-  /// By face. The two sides of one agree, whatever the rounding.
+  /// How the directions of an angle set cross each face. The two sides of a face agree, whatever
+  /// the rounding.
   std::vector<Flow> flows_of(const SweepPlan::Group &group) const
   {
     std::vector<Flow> of_shapes(grid.shapes.size() * grid.n_faces);
@@ -220,8 +224,8 @@ private:
     return flows;
   }
 
-  /// Each cell after those that mostly flow into it. A cycle is cut at the cell that has waited
-  /// longest.
+  /// An order of the cells in which each comes after those that mostly flow into it. A cycle is cut
+  /// at the cell that has waited longest.
   std::vector<std::uint32_t> order_of(const std::vector<Flow> &flows) const
   {
     std::vector<int> waits_for(grid.n_cells());
@@ -258,7 +262,8 @@ private:
     return order;
   }
 
-  /// A place is used again once its trace is taken, so that the traces stay in the cache.
+  /// Gives each trace a slot, and returns the number of slots. A slot is used again once its trace
+  /// has been read, so that the traces stay in the cache.
   std::int32_t assign_places(std::size_t g, const std::vector<Flow> &flows,
                              const std::vector<std::size_t> &turn)
   {
@@ -358,11 +363,12 @@ private:
   std::unordered_map<std::size_t, std::size_t> first_wall_point;
   std::vector<std::size_t> half_of_group;
   std::vector<LateEntry> late_entries;
-  /// For each link that may be needed.
+  /// For each value that a face may need from elsewhere: the request, the rank to ask, and where
+  /// the value enters.
   std::vector<Request> requests;
   std::vector<unsigned> request_ranks;
   std::vector<std::size_t> request_places;
-  /// By face and group.
+  /// The slots of the traces that no later cell of this sweep reads, by (face, angle set).
   std::unordered_map<std::size_t, std::int32_t> late_exits;
   std::map<std::array<long, 3>, std::vector<std::size_t>> known_reflections;
 };

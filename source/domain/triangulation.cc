@@ -1,4 +1,4 @@
-// Between lists of cells and deal.II's Triangulation.
+// Converts between lists of cells and deal.II's Triangulation.
 
 #include "domain/elements.h"
 
@@ -102,8 +102,8 @@ MeshLists read_lists(const std::string &path)
   return lists;
 }
 
-/// GridIn checks most of a file in debug builds only, and otherwise may crash or hang on a damaged
-/// one.
+/// Whether @p read ends without a crash, which is tried in a child process. GridIn checks most of a
+/// file in debug builds only, and otherwise may crash or hang on a damaged one.
 bool survives(const std::function<void()> &read)
 {
   const pid_t child = fork();
@@ -118,7 +118,7 @@ bool survives(const std::function<void()> &read)
     try {
       read();
     } catch (...) {
-      // The parent's own reading will tell why.
+      // The parent will read the file itself, and then report the error.
       _exit(0);
     }
     _exit(0);

@@ -50,7 +50,7 @@ void Checkpointer::bind_to(const Job &job, const std::string &plan)
 
 void Checkpointer::save(const Discretization &discretization)
 {
-  // Before that there is no progress of this run to put in the place of an earlier checkpoint.
+  // Until bind_to() is called, this run has no progress that could replace an earlier checkpoint.
   if (!is_bound && has_file(discretization))
     return;
   write_to(directory, &OutputDirectory::replace, checkpoint_name,

@@ -14,11 +14,12 @@ public:
   Checkpointer(OutputDirectory *directory, const std::string &directory_path,
                const std::vector<DefiningValue> &identity, double interval);
 
-  /// Reads the directory's checkpoint, and gives false if there is none. Throws an InputError if it
-  /// is damaged or from other parameters, and leaves it as it is.
+  /// Reads the directory's checkpoint, and returns false if there is none. Throws an InputError if
+  /// it is damaged or from other parameters, and leaves the file as it is.
   bool restore(const Discretization &discretization);
 
-  /// Adds what the parameters decide only indirectly, and checks it against a restored checkpoint.
+  /// Adds to the checkpoint what the parameters decide only indirectly, such as the number of
+  /// stages. A restored checkpoint must agree with it.
   void bind_to(const Job &job, const std::string &plan);
 
   void save(const Discretization &discretization);
@@ -37,7 +38,7 @@ private:
   std::chrono::steady_clock::time_point last_saved = std::chrono::steady_clock::now();
 };
 
-/// Stands for the contents of a file in an identity.
+/// A short text that stands for the contents of a file in a checkpoint's identity.
 std::string checksum_text(std::string_view bytes);
 
 } // namespace MicroMacro::internal

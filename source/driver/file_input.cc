@@ -25,7 +25,7 @@ void declare_libraries(const ParameterSection &root)
                ParameterSection::Kind::file_list);
 }
 
-/// Plug-ins declare parameters, so they are loaded before the rest is looked at.
+/// Loads the plug-ins. They declare parameters, so this comes before the other statements are read.
 void load_libraries(const std::vector<Assignment> &assignments)
 {
   ParameterTable table(declare_libraries);
@@ -51,7 +51,7 @@ bool same_mesh(const MeshSettings &a, const MeshSettings &b)
   return same;
 }
 
-/// @p root with all that its expressions know.
+/// A copy of @p root whose expressions know the dimension, the constants and the tables.
 ParameterSection with_symbols(const ParameterSection &root, const Constants &overrides)
 {
   SectionScope scope = SectionScope::of(root);
@@ -63,7 +63,8 @@ ParameterSection with_symbols(const ParameterSection &root, const Constants &ove
   return with_tables(section, section.subsection("Mesh").number("Left"));
 }
 
-/// These change no realization. Of a file, the contents count, and not where it lies.
+/// Whether a parameter may differ from the checkpoint's, because it changes no realization. For a
+/// file, the contents are compared and not the path.
 bool may_change_on_resume(const ParameterEntry &entry)
 {
   static const std::set<std::string> free = {
@@ -74,7 +75,8 @@ bool may_change_on_resume(const ParameterEntry &entry)
   return free.count(entry.path()) != 0;
 }
 
-/// One spelling for 0.1, 1e-1 and 0.10. Whole numbers keep all their digits.
+/// Spells numbers in one way, so that 0.1, 1e-1 and 0.10 compare equal. Large whole numbers keep
+/// all their digits.
 std::string canonical(const std::string &value)
 {
   auto items = split(value, ',');

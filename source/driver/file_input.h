@@ -8,16 +8,17 @@ namespace MicroMacro::internal {
 /// Loads the plug-ins that the assignments name, declares all parameters, and sets them.
 ParameterTable make_parameter_table(const std::vector<Assignment> &assignments);
 
-/// The parameters of a file as values, which must outlive this object.
+/// The settings, the mesh and the request that a parameter file describes. The parameters must
+/// outlive this object.
 struct FileInput {
   explicit FileInput(const ParameterTable &parameters);
 
-  /// With all that its expressions know.
+  /// The root section, with the constants and tables that its expressions know.
   ParameterSection section;
   Settings settings;
   std::unique_ptr<Geometry> geometry;
   RunRequest request;
-  /// What `auto` chose, where that is not what it usually does.
+  /// Messages about what `auto` chose, where that is not what it usually does.
   std::vector<std::string> notes;
 };
 

@@ -8,7 +8,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// Each rank reads its own copy of the files. Paths may differ between nodes, and contents may not.
+/// This rank's view of the input, to compare with that of the others. Each rank reads its own copy
+/// of the files, whose paths may differ between machines but whose contents may not.
 std::vector<DefiningValue> input_of_rank(const ParameterTable &parameters)
 {
   std::vector<DefiningValue> values;

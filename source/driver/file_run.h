@@ -7,7 +7,7 @@ namespace MicroMacro::internal {
 /// A Simulation from parameters, whose errors name the file and line.
 class FileRun {
 public:
-  /// All ranks call this and the other functions. @p main_file is for the messages.
+  /// All ranks call this and the other functions. @p main_file is named in error messages.
   FileRun(const ParameterTable &parameters, const std::string &main_file,
           const Communicator &communicator, std::optional<unsigned> n_threads);
 

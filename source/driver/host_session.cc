@@ -15,7 +15,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// A program with both builds of deal.II fails at random, and not every host is built by CMake.
+/// Throws if the host has linked the debug build of deal.II. A program with both builds fails at
+/// random, and CMake's check does not reach every host.
 const Settings &without_debug_deal(const Settings &settings)
 {
   const auto is_debug = [](dl_phdr_info *library, std::size_t, void *) {
@@ -89,7 +90,9 @@ void HostSession::restart(std::uint64_t new_realization)
   n_steps = 0;
 }
 
-/// A host's data may not exist beyond the time that it asks for.
+/// Searches the data for features up to @p end, and no further, since a host's data may not exist
+/// beyond the time that it asks for. The slow search in x and v is repeated when the time has
+/// doubled, or for a long stretch.
 void HostSession::look_ahead(double end)
 {
   if (std::isinf(end) || (now >= searched.low && end <= searched.high * (1 + 1e-14)))
@@ -131,7 +134,7 @@ void HostSession::step(double length, const std::vector<double> *normals)
     throw InputError("normals", concat("a step needs ", n_modes,
                                        " finite values, one for each mode of the noise"));
   if (discretization().problem().time.steady && std::isinf(length) && length > 0) {
-    // It may follow another, after a change of the data.
+    // A steady solve may follow another one, after a change of the data.
     now = 0;
     return advance(steady_schedule(), nullptr);
   }

@@ -5,7 +5,8 @@
 
 namespace MicroMacro::internal {
 
-/// A host's functions have no text, so their samples stand for them in a checkpoint.
+/// A checksum of the sampled data. A host's functions have no text, so this stands for them in a
+/// checkpoint's identity.
 std::string sampled_identity(const Discretization &discretization);
 
 /// What a host's solver is in any dimension: a Simulation, and one path that the host advances.
@@ -37,13 +38,15 @@ public:
                                                double value);
 
 private:
-  /// With the host's @p normals, or with the seed's if they are null.
+  /// Takes the steps of @p segments with the host's @p normals, or with those of the seed if that
+  /// is null.
   void advance(const Schedule &segments, const std::vector<double> *normals);
 
   void look_ahead(double end);
   const Plan &plan();
 
-  /// With a flag, a path can be stopped. One that is, or that fails, is left as it was at time().
+  /// With a flag, the path can be stopped. If it is stopped or fails, it is left as it was at
+  /// time().
   const Interrupt interrupt;
   Communicator communicator;
   Simulation simulation;
@@ -51,7 +54,8 @@ private:
   std::optional<BrownianPaths> brownian_paths;
   NoiseBuffers noise;
 
-  /// The times whose data have been searched, and how far that was done in x and v too.
+  /// The times over which the data have been searched for features in t, and the time up to which
+  /// they have been searched in x and v too.
   Span searched;
   double searched_thoroughly = 0;
   double stable_length = 0;

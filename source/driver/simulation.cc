@@ -53,7 +53,8 @@ void Simulation::form_teams(const Demand &demand)
   }
 }
 
-/// Ranks in the same place of their teams add up their parts of a sample.
+/// Throws an InputError unless all teams have the same partition. Ranks with the same place in
+/// their teams add up their parts of a sample.
 void Simulation::require_one_partition() const
 {
   const std::uint32_t own = checksum(to_bytes(discrete->numbering("node")->numbers));
@@ -123,7 +124,8 @@ void Simulation::check(const std::vector<Fields> &means, const Interrupt &interr
                       samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
     });
   } catch (const std::runtime_error &error) {
-    // A finer mesh meets data that this one did not, and they may be invalid.
+    // A finer mesh evaluates the data at places that this one did not, and they may be invalid
+    // there.
     report.emplace().failure = std::string("a better discretization fails: ") + error.what();
   } catch (const std::bad_alloc &) {
     report.emplace().failure = "a better discretization does not fit in memory";

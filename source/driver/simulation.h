@@ -27,47 +27,51 @@ struct RunRequest {
   std::vector<DefiningValue> identity;
   std::string parameters;
   std::vector<std::pair<std::string, std::string>> tables;
-  /// Those that the input gave rise to.
+  /// The warnings that reading the input gave.
   std::vector<std::string> warnings;
 };
 
-/// One simulation from settings to results, under the program, the host API and Python alike.
-/// Where nothing else is said, all ranks call a function, and all throw the same error.
+/// One simulation from settings to results. The program, the host API and Python all run through
+/// it. Unless a function says otherwise, all ranks call it, and all throw the same error.
 class Simulation {
 public:
-  /// Discretizes on the given mesh, and so checks the input. @p request sizes the memory.
+  /// Discretizes on the given mesh, which checks the input. @p request is used to estimate the
+  /// memory.
   Simulation(const Settings &settings, std::unique_ptr<Geometry> geometry,
              const Communicator &communicator, const RunRequest &request = {});
 
   /// Replaces the discretization by the one that the tolerance asks for, if there is one.
   void meet_tolerance(const Interrupt &interrupt = {});
 
-  /// The steps, which are chosen at the first call. A team may call this alone.
+  /// The plan of the steps, which is made at the first call. One team may call this alone.
   const Plan &plan(const Interrupt &interrupt = {});
 
   bool has_plan() const { return chosen.has_value(); }
-  /// Without a look at data that have changed since.
+  /// The plan that was made, without a look at data that have changed since.
   const Plan &plan_as_it_is() const { return *chosen; }
 
-  /// The errors, which are estimated at the first call. A team may call this alone.
+  /// The estimated errors, which are computed at the first call. One team may call this alone.
   const ErrorReport &error_report();
 
-  /// Forgets what was found for the data as they were.
+  /// Forgets the errors, after a host has changed the data. The steps are forgotten too, unless
+  /// @p keeps_steps.
   void note_changed_data(bool keeps_steps);
 
-  /// About the input and the steps, as far as they are known. A team may call this alone.
+  /// The warnings about the input and the steps that are known so far. One team may call this
+  /// alone.
   std::vector<std::string> warnings() const;
 
-  /// Does all that run() does before it solves, and gives the bytes that it would take.
+  /// Does all that run() does before it solves, and returns the bytes that the run would take.
   double rehearse(const RunRequest &request, const Listener &listener);
 
-  /// Interrupted comes after the checkpoint is saved.
+  /// Runs the ensemble and writes its files. If it is interrupted, it saves a checkpoint and then
+  /// throws Interrupted.
   Results run(const RunRequest &request, const Listener &listener);
 
   const Settings &settings() const { return given; }
   Discretization &discretization() const { return *discrete; }
   const Geometry &geometry() const { return *mesh; }
-  /// Its ranks are the teams, each of which shares a mesh.
+  /// Connects the ranks that hold the same part of the mesh, one from each team.
   const Communicator &teams() const { return across ? *across : all; }
 
 private:
@@ -83,12 +87,12 @@ private:
   const std::unique_ptr<Geometry> mesh;
   const Communicator &all;
   Team team = Communicator::alone();
-  /// The ranks that have this one's place in their teams. Null if those are all.
+  /// The communicator of teams(). Null if every team is a single rank.
   Team across;
   std::shared_ptr<Discretization> discrete;
   std::optional<std::string> scheme_warning;
   std::optional<Plan> chosen;
-  /// Whether the data have changed since, and may jump at other times.
+  /// Whether the data have changed since the plan was made, and may now jump at other times.
   bool lacks_stops = false;
   std::optional<ErrorReport> report;
 };

@@ -84,7 +84,9 @@ private:
     listener.warn(warning);
   }
 
-  /// A sketch of a log-normal density fills about a thousand buckets, and a checkpoint copies it.
+  /// Throws an InputError if the quantiles would not fit in memory. A sketch of a log-normal
+  /// density fills about a thousand buckets of 12 bytes, and up to four copies exist while a
+  /// checkpoint is written.
   void require_room_for_quantiles() const
   {
     const double bytes = 4 * 12. * std::min<double>(job->n_realizations, 1000) *
@@ -139,7 +141,7 @@ private:
     });
     communicator.share(report);
     simulation.report = report;
-    // With a tolerance, that is what the errors are held to.
+    // With a tolerance, the errors are judged against that, and need no warning here.
     if (simulation.chosen->report.errors.total >= 0)
       return;
     for (const auto &warning :
@@ -221,12 +223,12 @@ private:
   }
 
   Simulation &simulation;
-  /// Of the teams.
+  /// Connects the ranks that hold the same part of the mesh, one from each team.
   const Communicator &communicator;
   const RunRequest &request;
   const Listener &listener;
 
-  // In the order in which they are made.
+  // These are made in this order, as the run proceeds.
   std::unique_ptr<OutputDirectory> directory;
   std::optional<Checkpointer> checkpointer;
   std::optional<Job> job;

@@ -35,7 +35,8 @@ void BatchRunner::run(std::uint64_t first, std::uint64_t end, Sample &sample,
       }
     };
     if (!integrate(32, record)) {
-      // Again with a look after every step, to tell exactly when.
+      // The batch is run again with a check after every step, to find the exact time of the
+      // overflow.
       integrate(1, [](std::size_t) {});
       throw not_finite_error(concat("realization ", failed_realization), failure_time);
     }

@@ -4,10 +4,10 @@
 
 namespace MicroMacro::internal {
 
-/// One thread's arrays, in which it runs batches of realizations from start to end.
+/// Runs batches of realizations from start to end, in the arrays of one thread.
 class BatchRunner : public Runner {
 public:
-  /// @p count_stages hears of the stages that are done, now and then.
+  /// @p count_stages is called now and then with the number of stages done since its last call.
   BatchRunner(const Job &job, std::function<void(std::uint64_t)> count_stages);
 
   /// Realization r is always in lane r mod 8, whatever is run beside it.
@@ -15,7 +15,8 @@ public:
            std::vector<Trajectory> &trajectories) override;
 
 private:
-  /// Gives false if a value stops being finite, which it looks for every @p stride stages.
+  /// Runs the batch to its end. Every @p stride stages it checks that ρ is finite, and returns
+  /// false if not.
   bool integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output);
   void advance(const Stage<double> &stage);
   void store_energy();
@@ -24,7 +25,7 @@ private:
 
   const Job &job;
   std::function<void(std::uint64_t)> count_stages;
-  /// The unknowns, and then the energy.
+  /// The unknowns, followed by the energy.
   std::vector<Lanes> state;
   std::vector<Lanes> work;
   NoiseBuffers noise;

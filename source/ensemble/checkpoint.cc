@@ -44,7 +44,7 @@ public:
     left = size - body_offset;
   }
 
-  /// Before format 3 there is one, without its length.
+  /// The next record. Before format 3 the file is a single record, without its length.
   std::string next_record()
   {
     std::uint64_t size = left;
@@ -86,7 +86,8 @@ bool stores_fields_apart(const Discretization &discretization)
   return discretization.numbering("node") != nullptr;
 }
 
-/// All but the fields that are stored apart, and which paths have a state among those.
+/// The first record of a checkpoint. It has all but the fields that are stored node by node, and
+/// says which paths have a state among those.
 std::string head_of(Checkpoint &checkpoint, const Discretization &discretization)
 {
   std::array<std::uint8_t, 2> is_under_way{};

@@ -15,7 +15,8 @@ struct DefiningValue {
 
   std::string parameter;
   std::string value;
-  /// A checkpoint from before the parameter existed had this value. It is not stored.
+  /// The value that a checkpoint from before the parameter existed is taken to have. It is not
+  /// stored.
   std::string default_value = {};
 };
 
@@ -24,15 +25,16 @@ constexpr std::uint32_t checkpoint_format = 3;
 struct Checkpoint {
   std::vector<DefiningValue> identity;
   Progress progress;
-  /// What the driver chose for the run, in its own bytes. Format 1 has none.
+  /// The driver's choices for the run, in its own bytes. Format 1 has none.
   std::string plan;
 };
 
-/// All ranks of the team call these two, and its root has the file.
+/// Writes a checkpoint in the newest format. All ranks of the team call this, and only its root has
+/// the file.
 void write_checkpoint(Checkpoint &checkpoint, const Discretization &discretization, FileSink &file);
 
-/// Of any format so far. Throws an InputError, which names @p path, if the file is damaged, or was
-/// not made with this @p identity.
+/// Reads a checkpoint of any format so far, on all ranks of the team. Throws an InputError that
+/// names @p path if the file is damaged, or was not made with this @p identity.
 Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningValue> &identity,
                            const Discretization &discretization);
 

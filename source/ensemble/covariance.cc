@@ -10,8 +10,9 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// A step with the factor a is T y + a B y. With this a, and y divided by it, T y is far below
-/// rounding. So the ordinary step applies B too, and no scheme needs a second version.
+/// A step with the noise's factor a gives T y + a B y. With this huge a, and y divided by it, T y
+/// is far below rounding. So the ordinary step can apply B too, and no scheme needs a second
+/// version.
 constexpr double dominant = 0x1p100;
 
 void apply(const Stepper<double> &stepper, const std::vector<Lanes> &factor,
@@ -95,7 +96,7 @@ void CovarianceRecursion::for_each_panel(const std::function<void(std::size_t, W
                [&](std::size_t panel, unsigned thread) { task(panel, workspaces[thread]); });
 }
 
-/// Leaves the panel's columns of V in work.panel.
+/// Completes the previous stage for one panel, and leaves its columns of V in work.panel.
 void CovarianceRecursion::finish_panel(std::size_t panel, Workspace &work)
 {
   const auto &kernels = active_kernels<CovarianceKernels>();

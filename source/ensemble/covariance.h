@@ -18,23 +18,24 @@ struct HalfStepCovariance {
   std::vector<Lanes> tiles;
 };
 
-/// For a stage y⁺ = G y + B (ζ ∘ y) + r, where ζ has the covariance Z:
+/// Carries the exact covariance V through time. For a stage y⁺ = G y + B (ζ ∘ y) + r with the mean
+/// m, where ζ has the covariance Z:
 ///
 ///     V⁺ = G V Gᵀ + B (Z ∘ (V + m mᵀ)) Bᵀ
 ///
-/// G and B are the ordinary step on panels of 8 columns. The matrices are far larger than the
-/// cache, so one pass does the rows of a stage and the columns of the next, and transposes in
-/// place.
+/// G and B are applied by the ordinary step, to panels of 8 columns. The matrices are far larger
+/// than the cache, so one pass does the rows of a stage and the columns of the next, and transposes
+/// in place.
 class CovarianceRecursion {
 public:
   /// @p unfinished is the stepper of the stage that @p stored is in the middle of, if any.
   CovarianceRecursion(const Job &job, HalfStepCovariance &stored,
                       const Stepper<double> *unfinished);
 
-  /// @p mean is that before the stage.
+  /// Takes one stage. @p mean is the mean state before it.
   void advance(const Stage<double> &stage, const std::vector<double> &mean);
 
-  /// The covariance of ρ by rows, and the variance of every unknown.
+  /// Computes the covariance of ρ by rows, and the variance of every unknown.
   void observe(std::vector<double> &density_covariance, std::vector<double> &variances);
 
 private:
@@ -56,7 +57,7 @@ private:
   const Stepper<double> *unfinished;
   const std::size_t size;
   const std::size_t n_panels;
-  /// Where the noise comes before the step, B = G, and one matrix is enough.
+  /// Whether the noise acts before the step. Then B = G, and one matrix is enough.
   const bool noise_comes_first;
   const std::vector<std::size_t> sites;
   std::vector<Lanes> unfinished_factor;

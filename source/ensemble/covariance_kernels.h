@@ -4,14 +4,15 @@
 
 namespace MicroMacro::internal {
 
-/// The entries of P = V + m mᵀ in one panel of columns, and of the noise's covariance Z.
+/// One panel of columns of the second moment P = V + m mᵀ, with the same columns of the noise's
+/// covariance Z.
 struct SecondMomentPanel {
   std::size_t size;
   const Lanes *covariance;
   const double *mean;
   Lanes column_means;
   const std::size_t *sites;
-  /// By the site of the row.
+  /// The columns of Z, indexed by the site of the row.
   const Lanes *noise_covariance;
 };
 
@@ -24,7 +25,7 @@ struct CovarianceKernels {
                             Lanes *panel);
   void (*scatter)(const Lanes *panel, std::size_t stride, std::size_t n_tiles, Lanes *tiles);
 
-  /// out = scale Z ∘ P.
+  /// Computes out = scale Z ∘ P.
   void (*weigh_by_noise)(const SecondMomentPanel &panel, double scale, Lanes *out);
 
   void (*add)(const Lanes *term, std::size_t size, Lanes *sum);

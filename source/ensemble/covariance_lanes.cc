@@ -7,10 +7,11 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// Tiles far apart defeat the processor's own prefetching.
+/// How many tiles are fetched ahead. Tiles that lie far apart defeat the processor's own
+/// prefetching.
 constexpr std::size_t tiles_ahead = 4;
 
-/// The lanes of a and b in turn, from @p first on.
+/// Alternates the lanes of a and b, from lane @p first on.
 template <std::size_t first, std::size_t... lanes>
 inline Register interleave(Register a, Register b, std::index_sequence<lanes...> /*lanes*/)
 {

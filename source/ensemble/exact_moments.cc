@@ -36,7 +36,8 @@ void run_exact_moments(const Job &job, MomentProgress &progress)
   };
   const auto after_stage = [&,
                             all_stages = static_cast<double>(job.n_stages())](std::uint64_t done) {
-    // A slab's mean is too cheap to be saved after every stage, or before an ensemble.
+    // A slab's mean is so cheap that it is saved only every 16 stages, and not at all before an
+    // ensemble.
     if (job.discretization.takes_batches() && !covariance && (job.samples() || done % 16 != 0))
       return;
     if (!job.samples())

@@ -5,7 +5,7 @@
 
 namespace MicroMacro::internal {
 
-/// How far the recursion has come.
+/// How far the exact mean and covariance have come.
 struct MomentProgress {
   template <typename Archive>
   void serialize(Archive &archive)

@@ -11,18 +11,19 @@ namespace MicroMacro::internal {
 /// How a long computation talks to its caller, always on the caller's thread.
 struct Monitor {
   Interrupt interrupt;
-  /// The fraction that is done.
+  /// Is called with the fraction of the work that is done.
   std::function<void(double)> report = [](double) {};
-  /// Called on the root whenever the progress is fit to be saved.
+  /// Is called on the root whenever the progress is in a state that can be saved.
   std::function<void()> at_safe_point = [] {};
 };
 
-/// All that defines an ensemble.
+/// An ensemble that is ready to run: its discretization, its steps, its random numbers, and what to
+/// keep of it.
 struct Job {
   Job(const Discretization &discretization, const Schedule &schedule,
       const EnsembleSettings &settings, unsigned n_threads);
 
-  /// Whether paths differ and are averaged. Otherwise one run of the mean says all.
+  /// Whether paths differ and are averaged. If not, one run of the mean gives all results.
   bool samples() const
   {
     return method == Method::monte_carlo && !discretization.noise().is_zero();
@@ -32,7 +33,7 @@ struct Job {
   std::shared_ptr<Path<double>> start_path(const std::string &subject) const;
 
   const Discretization &discretization;
-  /// Empty for a large domain, which has no room for a copy of it.
+  /// The state at t = 0. It is empty for a large domain, which has no room for a copy.
   const std::vector<double> initial_state;
   const std::vector<double> initial_observed;
   const std::vector<double> energy_weights;
@@ -42,7 +43,7 @@ struct Job {
   const unsigned n_threads;
   Timeline timeline;
 
-  /// How many realizations are kept whole.
+  /// How many realizations are kept whole, for `Output/Paths`.
   std::uint64_t n_paths = 0;
   std::vector<double> quantile_levels;
   PathFunction path_function;

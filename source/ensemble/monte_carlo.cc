@@ -14,10 +14,11 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// Ranks meet after each round: rarely enough to cost little, and soon enough to notice errors.
+/// The target length of a round. Ranks meet after each: rarely enough to cost little, and soon
+/// enough to notice errors.
 constexpr double seconds_per_round = 0.4;
 
-/// The results that a rank holds until the end of a round.
+/// The most memory that a thread's results may take until the end of a round.
 constexpr double bytes_per_round = 8e6;
 
 /// Works through an ensemble in rounds. In each, every rank runs a range of blocks on its threads,
@@ -134,7 +135,7 @@ private:
     return blocks;
   }
 
-  /// Each thread makes its own, so that its memory lies near its core.
+  /// The runner of a thread. Each thread makes its own, so that its memory lies near its core.
   Runner &runner_of(unsigned thread)
   {
     const auto count_stages = [this, thread](std::uint64_t n_stages) {

@@ -6,14 +6,14 @@
 
 namespace MicroMacro::internal {
 
-/// Realizations are summed one by one within a block, and blocks are merged in order. So the
-/// result does not depend on who runs which block. Checkpoints rely on this number.
+/// The size of a block. Realizations are summed one by one within a block, and blocks are merged in
+/// order, so the result does not depend on who runs which block. Checkpoints rely on this number.
 inline std::uint64_t realizations_per_block(const Discretization &discretization)
 {
   return discretization.takes_batches() ? 2 * n_lanes : 1;
 }
 
-/// The first realizations of an ensemble.
+/// The realizations of an ensemble that are done so far.
 struct SampleProgress {
   std::uint64_t count() const { return whole_blocks.count + open_block.count; }
 
@@ -26,9 +26,10 @@ struct SampleProgress {
   }
 
   Sample whole_blocks;
-  /// Kept apart, so that an extended run sums in the same order as one that was never cut.
+  /// The last block, if it is not full. It is kept apart, so that an extended run sums in the same
+  /// order as one that was never cut.
   Sample open_block;
-  /// The realization after these, where they are run one at a time.
+  /// The realization that is under way, where they are run one at a time.
   PathProgress next;
 };
 

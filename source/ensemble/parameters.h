@@ -10,7 +10,7 @@ inline constexpr const char *ranks_per_path_key = "Ensemble/Ranks per path";
 void declare_ensemble(const ParameterSection &root);
 EnsembleSettings read_ensemble(const ParameterSection &root);
 
-/// As in the parameter file.
+/// The name of a method in a parameter file.
 const std::string &name_of(Method method);
 
 } // namespace MicroMacro::internal

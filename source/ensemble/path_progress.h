@@ -4,7 +4,7 @@
 
 namespace MicroMacro::internal {
 
-/// One path at one output time.
+/// What is kept of one path at one output time.
 struct PathRecord {
   template <typename Archive>
   void serialize(Archive &archive)
@@ -13,7 +13,7 @@ struct PathRecord {
   }
 
   std::vector<double> observed;
-  /// Where the covariance is carried, the mean energy.
+  /// The energy. If the covariance is carried, this is the mean energy of all paths.
   double energy = 0;
   std::vector<double> density_covariance;
 };
@@ -28,30 +28,31 @@ struct PathProgress {
 
   bool has_begun() const { return !records.empty() || stages_into_interval > 0; }
 
-  /// 0 unless it is under way.
+  /// The number of stages that are done, or 0 unless the path is under way.
   std::uint64_t stages_done(const Timeline &timeline) const;
 
   std::vector<PathRecord> records;
   std::uint64_t stages_into_interval = 0;
   /// A slab's state on its way to or from a checkpoint.
   std::vector<double> stored_state;
-  /// Null before the first stage and after the last.
+  /// The path itself. Null before the first stage and after the last.
   std::shared_ptr<Path<double>> path;
 };
 
-/// What tells one path from another.
+/// The parts of follow_path() that differ between a realization and the exact mean.
 struct Course {
-  /// What errors call it.
+  /// The name of the path in error messages.
   std::string subject;
   std::function<void(Path<double> &, const Stage<double> &)> advance;
-  /// After each stage, with the number of those that are done. The progress is then fit to be
-  /// saved.
+  /// Is called after each stage, with the number of stages that are done. The progress can be saved
+  /// at that moment.
   std::function<void(std::uint64_t)> after_stage;
-  /// Adds to a record, or throws if it is of no use.
+  /// Is called at each output time. It may add to the record, or throw if that is not usable.
   std::function<void(PathRecord &, double time)> complete = [](PathRecord &, double) {};
 };
 
-/// Goes on to the last output time. All ranks of a team stop after the same stage.
+/// Takes a path from its @p progress to the last output time. If it is interrupted, all ranks of
+/// the team stop after the same stage.
 void follow_path(const Job &job, const Course &course, PathProgress &progress);
 
 [[noreturn]] void refuse_unfit_checkpoint();

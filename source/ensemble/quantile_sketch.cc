@@ -8,8 +8,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
-// A key is a double's sign, exponent and first seven binary digits, which needs no logarithm and is
-// the same on every processor.
+// A bucket's key is the sign, the exponent and the first seven binary digits of a double. That
+// needs no logarithm, and is the same on every processor.
 constexpr unsigned dropped_bits = 45;
 constexpr std::uint32_t first_positive = 1U << (63 - dropped_bits);
 

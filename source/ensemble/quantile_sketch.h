@@ -28,7 +28,7 @@ private:
   void count(std::uint32_t key, std::uint64_t times);
   double order_statistic(std::uint64_t rank, const Span &extremes) const;
 
-  /// Of the buckets that are not empty, ascending.
+  /// The keys of the buckets that are not empty, ascending, and the number of samples in each.
   std::vector<std::uint32_t> keys;
   std::vector<std::uint64_t> counts;
 };

@@ -9,7 +9,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// With the same variance and standard error everywhere, and the mean as the exact one.
+/// Statistics with one variance and one standard error for all values, and with the mean as the
+/// exact mean.
 Statistics statistics_of(const Job &job, double time, const std::vector<double> &mean,
                          double variance, double standard_error)
 {
@@ -25,7 +26,7 @@ Statistics statistics_of(const Job &job, double time, const std::vector<double> 
   return statistics;
 }
 
-/// The probes come first.
+/// The statistics of a detector, where the probes are counted before the integrals.
 Reading &reading_of(Statistics &statistics, std::size_t detector)
 {
   const std::size_t n_probes = statistics.probes.size();
@@ -39,7 +40,8 @@ std::vector<double> initial_density(const Job &job)
           job.initial_observed.data() + job.discretization.layout().n_nodes};
 }
 
-/// Of values that all paths share.
+/// The quantiles of fields that are the same on all paths: at every level they are the values
+/// themselves.
 std::vector<std::vector<double>> sure_quantiles(const Job &job, const Fields &fields)
 {
   auto values = fields.density;
@@ -66,7 +68,8 @@ std::vector<std::vector<double>> quantiles_of(const Job &job, const Sample &samp
   return rows;
 }
 
-/// Each of @p exact has the density, and then the detectors.
+/// Turns a sample into results. @p exact has for each time the exact mean of ρ, followed by those
+/// of the detectors.
 Outcome outcome_of_sample(const Job &job, const Sample &sample,
                           const std::vector<std::vector<double>> &exact)
 {

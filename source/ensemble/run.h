@@ -5,7 +5,7 @@
 
 namespace MicroMacro::internal {
 
-/// What a checkpoint saves. Only the root's counts.
+/// The progress of a run, which a checkpoint saves. Only that of the root is kept up to date.
 struct Progress {
   template <typename Archive>
   void serialize(Archive &archive)
@@ -25,15 +25,16 @@ struct Outcome {
   std::vector<Fields> exact;
   /// For each realization that is kept whole, ρ at the nodes at t = 0 and each output time.
   std::vector<std::vector<double>> paths;
-  /// By the time and the level: at the nodes, and then of the detectors.
+  /// The quantiles, by (time, level). Each list has those of the nodes, followed by those of the
+  /// detectors.
   std::vector<std::vector<std::vector<double>>> quantiles;
 };
 
-/// For Outcome::exact.
+/// Runs the exact mean to its end, and returns it at t = 0 and at each output time.
 std::vector<Fields> exact_means(const Job &job, MomentProgress &progress);
 
-/// Goes on from @p progress to the end. All ranks call it, and all get the outcome or the error.
-/// A job that samples needs the root's @p exact means.
+/// Runs a job from its @p progress to the end. All ranks call it, and all get the outcome or the
+/// error. A job that samples needs the root's @p exact means.
 Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress,
                 std::vector<Fields> exact);
 

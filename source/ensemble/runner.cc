@@ -10,7 +10,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// One realization after another.
+/// Runs one realization after another, where the lanes hold directions.
 class PathRunner : public Runner {
 public:
   PathRunner(const Job &job, std::function<void(std::uint64_t)> count_stages, SampleProgress *saved)

@@ -4,7 +4,7 @@
 
 namespace MicroMacro::internal {
 
-/// What is observed of one realization at the output times.
+/// The observed values of one realization, at each output time.
 using Trajectory = std::vector<std::vector<double>>;
 
 /// Runs realizations from start to end, on one thread.
@@ -18,8 +18,8 @@ public:
                    std::vector<Trajectory> &trajectories) = 0;
 };
 
-/// @p count_stages hears now and then of the stages that are done, in batches. A runner of single
-/// paths keeps the next one of @p saved there, unless that is null.
+/// @p count_stages is called now and then with the number of stages done since its last call. A
+/// runner of single paths keeps the path that is under way in @p saved, unless that is null.
 std::unique_ptr<Runner> make_runner(const Job &job,
                                     const std::function<void(std::uint64_t)> &count_stages,
                                     SampleProgress *saved);

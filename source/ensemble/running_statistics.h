@@ -7,8 +7,9 @@
 
 namespace MicroMacro::internal {
 
-/// Means of many quantities, and the spread of the first few, without storing the samples.
-/// Welford's update and Chan's merge keep the digits of a variance that is far below the mean.
+/// The means of many quantities, and the variances and extremes of the first few, without storing
+/// the samples. Welford's update and Chan's merge keep the digits of a variance that is far below
+/// the mean.
 struct RunningStatistics {
   RunningStatistics() = default;
   RunningStatistics(std::size_t n_quantities, std::size_t n_with_spread);
@@ -18,7 +19,7 @@ struct RunningStatistics {
 
   void merge(const RunningStatistics &other);
 
-  /// NaN for one sample.
+  /// The variance of quantity k. It is NaN for one sample.
   double variance(std::size_t k) const;
   double standard_error(std::size_t k) const;
 

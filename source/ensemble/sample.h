@@ -6,7 +6,7 @@
 
 namespace MicroMacro::internal {
 
-/// What is kept of a run of consecutive realizations.
+/// The statistics of some consecutive realizations.
 struct Sample {
   Sample() = default;
   explicit Sample(const Job &job);
@@ -14,8 +14,8 @@ struct Sample {
   /// Appends the realizations that follow these.
   void merge(const Sample &next);
 
-  /// Adds the lanes [first, end) at one output time. @p values are what is observed and then the
-  /// energy.
+  /// Adds the lanes [first, end) at one output time. @p values are the observed values, followed by
+  /// the energy.
   void add(const Job &job, std::size_t output, const Lanes *values, std::size_t first,
            std::size_t end);
 
@@ -30,11 +30,13 @@ struct Sample {
   }
 
   std::uint64_t count = 0;
-  /// At each output time: what is observed, and then the energy. ρ has its spread.
+  /// For each output time: the means of the observed values and of the energy, and the variance of
+  /// ρ.
   std::vector<RunningStatistics> times;
-  /// At each output time, the detectors. Empty if there are none.
+  /// For each output time, the statistics of the detectors. Empty if there are none.
   std::vector<RunningStatistics> readings;
-  /// At each output time, for each node and then each detector. Empty without quantiles.
+  /// For each output time, a sketch for each node and then for each detector. Empty without
+  /// quantiles.
   std::vector<std::vector<QuantileSketch>> sketches;
   RunningStatistics path_function;
   /// For each realization that is kept whole, ρ at one output time after another.

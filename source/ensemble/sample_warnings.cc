@@ -11,7 +11,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// In standard errors, at the worst node. Differences that rounding could explain do not count.
+/// How far the sample's mean is from the exact one at the worst node, in standard errors.
+/// Differences that rounding could explain do not count.
 double distance_from_exact(const Communicator &team, const Statistics &statistics)
 {
   double largest = 0;
@@ -27,8 +28,8 @@ double distance_from_exact(const Communicator &team, const Statistics &statistic
   return team.maximum(distance);
 }
 
-/// The share of the variance, over all nodes, that comes from the most extreme path at each.
-/// Empty unless it is too large.
+/// The share of the variance, summed over the nodes, that comes from the most extreme path at each.
+/// Empty unless that share is too large.
 std::optional<double> excessive_share_of_extremes(const Discretization &discretization,
                                                   const RunningStatistics &sample)
 {
@@ -43,8 +44,9 @@ std::optional<double> excessive_share_of_extremes(const Discretization &discreti
   }
   for (double *sum : {&extremes, &total, &size})
     discretization.team().sum(sum, 1);
-  // A log-normal law of this width has a kurtosis of about (1 + variance/mean²)⁴. Past n/4, that
-  // leaves the variance uncertain by half, and a smaller share is already a bad sign.
+  // A log-normal distribution of this width has a kurtosis of about (1 + variance/mean²)⁴. A
+  // kurtosis above n/4 leaves the variance uncertain by half, and then a smaller share is already a
+  // bad sign.
   const auto n = static_cast<double>(sample.count);
   const bool is_wide = std::pow(1 + total / (n - 1) / size, 4) > n / 4;
   if (total > 1e-20 * size && extremes / total > std::max(is_wide ? 0.05 : 0.4, 25 / n))
@@ -60,7 +62,8 @@ std::vector<std::string> sample_warnings(const Discretization &discretization, c
   if (sample.count < 2)
     return {};
   const auto n = static_cast<double>(sample.count);
-  // A sound normal sample passes this at all but one in about a million nodes and times.
+  // A sound normal sample stays within this distance at all but about one in a million nodes and
+  // times.
   const double far = boost::math::quantile(boost::math::students_t(n - 1), 1 - 1e-7);
 
   const std::string advice = "; raise it, or use Ensemble/Method = moments";

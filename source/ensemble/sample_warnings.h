@@ -4,8 +4,8 @@
 
 namespace MicroMacro::internal {
 
-/// One warning if the sample's mean is far from the exact one, or its variance rests on a few
-/// paths.
+/// At most one warning: that the sample's mean is far from the exact one, or that its variance
+/// rests on a few paths.
 std::vector<std::string> sample_warnings(const Discretization &discretization, const Sample &sample,
                                          const std::vector<Statistics> &statistics);
 

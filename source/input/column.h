@@ -10,7 +10,8 @@
 
 namespace MicroMacro::internal {
 
-/// A column of a table, as a function of its key.
+/// A column of a table, as a function of the table's key: the position, time or material that its
+/// rows go by.
 struct Column {
   enum class Kind {
     /// Value k holds from key k to key k + 1.
@@ -21,17 +22,18 @@ struct Column {
     ids
   };
 
-  /// The nearest value outside the keys, or for ids NaN.
+  /// The value at a key. Outside the keys it is the nearest value, and for an id without a row it
+  /// is NaN.
   double operator()(double at) const;
   Span bounds(const Span &over) const;
 
-  /// Throws an InputError unless the keys span @p needed, but for rounding.
+  /// Throws an InputError unless the keys span @p needed, up to rounding.
   void require_cover(const Span &needed) const;
 
   Kind kind = Kind::layers;
   /// The variable that the key stands for: x, t or material.
   std::string variable = "x";
-  /// Ascending.
+  /// The keys, ascending.
   std::vector<double> keys;
   std::vector<double> values;
 
@@ -39,7 +41,7 @@ struct Column {
   std::string first_place;
   std::string last_place;
   std::string key_header;
-  /// What is wrong with the cells, which matters only if an expression uses them.
+  /// What is wrong with the column's cells. It is thrown only if an expression uses the column.
   std::optional<InputError> fault;
   /// Whether no cell is a number.
   bool is_text = false;

@@ -10,7 +10,7 @@ using Constants = std::map<std::string, double>;
 /// Whether expressions in this dimension give the name a meaning of their own.
 bool is_reserved(const std::string &name, unsigned dimension = 1);
 
-/// Throws an InputError unless it can stand for a constant.
+/// Throws an InputError unless @p name may be the name of a constant.
 void check_name(const std::string &parameter, const std::string &name);
 
 /// Adds the definitions "a=1, b=2*a" to @p known. A name in @p overrides takes its value from

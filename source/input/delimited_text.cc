@@ -8,7 +8,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// A spreadsheet's #N/A or #DIV/0! is a damaged cell, and no comment.
+/// Whether a comment begins at this place. A spreadsheet's #N/A or #DIV/0! is a damaged cell, and
+/// no comment.
 bool begins_comment(const std::string &text, std::size_t at)
 {
   if (text[at] != '#')
@@ -23,7 +24,8 @@ bool leaves_quote_open(const std::string &text)
   return std::count(text.begin(), text.end(), '"') % 2 != 0;
 }
 
-/// "1,234,567" without its @p mark, if that stands between groups of three digits.
+/// Removes a thousands separator @p mark, as in "1,234,567". Empty unless three digits follow each
+/// mark.
 std::optional<std::string> ungrouped(const std::string &digits, char mark)
 {
   const auto groups = split(digits, mark);

@@ -9,7 +9,7 @@
 namespace MicroMacro::internal {
 
 struct TextRow {
-  /// From 1, as an editor counts lines.
+  /// The line in the file, counted from 1 as an editor does.
   std::size_t line;
   std::string text;
   /// Then the text is without its comment sign.
@@ -19,8 +19,8 @@ struct TextRow {
 /// The rows that are not blank. A cell in quotes may go over several lines.
 std::vector<TextRow> text_rows(const std::string &text);
 
-/// Trimmed, without their quotes, and without empty ones at the end. A @p separator of ' ' stands
-/// for any run of blanks.
+/// The cells of a row, trimmed and without their quotes. Empty cells at the end are dropped. A
+/// @p separator of ' ' stands for any run of blanks.
 std::vector<std::string> split_cells(const std::string &row, char separator);
 
 struct CellNumber {
@@ -31,7 +31,8 @@ struct CellNumber {
   bool is_ambiguous;
 };
 
-/// With a decimal point or comma, and perhaps grouped digits or a per cent sign.
+/// The number in a cell. It may have a decimal point or comma, thousands separators, or a per cent
+/// sign.
 std::optional<CellNumber> parse_cell(const std::string &cell);
 
 } // namespace MicroMacro::internal

@@ -1,6 +1,7 @@
-// Three searches by bisection. Interval bounds lead to each place where a formula switches, and to
-// each peak that samples do not show. Polynomial fits then cut the axis into smooth panels, and
-// find the jumps of a function that gives nothing but values.
+// Finds the jumps, kinks and peaks of a formula along one axis, by three bisections. The first two
+// use interval bounds: one leads to each place where the formula switches, and one to each peak
+// that samples would miss. The third cuts the axis into panels on which polynomials fit. It also
+// finds the jumps of a host's function, which has no bounds.
 
 #include "input/feature_search.h"
 
@@ -23,7 +24,8 @@ double middle(const Span &span)
   return span.low + span.width() / 2;
 }
 
-/// Of two neighbouring doubles, the one that somebody would have typed.
+/// The break between two neighbouring doubles. It lies at the one with fewer digits, which is what
+/// the user will have typed.
 Break break_between(double before, double after)
 {
   const double at = before <= 0 && after >= 0                              ? 0
@@ -32,7 +34,8 @@ Break break_between(double before, double after)
   return {at, before, after, true};
 }
 
-/// The scan reaches places that no scheme would, so a value that is not finite there is no error.
+/// The value of the formula, or 0 where it is not finite. The search reaches places that no scheme
+/// would, so that is no error here.
 double finite_value(const Formula &formula, const Arguments &at)
 {
   try {
@@ -98,8 +101,10 @@ private:
     return formula->range(narrowed);
   }
 
-  /// The @p envelope hides a feature that moves with another variable, and so is none of this axis.
-  /// It also shows one in a corner of a domain that no lattice reaches.
+  /// Reduces the formula to a function of this axis alone: a weighted sum of its values on the
+  /// lattice, or with @p envelope a sum of its bounds. The envelope ignores a feature that moves
+  /// with another variable, and shows one in a corner that the lattice does not reach. The
+  /// irregular weights keep terms from cancelling.
   std::function<double(double)> make_profile(bool envelope) const
   {
     return [formula = formula, lattice = lattice, box = box, axis = axis, envelope](double place) {
@@ -121,7 +126,7 @@ private:
     };
   }
 
-  /// The parts between the breaks, each without its ends.
+  /// The intervals between the breaks, each shortened by the rounding of its ends.
   std::vector<Span> pieces() const
   {
     std::vector<Span> parts = {{span.low + 64 * rounding * std::abs(span.low) + tiny(), 0}};
@@ -140,7 +145,8 @@ private:
       return std::abs(a - b) > 1e-11 * std::max(std::abs(a), std::abs(b));
     };
     const auto jumps_in = [&](const auto &value) {
-      // Beside a zero, a slope would pass for a jump.
+      // A jump must be larger than the slopes on its two sides, or a steep zero crossing would pass
+      // for one.
       const double width = 8 * (one.after - one.before);
       const double left = value(one.before);
       const double right = value(one.after);
@@ -193,7 +199,8 @@ private:
     return switches;
   }
 
-  /// Bounds that are merely loose tighten as a part is halved. Those of a hidden peak do not.
+  /// Bisects wherever the bounds exceed the sampled values. Bounds that are merely loose tighten as
+  /// an interval is halved, and those of a hidden peak do not.
   void find_hidden_peaks()
   {
     std::deque<std::pair<Span, double>> open;
@@ -245,12 +252,14 @@ private:
   }
 
   struct Fit {
-    /// Relative to the values here, or to the typical ones if those are larger.
+    /// The error of the fit and the range of the values. Both are relative to the values here, or
+    /// to the typical ones if those are larger.
     double error;
     double variation;
   };
 
-  /// How far a polynomial through nine Chebyshev points misses the ends and the samples.
+  /// How far a polynomial through nine Chebyshev points misses the ends of @p part and the samples
+  /// in it.
   Fit fit(const Span &part) const
   {
     constexpr std::size_t n = 9;
@@ -304,7 +313,8 @@ private:
     return break_between(part.low, part.high);
   }
 
-  /// Gives the places where no panel is narrow enough.
+  /// Halves each panel until a polynomial fits. Returns the places where even the narrowest panel
+  /// does not fit, which are jumps.
   std::vector<Break> cut_into_panels()
   {
     struct Panel {
@@ -347,7 +357,8 @@ private:
     return jumps;
   }
 
-  /// The highest place, the narrowest panel, and the middles of a few pieces.
+  /// The place of the largest value, the middle of the narrowest panel, and the middles of a few
+  /// pieces between breaks.
   std::vector<double> telling_places() const
   {
     const auto &heights = places.empty() ? samples : places;
@@ -375,7 +386,7 @@ private:
 
   Features found;
   bool missed_switches = false;
-  /// Where the search for peaks went, with the size of the formula there.
+  /// The places that the search for peaks visited, with the size of the formula there.
   std::vector<Sample> places;
   std::vector<Sample> samples;
   double typical = 0;

@@ -8,7 +8,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// Spread over the span, and at no round fraction of it.
+/// Values that are spread over the span. They avoid round fractions of it, where data often vanish
+/// or switch.
 std::vector<double> generic_values(const Span &span, std::size_t count)
 {
   std::vector<double> values;
@@ -19,7 +20,8 @@ std::vector<double> generic_values(const Span &span, std::size_t count)
   return values;
 }
 
-/// Points in which every telling value of each other axis appears, and all pairs of two axes.
+/// The points at which the search along @p axis evaluates the formula. They combine the
+/// representative values of the other axes, in all ways as long as there are few.
 std::vector<Arguments> lattice_across(unsigned axis,
                                       const std::array<std::vector<double>, n_axes> &telling)
 {
@@ -101,7 +103,7 @@ Rule Features::rule_over(const Span &span, const Rule &unit) const
         ends.push_back(place->at);
   };
   add_inside(breaks, [](const Break &) { return true; });
-  // A Gauss rule has twice the degree of the fits.
+  // A Gauss rule has twice the degree of the fits, so it needs only the cuts with a large error.
   add_inside(cuts, [](const Cut &cut) { return cut.error > 1e-6; });
   std::sort(ends.begin(), ends.end());
   Rule rule;
@@ -134,7 +136,8 @@ Scan::Scan(const Formula &formula, const Box &box, unsigned wanted)
     if (varies && (wanted & bit(axis)) != 0)
       axes.push_back(axis);
   }
-  // A flash in a thin layer shows along neither axis until the other's features are known.
+  // Each axis but the last is searched twice. A flash in a thin layer shows along neither axis
+  // until the features of the other are known.
   const auto generic = telling;
   for (std::size_t k = 0; k + 1 < 2 * axes.size(); ++k) {
     const unsigned axis = axes[k % axes.size()];

@@ -1,6 +1,7 @@
 #pragma once
 
-// Where data jump, bend or peak along one of their variables.
+// The features of a coefficient: the places where it jumps, bends or peaks along one of its
+// variables.
 
 #include "algebra/quadrature.h"
 #include "input/formula.h"
@@ -10,57 +11,60 @@ namespace MicroMacro::internal {
 /// A jump or a kink.
 struct Break {
   double at;
-  /// The nearest places that are surely on each side.
+  /// The nearest places that are certainly before and after the break, in spite of rounding.
   double before;
   double after;
   bool is_jump;
 };
 
-/// The level of detail at which a feature counts as one.
+/// A peak counts as a feature if a polynomial misses it by more than this relative error.
 constexpr double coarse_detail = 1e-3;
 
 /// Whether two places differ by more than their rounding.
 bool are_apart(double a, double b);
 
-/// Ascending, and each once.
+/// Sorts the places, and merges those that only rounding separates.
 std::vector<double> distinct_places(std::vector<double> places);
 
 struct Features {
-  /// A place that splits a panel on which a polynomial of degree 8 has this relative error.
+  /// A place at which a panel was halved, with the relative error that a polynomial of degree 8 has
+  /// on the whole panel.
   struct Cut {
     double at;
     double error;
   };
 
-  /// The breaks, and the cuts that leave polynomials within @p detail of the data.
+  /// The breaks, and as many cuts as it takes for polynomials to fit the data within @p detail.
   std::vector<double> panel_ends(double detail) const;
   std::vector<double> jumps() const;
 
-  /// The panels at coarse detail that are no whole piece between breaks.
+  /// The panels that a peak has made narrow: those beside a cut whose error is above coarse_detail.
   std::vector<Span> narrow_panels() const;
 
-  /// A rule that integrates the data over @p span, with @p unit on each panel.
+  /// A rule that integrates the data accurately over @p span, made of the rule @p unit on each
+  /// panel.
   Rule rule_over(const Span &span, const Rule &unit) const;
 
-  /// Takes in the features of other data.
+  /// Adds the features of another coefficient.
   void merge(const Features &other);
 
   Span span;
-  /// Inside the span, ascending.
+  /// The breaks inside the span, ascending.
   std::vector<Break> breaks;
   std::vector<Cut> cuts;
-  /// Whether they may lie elsewhere at other times.
+  /// Whether the features may lie elsewhere at other times.
   bool may_move = false;
-  /// False if there were too many to find.
+  /// False if there were too many features to find them all.
   bool is_complete = true;
-  /// A sum of the data at some values of the other variables. Empty for a constant.
+  /// The coefficient as a function of this axis alone: a sum over some values of the other
+  /// variables. Empty for a constant.
   std::function<double(double)> profile;
 };
 
 /// The features of a formula along each of its axes.
 struct Scan {
   Scan() = default;
-  /// Only the axes in @p wanted are searched.
+  /// Searches over @p box. Only the axes whose bit is set in @p wanted are searched.
   Scan(const Formula &formula, const Box &box, unsigned wanted = ~0U);
 
   /// Searches one axis again over @p span, which is short enough to need few samples.
@@ -73,7 +77,7 @@ struct Scan {
 private:
   std::shared_ptr<const Formula> formula;
   Box box;
-  /// For each axis, values at which the formula shows what it does along the others.
+  /// For each axis, the values at which the formula is evaluated while the other axes are searched.
   std::array<std::vector<double>, n_axes> telling;
 };
 

@@ -8,7 +8,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-// Each instruction on numbers, and on ranges.
+// Each kind of instruction has two overloads: for numbers, and for bounds.
 
 double constant_as(double value, const Arguments & /*at*/)
 {

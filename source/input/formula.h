@@ -1,7 +1,8 @@
 #pragma once
 
-// muparser, which deal.II's FunctionParser wraps, gives values alone. Finding the jumps and narrow
-// peaks of data takes bounds over intervals too, and so a program of our own.
+// A parsed expression. muparser, which deal.II's FunctionParser wraps, gives values only. Finding
+// the jumps and narrow peaks of a coefficient also takes bounds over intervals, so expressions are
+// compiled to a small program of our own.
 
 #include "input/column.h"
 #include "input/range.h"
@@ -13,7 +14,7 @@
 
 namespace MicroMacro::internal {
 
-/// The places of a coefficient's variables among the arguments of its formula.
+/// The index of each variable of a coefficient among the arguments of its formula.
 enum Axis : unsigned {
   axis_x,
   axis_v,
@@ -51,13 +52,13 @@ inline PhasePoint as_point(const Arguments &at)
           static_cast<unsigned>(at[axis_material])};
 }
 
-/// A function of which nothing but the values is known.
+/// A host's function. Only its values are known, and no bounds.
 struct OpaqueFunction {
   std::function<double(const Arguments &)> evaluate;
   unsigned axes = 0;
 };
 
-/// Names with the places of their arguments.
+/// The names of a formula's variables, each with the index of its argument.
 using Variables = std::vector<std::pair<std::string, unsigned>>;
 
 /// What a caller lets a text call by name. It may be called from any thread.
@@ -66,17 +67,17 @@ struct ExternalFunction {
   std::function<double(const double *arguments)> evaluate;
 };
 
-/// The names that a text may use beside its variables.
+/// The names that an expression may use besides its variables.
 struct Symbols {
   std::map<std::string, double> constants;
   std::map<std::string, std::shared_ptr<const Column>> columns;
   std::map<std::string, std::shared_ptr<const ExternalFunction>> functions = {};
 };
 
-/// A function of up to eight arguments, as a program for a stack. Thread-safe.
+/// A function of up to eight arguments, as a program for a stack machine. Thread-safe.
 class Formula {
 public:
-  /// Throws an InputError on @p parameter.
+  /// Parses @p text. Throws an InputError on @p parameter if that fails.
   Formula(const std::string &parameter, const std::string &text, const Variables &variables,
           const Symbols &symbols);
   explicit Formula(double constant);
@@ -84,26 +85,27 @@ public:
   Formula(const std::shared_ptr<const Column> &column, unsigned axis);
 
   static const Formula &of(const Coefficient &coefficient) { return *coefficient.formula; }
-  /// The variables must be at the places of Axis.
+  /// The formula as a Coefficient. Its variables must have the indices of Axis.
   Coefficient as_coefficient() const;
 
-  /// NaN or infinite where the formula is.
+  /// The value, which may be NaN or infinite.
   double evaluate(const Arguments &at) const;
-  /// Throws an InputError there instead.
+  /// The value. Throws an InputError if it is not finite.
   double operator()(const Arguments &at) const;
   Range range(const Box &box) const;
 
   /// A bit for each argument that the value may depend on.
   unsigned axes() const { return used_axes; }
   bool uses(const std::string &name) const { return names_used.count(name) != 0; }
-  /// Whether range() can say nothing about some part of it.
+  /// Whether some part of the formula is a function that has no bounds.
   bool is_opaque() const;
 
-  /// The keys of its tables along @p axis, and the places that were declared. In any order.
+  /// The places along @p axis where the formula is known to break, in any order: the keys of its
+  /// tables, and those that a host declared.
   std::vector<double> known_breaks(unsigned axis) const;
   std::shared_ptr<const Formula> with_breaks(unsigned axis, std::vector<double> places) const;
 
-  /// Throws an InputError unless its tables along @p axis span @p needed.
+  /// Throws an InputError unless the formula's tables along @p axis span @p needed.
   void require_cover(unsigned axis, const Span &needed) const;
 
 private:
@@ -138,7 +140,7 @@ private:
 
 bool is_function_name(const std::string &name);
 
-/// Whether it is 0 everywhere, as far as can be told without searching.
+/// Whether a coefficient is 0 everywhere, as far as can be told without a search.
 bool is_zero(const Coefficient &coefficient);
 
 } // namespace MicroMacro::internal

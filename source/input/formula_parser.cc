@@ -1,4 +1,5 @@
-// From text to a program, by recursive descent. The grammar is that of deal.II's FunctionParser.
+// Compiles the text of an expression to a program, by recursive descent. The grammar is that of
+// deal.II's FunctionParser.
 
 #include "input/formula.h"
 
@@ -96,7 +97,7 @@ private:
     throw InputError(formula.parameter, in_quotes(formula.text) + " does not parse: " + cause);
   }
 
-  /// Of a token that follows a whole operand.
+  /// Throws the error for an unexpected token after a whole operand.
   [[noreturn]] void refuse_token() const
   {
     const Token &token = tokens[position];
@@ -117,7 +118,8 @@ private:
     return found;
   }
 
-  /// Appends an instruction that takes @p n_operands, and works it out now if they are constant.
+  /// Appends an instruction that takes @p n_operands. If they are all constant, it is evaluated
+  /// now.
   void emit(const Instruction &instruction, std::ptrdiff_t n_operands)
   {
     auto &program = formula.program;
@@ -153,7 +155,7 @@ private:
     emit_binary(Binary::multiply);
   }
 
-  /// Calls @p read one level further in.
+  /// Calls @p read one level of nesting further in, and refuses more levels than @p limit.
   template <typename Reader>
   void nested(std::size_t &depth, std::size_t limit, const char *what, Reader read)
   {
@@ -177,7 +179,7 @@ private:
     emit({Kind::choice}, 3);
   }
 
-  /// As in deal.II, a condition is rounded to a whole number.
+  /// Reads a chain of `|` or of `&`. As in deal.II, each condition is rounded to a whole number.
   void read_logical(const char *symbol)
   {
     const bool is_either = *symbol == '|';
@@ -231,7 +233,7 @@ private:
     }
   }
 
-  /// With its sign, which binds less tightly: −x² is −(x²).
+  /// Reads a power with its sign, which binds less tightly: −x² is −(x²).
   void read_power()
   {
     const bool is_negative = !accept("+") && accept("-");

@@ -15,7 +15,8 @@ struct Token {
   double number = 0;
 };
 
-/// The tokens of a formula, and one for its end. Throws an InputError on @p parameter.
+/// The tokens of a formula, followed by one of the kind `end`. Throws an InputError on
+/// @p parameter.
 std::vector<Token> tokenize(const std::string &parameter, const std::string &text);
 
 } // namespace MicroMacro::internal

@@ -16,7 +16,7 @@ BoundaryEnd read_end(const ParameterSection &section, const std::string &side)
 {
   BoundaryEnd end;
   end.kind = static_cast<BoundaryKind>(section.choice(side, boundary_names));
-  // The wall of a slab has one place.
+  // The wall of a slab is one point, so its inflow does not depend on the position.
   const unsigned place = SectionScope::of(section).dimension > 1 ? position_axes : 0;
   if (end.kind == BoundaryKind::inflow)
     end.inflow = read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t));
@@ -24,7 +24,7 @@ BoundaryEnd read_end(const ParameterSection &section, const std::string &side)
     end.albedo = section.number(side + " albedo");
   if (side != "Left" && side != "Right")
     return end;
-  // A beam that a closed end would swallow is refused, and so it is always read.
+  // The beam is read even at a closed end, so that it is refused there and not ignored.
   end.beam = read_coefficient(section, side + " beam", bit(axis_t));
   if (trim(section.text(side + " beam")) != "0")
     end.beam_cosine = section.number(side + " beam cosine");
@@ -73,7 +73,8 @@ void add_columns(const Table &table, SectionScope &scope)
           table.header_place);
       if (!is_taken || lowercase(name) != "thickness")
         throw InputError(clash);
-      // Every table of layers has this column, so the clash waits until it is used.
+      // Every table of layers has the column `thickness`, so the clash is an error only if an
+      // expression uses it.
       auto ambiguous = std::make_shared<Column>(*column);
       ambiguous->fault = clash;
       known[name] = ambiguous;

@@ -9,14 +9,16 @@ namespace MicroMacro::internal {
 
 void declare_model(const ParameterSection &root);
 
-/// `epsilon` and the names of `Model/Constants`. Those in @p overrides take their values there.
+/// The values of `epsilon` and of the names in `Model/Constants`, with those of @p overrides in
+/// their place.
 Constants read_constants(const ParameterSection &root, const Constants &overrides);
 
-/// @p root with those constants. It must know the dimension.
+/// A copy of @p root whose expressions know the constants of read_constants(). @p root must know
+/// the dimension.
 ParameterSection with_own_constants(const ParameterSection &root, const Constants &overrides);
 
-/// @p root with the columns of `Model/Tables`, whose layers begin at @p left. It must know the
-/// constants.
+/// A copy of @p root whose expressions know the columns of `Model/Tables`, with layers that begin
+/// at @p left. @p root must know the constants.
 ParameterSection with_tables(const ParameterSection &root, double left);
 
 /// @p root must know the constants and the tables.

@@ -16,7 +16,7 @@ namespace MicroMacro {
 using namespace internal;
 namespace {
 
-/// Keeps the handler in a subsection while it lives.
+/// Keeps the handler inside a subsection for as long as this object lives.
 class Entered {
 public:
   Entered(dealii::ParameterHandler &handler, const std::vector<std::string> &subsections)
@@ -38,7 +38,8 @@ private:
   std::size_t depth;
 };
 
-/// The patterns only tell the kinds apart: the readers check values, with better messages.
+/// The deal.II pattern for a kind of value. The patterns only tell the kinds apart: our readers
+/// check the values, with better messages.
 std::unique_ptr<dealii::Patterns::PatternBase> pattern_of(ParameterSection::Kind kind)
 {
   using namespace dealii::Patterns;

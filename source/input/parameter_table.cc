@@ -18,7 +18,7 @@ namespace {
 using Kind = ParameterSection::Kind;
 using Tree = boost::property_tree::ptree;
 
-/// deal.II's XML writes "Output times" as "Output_20times".
+/// Decodes a name from deal.II's XML, which writes "Output times" as "Output_20times".
 std::string demangled(const std::string &name)
 {
   std::string plain;
@@ -39,7 +39,7 @@ std::string single_spaced(const std::string &text)
   return join(words, " ");
 }
 
-/// The form in which names are compared.
+/// A name in lower case and with single spaces, which is the form in which names are compared.
 std::string folded(const std::string &name)
 {
   return single_spaced(lowercase(replace_all(plain_symbols(name), "_", " ")));
@@ -62,7 +62,7 @@ bool spells(const std::string &typed, const std::string &declared)
   return folded(typed) == name || folded(demangled(typed)) == name;
 }
 
-/// A section's keys come before its subsections.
+/// Lists the declared parameters, with the keys of a section before its subsections.
 void collect_entries(const Tree &tree, const std::vector<std::string> &sections,
                      std::vector<ParameterEntry> &entries)
 {
@@ -86,7 +86,7 @@ void collect_entries(const Tree &tree, const std::vector<std::string> &sections,
     }
 }
 
-/// Absolute, so that the saved parameters can be run from anywhere.
+/// Makes a path absolute, so that the saved parameters can be run from anywhere.
 std::string resolved(const std::string &path, const Assignment &assignment)
 {
   namespace fs = std::filesystem;
@@ -121,7 +121,8 @@ std::string clean_value(const ParameterEntry &entry, const Assignment &assignmen
 
 bool same_value(const std::string &a, const std::string &b)
 {
-  // Seeds differ in digits that a double does not have.
+  // Large numbers are compared as text, since two seeds may differ in digits that a double does not
+  // have.
   const auto number = parse_double(a);
   return replace_all(a, " ", "") == replace_all(b, " ", "") ||
          (number && std::abs(*number) < 0x1p53 && number == parse_double(b));
@@ -156,7 +157,7 @@ bool ParameterTable::knows(const Assignment &assignment) const
   });
 }
 
-/// Null for a subsection.
+/// The entry that an assignment names, or null if it names a subsection.
 ParameterEntry *ParameterTable::find(const Assignment &assignment)
 {
   std::vector<std::string> known;
@@ -195,7 +196,8 @@ ParameterEntry *ParameterTable::find(const Assignment &assignment)
   return is_key ? found : nullptr;
 }
 
-/// The same name in another subsection, or else the nearest name in this one.
+/// A suggestion for an unknown name: the same name in another subsection, or else the nearest name
+/// in this one.
 std::string ParameterTable::hint_for(const std::vector<std::string> &known,
                                      const std::string &name) const
 {
@@ -259,7 +261,7 @@ InputError ParameterTable::located(const InputError &error, const std::string &m
 
 std::vector<std::string> ParameterTable::without_effect() const
 {
-  // The defaults of version 1.0, which stand in every parameters.prm that it wrote.
+  // These were defaults in version 1.0, and so stand in every parameters.prm that it wrote.
   static const std::set<std::string> released = {"Noise/Fourier/Highest mode=100",
                                                  "Velocity/Points=16"};
   std::vector<std::string> paths;

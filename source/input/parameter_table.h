@@ -22,9 +22,9 @@ struct ParameterEntry {
   std::string description;
 
   std::string value;
-  /// Where it was set last, if it was.
+  /// The file and line that set the parameter last. Empty if none did.
   std::string place;
-  /// What each file set it to.
+  /// The value that each file gave the parameter, and where.
   std::map<std::string, std::pair<std::string, std::string>> value_and_place_by_file;
 };
 
@@ -34,17 +34,18 @@ public:
   /// @p declare declares the parameters in an empty handler.
   explicit ParameterTable(const std::function<void(const ParameterSection &)> &declare);
 
-  /// Whether the assignment is to a declared parameter.
+  /// Whether the assignment names a declared parameter.
   bool knows(const Assignment &assignment) const;
 
-  /// Throws an InputError with the assignment's place.
+  /// Sets a parameter. Throws an InputError with the assignment's file and line.
   void assign(const Assignment &assignment);
 
-  /// Lets the values call these functions, and name these texts as tables.
+  /// Lets expressions call these @p functions, and lets `Model/Tables` name these texts in place of
+  /// files.
   void supply(const decltype(Symbols::functions) &functions,
               const std::map<std::string, std::string> &tables);
 
-  /// The error, with the place where its parameter was set. A parameter at its default gets
+  /// Adds to an error the file and line that set its parameter. A parameter at its default gets
   /// @p main_file.
   InputError located(const InputError &error, const std::string &main_file) const;
 

@@ -1,4 +1,5 @@
-// deal.II's own printer leaves '#' in a value unescaped, so its output would not read back.
+// Writes parameters as text. deal.II's own printer leaves '#' in a value unescaped, so its output
+// would not read back.
 
 #include "input/parameter_text.h"
 

@@ -25,7 +25,8 @@ std::string without_comment(const std::string &line)
   return replace_all(line.substr(0, hash), "\\#", "#");
 }
 
-/// Comments go first, so that a backslash in one continues nothing.
+/// Splits a file into statements. Comments are removed first, so that a backslash in one does not
+/// continue the line.
 std::vector<Statement> statements_of(const std::string &text, const std::string &path)
 {
   std::vector<Statement> statements;

@@ -31,7 +31,8 @@ struct Registry {
   std::vector<std::pair<boost::dll::shared_library, InputError>> refused_libraries;
 };
 
-/// Never destroyed: objects made by a plug-in may outlive any static, and need its code.
+/// The one registry. It is never destroyed, since objects made by a plug-in may outlive any static
+/// object, and need the plug-in's code.
 Registry &registry()
 {
   static auto *const instance = new Registry;
@@ -43,7 +44,7 @@ std::string major_and_minor(const std::string &version)
   return version.substr(0, version.rfind('.'));
 }
 
-/// Takes all announced plug-ins or none.
+/// Adds the plug-ins that were just announced to the registry. If one is refused, none is added.
 void accept_announced(const std::string &origin)
 {
   auto plugins = registry().plugins;

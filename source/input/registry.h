@@ -6,7 +6,8 @@
 
 namespace MicroMacro::internal {
 
-/// Declares @p key, whose choices are a family's plug-ins, and a subsection for each of them.
+/// Declares @p key, whose choices are the plug-ins of a @p family, and a subsection for each of
+/// them.
 void declare_plugins(const ParameterSection &section, const std::string &key,
                      const std::string &family, const std::string &default_name,
                      const std::string &description);
@@ -14,8 +15,8 @@ void declare_plugins(const ParameterSection &section, const std::string &key,
 std::shared_ptr<const void> create_plugin(const ParameterSection &section, const std::string &key,
                                           const std::string &family);
 
-/// Makes the plug-in that @p key names, later and in any scope. It keeps a copy of its values,
-/// since a host's handler may be gone by then.
+/// A function that makes the plug-in that @p key names, later and in any scope. It keeps a copy of
+/// the plug-in's parameters, since a host's handler may be gone by then.
 std::function<std::shared_ptr<const void>(const SectionScope &)>
 plugin_factory(const ParameterSection &section, const std::string &key, const std::string &family);
 

@@ -56,7 +56,8 @@ Formula SectionScope::parse(const std::string &parameter, const std::string &tex
       return;
     const Coefficient value = Formula(parameter, name, places, symbols).as_coefficient();
     fixed.constants[name] = value.at(*position);
-    // One value does not tell two functions apart, so all that enters them counts.
+    // One value of a number does not tell two functions of the velocities apart, so everything that
+    // enters such a function is recorded.
     if (!own.empty())
       varying->emplace(name, value);
   };

@@ -8,40 +8,44 @@
 
 namespace MicroMacro::internal {
 
-/// Up to three variables, as the first arguments of a formula.
+/// Makes up to three @p names the first arguments of a formula, in their order.
 Variables in_order(const std::string &parameter, const std::vector<std::string> &names);
 
-/// What the readers of a ParameterSection know beside the text of its values.
+/// What the readers of a ParameterSection know besides the text of its values: the dimension, the
+/// constants and the tables.
 class SectionScope {
 public:
   static const SectionScope &of(const ParameterSection &section) { return *section.scope; }
 
-  /// @p section with this scope in place of its own.
+  /// A copy of @p section with this scope in place of its own.
   ParameterSection applied_to(ParameterSection section) const
   {
     section.scope = std::make_shared<SectionScope>(*this);
     return section;
   }
 
-  /// The keys that @p declare declares, with their values in @p section, in a handler of their own.
+  /// Copies the keys that @p declare declares, with their values in @p section, into a handler of
+  /// their own.
   static std::shared_ptr<const ParameterSection> copy_of(const ParameterSection &section,
                                                          void (*declare)(const ParameterSection &));
 
   /// The variables of a coefficient that may depend on @p axes, in this dimension.
   Variables variables(unsigned axes) const;
 
-  /// Parses a value. Where it uses the position and may, it is taken at `position`.
+  /// Parses a value with the variables @p own. A number of a kernel may also use the position, and
+  /// is then evaluated at `position`.
   Formula parse(const std::string &parameter, const std::string &text, const Variables &own) const;
 
   /// Thrown by parse() for a value that uses the position while none is set.
   struct NeedsPosition {};
 
-  /// What all sections of one handler note.
+  /// What has been read from one handler. All its sections share this.
   struct Records {
     std::set<std::string> paths_read;
     /// What a value of `auto` turned out to mean.
     std::map<std::string, std::string> resolved;
-    /// The text of each table by its path. It is read once, so that all of a run sees the same.
+    /// The path and the text of each table. A table is read once, so that the whole run sees the
+    /// same text.
     std::vector<std::pair<std::string, std::string>> tables;
     /// Tables that a caller gives in the place of files, by their file names.
     std::map<std::string, std::string> supplied_tables;
@@ -56,24 +60,25 @@ public:
   std::vector<double> layer_ends;
   std::shared_ptr<Records> records = std::make_shared<Records>();
 
-  /// Not null where numbers may depend on the position. It collects all that they do through.
+  /// Not null while a kernel is read, whose numbers may depend on the position. It collects the
+  /// functions of the position that they use.
   std::shared_ptr<std::map<std::string, Coefficient>> varying;
   std::optional<PhasePoint> position;
 };
 
-/// The value of a key as a function of @p axes.
+/// The value of a key, as a coefficient that may depend on @p axes.
 Coefficient read_coefficient(const ParameterSection &section, const std::string &key,
                              unsigned axes);
 
 /// Whether the value is `auto`.
 bool is_automatic(const ParameterSection &section, const std::string &key);
 
-/// A whole number, for which `auto` depends on the dimension.
+/// Reads a whole number, for which `auto` means the entry of @p automatic for this dimension.
 std::uint64_t read_count(const ParameterSection &section, const std::string &key,
                          const std::array<std::uint64_t, 3> &automatic, std::uint64_t lowest,
                          std::uint64_t highest);
 
-/// Notes what `auto` means in this run.
+/// Records the @p value that `auto` turned out to mean in this run.
 void resolve(const ParameterSection &section, const std::string &key, const std::string &value);
 
 } // namespace MicroMacro::internal

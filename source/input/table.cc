@@ -14,7 +14,7 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
-/// Without units in brackets.
+/// Removes the units in brackets from a header.
 std::string without_brackets(const std::string &text)
 {
   std::string rest;
@@ -48,7 +48,8 @@ struct Header {
   Cells names;
 };
 
-/// How many of the next rows have a number under a key, and how many just as many cells.
+/// How well the rows below a candidate bear it out as the header: whether one has a number under
+/// the key, and whether such a row also has the header's number of cells.
 std::pair<int, int> support_of(const Header &header, const std::vector<TextRow> &rows)
 {
   std::pair<int, int> support;
@@ -65,7 +66,8 @@ std::pair<int, int> support_of(const Header &header, const std::vector<TextRow> 
   return support;
 }
 
-/// Titles and comments may mention a key too. The header is the one that the rows bear out.
+/// Finds the header and the separator. Titles and comments may mention a key too, so the candidate
+/// that the rows bear out best is taken.
 Header find_header(const std::vector<TextRow> &rows, const std::string &path)
 {
   Header best;
@@ -128,7 +130,7 @@ public:
     find_decimal_marks(header.separator);
   }
 
-  /// The key, with the rows put in its order.
+  /// Reads the key's column, and sorts the rows by it.
   Column read_key(double left)
   {
     const std::string kind = lowercase(names[key]);
@@ -199,7 +201,8 @@ private:
             path};
   }
 
-  /// A column of names that is headed "material" is no key.
+  /// Chooses the column that the rows go by. A column of names that is headed "material" is not a
+  /// key.
   void find_key()
   {
     key = std::find_if(names.begin(), names.end(), names_key) - names.begin();
@@ -214,7 +217,8 @@ private:
     }
   }
 
-  /// Whether the first row has units, or is a rule. A unit may be 1, but not every one.
+  /// Whether the first row holds units, or is a horizontal rule. A unit may be written as 1, but
+  /// not every unit of the row.
   bool holds_units() const
   {
     static const std::set<std::string> missing = {"nan", "na", "n/a",  "#n/a",
@@ -235,7 +239,8 @@ private:
     return !has_one || has_other_unit;
   }
 
-  /// 1,234 is a fraction only where nothing else in the table speaks for the point.
+  /// Decides whether 1,234 is a fraction. It is one only if nothing else in the table shows that
+  /// the point is the decimal mark.
   void find_decimal_marks(char separator)
   {
     std::set<char> sure;

@@ -9,12 +9,13 @@ namespace MicroMacro::internal {
 
 /// A table of layers, points or materials, whose columns are variables of the expressions.
 struct Table {
-  /// @p text is decoded. Layers begin at @p left. Throws an InputError with @p path and the row.
+  /// Parses the decoded @p text. Layers begin at @p left. Throws an InputError with @p path and the
+  /// row.
   Table(const std::string &text, const std::string &path, double left);
 
-  /// The key, without values.
+  /// The column that the rows go by. It has keys, but no values.
   Column key;
-  /// By the name of their variable.
+  /// The columns, by the names that expressions use for them.
   std::map<std::string, std::shared_ptr<const Column>> columns;
   std::string header_place;
 };

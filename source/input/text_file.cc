@@ -33,7 +33,8 @@ std::optional<std::string> to_utf8(std::string bytes, const char *encoding)
   return text;
 }
 
-/// Without a byte-order mark, the zero byte of a leading ASCII character gives UTF-16 away.
+/// The name of the encoding if it is UTF-16 or UTF-32, and otherwise null. Without a byte-order
+/// mark, the zero byte of a leading ASCII character shows UTF-16.
 const char *wide_encoding(const std::string &bytes)
 {
   using namespace std::string_view_literals;
@@ -46,7 +47,8 @@ const char *wide_encoding(const std::string &bytes)
   return nullptr;
 }
 
-/// Line by line, so that one Latin-1 comment does not garble a UTF-8 path.
+/// Decodes UTF-8 or Latin-1. Each line is tried alone, so that one Latin-1 comment does not garble
+/// a UTF-8 path.
 std::string decode_narrow(const std::string &bytes)
 {
   if (auto text = to_utf8(bytes, "UTF-8"))

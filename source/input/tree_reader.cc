@@ -20,7 +20,7 @@ using Tree = boost::property_tree::ptree;
 
 class TreeReader {
 public:
-  /// A key follows @p key_mark in the text.
+  /// @p key_mark is the character that stands before each key in the text.
   TreeReader(const std::string &text, const std::string &path, char key_mark)
       : text(text), path(path), key_mark(key_mark)
   {
@@ -68,7 +68,8 @@ private:
       read_section(node, names);
   }
 
-  /// Boost keeps no line numbers, but it keeps the order of the keys.
+  /// Moves on to the line of the next key. Boost keeps no line numbers, but it keeps the order of
+  /// the keys.
   void find_key(const std::string &key)
   {
     const auto found = text.find(key_mark + key, position);
@@ -92,7 +93,8 @@ private:
   long line = 1;
 };
 
-/// Boost's parsers recurse once for each level, so the count of what can open one is bounded first.
+/// Calls Boost's parser. It recurses once for each level, so the number of @p openers is checked
+/// first, to protect the stack.
 template <typename Parser>
 Tree parse_tree(const std::string &text, const std::string &path, std::string_view openers,
                 const std::string &format, Parser parse)
@@ -114,7 +116,8 @@ Tree parse_tree(const std::string &text, const std::string &path, std::string_vi
   return tree;
 }
 
-/// XML has no spaces in names, but people write <Output times>. Keys match with '_' for a space.
+/// Replaces the spaces in tag names by '_'. XML allows no spaces there, but people write <Output
+/// times>.
 std::string with_joined_tag_names(std::string text)
 {
   for (auto open = text.find('<'); open != std::string::npos; open = text.find('<', open + 1)) {

@@ -9,9 +9,11 @@
 #include <type_traits>
 #include <vector>
 
-// Little-endian numbers, and sequences behind a 64-bit length: the layout of checkpoints and of
-// messages between ranks. Boost's binary archives change with Boost's version, which a stored
-// checkpoint must not. A class takes part through `void serialize(Archive &)`.
+// Turns objects into bytes and back, for checkpoints and for messages between ranks.
+//
+// Numbers are little-endian, and a sequence follows its 64-bit length. Boost's binary archives
+// would change with Boost's version, which a stored checkpoint must not. A class takes part by
+// defining `void serialize(Archive &)`.
 
 namespace MicroMacro::internal {
 
@@ -26,7 +28,8 @@ public:
   }
 
   std::string bytes;
-  /// Of the checkpoint, for the members that older ones lack.
+  /// The checkpoint format, by which serialize() skips members that older formats lack. A writer
+  /// always writes the newest.
   static constexpr std::uint32_t format = UINT32_MAX;
 
 private:

@@ -15,7 +15,7 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// MPI counts are ints.
+/// Splits a transfer of @p size bytes into pieces whose counts fit MPI's int.
 template <typename Transfer>
 void in_pieces(std::size_t size, Transfer transfer)
 {
@@ -24,7 +24,7 @@ void in_pieces(std::size_t size, Transfer transfer)
     transfer(offset, static_cast<int>(std::min(piece, size - offset)));
 }
 
-/// Each core counts for this rank as one over the number of ranks that may run on it.
+/// The number of cores that this rank may fairly use. A core that n ranks may run on counts 1/n.
 unsigned share_of_cores(MPI_Comm machine, int n_neighbours)
 {
   cpu_set_t allowed;
@@ -153,7 +153,8 @@ void Communicator::check() const
     settle(nullptr);
 }
 
-/// A rank that has failed repeats its error until the others have come out as far as it has.
+/// Throws on all ranks if any has an error. The ranks may be at different depths of together(), so
+/// a rank that has failed repeats its error until the others have come out as far as it has.
 void Communicator::settle(const std::exception_ptr &own_error) const
 {
   for (std::exception_ptr error = own_error; true;) {

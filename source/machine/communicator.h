@@ -22,16 +22,17 @@ using Team = std::shared_ptr<const Communicator>;
 /// is left waiting.
 class Communicator {
 public:
-  /// One rank alone, which needs no MPI.
+  /// The communicator of a single rank. It works without MPI.
   static const Team &alone();
 
-  /// With a @p team, each rank here stands for its whole team, whose ranks all make the same calls.
+  /// If a @p team is given, each rank of @p original stands for its whole team, and all ranks of
+  /// that team must make the same calls.
   explicit Communicator(MPI_Comm original, Team team = nullptr);
   Communicator(const Communicator &) = delete;
   Communicator &operator=(const Communicator &) = delete;
   ~Communicator();
 
-  /// The ranks that give the same @p colour, in their order.
+  /// The communicator of the ranks that give the same @p colour, in their present order.
   Team split(unsigned colour, Team team = nullptr) const;
 
   unsigned rank() const { return own_rank; }
@@ -39,23 +40,23 @@ public:
   bool is_root() const { return own_rank == 0; }
   MPI_Comm handle() const { return communicator; }
 
-  /// Runs @p work on every rank. If it throws on any, all throw the error of the lowest.
+  /// Runs @p work on every rank. If it throws on any, all ranks throw the error of the lowest one.
   void together(const std::function<void()> &work) const;
 
   /// Runs @p work on the root alone. If it throws, all ranks throw.
   void on_root(const std::function<void()> &work) const;
 
-  /// Throws if another rank has. Call it before anything that waits for the others.
+  /// Throws if another rank has thrown. Call it before any MPI operation that waits for the others.
   void check() const;
 
   double maximum(double value) const;
   double minimum(double value) const { return -maximum(-value); }
   bool any(bool value) const { return maximum(value ? 1 : 0) > 0; }
   double sum(double value) const;
-  /// In place.
+  /// Replaces each of the @p values by its sum over the ranks.
   void sum(double *values, std::size_t count) const;
 
-  /// The @p item of each rank.
+  /// Gives every rank the @p item of each rank.
   template <typename Item>
   std::vector<Item> gather_everywhere(const Item &item) const
   {
@@ -65,7 +66,7 @@ public:
     return items;
   }
 
-  /// The @p bytes of each rank, on the root or @p everywhere.
+  /// Collects the @p bytes of each rank, on the root or @p everywhere.
   std::vector<std::string> gather_bytes(std::string bytes, bool everywhere) const;
 
   /// Gives every rank the root's @p item.
@@ -78,7 +79,8 @@ public:
                 [&](const std::string &bytes) { from_bytes(bytes, item); });
   }
 
-  /// Has the root @p consume what each other rank can @p produce, in the order of the ranks.
+  /// Each other rank calls @p produce, and the root calls @p consume on the results in the order of
+  /// the ranks.
   void collect(const std::function<std::string()> &produce,
                const std::function<void(std::string_view)> &consume) const;
 

@@ -9,9 +9,9 @@ namespace MicroMacro::internal {
 /// A file that is being written. All functions throw a RunError if the disk refuses.
 class FileSink {
 public:
-  /// Takes nothing. It is for the ranks that hand their part to another.
+  /// A sink that discards all it gets, for the ranks that hand their part of a file to another.
   FileSink() = default;
-  /// Errors speak of @p shown_path.
+  /// Opens @p path. Error messages name @p shown_path, which is the file's final name.
   FileSink(std::string path, std::string shown_path);
   FileSink(const FileSink &) = delete;
   FileSink &operator=(const FileSink &) = delete;
@@ -25,7 +25,7 @@ public:
   /// Gives the path to a library that writes the file itself, if there is room for @p size bytes.
   const std::string &hand_over(std::uint64_t size) const;
 
-  /// Returns once all is on the disk.
+  /// Closes the file, and returns once all of it is on the disk.
   void finish();
 
 private:

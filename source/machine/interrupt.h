@@ -6,7 +6,7 @@
 
 namespace MicroMacro::internal {
 
-/// Lets a signal handler stop long loops. Without a flag it never does.
+/// Lets a signal handler stop long loops, which call poll(). Without a flag, nothing stops them.
 struct Interrupt {
   void poll() const
   {

@@ -8,7 +8,8 @@ namespace MicroMacro::internal {
 
 std::vector<std::uint64_t> places_in_order(const Communicator &ranks, const std::vector<Key> &keys)
 {
-  // A few keys of each rank tell where to cut all of them into like shares.
+  // Samples of each rank's keys show where to cut the sorted list into equal shares. Multiples of
+  // the golden ratio spread the samples evenly, whatever the order of the keys.
   constexpr std::size_t n_samples = 64;
   std::vector<Key> samples;
   for (std::size_t k = 0; k < n_samples && !keys.empty(); ++k)

@@ -1,6 +1,7 @@
 #pragma once
 
-// How ranks find what they have in common, while none of them sees the keys of all.
+// Lets ranks find the faces and nodes that they have in common. Each describes them by keys, and
+// equal keys are sent to the same rank, so that no rank has to see the keys of all.
 
 #include "machine/routes.h"
 
@@ -10,10 +11,11 @@ namespace MicroMacro::internal {
 
 using Key = std::array<long long, 5>;
 
-/// The place of each of @p keys among those of all ranks, which must be distinct.
+/// The position of each of @p keys in the sorted list of the keys of all ranks, which must be
+/// distinct.
 std::vector<std::uint64_t> places_in_order(const Communicator &ranks, const std::vector<Key> &keys);
 
-/// On which equal keys meet.
+/// Routes that send equal keys to the same rank.
 Routes routes_by_key(const Communicator &ranks, const std::vector<Key> &keys);
 
 /// Replaces each of @p values by what @p combine makes of all that have its key, on any rank.

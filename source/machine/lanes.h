@@ -6,11 +6,12 @@
 
 namespace MicroMacro::internal {
 
-/// The realizations of a batch. The same for every instruction set, so that data, checkpoints and
-/// the order of sums do not depend on the processor.
+/// The number of values that are computed side by side with SIMD instructions: realizations in a
+/// batch, or directions in a sweep. It is the same for every instruction set, so that data,
+/// checkpoints and the order of sums do not depend on the processor.
 constexpr std::size_t n_lanes = 8;
 
-/// One value for each realization of a batch, as it is stored. machine/pack.h computes with it.
+/// One value for each lane, as it is stored. The Pack of machine/pack.h computes with it.
 struct alignas(64) Lanes {
   double &operator[](std::size_t lane) { return values[lane]; }
   const double &operator[](std::size_t lane) const { return values[lane]; }
@@ -22,14 +23,15 @@ std::vector<Lanes> in_all_lanes(const std::vector<double> &values);
 
 enum class InstructionSet { portable, avx2, avx512 };
 
-/// The best that the processor has, or the one that MICROMACRO_INSTRUCTION_SET names.
+/// The best instruction set that the processor has, or the one that MICROMACRO_INSTRUCTION_SET
+/// names.
 InstructionSet active_instruction_set();
 
 const char *name_of(InstructionSet set);
 
-/// Reads SLEEF's constants into this process. Its AVX-512 functions load them under masks that are
-/// often empty. Such a load never faults a page in, and costs a microcode assist until something
-/// does.
+/// Reads the memory pages of SLEEF's constants once. Its AVX-512 functions load these under masks
+/// that are often empty. Such a load never maps the page, and is very slow on some processors until
+/// something else has.
 void touch_vector_math_pages();
 
 /// The table of functions for the active instruction set. Each `*_lanes.cc` file is compiled once

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t bytes_per_run = 4U << 20U;
 
-/// One rank's entries in a run.
+/// One rank's entries within a run of consecutive numbers.
 struct Share {
   template <typename Archive>
   void serialize(Archive &archive)

@@ -1,6 +1,7 @@
 #pragma once
 
-// For the `*_lanes.cc` files alone, which CMake compiles once for each instruction set.
+// The SIMD number type. Only the `*_lanes.cc` files may include this, since CMake compiles them
+// once for each instruction set.
 
 #include "machine/lanes.h"
 
@@ -19,7 +20,7 @@ constexpr std::size_t n_registers = n_lanes / register_lanes;
 using Register = double __attribute__((vector_size(8 * register_lanes)));
 using IntegerRegister = std::uint64_t __attribute__((vector_size(8 * register_lanes)));
 
-/// A number type whose lanes are realizations. It has the layout of Lanes.
+/// A number type that computes with n_lanes doubles at once. It has the layout of Lanes.
 struct Pack {
   /// How many sums of packs fit in the registers at once.
   static constexpr std::size_t accumulators = n_registers == 1 ? 18 : 12 / n_registers;
@@ -81,7 +82,7 @@ inline const Pack *as_packs(const Lanes *lanes)
   return reinterpret_cast<const Pack *>(lanes);
 }
 
-/// These two take an array that need not be aligned.
+/// Reads a pack from an array that need not be aligned.
 inline Pack load(const double *values)
 {
   Pack pack;
@@ -96,7 +97,7 @@ inline void store(const Pack &pack, double *values)
     __builtin_memcpy(values + r * register_lanes, &pack.parts[r], sizeof(Register));
 }
 
-/// In one order for all instruction sets.
+/// Adds the lanes in the same order on every instruction set, so that the rounding is the same.
 inline double sum_of_lanes(const Pack &pack)
 {
   const auto lane = [&](std::size_t k) {

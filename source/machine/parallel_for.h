@@ -12,8 +12,8 @@ namespace MicroMacro::internal {
 
 using Task = std::function<void(std::size_t index, unsigned thread)>;
 
-/// Threads for many short loops. They stay awake for a moment after each, since waking one can take
-/// longer than a loop.
+/// A pool of threads for many short loops. The threads keep spinning for a moment after each loop,
+/// since waking one can take longer than a loop.
 class Workers {
 public:
   explicit Workers(unsigned n_threads);
@@ -39,7 +39,7 @@ private:
   std::atomic<std::size_t> n_loops = 0;
   std::atomic<std::size_t> n_busy = 0;
 
-  // Of the present loop. Without a task the helpers end.
+  // The state of the loop that is running. A null task tells the helpers to end.
   const Task *present = nullptr;
   std::size_t n_tasks = 0;
   std::atomic<std::size_t> next = 0;
@@ -47,7 +47,7 @@ private:
   std::exception_ptr error;
 };
 
-/// One such loop, on up to @p n_threads threads.
+/// Runs one loop as Workers::run() does, on up to @p n_threads new threads.
 void parallel_for(std::size_t n_tasks, unsigned n_threads, const Task &task);
 
 } // namespace MicroMacro::internal

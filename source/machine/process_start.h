@@ -1,15 +1,17 @@
 #pragma once
 
-// For whoever starts MPI: the program, and the Python module. A library may not do these.
+// Changes to the whole process that only the program and the Python module may make. The library
+// leaves them to its host.
 
 #include <set>
 #include <string>
 
 namespace MicroMacro::internal {
 
-/// Alone, Open MPI would start a daemon and probe for networks, which takes longer than many runs.
-/// While this lives the environment tells it not to. Afterwards children see none of MPI's
-/// variables.
+/// Makes MPI start quickly in a process that mpirun did not launch. Open MPI would start a daemon
+/// and probe for networks, which takes longer than many runs. While this object lives, the
+/// environment tells it not to. Afterwards the environment is as it was, so child processes see
+/// none of MPI's variables.
 class LoneStart {
 public:
   LoneStart();

@@ -16,7 +16,7 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// The word after the word @p label in a file of the kernel's, or its first word.
+/// The word that follows @p label in one of the kernel's files. Without a label, the first word.
 std::string word_in(const std::filesystem::path &path, const std::string &label = "")
 {
   std::ifstream file(path);
@@ -31,8 +31,8 @@ double number_in(const std::filesystem::path &path, const std::string &label, do
   return parse_double(word_in(path, label)).value_or(otherwise);
 }
 
-/// The directories of this process's control group and of its ancestors, in version 2 and in the
-/// hierarchy of @p controller in version 1.
+/// The directories of this process's cgroup and of its ancestors, in version 2 and in the hierarchy
+/// of @p controller in version 1.
 std::vector<std::filesystem::path> control_groups(const std::filesystem::path &root,
                                                   const std::string &controller)
 {

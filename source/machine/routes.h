@@ -7,14 +7,16 @@
 
 namespace MicroMacro::internal {
 
-/// Carries a list of plain items, each to a fixed rank, and answers back. All ranks make each call.
+/// A fixed pattern of messages: item k of a list goes to a given rank, and an answer can come back
+/// the same way. All ranks make each call.
 class Routes {
 public:
   Routes() = default;
   /// @p ranks must outlive this object.
   Routes(const Communicator &ranks, const std::vector<unsigned> &destinations);
 
-  /// Gives the items that arrive here, by the rank and then in its order.
+  /// Sends each item to its destination. Returns the items that arrive here, ordered by the
+  /// sender's rank and then as it listed them.
   template <typename Item>
   std::vector<Item> send(std::vector<Item> items) const
   {
@@ -29,7 +31,8 @@ public:
     return items;
   }
 
-  /// From one answer to each item that arrived, gives those to the items that were sent.
+  /// Takes one answer for each item that arrived here, and returns the answers to the items that
+  /// this rank sent.
   template <typename Item>
   std::vector<Item> reply(std::vector<Item> answers) const
   {
@@ -53,9 +56,9 @@ private:
   void transfer(const std::vector<Message> &sent, const void *from,
                 const std::vector<Message> &received, void *to, std::size_t item_size) const;
 
-  /// Null for a rank that is alone.
+  /// Null if there is only one rank, which needs no messages.
   const Communicator *ranks = nullptr;
-  /// The items by their destination.
+  /// The indices of the items, sorted by their destination.
   std::vector<std::size_t> order;
   std::vector<Message> outgoing;
   std::vector<Message> incoming;

@@ -15,7 +15,7 @@ inline namespace MICROMACRO_LANES {
 /// The first terms of a power series.
 template <std::size_t n_terms>
 struct Series {
-  /// @p ratio gives the coefficient k over the one before it.
+  /// @p ratio gives coefficient k divided by coefficient k − 1.
   template <typename Ratio>
   constexpr Series(double first, Ratio ratio)
   {
@@ -55,11 +55,11 @@ struct Direction {
   Register sine;
 };
 
-/// At the angle 2πt, for t in [1, 2], to 2e-15.
+/// The cosine and the sine of the angle 2πt, for t in [1, 2], with an error below 2e-15.
 inline Direction direction_after_turns(Register t)
 {
-  // The series are for a quarter of the angle 2πx, which is then doubled twice. So no lane has to
-  // choose an octant. The sines of the parts are kept doubled.
+  // The series are for a quarter of the angle 2πx, which is then doubled twice, so that no lane has
+  // to choose an octant. The sines of the smaller angles are kept multiplied by 2.
   static constexpr double square = -M_PI * M_PI / 4;
   constexpr Series<8> two_sines_over_x(M_PI, [](auto k) { return square / (2 * k * (2 * k + 1)); });
   constexpr Series<9> two_cosines(2, [](auto k) { return square / (2 * k * (2 * k - 1)); });

@@ -4,7 +4,8 @@
 
 namespace MicroMacro::internal {
 
-/// The normals ξ, as a pure function of seed, realization, step and mode, or from a file.
+/// The source of the standard normals ξ. They are a pure function of seed, realization, step and
+/// mode, or come from a file.
 class BrownianPaths {
 public:
   BrownianPaths(const NoiseSettings &settings, std::size_t n_modes, std::uint64_t seed);

@@ -61,7 +61,8 @@ public:
                                             "; use fewer cells, or the model fourier or modes"));
     internal::require_memory("Mesh/Cells", 32. * static_cast<double>(x.size() * x.size()),
                              "use fewer cells");
-    // A few points show most faults at once, where all of them would take a minute.
+    // The covariance is checked on a few points first. They show most faults at once, where all
+    // points could take a minute.
     std::vector<double> few;
     for (std::size_t i = 0; i < x.size(); i += 1 + x.size() / 200)
       few.push_back(x[i]);
@@ -83,7 +84,8 @@ public:
   std::string parameter_at_fault() const override { return "Noise/Covariance/Function"; }
 
 private:
-  /// Fixes the arbitrary sign too: the first large entry is positive.
+  /// Scales an eigenvector to the given norm. Its sign is arbitrary, so it is chosen to make the
+  /// first large entry positive.
   static std::vector<double> scaled_mode(std::vector<double> unit_vector, double norm)
   {
     const double large = 0.5 / std::sqrt(static_cast<double>(unit_vector.size()));

@@ -33,7 +33,8 @@ inline Value times_i(const Value &z)
   return {-z.imaginary, z.real};
 }
 
-/// One register of one node and the next point of every cell.
+/// The complex sequence that one transform works on. Its entry for a cell holds the noise at one
+/// node as the real part, and at the next point as the imaginary part.
 struct Sequence {
   Value get(std::size_t cell) const
   {
@@ -61,7 +62,7 @@ template <typename Store>
   store(3, (a - c) - times_i(b - d));
 }
 
-/// The transform of a[0], …, a[radix − 1], given to store(j, value).
+/// The discrete Fourier transform of a[0], …, a[radix − 1]. Each result goes to store(j, value).
 template <typename Store>
 [[gnu::always_inline]] inline void butterfly(std::size_t radix, const Complex<double> *roots,
                                              Value *a, Store store)
@@ -105,7 +106,8 @@ template <typename Store>
   }
 }
 
-/// take(entry, k) gives input k of a butterfly, and is called for the entries in their order.
+/// Runs all butterflies of a pass. take(entry, k) gives input k of a butterfly, and is called for
+/// the entries in their order.
 template <std::size_t known_radix, typename Take>
 void butterflies(const FourierPlan::Pass &pass, const Sequence z, Take take)
 {
@@ -145,7 +147,7 @@ void run_pass(const FourierPlan::Pass &pass, const Sequence &z, Take take)
   }
 }
 
-/// The spectrum is never stored: this pass sums each input from its waves.
+/// The first pass sums each of its inputs from the waves, so that the spectrum is never stored.
 void run_first_pass(const FourierPlan::Pass &pass, const Sequence z, const FourierPlan::Wave *wave,
                     const Pack *normals, double constant, double root)
 {

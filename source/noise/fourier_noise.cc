@@ -70,7 +70,7 @@ FourierNoise::modes_in_space(const std::vector<std::array<double, 3>> &points,
   require_memory("Noise/Fourier/Highest mode",
                  24. * points.size() * std::pow(1.8 * highest + 1, sides.size()),
                  "use fewer modes or cells");
-  // The shortest first, and in one order for every K.
+  // The wave vectors are sorted by length, so that raising K only appends modes.
   std::vector<std::array<long, 4>> vectors;
   const long deepest = sides.size() > 2 ? highest : 0;
   for (long i = 0; i <= highest; ++i)

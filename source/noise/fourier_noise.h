@@ -14,7 +14,8 @@ public:
 
   std::vector<std::vector<double>> modes(const std::vector<double> &x,
                                          double length) const override;
-  /// A pair for each wave vector of a half space that is no longer than K.
+  /// The modes in two and three dimensions: a pair for each wave vector of a half space that is no
+  /// longer than the highest mode K.
   std::vector<std::vector<double>> modes_in_space(const std::vector<std::array<double, 3>> &points,
                                                   const std::vector<double> &sides) const override;
 
@@ -26,10 +27,11 @@ public:
   /// How many waves of the base wavenumber fill the mesh, if that is a whole number.
   std::optional<long> whole_periods(double length) const;
 
-  /// The part of c(x), a constant, that the modes from this k upwards carry.
+  /// The part of the variance c that the modes from this k upwards carry. It is the same at every
+  /// x.
   double variance_from(std::size_t k) const;
 
-  /// q(0), …, q(K).
+  /// The amplitudes q(0), …, q(K).
   std::vector<double> spectrum;
 
 private:

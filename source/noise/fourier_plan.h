@@ -20,27 +20,27 @@ struct Complex {
 struct FourierPlan {
   static constexpr std::size_t largest_radix = 31;
 
-  /// Butterflies in place, each on `radix` consecutive entries of `cells`.
+  /// One pass of butterflies in place, each on `radix` consecutive entries of `cells`.
   struct Pass {
     std::size_t radix;
-    /// exp(2πi k/radix).
+    /// The roots of unity exp(2πi k/radix).
     std::vector<Complex<double>> roots;
     std::vector<std::uint32_t> cells;
-    /// A factor for each entry, or none at all.
+    /// The twiddle factor of each entry. Empty if the pass needs none.
     std::vector<Complex<double>> twiddles;
   };
 
   /// A term of the spectrum: a weight times the complex number that two normals make.
   struct Wave {
-    /// Its entry in the first pass.
+    /// The entry of the first pass that this term is added to.
     std::uint32_t entry;
     Complex<std::uint32_t> modes;
     Complex<double> weight;
   };
 
   std::vector<Pass> passes;
-  /// For each node of a cell but the last, the waves by their entries, and then one past all
-  /// entries.
+  /// For each node of a cell but the last, the waves sorted by their entries. A sentinel past all
+  /// entries ends each list.
   std::vector<std::vector<Wave>> waves;
 };
 
@@ -48,7 +48,7 @@ struct FourierKernel {
   template <InstructionSet>
   static FourierKernel compiled_for();
 
-  /// constant + √step Σₖ bₖ ξₖ at the sites, but for a node at the right end.
+  /// Computes constant + √step Σₖ bₖ ξₖ at all sites except a node at the right end.
   void (*sum_waves)(const FourierPlan &plan, double constant, double step, const Lanes *normals,
                     Lanes *field);
 };

@@ -18,10 +18,12 @@ Complex<double> root_of_unity(std::size_t k, std::size_t n)
   return plain(std::polar(1., 2 * M_PI * static_cast<double>(k) / static_cast<double>(n)));
 }
 
-/// The greatest power of one prime in the number of cells. These have no common factor, so each is
-/// an axis with a transform of its own, and needs no twiddles against the others (Good and Thomas).
+/// One prime power in the number of cells. These have no common factor, so each can be treated as
+/// an axis with a transform of its own, which needs no twiddle factors against the others (Good and
+/// Thomas).
 struct Axis {
-  /// The last pass splits the frequencies by their remainder, the one before it those parts, …
+  /// The place of a frequency in the input. The last pass splits the frequencies by their
+  /// remainder, the pass before it splits those parts, and so on.
   std::size_t digit_reversed(std::size_t frequency) const
   {
     std::size_t place = 0;
@@ -69,8 +71,8 @@ bool is_worth_a_transform(const std::vector<Axis> &axes, std::size_t n_modes)
   return cost <= n_modes;
 }
 
-/// Joins the transforms of length @p span along an axis, @p radix at a time. A step along it is
-/// n/size cells.
+/// The pass that joins the transforms of length @p span along an axis, @p radix at a time. One step
+/// along the axis is n/size cells.
 FourierPlan::Pass plan_pass(std::size_t n, const Axis &axis, std::size_t span, std::size_t radix)
 {
   FourierPlan::Pass pass{radix, {}, {}, {}};
@@ -83,7 +85,7 @@ FourierPlan::Pass plan_pass(std::size_t n, const Axis &axis, std::size_t span, s
     for (std::size_t block = 0; block < axis.size; block += span * radix)
       for (std::size_t j = 0; j < span; ++j)
         starts.emplace_back((origin + (block + j) * stride) % n, j);
-  // So a long transform streams through memory.
+  // In this order a long transform streams through memory.
   std::sort(starts.begin(), starts.end());
   for (const auto &[start, j] : starts)
     for (std::size_t k = 0; k < radix; ++k) {

@@ -6,8 +6,8 @@
 
 namespace MicroMacro::internal {
 
-/// Empty unless the cells are equal, span whole periods, and are summed faster so than by a
-/// product.
+/// Plans a fast Fourier transform that sums the noise. There is none unless the cells are equal and
+/// span whole periods, and a transform is faster than a matrix product.
 std::optional<FourierPlan> plan_transform(const FourierNoise &noise, double amplitude,
                                           const NoiseSites &sites);
 

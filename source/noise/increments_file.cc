@@ -10,7 +10,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// A lone column with decimal commas has no separator, so the number of modes decides.
+/// Splits a row at its separator. A single column with decimal commas has none, so the number of
+/// modes decides what a comma means.
 std::vector<std::string> split_row(const std::string &line, std::size_t n_modes)
 {
   for (const char separator : {';', '\t'})
@@ -30,7 +31,8 @@ std::optional<double> parse_field(const std::string &field)
   return parse_double(replace_all(field, ",", "."));
 }
 
-/// Words alone, or the column numbers 0, 1, 2, … that pandas writes. A damaged number is no word.
+/// Whether a row is a header: it has only words, or the column numbers 0, 1, 2, … that pandas
+/// writes. A damaged number does not count as a word.
 bool is_header(const std::vector<std::string> &fields)
 {
   bool has_numbers = false;

@@ -36,7 +36,7 @@ NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
                      "use fewer modes or cells");
       tabulate(settings, sites);
     }
-    // Exactly constant, so that equal cells can share their factors.
+    // This makes the variance exactly constant, so that equal cells can share their factors.
     site_variance.assign(site_variance.size(),
                          settings.amplitude * settings.amplitude * fourier->variance_from(0));
   }
@@ -73,7 +73,7 @@ void NoiseField::tabulate(const NoiseSettings &settings, const NoiseSites &sites
 
 NoiseBuffers NoiseField::make_buffers() const
 {
-  // For each run anew, since the kernel may drop clean pages of a long-lived host.
+  // This is repeated for each run, since Linux may drop the unchanged pages of a long-lived host.
   touch_vector_math_pages();
   const std::size_t whole_pairs = mode_count + mode_count % 2;
   return {std::vector<Lanes>(whole_pairs), std::vector<Lanes>(whole_pairs),

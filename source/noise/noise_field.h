@@ -15,20 +15,21 @@ struct NoiseBuffers {
   std::vector<Lanes> factor;
 };
 
-/// The noise at given sites.
+/// The noise at the sites of one mesh. It turns the normals of a step into the factor that
+/// multiplies the unknowns at each site.
 class NoiseField {
 public:
   NoiseField(const NoiseSettings &settings, const NoiseSites &sites);
 
   std::size_t n_modes() const { return mode_count; }
 
-  /// c at the sites.
+  /// The variance c = Σₖ bₖ² at the sites.
   const std::vector<double> &variance() const { return site_variance; }
-  /// Of all ranks.
+  /// The largest variance at the sites of all ranks.
   double largest_variance() const { return greatest_variance; }
   bool is_zero() const { return largest_variance() == 0; }
 
-  /// The modes by (site, mode). Empty where a transform sums them.
+  /// The values of the modes, by (site, mode). Empty if a transform sums them.
   const StripMatrix<double> &mode_table() const { return modes; }
 
   NoiseBuffers make_buffers() const;
@@ -45,7 +46,7 @@ private:
   std::size_t mode_count = 0;
   std::vector<double> site_variance;
   double greatest_variance = 0;
-  /// Either (site, mode), or the transform.
+  /// The modes are summed either from this table by (site, mode), or by the transform.
   StripMatrix<double> modes;
   std::optional<FourierPlan> transform;
 };

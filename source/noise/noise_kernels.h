@@ -15,7 +15,7 @@ struct Draws {
   unsigned count;
 };
 
-/// The factor that the noise of one step puts on an unknown, from ζ = √Δt Σₖ bₖ ξₖ:
+/// How the noise of one step becomes a factor on the unknowns. With ζ = √Δt Σₖ bₖ ξₖ, the factor is
 /// offset + variance_weight c + ζ, or the exponential of that.
 struct FactorLaw {
   double step;
@@ -28,10 +28,11 @@ struct NoiseKernels {
   template <InstructionSet>
   static NoiseKernels compiled_for();
 
-  /// The sums of the draws over √count, for 2 n_pairs modes. @p scratch is as long.
+  /// Draws the normals of 2 n_pairs modes. Each is the sum of `draws.count` draws over √count.
+  /// @p scratch is as long as @p normals.
   void (*draw_normals)(const Draws &draws, std::size_t n_pairs, Lanes *normals, Lanes *scratch);
 
-  /// offset + variance_weight c + ζ, from the matrix of the modes at the sites.
+  /// Computes offset + variance_weight c + ζ, from the table of the modes at the sites.
   void (*sum_modes)(const StripMatrix<double> &modes, const double *variance, const FactorLaw &law,
                     const Lanes *normals, Lanes *factor);
 

@@ -12,7 +12,8 @@ constexpr std::uint64_t low_half = 0xffffffffU;
 /// The rounds of one counter wait for each other, so several counters go through them together.
 constexpr std::size_t interleaved = n_registers == 1 ? 4 : 2;
 
-/// Each 32-bit word lies in the low half of a 64-bit lane, and the high half is ignored.
+/// Philox's four 32-bit words. Each lies in the low half of a 64-bit lane, whose high half is
+/// ignored.
 using Counter = IntegerRegister[4];
 
 /// Random123's Philox4x32-10 with a counter in each lane, which Random123 itself does not offer.
@@ -32,14 +33,14 @@ inline void philox(std::uint64_t key, Counter (&counters)[interleaved])
     }
 }
 
-/// Uniform in [1, 2), from the high 52 bits of two words.
+/// A uniform number in [1, 2), from the high 52 bits of two words.
 inline Register as_mantissa(IntegerRegister high, IntegerRegister low)
 {
   const IntegerRegister bits = (high << 32U) | (low & low_half);
   return from_bits((bits >> 12U) | 0x3ff0000000000000U);
 }
 
-/// For each pair of modes, one number in (0, 1] and one in [1, 2). The counter is (pair,
+/// Draws one number in (0, 1] and one in [1, 2) for each pair of modes. The counter is (pair,
 /// realization, draw), and the key is the seed.
 void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, Pack *uniforms)
 {
@@ -60,7 +61,8 @@ void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, P
       philox(draws.seed, words);
 #pragma GCC unroll 4
       for (std::size_t i = 0; i < interleaved; ++i) {
-        // The surplus of the last group goes to its first pair, which is written after it.
+        // Counters past the last pair write to the first pair of their round, which is overwritten
+        // after them.
         const std::size_t k = interleaved - 1 - i;
         Pack *out = uniforms + 2 * (pair + k < n_pairs ? pair + k : pair);
         out[0].parts[r] = 2. - as_mantissa(words[k][0], words[k][1]);
@@ -70,7 +72,7 @@ void draw_uniforms(const Draws draws, std::uint64_t draw, std::size_t n_pairs, P
   }
 }
 
-/// Box-Muller.
+/// Draws one set of normals, by the Box-Muller transform.
 void draw_once(const Draws &draws, std::uint64_t draw, std::size_t n_pairs, Pack *normals)
 {
   draw_uniforms(draws, draw, n_pairs, normals);

@@ -7,22 +7,22 @@ namespace MicroMacro::internal {
 
 class Communicator;
 
-/// Where the noise is taken.
+/// The sites: the positions at which the noise is evaluated.
 struct NoiseSites {
-  /// Ascending.
+  /// The sites of a slab, ascending.
   std::vector<double> x;
-  /// Of the mesh.
+  /// The length of the slab.
   double length = 0;
   /// The number of cells if they are all equal, and otherwise 0. Each holds an even number of
   /// sites, and a last site may stand at the right end.
   std::size_t equal_cells = 0;
   std::size_t sites_per_cell = 0;
 
-  /// In two and three dimensions, in the place of all that: the sites, and the sides of a box
-  /// around them.
+  /// The sites in two and three dimensions, and the sides of a box around them. They replace the
+  /// members above.
   std::vector<std::array<double, 3>> points = {};
   std::vector<double> sides = {};
-  /// The ranks that have the other sites, if any do.
+  /// The ranks that share the mesh and hold its other sites. Null if this rank has all.
   const Communicator *team = nullptr;
 };
 

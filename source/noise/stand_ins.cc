@@ -28,8 +28,9 @@ private:
   std::function<Modes(const std::vector<double> &, double)> compute;
 };
 
-/// Cholesky's factor of a covariance, with the largest remaining variance as each pivot. The same
-/// elimination then gives the modes anywhere.
+/// The pivoted Cholesky factor of a covariance, in which the point with the largest remaining
+/// variance is the next pivot. Once the pivots are known, the same elimination gives the modes at
+/// any point.
 class LowRankNoise : public NoiseModel {
 public:
   LowRankNoise(const NoisePointer &model, const std::vector<Position> &points,
@@ -49,7 +50,8 @@ public:
                          "the covariance is not positive semi-definite on the mesh");
       if (most_left <= tolerance * largest || modes.size() == most_modes)
         break;
-      // Among equals the first, since rounding must not choose between mirror images.
+      // Among equal variances the first node is taken, since rounding must not choose between
+      // mirror images.
       const auto own = std::find_if(numbering.own.begin(), numbering.own.end(), [&](std::size_t i) {
         return left[i] >= most_left - 1e-11 * largest;
       });
@@ -90,7 +92,7 @@ public:
 private:
   struct Pivot {
     Position at;
-    /// Of the modes up to its own.
+    /// The values at this pivot of all modes up to its own.
     std::vector<double> values;
   };
 

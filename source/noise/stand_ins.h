@@ -1,6 +1,7 @@
 #pragma once
 
-// Noise for the other meshes that a run compares itself with.
+// Substitutes for a noise model, with which runs on different meshes can be compared. The error
+// check needs them, and so does a mesh that is shared between ranks.
 
 #include "input/range.h"
 #include "machine/numbering.h"
@@ -25,15 +26,19 @@ public:
 /// Whether the model is known to have the same variance everywhere.
 bool has_even_variance(const NoisePointer &model);
 
-/// One mode with the variance of @p model, which is all that the mean depends on.
+/// A model with one mode and the variance of @p model. The mean depends on nothing but that
+/// variance.
 NoisePointer with_one_mode(const NoisePointer &model);
 
-/// @p model, or one within @p tolerance of its variance at @p points, with the same modes on every
-/// mesh and however the points are spread. Throws an InputError if it is no covariance.
+/// A model whose modes do not depend on the mesh or its partition. For most models that is @p model
+/// itself. One that is given by its covariance is replaced by a factorization that keeps the
+/// variance at @p points within @p tolerance. Throws an InputError if its function is no
+/// covariance.
 NoisePointer with_fixed_modes(const NoisePointer &model, const std::vector<Position> &points,
                               const Numbering &numbering, double tolerance, std::size_t most_modes);
 
-/// The same in one dimension, to 1e-5.
+/// A model whose modes do not depend on the mesh of the slab @p span, with the variance kept to
+/// 1e-5.
 NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span);
 
 inline std::vector<Position> on_x_axis(const std::vector<double> &x)

@@ -7,7 +7,7 @@ namespace {
 
 const char *const statistics_columns = ",mean,variance,standard_error,exact_mean";
 
-/// Ends a row.
+/// Appends values to a row, and ends it.
 void append(std::string &text, const std::vector<double> &values)
 {
   for (const double value : values)
@@ -28,7 +28,8 @@ std::string place_cells(const Results &results, double time, const Position &pos
   return cells;
 }
 
-/// A row for each time and node: @p prefix, its place, and values(output, node).
+/// Writes a row for each time and node, with @p prefix, the time, the position, and values(output,
+/// node).
 template <typename Values>
 void write_node_rows(const Results &results, FileSink &file, const std::string &prefix,
                      Values values)
@@ -53,7 +54,7 @@ std::vector<double> values_of(const Reading &reading)
   return {reading.mean, reading.variance, reading.standard_error, reading.exact_mean};
 }
 
-/// Ends the header.
+/// The headers of the quantiles, and the end of the line.
 std::string quantile_columns(const Results &results)
 {
   std::string text;
@@ -62,7 +63,8 @@ std::string quantile_columns(const Results &results)
   return text + '\n';
 }
 
-/// @p row, and then the quantiles of a node or of a detector after the nodes.
+/// Appends to @p row the quantiles of a node or a detector. The detectors are counted after the
+/// nodes.
 std::vector<double> with_quantiles(std::vector<double> row, const Results &results,
                                    std::size_t output, std::size_t index)
 {

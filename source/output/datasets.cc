@@ -57,7 +57,8 @@ public:
   }
 
 private:
-  /// The axes cut off the nodes that a periodic mesh repeats.
+  /// Adds a dataset with one row for each time. A row is cut to the lengths of the @p axes, which
+  /// leaves out the nodes that a periodic mesh repeats.
   template <typename Getter>
   void add_in_time(const std::string &name, const std::string &description, Axes axes, Getter get)
   {
@@ -141,7 +142,8 @@ private:
         {"integral", integrals.size()});
   }
 
-  /// Each alone in a group, and all together where netCDF's readers look.
+  /// Adds each sensitivity in an HDF5 group, and all of them again as one array, where netCDF's
+  /// readers look.
   void add_sensitivities()
   {
     if (results.sensitivities.empty())

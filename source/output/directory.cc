@@ -59,7 +59,7 @@ OutputDirectory::~OutputDirectory()
 {
   remove_temporaries();
   lock.release();
-  // This fails unless the directory is empty.
+  // rmdir fails unless the directory is empty, so no result is lost.
   if (was_created)
     rmdir(directory.c_str());
   close(descriptor);
@@ -96,7 +96,8 @@ void OutputDirectory::publish()
 {
   const std::set<std::string> new_files(staged.begin(), staged.end());
   std::vector<std::string> old_files = {staged.back()};
-  // The first file, the checkpoint, is replaced without a moment in which there is none.
+  // The first file is the checkpoint. It is renamed over the old one, so that there is one at every
+  // moment.
   for (const auto &name : own_files)
     if (name != staged.front())
       old_files.push_back(name);

@@ -27,20 +27,20 @@ public:
 
   std::string path_of(const std::string &name) const { return directory / name; }
 
-  /// Throws an InputError if one of these names belongs to somebody else's file.
+  /// Throws an InputError if one of these names belongs to a file that we did not write.
   void require_free(const std::vector<std::string> &names) const;
 
   /// Counts an existing file as ours.
   void adopt(const std::string &name) { own_files.insert(name); }
 
-  /// Writes one file whole, and leaves the others.
+  /// Replaces one file in a single step, and leaves the others as they are.
   void replace(const std::string &name, const Writer &write);
 
   /// Writes a file under its temporary name. If that fails, nothing visible has changed.
   void stage(const std::string &name, const Writer &write);
 
-  /// Deletes the earlier run's files and renames the staged ones. The file that was staged last
-  /// goes first and comes last, so the directory is complete whenever it is there.
+  /// Deletes the earlier run's files and renames the staged ones. The file that was staged last is
+  /// deleted first and renamed last, so the directory is complete whenever that file is there.
   void publish();
 
 private:
@@ -57,8 +57,8 @@ private:
   std::vector<std::string> staged;
 };
 
-/// Has @p write make a file by the function @p put of the @p directory. The other ranks of a team
-/// have none, and only hand on their parts.
+/// Writes a file through the member function @p put of the @p directory. Only the root of a team
+/// has a directory. On the other ranks, @p write only hands on their parts.
 inline void write_to(OutputDirectory *directory, decltype(&OutputDirectory::stage) put,
                      const std::string &name, const OutputDirectory::Writer &write)
 {

@@ -13,7 +13,8 @@ public:
   FileLock &operator=(const FileLock &) = delete;
   ~FileLock() { release(); }
 
-  /// Gives 0, EWOULDBLOCK if another holds the lock, or why the file cannot be made.
+  /// Takes the lock. Returns 0, EWOULDBLOCK if another process holds it, or the error number if the
+  /// file cannot be made.
   int acquire(const std::string &file);
   void release();
 

@@ -22,7 +22,8 @@ OutputSettings read_output(const ParameterSection &root, Method method);
 /// @p root must know the constants and the tables.
 Detectors read_detectors(const ParameterSection &root);
 
-/// Their names become cells of a table, which a spreadsheet must not take for formulas.
+/// Throws an InputError on too many detectors, or on a bad name. Names become cells of a table,
+/// which a spreadsheet must not take for formulas.
 void check_detectors(const Detectors &detectors);
 
 struct ResultFile {

@@ -7,7 +7,8 @@
 #include <hdf5.h>
 #include <hdf5_hl.h>
 
-// deal.II's HDF5::File checks for failure only in debug builds, so this uses the C library.
+// Writes results.h5. deal.II's HDF5::File checks for failure only in debug builds, so this uses the
+// C library.
 
 #include <iomanip>
 
@@ -44,8 +45,8 @@ class H5File {
 public:
   explicit H5File(const std::string &path) : file(create(path)) {}
 
-  /// Makes all datasets, and writes the texts. Coordinates come first, since the others are tied to
-  /// them.
+  /// Creates all datasets, and writes the texts. Coordinates come first, since the other datasets
+  /// refer to them.
   void lay_out(const std::vector<Dataset> &datasets) const
   {
     for (const bool coordinates : {true, false})
@@ -107,7 +108,7 @@ private:
     const Handle set(H5Dcreate2(file, name.c_str(), H5T_IEEE_F32BE,
                                 Handle(H5Screate_simple(1, &length, nullptr)), H5P_DEFAULT,
                                 H5P_DEFAULT, H5P_DEFAULT));
-    // netCDF knows such an axis by these words.
+    // netCDF recognizes an axis without coordinates by these words.
     checked(H5DSset_scale(
         set, concat("This is a netCDF dimension but not a netCDF variable.", std::setw(10), length)
                  .c_str()));
@@ -186,7 +187,7 @@ void write_h5(const Results &results, FileSink &file)
 {
   const auto parts = datasets_of(results);
   std::vector<Dataset> outlines;
-  // HDF5 does not recover from a full disk, so the room is tried first.
+  // HDF5 does not recover from a full disk, so the space is reserved first.
   std::uint64_t size = 0;
   for (const Dataset &part : parts) {
     std::uint64_t count = 1;

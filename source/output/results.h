@@ -16,7 +16,7 @@ struct Sensitivity {
   }
 
   std::string name;
-  /// At the nodes, for each time of the results.
+  /// The derivative at the nodes, for each time of the results.
   std::vector<std::vector<double>> derivatives;
 };
 
@@ -26,10 +26,10 @@ struct RunFacts {
   Method method = Method::mean;
   std::optional<double> error_estimate;
   std::optional<double> tolerance;
-  /// Empty unless the tolerance was not met.
+  /// Why the tolerance was not met. Empty if it was, or if there is none.
   std::string shortfall;
   std::uint64_t realizations_resumed = 0;
-  /// Of a path or a mean that was under way.
+  /// The stages that a checkpoint already had of a path or a mean that was under way.
   std::uint64_t stages_resumed = 0;
   double seconds = 0;
   unsigned ranks = 1;
@@ -52,27 +52,27 @@ struct Results {
   std::vector<std::pair<std::string, std::string>> tables;
 };
 
-/// All that results.h5 holds.
+/// All datasets of results.h5.
 std::vector<Dataset> datasets_of(const Results &results);
 
-/// Those of one path at one time.
+/// The datasets of one path at one time, for Python's Solver.
 std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields);
 
-/// A dataset as all ranks have it together.
+/// A dataset whose parts are on the ranks of a team, as a whole.
 class WholeDataset {
 public:
-  /// Both must outlive this object.
+  /// Both arguments must outlive this object.
   WholeDataset(const Dataset &part, const Discretization &discretization);
 
-  /// Has the root @p consume the values by rows, a block at a time. That has the given start and
-  /// length along each axis.
+  /// The start and the length of a block of values along each axis. stream() has the root
+  /// @p consume the dataset by rows, one block at a time.
   using Block = std::vector<std::pair<std::size_t, std::size_t>>;
   void stream(const std::function<void(const Block &, std::string_view values)> &consume) const;
 
-  /// On every rank.
+  /// The whole dataset, on every rank.
   Dataset gathered() const;
 
-  /// Without the values.
+  /// The name and the whole axes of the dataset, without the values.
   Dataset outline;
 
 private:
@@ -81,10 +81,12 @@ private:
   std::size_t spread_axis = 0;
 };
 
-/// The names of those of @p all that say where the entries of @p dataset lie, beside its axes.
+/// The names of the datasets in @p all that give the positions of the entries of @p dataset, as
+/// netCDF's attribute `coordinates` lists them.
 std::string coordinates_of(const Dataset &dataset, const std::vector<Dataset> &all);
 
-// The contents of each file. All ranks of the team make these calls, and its root has the file.
+// These write each file, or return its text. All ranks of the team make the calls, and only its
+// root has the file.
 void write_statistics(const Results &results, FileSink &file);
 void write_paths(const Results &results, FileSink &file);
 void write_sensitivities(const Results &results, FileSink &file);

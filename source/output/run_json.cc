@@ -7,7 +7,8 @@
 #include <algorithm>
 #include <cmath>
 
-// Boost 1.74 has no JSON library but the property tree's writer, which puts numbers in quotes.
+// Writes run.json. Boost 1.74 has no JSON writer but that of the property tree, which puts numbers
+// in quotes.
 
 namespace MicroMacro::internal {
 namespace {

@@ -22,7 +22,8 @@ void write_vtu(const Results &results, std::size_t output, FileSink &file)
                                          [&](std::string_view other) { file.append(other); });
 }
 
-/// deal.II's writer would round the times to 12 digits, and add the date.
+/// The list of .vtu files for ParaView. deal.II's writer would round the times to 12 digits, and
+/// add the date.
 std::string solution_pvd(const Results &results)
 {
   std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"

@@ -44,7 +44,7 @@ po::variables_map parse_options(const std::vector<std::string> &arguments)
   options.add_options()("file", po::value<std::vector<std::string>>());
   po::variables_map values;
   try {
-    // An abbreviation that works today would break when an option is added.
+    // Abbreviations are refused, since one that works today would break when an option is added.
     po::store(
         po::command_line_parser(arguments)
             .options(options)

@@ -11,14 +11,14 @@ struct CommandLine {
 
   Action action = Action::run;
   std::string file;
-  /// Those of --set, then --tolerance and --output.
+  /// The statements of --set, followed by those that --tolerance and --output stand for.
   std::vector<std::string> settings;
   std::optional<unsigned> threads;
   bool resume = false;
   bool quiet = false;
 };
 
-/// Throws an InputError.
+/// Throws an InputError on an unknown or malformed option.
 CommandLine parse_command_line(const std::vector<std::string> &arguments);
 
 std::string help_text();

@@ -6,7 +6,7 @@
 
 namespace MicroMacro::internal {
 
-/// The program's messages on standard error. Only the root speaks.
+/// The program's messages on standard error. Only the root prints them.
 class Console {
 public:
   Console(bool is_root, bool quiet);
@@ -14,12 +14,12 @@ public:
   Console &operator=(const Console &) = delete;
   ~Console();
 
-  /// Not printed with --quiet.
+  /// Prints a message, unless --quiet was given.
   void tell(const std::string &message);
   void warn(const std::string &message);
   void fail(const std::string &message);
 
-  /// A bar with the time left, on a terminal only.
+  /// Draws a bar with the time left, on a terminal only.
   void show_progress(double fraction);
 
 private:

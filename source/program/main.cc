@@ -13,7 +13,7 @@ namespace {
 
 std::atomic<bool> stop_requested = false;
 
-/// Those that are ignored now, as SIGHUP is under nohup.
+/// The signals that are ignored now, as SIGHUP is under nohup.
 sigset_t ignored_signals()
 {
   sigset_t ignored;

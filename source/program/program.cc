@@ -66,7 +66,8 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
     throw RunError(results.facts.shortfall);
 }
 
-/// A rank that failed where the others could not hear of it must not leave them waiting.
+/// Whether all ranks reach the end within 30 seconds. A rank that failed where the others could not
+/// hear of it must not leave them waiting.
 bool all_ranks_arrive()
 {
   MPI_Request request = MPI_REQUEST_NULL;
@@ -86,7 +87,7 @@ bool all_ranks_arrive()
 int run_program(const std::vector<std::string> &arguments, const std::function<void()> &start_mpi,
                 const Interrupt &interrupt)
 {
-  // Every rank has the same error, and the first one tells it.
+  // Every rank has the same error, and only the first one prints it.
   const auto end_with = [&](ExitStatus status, const std::string &message) {
     start_mpi();
     int rank = 0;

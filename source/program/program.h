@@ -8,7 +8,7 @@
 
 namespace MicroMacro::internal {
 
-/// The whole program, which gives its exit status. It calls @p start_mpi before it needs MPI.
+/// Runs the whole program, and returns its exit status. It calls @p start_mpi before it needs MPI.
 int run_program(const std::vector<std::string> &arguments, const std::function<void()> &start_mpi,
                 const Interrupt &interrupt);
 

@@ -1,5 +1,5 @@
-// micromacro._core: the driver for the package's Python code, which shapes the input and the
-// results.
+// The extension module micromacro._core. The package's Python code prepares the input for it, and
+// turns its arrays into datasets.
 
 #include "driver/file_run.h"
 #include "driver/host_session.h"
@@ -17,7 +17,8 @@ namespace py = pybind11;
 
 namespace {
 
-/// A micromacro._input.Input, whose functions must outlive all that is made from this.
+/// The C++ side of a micromacro._input.Input. It borrows that object's functions, which must
+/// outlive all that is made from it.
 struct Input {
   explicit Input(const py::object &given)
       : file(given.attr("file").cast<std::string>()),
@@ -71,7 +72,7 @@ std::vector<Dataset> gathered(std::vector<Dataset> parts, const Discretization &
   return parts;
 }
 
-/// For each, its name, axes, values, description and coordinates.
+/// A tuple for each dataset: its name, axes, values, description and coordinates.
 py::list as_arrays(const std::vector<Dataset> &datasets)
 {
   py::list arrays;
@@ -99,7 +100,7 @@ py::list as_arrays(const std::vector<Dataset> &datasets)
   return arrays;
 }
 
-/// Gives the arrays, and why a tolerance was not met.
+/// Runs an ensemble. Returns the arrays of its results, and the reason if a tolerance was not met.
 py::tuple run(const py::object &given, bool writes, bool resume, std::optional<unsigned> n_threads,
               std::optional<MPI_Fint> ranks, const py::object &progress, const py::object &warn)
 {
@@ -134,7 +135,7 @@ py::tuple run(const py::object &given, bool writes, bool resume, std::optional<u
   return py::make_tuple(as_arrays(datasets), shortfall);
 }
 
-/// One path.
+/// The single path behind Python's Solver.
 class Session {
 public:
   explicit Session(const py::object &given)
@@ -162,7 +163,8 @@ public:
     run_unlocked([&](const Interrupt &) { work(*state->session); });
   }
 
-  /// @p given sets one of the keys Scattering, Absorption and Source of the model.
+  /// Changes the one coefficient that @p given sets: Model/Scattering, Model/Absorption or
+  /// Model/Source.
   void set(const py::object &given) const
   {
     const Input input(given);

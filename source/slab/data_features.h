@@ -18,20 +18,22 @@ inline std::string key_of_end(std::size_t side)
 
 /// Where the data of a slab jump, bend or peak. It does not depend on the mesh.
 struct DataFeatures {
-  /// None at all, so that data are only sampled, as they were for a checkpoint of format 1.
+  /// No features at all, so that all data are sampled and none is integrated.
   DataFeatures() = default;
-  /// Throws an InputError if a table does not cover @p x and @p t.
+  /// Searches the data over the positions @p x and the times @p t. Throws an InputError if a table
+  /// does not cover them.
   DataFeatures(const Problem &problem, const Span &x, const Span &t);
 
   void scan_cross_sections(const Model &model);
-  /// With @p in_time_only, which is quick, the features in x and v stay.
+  /// Searches the sources, inflows and beams over the times @p t. With @p in_time_only, which is
+  /// quick, their features in x and v are kept as they are.
   void scan_loads(const Problem &problem, const Span &t, bool in_time_only = false);
 
-  /// Of all data together.
+  /// The features in x, and in v, of all data together.
   Features in_x() const;
   Features in_v() const;
 
-  /// Those data that have more features than could be found.
+  /// The keys of the data that have more features than could be found.
   std::vector<std::string> incomplete() const;
 
   Box box = {};

@@ -103,7 +103,7 @@ std::vector<double> DataSampler::initial_condition(bool at_nodes) const
   const auto profile = [&](double x) {
     return at_velocities(data, key, initial_in_v, x, 0, 0, velocities->size());
   };
-  // Even where they are not used, the samples refuse data that are infinite at a node.
+  // The samples are taken even if they are not used, to refuse data that are infinite at a node.
   std::vector<double> values;
   for (const double x : at_nodes ? grid->nodes : grid->points)
     for (const double value : profile(x))
@@ -146,7 +146,7 @@ std::vector<double> DataSampler::loads(double time) const
 
 std::vector<double> DataSampler::inflow(std::size_t side, double time) const
 {
-  // It need not be defined for the velocities that leave.
+  // The inflow need not be defined for the velocities that leave, so those are not evaluated.
   const std::size_t n = velocities->size();
   const BoundaryEnd &end = end_of(problem, side);
   const double x = side == 0 ? grid->vertices.front() : grid->vertices.back();

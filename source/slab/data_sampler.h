@@ -8,29 +8,30 @@
 
 namespace MicroMacro::internal {
 
-/// The data of one problem as the unknowns of one grid take them: samples of what the grid
-/// resolves, and integrals of the rest.
+/// Evaluates the data of a problem for the unknowns of one grid. If the grid resolves a
+/// coefficient, it is sampled at the nodes or points. If not, it is integrated over each cell.
 class DataSampler {
 public:
   /// @p grid and @p velocities must outlive this object.
   DataSampler(const Problem &problem, const DataFeatures &features, const Grid &grid,
               const Velocities &velocities);
 
-  /// Also integrates whatever @p other does, so that the two can be subtracted.
+  /// Makes this sampler integrate all that @p other integrates, so that the values of the two can
+  /// be subtracted.
   void integrate_like(const DataSampler &other) { is_integrated |= other.is_integrated; }
 
-  // At the points.
+  // The cross sections at all points, and the kernel at one.
   std::vector<double> scattering() const;
   std::vector<double> absorption() const;
   KernelMixture kernel(std::size_t point) const;
 
-  /// By (node or point, velocity).
+  /// The initial f, by (node, velocity) or by (point, velocity).
   std::vector<double> initial_condition(bool at_nodes) const;
 
-  /// f_in at the velocities, and then the beam.
+  /// The inflow f_in at each velocity, followed by the current of the beam.
   std::vector<double> inflow(std::size_t side, double time) const;
 
-  /// S by (point, velocity), and then the inflow at each end.
+  /// The source by (point, velocity), followed by the inflow() of each end.
   std::vector<double> loads(double time) const;
 
   Problem problem;
@@ -53,14 +54,15 @@ private:
   std::vector<double> cross_section(const Coefficient &data, const std::string &key,
                                     const Features &found, Datum datum) const;
 
-  /// For the velocities from @p first to before @p end, and 0 for the others.
+  /// The values of @p data at one position for the velocities in [first, end), and 0 for the
+  /// others.
   std::vector<double> at_velocities(const Coefficient &data, const std::string &key, Datum datum,
                                     double x, double time, std::size_t first,
                                     std::size_t end) const;
 
   const Velocities *velocities;
   std::bitset<n_data> is_integrated;
-  /// For the data in v that are integrated.
+  /// For each datum that may be integrated in v, the rule that averages it for each velocity.
   std::array<std::vector<Rule>, n_data> averages;
 };
 

@@ -7,7 +7,7 @@
 
 namespace MicroMacro::internal {
 
-/// A mesh with its degrees of freedom, which a Space distributes.
+/// deal.II's mesh and degrees of freedom for a slab. A SlabAssembly distributes them.
 struct SlabElements {
   /// @p mesh must outlive this object.
   explicit SlabElements(const dealii::Triangulation<1> &mesh)
@@ -16,7 +16,7 @@ struct SlabElements {
   {
   }
 
-  /// Null for a host's mesh.
+  /// The mesh, if it is our own. Null for a host's mesh.
   std::shared_ptr<const dealii::Triangulation<1>> own_mesh;
   dealii::DoFHandler<1> density_dofs;
   dealii::DoFHandler<1> micro_dofs;

@@ -10,7 +10,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// Batches share loads that depend on time, but memory must not grow with the steps.
+/// The size of the cache of loads. Batches share loads that depend on time, but memory must not
+/// grow with the number of steps.
 constexpr std::size_t load_cache_bytes = 8U << 20U;
 
 void check_scattering(const DataSampler &data)
@@ -163,7 +164,8 @@ void Equation<Scalar>::sample_beam(std::size_t side, const std::vector<std::size
     ray.is_reflection = true;
   }
 
-  // Where a forward peak stays in the beam, a second one that feeds nothing tells the direct part.
+  // If a forward peak stays in the beam, the beam is not all unscattered. A second beam, which
+  // feeds nothing, then records the direct part.
   const auto agree = [](const Scalar &a, const Scalar &b) {
     return std::abs(value_of(a) - value_of(b)) <= 1e-14 * value_of(b);
   };
@@ -296,7 +298,8 @@ StageLoads<Scalar> Equation<Scalar>::loads(double start, double length,
       return found->second;
   }
   auto assembled = assemble_loads(sampled([&](const DataSampler &at) {
-    // The middle of the piece is the same for all its steps, whichever thread comes first.
+    // All steps in a piece use the loads of its middle, so the result does not depend on which
+    // thread comes first.
     if (piece)
       return at.loads(planned.middle_of(*piece));
     return at.features.timed.stage_values([&](double time) { return at.loads(time); }, start,

@@ -9,11 +9,13 @@
 
 namespace MicroMacro::internal {
 
-/// b at each stage of a step, in the order of the full layout. One that is zero is empty.
+/// The load b at each stage of a step, in the order of the full layout. A load that is zero is
+/// empty.
 template <typename Scalar>
 using StageLoads = std::shared_ptr<const std::vector<std::vector<Scalar>>>;
 
-/// A problem taken on a grid, and checked there. Scalar is double or Dual.
+/// The coefficients, loads and initial state of a problem on a slab's grid. Scalar is double, or
+/// Dual for a sensitivity.
 template <typename Scalar>
 class Equation {
 public:
@@ -21,14 +23,14 @@ public:
   Equation(const Grid &grid, const Problem &problem, const DataFeatures &features,
            const Variation &variation = {});
 
-  /// In the order of the layout.
+  /// The state at t = 0, in the order of the layout.
   std::vector<Scalar> initial_state() const;
 
-  /// Thread-safe.
+  /// The loads of one step. Thread-safe.
   StageLoads<Scalar> loads(double start, double length, const LoadTimes &times) const;
   bool load_depends_on_time() const;
 
-  // As in Discretization.
+  // These do what the functions of the same names in Equation do.
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption);
   void set_source(const Coefficient &source, double now);
 
@@ -40,7 +42,7 @@ public:
   /// The explicit scheme keeps g at the nodes, with ρ.
   bool micro_is_on_nodes() const { return problem.time.scheme == Scheme::explicit_upwind; }
 
-  /// Where the noise of each unknown is taken.
+  /// For each unknown, the site whose noise multiplies it.
   std::vector<std::size_t> unknown_sites() const;
 
   const Grid &grid;
@@ -50,13 +52,13 @@ public:
   /// The unknowns of the scheme. Crank-Nicolson has no g.
   Layout layout;
   Medium<Scalar> medium;
-  /// What the kernels say of their own parameters.
+  /// The first warning that a kernel gives about its own parameters.
   std::string kernel_doubt;
 
 private:
-  /// What @p sampler gives for the problem, with its derivative if Scalar has one.
+  /// The values that @p sampler gives for the problem, with their derivatives if Scalar is Dual.
   std::vector<Scalar> sampled(const Neighbourhood::Sampler &sampler) const;
-  /// Gives a point of each distinct kernel.
+  /// Fills in the medium's kernels, and returns one point for each distinct kernel.
   std::vector<std::size_t> sample_kernels();
   void sample_beam(std::size_t side, const std::vector<std::size_t> &kernel_points);
   void sample_medium();
@@ -68,7 +70,8 @@ private:
 
   StageLoads<Scalar> constant_loads;
   mutable std::mutex load_mutex;
-  /// By the start and length of a step, or by −1 and the number of a piece where they are constant.
+  /// A cache of loads. The key is the start and the length of a step, or −1 and the index of a
+  /// piece of time in which the loads are constant.
   mutable std::map<std::pair<double, double>, StageLoads<Scalar>> known_loads;
 };
 

@@ -11,7 +11,7 @@
 
 namespace MicroMacro::internal {
 
-/// What deal.II assembled, in plain arrays that run from left to right.
+/// The finite elements of a slab, in plain arrays that run from left to right.
 ///
 /// ρ has its unknowns at the *nodes* (Gauss-Lobatto, basis φ) and g at the *points* (Gauss, basis
 /// ψ). A periodic grid has no node at its right end.
@@ -32,7 +32,8 @@ struct Grid {
     return cell_node_masses[cell * (degree + 1) + i];
   }
 
-  /// Nodes and points alternate, so node i is *site* 2i and point q is site 2q + 1.
+  /// The positions at which the noise is evaluated. Nodes and points alternate, so node i is site
+  /// 2i and point q is site 2q + 1.
   std::vector<double> sites() const
   {
     std::vector<double> x(nodes.size() + points.size());
@@ -49,7 +50,7 @@ struct Grid {
     return std::upper_bound(vertices.begin() + 1, vertices.end() - 1, x) - vertices.begin() - 1;
   }
 
-  /// The φᵢ of a cell at @p x.
+  /// The shape functions φᵢ of a cell at @p x.
   std::vector<double> shapes_at(std::size_t cell, double x) const
   {
     return lagrange_values(unit_nodes, (x - vertices[cell]) / cell_span(cell).width());
@@ -75,16 +76,16 @@ struct Grid {
   std::vector<double> points;
   std::vector<double> point_masses;
 
-  // In one dimension these do not depend on the size of the cell.
+  // The reference cell. In one dimension its matrices do not depend on the size of the cell.
 
   /// The nodes and the points of the cell [0, 1].
   std::vector<double> unit_nodes;
   std::vector<double> unit_points;
-  /// (q, i): φᵢ at point q.
+  /// Entry (q, i) is φᵢ at point q.
   Matrix<double> values;
-  /// (q, i): ∫ ψ_q ∂x φᵢ.
+  /// Entry (q, i) is ∫ ψ_q ∂x φᵢ.
   Matrix<double> gradient;
-  /// (q, r): ∫ ψ_q ∂x ψ_r.
+  /// Entry (q, r) is ∫ ψ_q ∂x ψ_r.
   Matrix<double> advection;
   /// ψ_q at the left and at the right end of a cell.
   std::array<std::vector<double>, 2> traces;

@@ -10,7 +10,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// c/2 − σₐ at each node.
+/// The net rate of gain c/2 − σₐ at each node.
 std::vector<double> net_gains(const Medium<double> &medium)
 {
   auto gains = medium.nodal_absorption();
@@ -19,8 +19,8 @@ std::vector<double> net_gains(const Medium<double> &medium)
   return gains;
 }
 
-/// Whether some mode of the mean grows faster than @p rate. If none does, (rate − K)⁻¹ keeps a
-/// positive source positive, and if one does, no solution for such a source is positive.
+/// Whether some mode of the mean grows faster than @p rate. If none does, (rate − K)⁻¹ maps a
+/// positive source to a positive solution. If one does, the solution is negative somewhere.
 bool grows_faster_than(const Equation<double> &equation, double rate)
 {
   const auto gains = net_gains(equation.medium);
@@ -93,8 +93,8 @@ double growth_bound(const Equation<double> &equation)
   // The paper's schemes are of first order, and the error of each step adds to that of the others.
   if (equation.problem.time.scheme != Scheme::implicit)
     return 0.01 / rate;
-  // Where most particles leak out, the whole grows far more slowly than its centre would, or not at
-  // all.
+  // If most particles leak out, the slab as a whole grows far more slowly than its centre would, or
+  // not at all.
   if (!grows_faster_than(equation, 0))
     return HUGE_VAL;
   for (int k = 0; k < 5 && !grows_faster_than(equation, rate / 4); ++k)

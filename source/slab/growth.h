@@ -6,7 +6,7 @@
 
 namespace MicroMacro::internal {
 
-/// The greatest −σₐ, or 0.
+/// The greatest rate of multiplication −σₐ, or 0 if the medium multiplies nowhere.
 double multiplication_rate(const Equation<double> &equation);
 
 /// The longest automatic step: one in which a multiplying medium grows little.

@@ -24,9 +24,9 @@ std::vector<Scalar> Medium<Scalar>::lumped(std::size_t cell, const Scalar *value
   if (std::any_of(values, values + p, [](const Scalar &value) { return value_of(value) < 0; }))
     return weights;
 
-  // φᵢ changes sign above degree 1, so a rate that jumps inside the cell can give a negative
-  // weight, which would create particles. Blend in just enough of the cell's average; the total
-  // stays.
+  // φᵢ changes sign above degree 1. So a rate that jumps inside the cell can give a negative
+  // weight, which would create particles. Just enough of the cell's average is blended in to
+  // prevent that, and the total stays the same.
   const auto even_weight = [&](std::size_t i) -> Scalar {
     return total * (grid.lumped_mass(cell, i) / size);
   };

@@ -11,17 +11,18 @@
 
 namespace MicroMacro::internal {
 
-/// A beam on its way from one wall to the other: one more velocity, that nothing scatters into. Its
-/// density is discontinuous, with its values at the nodes of each cell.
+/// A beam on its way from one wall to the other. It acts as one more velocity, which nothing
+/// scatters into. Its density is discontinuous, with values at the nodes of each cell.
 template <typename Scalar>
 struct Ray {
   std::size_t from_side = 0;
   Scalar cosine = 1.;
-  /// Whether it is the ray before it, turned by a mirror.
+  /// Whether this ray is the previous one after a mirror has turned it.
   bool is_reflection = false;
-  /// Whether it holds only particles that nothing has scattered.
+  /// Whether this ray holds only unscattered particles.
   bool is_direct = true;
-  /// By the kernel, as in BeamScattering. A ray without feeds is only a record, and no part of f.
+  /// The loss and the feed of BeamScattering, for each kernel. A ray without feeds only records the
+  /// direct part of a beam, and is no part of f.
   std::vector<Scalar> losses;
   std::vector<std::vector<Scalar>> feeds;
 };
@@ -31,7 +32,7 @@ template <typename Scalar>
 struct Medium {
   Medium(const Grid &grid, const Velocities &velocities) : grid(grid), velocities(velocities) {}
 
-  /// With g, whatever the scheme.
+  /// The layout of a state that has g, even if the scheme has none.
   Layout layout() const
   {
     return {grid.nodes.size(), grid.points.size(), velocities.size(), rays.size() * per_ray()};
@@ -44,13 +45,14 @@ struct Medium {
     return grid.node(k % per_ray() / (grid.degree + 1), k % (grid.degree + 1));
   }
 
-  /// Among the beams' unknowns, that of a ray at a wall.
+  /// The index, among the unknowns of all beams, of a ray's value at a wall.
   std::size_t beam_unknown_at(std::size_t ray, std::size_t side) const
   {
     return ray * per_ray() + side * (per_ray() - 1);
   }
 
-  /// ∫ a φᵢ over one cell for each of its nodes, from a at its points.
+  /// The integrals ∫ a φᵢ over one cell for each of its nodes, from the @p values of a at its
+  /// points.
   std::vector<Scalar> lumped(std::size_t cell, const Scalar *values) const;
 
   std::vector<Scalar> lumped_absorption(std::size_t cell) const
@@ -69,16 +71,15 @@ struct Medium {
 
   /// The least gap and the greatest radius of all kernels.
   CollisionSpectrum extreme_spectrum() const;
-  /// The least and the greatest κ.
+  /// The least and the greatest diffusion coefficient κ.
   Span diffusivities() const;
 
-  /// The lumped ∫ σₐ φᵢ over its mass, at each node.
+  /// The absorption at each node: the lumped ∫ σₐ φᵢ over the node's mass.
   std::vector<Scalar> nodal_absorption() const;
 
-  /// inertia − τσL + μΠ at a point. Where Πg = 0 the last term changes nothing, but L is singular
-  /// on constants, and without it the matrix would lose all its digits as ε → 0. μ is as large as
-  /// the collisions
-  /// and the @p streaming beside them.
+  /// The matrix inertia − τσL + μΠ at a point. The last term changes nothing where Πg = 0. But L is
+  /// singular on constants, and without that term the matrix would lose all its digits as ε → 0. μ
+  /// is as large as the collisions and the @p streaming together.
   Matrix<Scalar> collision_system(std::size_t point, const Scalar &inertia, double tau,
                                   double streaming = 0) const;
 
@@ -97,11 +98,11 @@ struct Medium {
     return ends[side] == BoundaryKind::inflow || ends[side] == BoundaryKind::vacuum;
   }
 
-  /// The factor on the ρ row of a wall. Where particles are lost it is ε, so that ε = 0 leaves a
-  /// condition on ρ.
+  /// The factor on the equation of ρ at a wall. It is ε where particles are lost, so that at ε = 0
+  /// the equation becomes a boundary condition on ρ.
   Scalar wall_scale(std::size_t side) const;
 
-  /// Π(|v|) over the velocities that enter.
+  /// The half-range current of f = 1: Π(|v|) over the velocities that enter.
   double entering_weight() const;
 
   std::size_t wall_node(std::size_t side) const { return side == 0 ? 0 : grid.nodes.size() - 1; }
@@ -122,15 +123,15 @@ struct Medium {
   std::vector<Scalar> scattering;
   std::vector<Scalar> absorption;
   struct Kernel {
-    /// L.
+    /// The collision operator L.
     Matrix<Scalar> matrix;
     CollisionSpectrum spectrum;
   };
-  /// The distinct ones.
+  /// The distinct kernels.
   std::vector<Kernel> kernels;
   std::vector<std::uint32_t> kernel_of_point;
   std::vector<Ray<Scalar>> rays;
-  /// c/2 at the sites for Stratonovich noise, and 0 for Itô noise.
+  /// The drift c/2 at the sites for Stratonovich noise, and 0 for Itô noise.
   std::vector<Scalar> drift;
 };
 

@@ -55,7 +55,7 @@ void MemoryEstimate::refine(const Equation<double> &equation, const Schedule &sc
       16 * threads * static_cast<double>(equation.noise.n_modes());
 }
 
-/// The mesh, the samples of the data, and the batch of each thread.
+/// The bytes of the mesh, the sampled data, and the batch of each thread.
 double MemoryEstimate::for_solver() const
 {
   const double batches = has_noise && method != Method::mean ? threads : 0;
@@ -81,7 +81,8 @@ double MemoryEstimate::for_factors() const
   return bytes * step_lengths * (n_sensitivities > 0 ? 3 : 1);
 }
 
-/// Statistics in their blocks, in a checkpoint, as fields, and as files.
+/// The bytes of the statistics, which exist in their blocks, in a checkpoint, as fields, and as
+/// files.
 double MemoryEstimate::for_results() const
 {
   const double blocks = has_noise && method == Method::monte_carlo ? threads + 4 : 1;
@@ -94,7 +95,7 @@ double MemoryEstimate::for_paths() const
   return n_paths * outputs * cells * degree * 120;
 }
 
-/// The matrices, and their copy while a checkpoint is written.
+/// The bytes of the covariance matrices, and of their copy while a checkpoint is written.
 double MemoryEstimate::for_covariance() const
 {
   if (method != Method::moments)

@@ -12,7 +12,8 @@ struct MemoryEstimate {
   MemoryEstimate(const Problem &problem, const EnsembleSettings &settings, std::size_t n_cells,
                  unsigned n_threads);
 
-  /// Until this is called, the estimate assumes the cheapest medium and noise.
+  /// Adds what is known once the problem is discretized. Until then the estimate assumes the
+  /// cheapest medium and noise.
   void refine(const Equation<double> &equation, const Schedule &schedule);
 
   double total() const;

@@ -15,13 +15,14 @@ namespace {
 /// A smaller jump at the periodic end, relative to the largest value, is not worth a warning.
 constexpr double negligible_jump = 1e-4;
 
-/// With @p allow_layers, a jump between two constant values is an interface of materials.
+/// Whether @p f differs at the two ends of a periodic grid. With @p allow_layers, a jump between
+/// two constant values is an interface of materials, and does not count.
 bool jumps_at_ends(const std::function<double(double)> &f, const Grid &grid, bool allow_layers)
 {
   try {
     const double left = grid.vertices.front();
     const double right = grid.vertices.back();
-    // Just inside, where a condition such as x < 1 still holds.
+    // The values are taken just inside the mesh, where a condition such as x < 1 still holds.
     const double inside = 1e-10 * (right - left);
     const double at_left = f(left + inside);
     const double at_right = f(right - inside);
@@ -59,7 +60,8 @@ std::vector<std::string> data_not_periodic(const Equation<double> &equation)
   return keys;
 }
 
-/// The variance of the jump between the ends, relative to that of the noise.
+/// Whether the noise differs at the two ends: the variance of its jump is compared with its own
+/// variance.
 bool noise_jumps_at_ends(const Equation<double> &equation)
 {
   const Grid &grid = equation.grid;
@@ -75,7 +77,7 @@ bool noise_jumps_at_ends(const Equation<double> &equation)
   return variance > negligible_jump * negligible_jump * equation.noise.largest_variance();
 }
 
-/// The share of c in waves of fewer than two nodes of the largest cell.
+/// The share of the variance c that is in waves shorter than two node spacings of the largest cell.
 double unresolved_share(const FourierNoise &noise, const Grid &grid)
 {
   const double wavenumber =
@@ -86,8 +88,9 @@ double unresolved_share(const FourierNoise &noise, const Grid &grid)
   return noise.variance_from(static_cast<std::size_t>(highest + 1e-6) + 1) / noise.variance_from(0);
 }
 
-/// The share of c at the points that interpolation from the nodes misses. It is a quarter for a
-/// wave of three nodes, so it is scaled down to compare with the share above.
+/// The share of the variance c at the points that interpolation from the nodes misses. That is a
+/// quarter for a wave of three node spacings, which is still resolved, so it is divided by 5 to
+/// compare with the share for Fourier noise.
 double unresolved_share(const StripMatrix<double> &table, const Grid &grid)
 {
   const auto modes = table.unpacked();

@@ -4,7 +4,8 @@
 
 namespace MicroMacro::internal {
 
-/// Data and noise that do not suit the mesh: not periodic, or too fine for it.
+/// Warnings about data and noise that do not suit the mesh, because they are not periodic or too
+/// fine for it.
 std::vector<std::string> mesh_warnings(const Equation<double> &equation);
 
 } // namespace MicroMacro::internal

@@ -13,7 +13,7 @@ Observer::Observer(const Equation<double> &equation)
   for (const double mass : equation.micro_is_on_nodes() ? grid.node_masses : grid.point_masses)
     for (std::size_t j = 0; j < equation.layout.n_velocities; ++j)
       weights.push_back(epsilon * epsilon * mass * equation.velocities.weights[j]);
-  // A beam counts through ρ alone, since its own Π f² is infinite.
+  // A beam counts in the energy through ρ alone, since its own Π f² is infinite.
   weights.resize(equation.layout.size());
 }
 
@@ -43,7 +43,7 @@ double Observer::micro_at(const std::vector<double> &state, std::size_t point, s
   return (state[layout.micro(point, j)] + state[layout.micro(equation.grid.node(point, 1), j)]) / 2;
 }
 
-/// −κ ∂x ρ, for the scheme that has no g.
+/// The flux −κ ∂x ρ in a cell, for the scheme that has no g.
 double Observer::diffusive_flux(const std::vector<double> &state, std::size_t cell) const
 {
   const Grid &grid = equation.grid;

@@ -21,7 +21,8 @@ public:
   std::vector<double> on_density_dofs(std::vector<double> values) const;
 
 private:
-  /// Takes the beams out of ρ, and adds their fluxes and currents to @p fields.
+  /// Returns the state with the beams taken out of ρ, and adds their fluxes and currents to
+  /// @p fields.
   std::vector<double> without_beams(std::vector<double> state, Fields &fields) const;
   double micro_at(const std::vector<double> &state, std::size_t point, std::size_t j) const;
   double diffusive_flux(const std::vector<double> &state, std::size_t cell) const;

@@ -36,7 +36,8 @@ bool touches_break(const Features &features, const Span &cell)
   return next != features.breaks.end() && (next->at < cell.high || !are_apart(next->at, cell.high));
 }
 
-/// Each cell between two @p edges has @p per_cell of the @p samples.
+/// Whether the @p samples resolve the data. Each cell between two @p edges holds @p per_cell of
+/// them.
 bool resolves(const Features &features, const std::vector<double> &edges, std::size_t per_cell,
               const Rule &samples)
 {
@@ -70,7 +71,8 @@ bool resolves(const Features &features, const std::vector<double> &edges, std::s
   return std::abs(error) <= coarse_detail * size;
 }
 
-/// Gauss points lie between the sums of their weights.
+/// The ends of each velocity's share of [−1, 1]. They are the partial sums of the weights, between
+/// which Gauss points always lie.
 std::vector<double> velocity_edges(const Velocities &velocities)
 {
   const std::size_t n = velocities.size();
@@ -84,7 +86,7 @@ std::vector<double> velocity_edges(const Velocities &velocities)
   return edges;
 }
 
-/// The values of one cell at @p unit_places, whose masses are @p masses.
+/// The projection of data on one cell: their values at @p unit_places, whose masses are @p masses.
 class CellProjection {
 public:
   CellProjection(const Profile &data, const Features &features, const Span &cell,
@@ -95,7 +97,8 @@ public:
     for (std::size_t q = 0; q < rule.size(); ++q) {
       const auto f = data(rule.points[q]);
       if (q == 0) {
-        // Differences from one value keep a constant to the last bit.
+        // The sums are over differences from the first value, so that a constant is kept to the
+        // last bit.
         origin = lowest = highest = f;
         average.resize(f.size());
         values = Matrix<double>(count, f.size());
@@ -118,7 +121,7 @@ public:
     }
   }
 
-  /// Blends in just enough of the average.
+  /// Keeps the values within the range of the data, by blending in just enough of the average.
   void bound()
   {
     for (std::size_t k = 0; k < values.columns; ++k) {
@@ -248,7 +251,7 @@ std::vector<Rule> velocity_averages(const Features &features, const Velocities &
   const Rule &unit = panel_rule();
   std::vector<Rule> rules;
   for (std::size_t j = 0; j < velocities.size(); ++j) {
-    // The rule of v = 0, which brings no current in, is left to its neighbours.
+    // The velocity 0 brings no current in, so its share goes to its neighbours.
     const bool reaches_zero = by_current && velocities.size() % 2 != 0;
     const Span share{reaches_zero && j == velocities.size() / 2 + 1 ? 0 : edges[j],
                      reaches_zero && j + 1 == velocities.size() / 2 ? 0 : edges[j + 1]};

@@ -1,8 +1,8 @@
 #pragma once
 
-// Data that the unknowns are too far apart to see enter by their integrals instead: against each
-// shape function in a cell that holds a feature, and by a constant that corrects the samples
-// elsewhere.
+// Projects data that the grid does not resolve, so that their integrals are kept. In a cell that
+// holds a jump or a peak, the data are integrated against each shape function. In other cells they
+// are sampled, and a constant corrects the integral.
 
 #include "input/features.h"
 #include "slab/grid.h"
@@ -10,7 +10,7 @@
 
 namespace MicroMacro::internal {
 
-// Whether samples at these places stand for the data.
+// Whether samples at the nodes, the points or the velocities are enough to represent the data.
 bool nodes_resolve(const Features &features, const Grid &grid);
 bool points_resolve(const Features &features, const Grid &grid);
 bool velocities_resolve(const Features &features, const Velocities &velocities);
@@ -18,20 +18,20 @@ bool velocities_resolve(const Features &features, const Velocities &velocities);
 /// Several values for each x, such as one for each velocity.
 using Profile = std::function<std::vector<double>(double x)>;
 
-/// By (node, value).
+/// The projected data, by (node, value).
 std::vector<double> project_on_nodes(const Profile &data, const Features &features,
                                      const Grid &grid);
 
-/// By (point, value). With @p is_bounded, they stay within the values that the data take in the
-/// cell.
+/// The projected data, by (point, value). With @p is_bounded, they stay within the range that the
+/// data have in each cell.
 std::vector<double> project_on_points(const Profile &data, const Features &features,
                                       const Grid &grid, bool is_bounded = false);
 
 /// Whether the data break or peak inside the cell.
 bool holds_feature(const Features &features, const Span &cell);
 
-/// For each velocity, the rule that averages over its share of [−1, 1]. With @p by_current it keeps
-/// the integral of |v| f instead of that of f.
+/// For each velocity, the rule that averages data over its share of [−1, 1]. With @p by_current the
+/// averages keep the integral of |v| f, and otherwise that of f.
 std::vector<Rule> velocity_averages(const Features &features, const Velocities &velocities,
                                     bool by_current);
 

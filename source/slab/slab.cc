@@ -30,7 +30,7 @@ NodeWeights probe_weights(const Grid &grid, const std::array<double, 3> &probe)
   return weights_at(grid, grid.cell_at(inside), inside);
 }
 
-/// ∫ w φᵢ, also where w jumps inside a cell.
+/// The weights ∫ w φᵢ of an integral. They are accurate also where w jumps inside a cell.
 NodeWeights integral_weights(const Grid &grid, const Coefficient &weight)
 {
   Box box = {};

@@ -6,21 +6,22 @@
 
 namespace MicroMacro::internal {
 
-/// deal.II's objects, which slab/elements.h defines for the few files that need its headers.
+/// deal.II's objects. slab/elements.h defines them, for the few files that need deal.II's headers.
 struct SlabElements;
 
 std::shared_ptr<SlabElements> elements_between(const std::vector<double> &vertices);
 
-/// The finite elements on a mesh: FE_Q(p) for ρ, and discontinuous ones of degree p − 1 for g.
+/// Sets up the finite elements of a slab with deal.II, and assembles its grid from them. They are
+/// FE_Q(p) for ρ, and discontinuous elements of degree p − 1 for g.
 ///
-/// Degrees of freedom are numbered from left to right, like the nodes and points of the Grid. On a
+/// Degrees of freedom are numbered from left to right, like the nodes and points of the grid. On a
 /// periodic mesh the last one of ρ is a copy of the first.
 class Space {
 public:
   Space(std::shared_ptr<SlabElements> on_mesh, unsigned degree, bool periodic);
 
   const Grid &grid() const { return assembled; }
-  /// Throws if the mesh has changed since.
+  /// deal.II's objects. Throws an InputError if the host has changed its mesh since they were made.
   const SlabElements &elements() const;
 
 private:

@@ -28,7 +28,8 @@ double smm_bound(const Equation<double> &equation)
          (is_telegraph_model ? 2 : 2 + medium.epsilon);
 }
 
-/// Up to this step the scheme is a convex combination of three contractions, for any kernel.
+/// The longest stable step of the explicit scheme. Up to it a step is a convex combination of three
+/// contractions, for any kernel.
 double explicit_bound(const Equation<double> &equation)
 {
   const auto &medium = equation.medium;
@@ -41,7 +42,7 @@ double explicit_bound(const Equation<double> &equation)
               std::max(0., largest(medium.absorption)));
 }
 
-/// A chirp, which holds all wavelengths, less its mass, which would never decay.
+/// A state that holds all wavelengths: a chirp. Its mean is removed, since that would never decay.
 std::vector<double> rough_state(const Equation<double> &equation)
 {
   const Grid &grid = equation.grid;
@@ -82,8 +83,8 @@ bool is_unstable(const Equation<double> &equation, double step)
   std::vector<double> work(stepper.work_size);
   State<double> state(equation.layout);
 
-  // A power iteration, for about half a second. A stable step may raise the energy for a while, so
-  // the test is for growth that goes on, or is vast.
+  // This is a power iteration that runs for about half a second. A stable step may raise the energy
+  // for a while, so the test is for growth that goes on, or is vast.
   constexpr std::size_t steps_per_round = 25;
   const std::size_t cost =
       equation.layout.size() *

@@ -7,7 +7,8 @@ namespace MicroMacro::internal {
 /// The step up to which the noise-free scheme is proven stable. Infinite for the implicit ones.
 double proven_step(const Equation<double> &equation);
 
-/// That bound, or the step that the diffusion limit takes for its accuracy.
+/// The longest step that `auto` may take: the proven bound, or for the diffusion limit the step
+/// that its accuracy needs.
 double longest_automatic_step(const Equation<double> &equation);
 
 /// Throws an InputError if steps of this length are unstable. Gives a warning if they are stable

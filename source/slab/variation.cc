@@ -13,7 +13,7 @@ constexpr int unit_exponent = -13;
 
 } // namespace
 
-/// Each size is the largest over the entries.
+/// The differences at one spacing. Each measure of size is the largest over the entries.
 struct Neighbourhood::Differences {
   std::vector<double> derivatives;
   double size = 0;
@@ -120,7 +120,8 @@ std::vector<double> Neighbourhood::derivatives(const std::vector<double> &values
     throw InputError(sensitivities_key,
                      "the data on the mesh are not differentiable in " + in_quotes(variation.name));
 
-  // Data that hardly change would leave the derivative to rounding.
+  // If the data hardly change, the derivative would be mostly rounding, so wider spacings are
+  // tried.
   for (; exponent >= top && exponent < top + 60 && found->signal < 1e-9 * found->size &&
          (variation.may_go_far || found->signal > 0);
        exponent += 12) {

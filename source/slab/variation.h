@@ -1,7 +1,8 @@
 #pragma once
 
-// The data of an Equation<Dual> take their derivatives from differences in the parameter. All that
-// is computed from them is differentiated exactly.
+// The derivatives of the data in a parameter, which a sensitivity starts from. They are found by
+// finite differences. All that is computed from the data is then differentiated exactly, with Dual
+// numbers.
 
 #include "slab/data_sampler.h"
 
@@ -18,19 +19,21 @@ struct Variation {
   bool may_go_far = false;
 };
 
-/// Differences of fourth order. The size of a parameter says little about the scale on which the
-/// data change with it, so each datum gets the widest spacing on which it is smooth.
+/// Finite differences of fourth order in the parameter. The size of a parameter says little about
+/// the scale on which the data change with it, so each datum gets the widest spacing on which it is
+/// smooth.
 class Neighbourhood {
 public:
   using Sampler = std::function<std::vector<double>(const DataSampler &)>;
 
-  /// Makes @p centre integrate whatever its neighbours must.
+  /// Makes @p centre integrate whatever the samplers of the neighbouring problems must.
   Neighbourhood(Variation variation, DataSampler &centre, const Velocities &velocities);
 
-  /// The derivatives of @p values, which @p sampler gave for the centre.
+  /// The derivatives of @p values, which @p sampler gave for the problem at the centre.
   std::vector<double> derivatives(const std::vector<double> &values, const Sampler &sampler) const;
 
-  /// At −2, −1, 1 and 2 spacings, with a spacing that is small beside the value.
+  /// The samplers of the problems at −2, −1, 1 and 2 spacings, with a spacing that is small beside
+  /// the parameter.
   const std::vector<DataSampler> &nearest() const { return neighbours(relative_exponent); }
 
 private:
@@ -45,7 +48,8 @@ private:
   Variation variation;
   const DataSampler &centre;
   const Velocities &velocities;
-  /// Spacings are powers of two, which makes the neighbouring values exact.
+  /// The exponent of that small spacing. Spacings are powers of two, which makes the neighbouring
+  /// values of the parameter exact.
   int relative_exponent;
   mutable std::map<int, std::vector<DataSampler>> by_exponent;
   mutable std::set<int> without_problem;

@@ -34,7 +34,7 @@ struct PiecewiseField {
   }
 
   std::unique_ptr<dealii::FiniteElement<1>> element;
-  /// By their right ends.
+  /// The cells, by their right ends.
   std::map<double, Piece> pieces;
 };
 

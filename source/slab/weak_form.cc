@@ -12,7 +12,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// Each function adds terms of M − τK, so K's enter with the sign of the left-hand side.
+/// Assembles one cell's part of M − τK. The terms of K enter with the sign that they have on the
+/// left-hand side above.
 template <typename Scalar>
 class CellAssembler {
 public:
@@ -67,7 +68,7 @@ private:
         matrix(at.g(q, i), at.g(q, j)) += mass * system(i, j);
   }
 
-  /// ∂x Π(vg) by parts, v ∂x ρ, and ε (I − Π)(v ∂x g) inside the cell.
+  /// Adds ∂x Π(vg) integrated by parts, v ∂x ρ, and ε (I − Π)(v ∂x g) inside the cell.
   void add_streaming(std::size_t q)
   {
     for (std::size_t j = 0; j < v.size(); ++j) {
@@ -95,14 +96,16 @@ private:
       add_projected(q, j, column, tau * std::abs(v[j]) * grid.traces[side][q] * weight);
   }
 
-  /// The same with weight × ε × the trace of g(v_from) in place of the unknown.
+  /// Like add_on_face(), with ε times the cell's own trace of g at the velocity @p from in place of
+  /// the unknown.
   void add_own_trace(std::size_t side, std::size_t j, std::size_t from, const Scalar &weight)
   {
     for (std::size_t r = 0; r < p; ++r)
       add_on_face(side, j, at.g(r, from), weight * epsilon * grid.traces[side][r]);
   }
 
-  /// A trace belongs to the cell that its velocity leaves. At a wall the others are unused, and 0.
+  /// Adds the rows that define the traces. A trace belongs to the cell that its velocity leaves. At
+  /// a wall the other traces are unused, and 0.
   void define_traces(std::size_t side, bool is_wall)
   {
     for (std::size_t j = 0; j < v.size(); ++j) {
@@ -123,7 +126,7 @@ private:
       }
   }
 
-  /// The two wall terms of the ρ equation cancel here.
+  /// Adds the terms of a mirror. Those of the ρ equation cancel, so only g has any.
   void add_reflecting_wall(std::size_t side)
   {
     for (std::size_t j = 0; j < v.size(); ++j)
@@ -133,8 +136,9 @@ private:
       }
   }
 
-  /// The ρ row is multiplied by ε, so that ε = 0 leaves the wall's condition on ρ. Its terms sum to
-  /// the current Π(|v| f) over the velocities that leave, less the share that the wall returns.
+  /// Adds the terms of a vacuum or inflow wall. The row of ρ is multiplied by ε, so that at ε = 0
+  /// it becomes the wall's condition on ρ. Its terms sum to the current Π(|v| f) that leaves, less
+  /// the share that the wall returns.
   void add_open_wall(std::size_t side)
   {
     const std::size_t wall = at.rho(side * p);

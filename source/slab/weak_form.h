@@ -33,16 +33,17 @@ struct CellUnknowns {
   std::size_t n_velocities;
 };
 
-/// One cell's part of @p inertia M − τK, with the rows that define the traces of g.
+/// One cell's part of the stage matrix @p inertia M − τK, with the rows that define the traces of
+/// g.
 template <typename Scalar>
 Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau,
                              double inertia = 1);
 
-/// The diagonal of M, in the order of Layout.
+/// The diagonal of the mass matrix M, in the order of the layout.
 template <typename Scalar>
 std::vector<Scalar> assemble_mass(const Medium<Scalar> &medium);
 
-/// b in the order of Layout, from @p values in the order of DataSampler::loads().
+/// The load b in the order of the layout, from @p values in the order of DataSampler::loads().
 template <typename Scalar>
 std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const Scalar *values);
 

@@ -19,9 +19,9 @@ Schedule GradedSteps::schedule() const
   Schedule steps;
   std::size_t gap = 0;
   for (const Segment &piece : pieces) {
-    // A short piece is where something happens, so it gets more than its share. A gap that is short
-    // beside the time before it gets less. Counts that are powers of two let equal pieces share
-    // factors.
+    // A short piece is where something happens, so it gets more than its share of steps. A gap that
+    // is short beside the time before it gets fewer. The counts are powers of two, so that equal
+    // pieces can share their factors.
     const double length = piece.end - piece.start;
     const double wish = std::ldexp(first_count * std::sqrt(length / times[gap + 1]), levels[gap]);
     const double count = std::exp2(std::max(0., std::ceil(std::log2(wish) - 1e-9)));
@@ -38,7 +38,8 @@ Schedule GradedSteps::schedule() const
 
 void GradedSteps::refine(const std::vector<double> &errors, double target, unsigned order)
 {
-  // An error that a gap's own steps did not lessen comes from the gaps before it.
+  // If halving a gap's own steps did not lessen its error, the error comes from the gaps before it,
+  // and those are refined too.
   int inherited = 0;
   for (std::size_t gap = levels.size(); gap-- > 0;) {
     const bool fails = errors[gap] > target;

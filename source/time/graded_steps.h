@@ -1,9 +1,10 @@
 #pragma once
 
-// Steps whose length changes from one output time to the next.
+// Time steps whose length changes from one output time to the next.
 //
-// Where the data are constant in time the steps commute, and for the error at the end of a gap
-// equal steps are the best. So each gap has its own count, and one factorization.
+// A *gap* is the time between two outputs. If the data are constant in time, equal steps give the
+// least error at the end of a gap. So each gap has its own number of equal steps, and needs one
+// factorization.
 
 #include "time/schedule.h"
 
@@ -11,7 +12,8 @@ namespace MicroMacro::internal {
 
 class GradedSteps {
 public:
-  /// Steps end on @p stops, and are never longer than @p longest. A gap starts with @p first_count.
+  /// Steps end on all @p stops, and are never longer than @p longest. @p first_count sets the
+  /// number of steps of a gap before any refinement. @p is_split is that of Segment.
   GradedSteps(const std::vector<double> &output_times, const std::vector<double> &stops,
               double longest, bool is_split, double first_count = 4);
 
@@ -22,12 +24,12 @@ public:
   void halve_all();
 
 private:
-  /// A segment for each piece between outputs and stops.
+  /// A segment for each piece of time between outputs and stops.
   Schedule pieces;
   std::vector<double> times;
   double longest;
   double first_count;
-  /// How often the steps of each gap have been halved, and its error before the last time.
+  /// For each gap: how often its steps have been halved, and its error before the last halving.
   std::vector<int> levels;
   std::vector<double> earlier_errors;
 };

@@ -15,7 +15,8 @@ namespace MicroMacro::internal {
 
 FactorLaw factor_law(const Problem &problem, double step);
 
-/// Builds the stepper of each length once. Use it on the thread that started PETSc.
+/// Builds the stepper for each length of step once, since that takes a factorization. Use it on the
+/// thread that started PETSc.
 template <typename Scalar>
 class StepperCache {
 public:
@@ -50,19 +51,23 @@ private:
   std::map<double, std::shared_ptr<const Stepper<Scalar>>> steppers;
 };
 
-/// One call of a stepper.
+/// One stage of the splitting: the noise of one step, followed by one call of a stepper. It is not
+/// to be confused with a stage of a Runge-Kutta method, of which that call may take several.
 template <typename Scalar>
 struct Stage {
   const Stepper<Scalar> &stepper;
   const FactorLaw &law;
   double start;
   double end;
-  /// The step whose noise comes in, if any does. Otherwise the factor is its mean.
+  /// The number of the step whose noise is applied. If it is empty, the noise's factor is its mean.
   std::optional<std::uint64_t> noise_step;
 };
 
-/// Consecutive segments as stages: one for each step, or for the implicit scheme, in each segment,
-/// D(Δt/2), then D(Δt) N for all steps but the last, then D(Δt/2) N.
+/// The steps up to the next output time, as a list of splitting stages.
+///
+/// The paper's schemes have one stage for each step. The implicit scheme uses Strang splitting,
+/// with D for transport and N for noise. Each segment is D(Δt/2), then D(Δt) N for all steps but
+/// the last, and then D(Δt/2) N.
 template <typename Scalar>
 class Interval {
 public:
@@ -85,13 +90,13 @@ private:
   std::vector<Part> parts;
 };
 
-/// An interval for each output time.
+/// A whole run: an interval for each output time.
 using Timeline = std::vector<Interval<double>>;
 
 Timeline make_timeline(StepperCache<double> cache, const Schedule &schedule);
 
-/// Evaluates a source or inflow that depends on time at some of the times that the run will, so
-/// that one which stops being finite is found before the run rather than in it.
+/// Evaluates the sources and inflows at some of the times of the run, so that one which stops being
+/// finite is found before the run starts.
 void check_loads(const Timeline &timeline);
 
 } // namespace MicroMacro::internal

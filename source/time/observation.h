@@ -13,9 +13,9 @@ namespace MicroMacro::internal {
 
 using Position = std::array<double, 3>;
 
-/// A linear function of ρ at the nodes.
+/// A linear function of ρ at the nodes, such as a probe or an integral.
 struct NodeWeights {
-  /// @p density is called with the node.
+  /// Evaluates the function. @p density is called with the index of a node.
   template <typename Density>
   double of(const Density &density) const
   {
@@ -31,28 +31,31 @@ struct NodeWeights {
   }
 
   std::vector<std::pair<std::size_t, double>> terms;
-  /// The place, among what is observed, of a part that ρ at the nodes does not have.
+  /// The index, among the observed values, of a term that is added and that ρ at the nodes does not
+  /// give.
   std::optional<std::size_t> correction = std::nullopt;
 };
 
-/// A point of a rule that integrates fields of two discretizations together.
+/// A quadrature point for integrals that compare the fields of two discretizations. `first` and
+/// `second` evaluate their fields there.
 struct SharedPoint {
   double weight = 0;
-  /// Which of a few parts of the domain, of like size, it lies in.
+  /// The index of the part of the domain that holds the point. There are a few parts, of similar
+  /// size.
   std::size_t region = 0;
   NodeWeights first;
   NodeWeights second;
 };
 
-/// A labelled array of results.h5, by rows. Along an axis with a Numbering it has this rank's
-/// entries.
+/// A labelled array of results.h5, stored by rows. Along an axis that is spread over ranks, it has
+/// only this rank's entries.
 struct Dataset {
   std::string name;
   std::string description;
-  /// Each with its length.
+  /// The name and the length of each axis.
   std::vector<std::pair<std::string, std::size_t>> axes;
   std::vector<double> values;
-  /// In the place of the values.
+  /// The entries of a dataset of texts, which has no values.
   std::vector<std::string> texts = {};
   bool is_integer = false;
 };
@@ -63,12 +66,13 @@ struct MediumFacts {
   double gap;
   std::size_t n_cells;
   std::size_t n_velocities;
-  /// Of GMRES in a stage, on average and at most. NaN for direct solves.
+  /// The iterations of GMRES in a stage, on average and at most. NaN for direct solves.
   double mean_iterations = NAN;
   double most_iterations = NAN;
 };
 
-/// A term of a sum of sizes in which the order of the values counts.
+/// One term of a checksum of doubles that tolerates rounding. The weights make the sum depend on
+/// the order and the signs of the values.
 inline double weighted_size(std::uint64_t place, double value)
 {
   return static_cast<double>(100 + place % 97) * (value < 0 ? -value / 3 : value);

@@ -76,7 +76,8 @@ void declare_solver(const ParameterSection &section)
                   "Of GMRES in two and three dimensions, relative to the solution.");
 }
 
-/// The explicit scheme solves nothing, and what is left unread is reported as having no effect.
+/// The explicit scheme solves nothing, so its keys are left unread, and the user is told that they
+/// have no effect.
 SolverSettings read_solver(const ParameterSection &section, Scheme scheme)
 {
   if (scheme == Scheme::explicit_upwind)

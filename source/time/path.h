@@ -10,30 +10,32 @@
 
 namespace MicroMacro::internal {
 
-/// Says when, and in what: "realization 3", or "the exact mean".
+/// The error for values that overflowed at @p time. @p subject is "realization 3" or "the exact
+/// mean", for example.
 RunError not_finite_error(const std::string &subject, double time);
 
-/// One solution in PETSc vectors, stage by stage.
+/// One solution on its way through time: a realization, or the exact mean. Its state is in PETSc
+/// vectors.
 template <typename Scalar>
 class Path {
 public:
-  /// From zero if @p start is empty.
+  /// Begins with the state @p start, or with zero if that is empty.
   Path(const Layout &layout, const std::vector<Scalar> &start, std::string subject);
 
-  /// Throws a RunError if ρ stops being finite.
+  /// Takes one stage with the noise's @p factor. Throws a RunError if ρ stops being finite.
   void advance(const Stage<Scalar> &stage, const Scalar *factor);
 
-  /// With the mean of the noise's factor, which gives the mean of all paths.
+  /// Takes one stage with the mean of the noise's factor, which gives the mean of all paths.
   void advance_mean(const Stage<Scalar> &stage)
   {
     advance(stage, stage.stepper.mean_factor.data());
   }
 
-  /// The same through all stages of @p interval.
+  /// Takes all stages of @p interval with the mean of the noise's factor.
   void advance_mean(const Interval<Scalar> &interval, const Interrupt &interrupt);
 
   State<Scalar> state;
-  /// What errors speak of.
+  /// The name of this path in error messages.
   std::string subject;
 
 private:
@@ -41,18 +43,19 @@ private:
   std::vector<Scalar> work;
 };
 
-/// The noise's factor for one realization: its lane of a batch's, so that a lone path is that
-/// realization of an ensemble. The normals are the seed's unless @p normals are given.
+/// The noise's factor for one realization. It is computed as one lane of a batch, so that a single
+/// path equals that realization of an ensemble. The normals come from the seed, unless @p normals
+/// are given.
 std::vector<double> factor_of_path(const NoiseField &noise, const BrownianPaths &paths,
                                    std::uint64_t realization, const Stage<double> &stage,
                                    NoiseBuffers &buffers,
                                    const std::vector<double> *normals = nullptr);
 
-/// What errors call the path of the mean.
+/// The name of the path of the mean in error messages.
 std::string name_of_mean(const NoiseField &noise);
 
 /// Takes @p path through @p schedule with the mean of the noise, and calls @p at_output at each
-/// output time. It holds the factors of a few step lengths only.
+/// output time. To save memory, it keeps the factors of only a few lengths of step.
 template <typename Scalar>
 void follow_mean(Path<Scalar> &path, StepperCache<Scalar> cache, const Schedule &schedule,
                  const Interrupt &interrupt, const std::function<void(double time)> &at_output);

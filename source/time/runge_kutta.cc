@@ -24,7 +24,7 @@ SdirkTable sdirk_table(unsigned order)
     table.times.fractions[i] =
         i + 1 == a.size() ? 1 : std::accumulate(a[i].begin(), a[i].end(), 0.);
     table.times.weights[i] = a.back()[i];
-    // d Δt Yⱼ′ is Yⱼ − y less its own recurrence.
+    // The derivative of stage j is not stored: d Δt Yⱼ′ is Yⱼ − y less the recurrence of stage j.
     for (std::size_t j = 0; j < i; ++j) {
       table.recurrence[i][j] += a[i][j] / table.diagonal;
       for (std::size_t k = 0; k < j; ++k)

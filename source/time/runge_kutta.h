@@ -23,12 +23,12 @@ struct LoadTimes {
 struct SdirkTable {
   double diagonal = 1;
   LoadTimes times = {};
-  /// r, below the diagonal.
+  /// The coefficients rᵢⱼ of the formula above, for j < i.
   double recurrence[most_stages][most_stages] = {};
 };
 
-/// Order 1 is backward Euler, and order 2 has two stages. Order 4 has five, from Hairer and Wanner,
-/// Solving Ordinary Differential Equations II, section IV.6.
+/// The method of order 1, 2 or 4. Order 1 is backward Euler, and order 2 has two stages. Order 4
+/// has five, from Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.6.
 SdirkTable sdirk_table(unsigned order);
 
 } // namespace MicroMacro::internal

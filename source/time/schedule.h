@@ -24,7 +24,8 @@ struct Segment {
 
   double start = 0;
   double end = 0;
-  /// Steps count on across segments, and their numbers select the noise.
+  /// The number of the segment's first step. Steps are counted across segments, and their numbers
+  /// select the noise.
   std::uint64_t first_step = 0;
   std::uint64_t n_steps = 0;
   std::uint8_t ends_at_output = 1;
@@ -34,31 +35,32 @@ struct Segment {
 
 using Schedule = std::vector<Segment>;
 
-/// 0, then the positive times in ascending order, each once.
+/// The list 0, followed by the positive @p times in ascending order, each once.
 std::vector<double> ordered_times(std::vector<double> times);
 
-/// The fewest equal steps of at most @p step. Throws an InputError if they are past the limit.
+/// The segment with the fewest equal steps of at most @p step. Throws an InputError if their number
+/// is past the limit.
 Segment make_segment(double start, double end, double step, std::uint64_t first_step);
 
-/// Such segments from @p start to each of @p ends, which ascend, and to each of @p stops before the
-/// last of those.
+/// Segments from @p start to each of the ascending output times @p ends, with steps of at most
+/// @p step. A segment also ends at each of @p stops on the way.
 Schedule make_schedule(double start, const std::vector<double> &ends,
                        const std::vector<double> &stops, double step, std::uint64_t first_step = 0);
 
-/// The same from 0, to output times in any order.
+/// Segments from t = 0 to @p output_times, which may be in any order.
 Schedule make_schedule(const std::vector<double> &output_times, double step,
                        const std::vector<double> &stops = {});
 
-/// One step, of infinite length.
+/// The schedule of a steady run: one step of infinite length.
 inline Schedule steady_schedule()
 {
   return {{0, HUGE_VAL, 0, 1, 1, 0}};
 }
 
-/// With @p factor times the steps in each segment, rounded up.
+/// A copy of the schedule with @p factor times as many steps in each segment, rounded up.
 Schedule with_more_steps(Schedule schedule, double factor);
 
-/// With segments that also end at @p stops, and steps that are no longer than they were.
+/// A copy of the schedule whose segments also end at @p stops. No step gets longer.
 Schedule with_stops(const Schedule &schedule, const std::vector<double> &stops);
 
 std::uint64_t total_steps(const Schedule &schedule);

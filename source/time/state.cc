@@ -46,7 +46,7 @@ struct State<Scalar>::Blocks {
     use({arrays.front(), arrays.data() + 1, arrays.back()});
   }
 
-  /// ρ first, and any beams last.
+  /// ρ comes first, then the blocks of g, and then the beams if there are any.
   std::vector<std::conditional_t<std::is_same_v<Scalar, double>, PetscVector, DualVector>> vectors;
   std::vector<Scalar *> arrays;
 };

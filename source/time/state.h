@@ -8,8 +8,9 @@
 
 namespace MicroMacro::internal {
 
-/// One path's ρ, and a block of g for each velocity: PETSc vectors for double, and plain ones for
-/// Dual numbers, which PETSc cannot hold. Use it on the thread that started PETSc.
+/// The unknowns of one path: ρ, a block of g for each velocity, and the beams. They are PETSc
+/// vectors for double, and plain arrays for Dual numbers, which PETSc cannot hold. Use it on the
+/// thread that started PETSc.
 template <typename Scalar>
 class State {
 public:
@@ -19,7 +20,7 @@ public:
   /// Lends the arrays to @p use.
   void access(const std::function<void(const BlockedState<Scalar> &)> &use);
 
-  /// These two take and give the flat order of Layout.
+  /// Sets all unknowns, from values in the flat order of the layout.
   void assign(const std::vector<Scalar> &values);
   std::vector<Scalar> values() const;
 

@@ -4,8 +4,9 @@
 
 namespace MicroMacro::internal {
 
-/// The unknowns in one flat array: ρ at the nodes, then g with the velocity running fastest,
-/// then the beams.
+/// The sizes of a state, and the order of its unknowns in one flat array: ρ at the nodes, then g
+/// with the velocity running fastest, then the beams. In two and three dimensions g is a single
+/// block, whose order is that of sweep/angular_layout.h.
 struct Layout {
   std::size_t size() const { return first_of_beams() + n_of_beams; }
   std::size_t first_of_beams() const { return n_nodes + n_points * n_velocities; }
@@ -34,7 +35,7 @@ struct BlockedState {
   };
 
   Number &g(std::size_t point, std::size_t j) const { return blocks[j][point]; }
-  /// g at a point, by velocity.
+  /// The values of g at one point, indexed by the velocity.
   Row row(std::size_t point) const { return {blocks, point}; }
 
   Number *rho;
@@ -42,7 +43,7 @@ struct BlockedState {
   Number *beams;
 };
 
-/// A step's view of a flat array, in which a batch is swept from left to right.
+/// A step's view of a batch of states in one flat array, in the order of the layout.
 template <typename Pack>
 struct FlatState {
   using Number = Pack;

@@ -13,8 +13,8 @@ namespace {
 
 constexpr int most_halvings = 20;
 
-/// At each output time. The initial data are no result, and a tall initial pulse would hide later
-/// errors.
+/// The largest change of ρ at each output time, relative to the largest ρ of the run. The initial
+/// data count only a thousandth, since a tall initial pulse would hide later errors.
 std::vector<double> relative_changes(const Communicator &team, const std::vector<Fields> &coarse,
                                      const std::vector<Fields> &fine)
 {
@@ -22,7 +22,8 @@ std::vector<double> relative_changes(const Communicator &team, const std::vector
   double largest = 0;
   for (std::size_t k = 0; k < fine.size(); ++k)
     for (std::size_t i = 0; i < fine[k].density.size(); ++i) {
-      // A solution that has decayed to nothing is rounding error, which no step brings to agree.
+      // Without that thousandth, a solution that has decayed to rounding errors would never
+      // converge.
       largest = std::max(largest, (k == 0 ? 1e-3 : 1) * std::abs(fine[k].density[i]));
       if (k > 0)
         changes[k - 1] =
@@ -34,7 +35,7 @@ std::vector<double> relative_changes(const Communicator &team, const std::vector
   return changes;
 }
 
-/// Halves steps until the mean stops changing.
+/// Finds the automatic steps of the implicit scheme, by halving them until the mean stops changing.
 class StepSearch {
 public:
   StepSearch(const Discretization &discretization, const Interrupt &interrupt)
@@ -43,7 +44,8 @@ public:
   {
   }
 
-  /// One length for all steps, unless jumps or many decades of time make that far dearer.
+  /// Chooses one length for all steps. Unless @p one_length forbids it, the steps are graded where
+  /// the data jump, or where many decades of time would make one length four times as expensive.
   StepChoice run(bool one_length)
   {
     if (!features.jumps().empty())
@@ -81,7 +83,8 @@ private:
     throw failure();
   }
 
-  /// Whether the mean is within the tolerance of that on half the steps' length.
+  /// Solves with @p schedule and with twice its steps, and returns whether the two means agree
+  /// within the tolerance.
   bool compare(const Schedule &schedule)
   {
     const bool is_known = std::equal(schedule.begin(), schedule.end(), finer.begin(), finer.end(),

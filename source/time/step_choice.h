@@ -8,7 +8,7 @@ namespace MicroMacro::internal {
 
 struct StepChoice {
   Schedule schedule;
-  /// The bound that all steps keep. Empty if it changes along the schedule.
+  /// The longest step that was allowed. Empty if that changes along the schedule.
   std::optional<double> step = std::nullopt;
   /// For the automatic step of the implicit scheme: the relative change of the mean in the last
   /// halving.
@@ -21,10 +21,10 @@ struct StepChoice {
 StepChoice choose_step(const Discretization &discretization, const Interrupt &interrupt = {},
                        bool one_length = false);
 
-/// Δt max c ≤ 0.02.
+/// The longest step that the noise allows: Δt max c ≤ 0.02.
 double noise_bound(const NoiseField &noise);
 
-/// That bound, or the scheme's own if it is less.
+/// The longest automatic step: the lesser of noise_bound() and the scheme's own bound.
 double automatic_bound(const Discretization &discretization);
 
 } // namespace MicroMacro::internal

@@ -9,19 +9,20 @@
 
 namespace MicroMacro::internal {
 
-/// The start of a step. Without one the step leaves out source and inflow, and is linear.
+/// The time at which a step starts. If it is empty, the step leaves out the sources and inflows,
+/// and is then a linear map.
 using StartTime = std::optional<double>;
 
-/// The arrays of a batch of realizations.
+/// The arrays of a batch: n_lanes realizations that are advanced together.
 struct Batch {
   Lanes *state;
   const Lanes *factor;
   Lanes *work;
-  /// The lanes from here on are padding, which a step may skip.
+  /// The number of lanes that hold realizations. The others are padding, which a step may skip.
   std::size_t n_used = n_lanes;
 };
 
-/// A step of one length, with its scheme and solver hidden.
+/// A time step of one length, ready to be applied. It hides the scheme and the solver.
 template <typename Scalar>
 struct Stepper {
   double length = 0;
@@ -31,13 +32,14 @@ struct Stepper {
 
   std::function<void(const BlockedState<Scalar> &, const Scalar *factor, StartTime, Scalar *work)>
       advance_path;
-  /// Throws what the step would throw for its source and inflow.
+  /// Evaluates the sources and inflows of a step, and throws if the step itself would.
   std::function<void(double start)> evaluate_loads;
-  /// For doubles only. Thread-safe unless it calls PETSc.
+  /// Advances a batch. Only a stepper of doubles has this. It is thread-safe unless it calls PETSc.
   std::function<void(const Batch &, StartTime)> advance_batch;
 };
 
-/// For a step that has no batches: takes each lane in turn through the PETSc vectors of one path.
+/// An advance_batch for a step that has no SIMD version. It takes each lane in turn through the
+/// PETSc vectors of one path.
 std::function<void(const Batch &, StartTime)> lane_by_lane(const Layout &layout,
                                                            const Stepper<double> &stepper);
 

@@ -6,7 +6,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// The first break that is not clearly before @p time.
+/// The index of the first break that is not clearly before @p time.
 std::size_t next_break(const std::vector<Break> &breaks, double time)
 {
   return std::partition_point(
@@ -28,7 +28,8 @@ TimedData::TimedData(const Features &features, std::vector<Coefficient> data, co
     piece_is_constant.push_back(std::all_of(data.begin(), data.end(), [&](const Coefficient &one) {
       return (Formula::of(one).range(piece).varies() & bit(axis_t)) == 0;
     }));
-    // The integral of a bent function is off by the square of the step over the piece.
+    // Sampling a function with a kink gets its integral wrong by the square of the step over the
+    // piece's length.
     if (!breaks.empty())
       resolved_step = std::min(resolved_step, piece[axis_t].width() / 8);
   }
@@ -46,7 +47,8 @@ double TimedData::time_inside(double time, bool is_start, const TimedData &plann
     const Break &own = found.breaks.size() == breaks.size() ? found.breaks[k] : breaks[k];
     return is_start ? own.after : own.before;
   }
-  // The search stops short of the two ends, where the data may jump too.
+  // The search for features stops short of the first and the last time, where the data may jump
+  // too.
   if (!(found.span.width() > 0) || are_apart(time, is_start ? found.span.low : found.span.high))
     return time;
   return is_start ? time * (1 + 2e-14) + 1e-30 * found.span.width() : time * (1 - 2e-14);

@@ -15,15 +15,19 @@ public:
 
   const Features &features() const { return found; }
 
-  /// The values of all stages of a step, one stage after another. A stage on a jump takes the value
-  /// from inside the step. Where the steps do not resolve the data, all stages are shifted alike so
-  /// that the step takes in their integral. The steps were planned to end on the jumps of
-  /// @p planned, which differs from this only in a sensitivity.
+  /// The loads of all stages of a step, one stage after another, from the function @p values_at of
+  /// the time.
+  ///
+  /// A stage that falls on a jump takes the value from inside the step. If the steps do not resolve
+  /// the data, all stages are shifted by the same amount, so that the step takes in the exact
+  /// integral. @p planned has the jumps on which the steps were planned to end. It differs from
+  /// this object only in a sensitivity.
   std::vector<double> stage_values(const std::function<std::vector<double>(double)> &values_at,
                                    double start, double length, const LoadTimes &times,
                                    const TimedData &planned) const;
 
-  /// A number for the span between two breaks that holds this step, if the data are constant there.
+  /// The index of the piece of time between two breaks that holds this step. Empty unless the data
+  /// are constant in that piece.
   std::optional<std::size_t> constant_piece(double start, double length) const;
 
   double middle_of(std::size_t piece) const;
@@ -33,7 +37,7 @@ private:
 
   Features found;
   std::vector<bool> piece_is_constant;
-  /// The longest step that needs no shift.
+  /// The longest step that resolves the data, and so needs no shift.
   double resolved_step = HUGE_VAL;
 };
 

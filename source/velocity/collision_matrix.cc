@@ -77,7 +77,8 @@ Matrix<double> matrix_from_eigenvalues(const KernelByEigenvalues &kernel,
   return matrix;
 }
 
-/// With eigenvalues, what the velocities cannot hold of a forward peak stays in the beam: delta-M.
+/// How one kernel scatters a beam. For a kernel by eigenvalues, the part of a forward peak that the
+/// velocities cannot resolve stays in the beam, as in the delta-M method.
 BeamScattering scattering_of(const CollisionKernel &kernel, const Velocities &velocities,
                              double cosine)
 {
@@ -105,7 +106,8 @@ BeamScattering scattering_of(const CollisionKernel &kernel, const Velocities &ve
   return beam;
 }
 
-/// The first orthonormal polynomial is a multiple of v, so nothing needs to be solved.
+/// The spectrum of a kernel by eigenvalues. The first orthonormal polynomial is a multiple of v, so
+/// κ needs no solve.
 CollisionSpectrum spectrum_of(const KernelByEigenvalues &kernel, const Velocities &velocities)
 {
   CollisionSpectrum spectrum{HUGE_VAL, 0, 0};

@@ -69,7 +69,7 @@ Matrix<double> Directions::harmonics(unsigned last, std::vector<unsigned> &degre
     return sum;
   };
   for (unsigned l = 0; l <= last; ++l)
-    // Those that are odd in z vanish in the plane.
+    // The harmonics that are odd in z vanish in the plane.
     for (int m = -static_cast<int>(l); m <= static_cast<int>(l); m += dimension == 2 ? 2 : 1) {
       std::vector<double> row;
       for (const auto &[x, y, z] : v)
@@ -99,8 +99,8 @@ Matrix<double> Directions::harmonics(unsigned last, std::vector<unsigned> &degre
 
 std::vector<double> eigenvalues_of(const CollisionKernel &kernel, unsigned last)
 {
-  // The slab's matrix checks the kernel, and is diagonal in the Legendre polynomials if the kernel
-  // is.
+  // Making the slab's matrix checks the kernel. That matrix is diagonal in the Legendre polynomials
+  // if the kernel is.
   const Velocities slab({VelocityRule::gauss, std::max(2 * last, 16U) + 2});
   const KernelMixture mixture = {{{std::shared_ptr<void>(), &kernel}, 1.}};
   const CollisionSpectrum spectrum = collision_spectrum(mixture, slab);

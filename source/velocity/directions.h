@@ -8,31 +8,33 @@
 
 namespace MicroMacro::internal {
 
-/// Unit vectors with weights that sum to 1: n Gauss cosines to the z axis times 2n azimuths. In the
-/// plane those below it are left out, since they do what their mirror images do.
+/// The discrete ordinates of two and three dimensions: unit vectors with weights that sum to 1.
+/// Order n has n Gauss cosines to the z axis times 2n azimuths. In the plane, the directions with
+/// vz < 0 are left out, since they behave as their mirror images do.
 struct Directions {
-  /// Throws an InputError on a rule or an order that makes no such set.
+  /// Throws an InputError if the rule or the order gives no such set.
   Directions(const VelocitySettings &settings, unsigned dimension);
 
   std::size_t size() const { return v.size(); }
 
-  /// The one that a mirror with the unit @p normal turns direction @p j into, or size() if there is
-  /// none.
+  /// The index of the direction that a mirror with the unit @p normal turns direction @p j into, or
+  /// size() if the set has no such direction.
   std::size_t reflected(std::size_t j, const std::array<double, 3> &normal) const;
 
-  /// Row k holds a spherical harmonic, and @p degrees gets its degree. They are orthonormal under
-  /// the weights, and go from degree 2 to @p last.
+  /// The spherical harmonics of degrees 2 to @p last at the directions, one in each row. They are
+  /// orthonormal under the weights. The degree of each row is appended to @p degrees.
   Matrix<double> harmonics(unsigned last, std::vector<unsigned> &degrees) const;
 
   unsigned dimension;
   unsigned order;
-  /// One quadrant or octant after another, and in it one azimuth after another, each with n/2
-  /// cosines.
+  /// The unit vectors, one quadrant or octant after another. Within each, one azimuth follows
+  /// another, each with its n/2 cosines.
   std::vector<std::array<double, 3>> v;
   std::vector<double> weights;
 };
 
-/// λ₀, …, λ_last. Throws an InputError on a kernel by values that has no such eigenvalues.
+/// The eigenvalues λ₀, …, λ_last of a kernel. Throws an InputError on a kernel by values whose
+/// eigenfunctions are not the Legendre polynomials.
 std::vector<double> eigenvalues_of(const CollisionKernel &kernel, unsigned last);
 
 } // namespace MicroMacro::internal

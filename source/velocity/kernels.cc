@@ -47,12 +47,13 @@ private:
 class FokkerPlanck : public KernelByEigenvalues {
 public:
   double eigenvalue(unsigned degree) const override { return -0.5 * degree * (degree + 1); }
-  /// It has no bound, and this one leaves nothing of a beam.
+  /// The true rate is infinite. This one is large enough to leave nothing of a beam.
   double total_rate() const override { return 1e30; }
 };
 
-/// Whether some p ≥ 0 has the first of these moments, whatever the later ones are. Then ∫ p q² w ≥
-/// 0 for w = 1, 1 ± x and 1 − x², and for each polynomial q whose degree the moments reach.
+/// Whether some phase function p ≥ 0 has the first ten of these moments, whatever the later ones
+/// are. The test is that ∫ p q² w ≥ 0 for w = 1, 1 ± x and 1 − x², and for each polynomial q whose
+/// degree the moments reach.
 bool has_phase_function(const std::vector<double> &moments)
 {
   using namespace internal;

@@ -5,10 +5,10 @@
 namespace MicroMacro::internal {
 
 void declare_velocity(const ParameterSection &root);
-/// @p prefers_halves decides what `auto` means.
+/// With @p prefers_halves, the quadrature `auto` means `double-gauss`.
 VelocitySettings read_velocity(const ParameterSection &root, bool prefers_halves);
 
-/// As in the parameter file.
+/// The name of a rule in a parameter file.
 const std::string &name_of(VelocityRule rule);
 
 } // namespace MicroMacro::internal

@@ -8,10 +8,12 @@ namespace MicroMacro::internal {
 
 using KernelPointer = std::shared_ptr<const CollisionKernel>;
 
-/// A kernel for each distinct set of the values that some functions of the position take.
+/// A kernel that varies in space. It depends on the position through some @p numbers, and one
+/// kernel is made for each distinct set of their values.
 class VaryingKernel : public CollisionKernel {
 public:
-  /// @p make may add to @p numbers, as it learns what it reads.
+  /// @p make may add to @p numbers, since it finds out which parameters a kernel has by reading
+  /// them.
   VaryingKernel(std::shared_ptr<std::map<std::string, Coefficient>> numbers,
                 std::function<KernelPointer(const PhasePoint &)> make)
       : numbers(std::move(numbers)), make(std::move(make))
@@ -20,7 +22,7 @@ public:
 
   KernelPointer at(const PhasePoint &position) const;
 
-  /// All that the kernel varies through. @p inside is any point of the mesh.
+  /// The functions of the position that the kernel depends on. @p inside is any point of the mesh.
   std::vector<Coefficient> coefficients(const PhasePoint &inside) const;
 
 private:
@@ -31,7 +33,7 @@ private:
   mutable std::map<std::vector<double>, KernelPointer> made;
 };
 
-/// @p kernel itself, unless it varies.
+/// The kernel at a position. For one that does not vary, that is @p kernel itself.
 KernelPointer kernel_at(const KernelPointer &kernel, const PhasePoint &position);
 
 /// The kernel that @p key names. Its numbers may depend on the position.

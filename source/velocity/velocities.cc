@@ -14,8 +14,10 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// Speeds in (0, 1) with a Gauss rule on each panel, which gets points by the angle that it spans.
-/// A third of many points go to the slowest speeds, which make the layers beside walls and jumps.
+/// A rule for the speeds in (0, 1), with a Gauss rule on each panel between the @p ends. A panel
+/// gets points in proportion to the angle that it spans. If there are many points, a third go to
+/// the slowest speeds, which make the boundary layers at walls and jumps. @p n_fast gets the size
+/// of a Gauss rule that resolves as much.
 Rule composite_rule(std::size_t size, std::vector<double> ends, unsigned &n_fast)
 {
   for (double &end : ends)

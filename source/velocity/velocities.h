@@ -11,15 +11,17 @@ struct VelocitySettings;
 
 namespace MicroMacro::internal {
 
-/// Ascending velocities, exactly symmetric about 0, with weights that sum to 1.
+/// The discrete velocities of a slab: ascending, exactly symmetric about 0, and with weights that
+/// sum to 1.
 struct Velocities {
-  /// A composite rule has panel ends at the speeds of @p ends.
+  /// @p ends are the velocities at which the data jump. A composite rule ends its panels there.
   explicit Velocities(const VelocitySettings &settings, const std::vector<double> &ends = {});
 
   std::size_t size() const { return v.size(); }
   std::size_t n_negative() const { return v.size() / 2; }
 
-  /// Π of the values at @p f. It is exact for equal values, whose g must be 0 however small ε is.
+  /// The average Π of the values at @p f. It is exact for equal values, whose g must be 0 however
+  /// small ε is.
   template <typename Number>
   Number average(const Number *f) const
   {
@@ -40,9 +42,9 @@ struct Velocities {
 
   std::vector<double> v;
   std::vector<double> weights;
-  /// wⱼ vⱼ, which give Π(v f).
+  /// The products wⱼ vⱼ, which are the weights of the flux Π(v f).
   std::vector<double> flux_weights;
-  /// The first degree of Legendre polynomials that the rule does not hold.
+  /// The lowest degree of Legendre polynomial that the rule cannot represent.
   unsigned first_missing_degree = 0;
   /// Row l holds the polynomial of degree l that is orthonormal under the rule.
   const Matrix<double> &orthonormal_polynomials() const;

@@ -9,26 +9,27 @@ namespace MicroMacro {
 struct AccuracySettings {
   /// Whether an ensemble estimates its errors, and warns if they are large.
   bool check = true;
-  /// With it, mesh, degree, velocities and steps of Scheme::implicit are chosen to meet it.
+  /// The relative error of the mean to aim for. With it, the solver chooses the mesh, the degree,
+  /// the velocities and the steps of Scheme::implicit.
   std::optional<double> tolerance = std::nullopt;
-  /// The same for the variance, where there is noise and a tolerance.
+  /// The relative error of the variance to aim for. It counts where there is noise and a tolerance.
   double variance_tolerance = 1e-2;
 };
 
 /// Estimates of the relative errors of a discretization, each NaN if it was not estimated.
 ///
-/// That of the mean is the worst, over the output times, of ρ in L², the outgoing currents, the
-/// probes and the integrals.
+/// The error of the mean is the worst, over the output times, of the errors of ρ in L², the
+/// outgoing currents, the probes and the integrals.
 struct Errors {
-  /// Of the mean, from the mesh and the degree.
+  /// The part of the error of the mean that comes from the mesh and the degree.
   double mesh = NAN;
-  /// Of the mean, from the velocities.
+  /// The part of the error of the mean that comes from the discrete velocities.
   double velocities = NAN;
-  /// Of the mean, from the steps.
+  /// The part of the error of the mean that comes from the time steps.
   double step = NAN;
-  /// Of the mean.
+  /// The whole error of the mean.
   double total = NAN;
-  /// Of the variance of ρ, where there is noise.
+  /// The error of the variance of ρ, where there is noise.
   double variance = NAN;
 };
 

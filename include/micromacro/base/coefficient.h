@@ -16,7 +16,8 @@ namespace internal {
 class Formula;
 } // namespace internal
 
-/// Where a Coefficient is taken. Components beyond the dimension are 0.
+/// The position, velocity and time at which a Coefficient is evaluated. Components beyond the
+/// dimension are 0.
 struct PhasePoint {
   /// The position.
   std::array<double, 3> x = {};
@@ -28,12 +29,13 @@ struct PhasePoint {
   unsigned material = 0;
 };
 
-/// A datum of the equation, as a function of position x, velocity v and time t.
+/// A cross section, source, inflow or initial state, as a function of position x, velocity v and
+/// time t.
 ///
 /// Each setting says which of the three it uses. See also field_coefficient().
 class Coefficient {
 public:
-  /// What a function depends on beside x. Saying so spares evaluations.
+  /// What a function depends on besides x. The solver evaluates it less often if it knows.
   enum Dependence : unsigned { on_x = 0, on_v = 1, on_t = 2, on_v_and_t = 3 };
 
   /// A constant.
@@ -49,15 +51,15 @@ public:
   {
   }
 
-  /// A function of all components, for any dimension.
+  /// A function of all components of the position and the velocity, for any dimension.
   static Coefficient from(std::function<double(const PhasePoint &)> function,
                           Dependence dependence);
 
-  /// This function, known to jump or bend at the positions @p x. A scan finds most such places
-  /// unaided, but not two that are closer than a two-thousandth of the mesh.
+  /// A copy of this function that is known to jump or bend at the positions @p x. The solver finds
+  /// most such places by itself, but not two that are closer than a two-thousandth of the mesh.
   Coefficient with_breaks_in_x(std::vector<double> x) const;
 
-  /// The same for times.
+  /// A copy of this function that is known to jump or bend at the times @p t.
   Coefficient with_breaks_in_t(std::vector<double> t) const;
 
   /// The value at a point.

@@ -15,7 +15,7 @@ public:
   /// The path of the parameter at fault. Empty if the fault is in a file as a whole.
   const std::string &parameter() const { return parameter_path; }
 
-  /// What is wrong with it.
+  /// What is wrong with the parameter.
   const std::string &cause() const { return cause_text; }
 
   /// The file and line. Empty if the value came from no file.
@@ -36,7 +36,7 @@ public:
 /// A run that was asked to stop. The program exits with status 3.
 class Interrupted : public std::exception {
 public:
-  /// Says so.
+  /// The text "interrupted".
   const char *what() const noexcept override { return "interrupted"; }
 };
 

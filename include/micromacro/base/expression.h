@@ -19,8 +19,8 @@ public:
              const std::vector<std::string> &variables,
              const std::map<std::string, double> &constants = {});
 
-  /// The value, with the variables in the constructor's order. Throws InputError if it is not
-  /// finite. Thread-safe.
+  /// The value of the formula, with the variables in the constructor's order. Throws InputError if
+  /// it is not finite. Thread-safe.
   double operator()(double first = 0, double second = 0, double third = 0) const;
 
   /// Whether the formula mentions this variable or constant.

@@ -33,7 +33,8 @@ public:
     directory        ///< A path, relative to the working directory.
   };
 
-  /// The subsection that @p handler is in now. It must be there again at each later call.
+  /// Stands for the subsection that @p handler is in now. The handler must be in that subsection
+  /// again at each later call.
   explicit ParameterSection(dealii::ParameterHandler &handler);
 
   /// A subsection of this one.
@@ -68,7 +69,7 @@ public:
   /// An expression in @p variables and the constants.
   Expression expression(const std::string &key, const std::vector<std::string> &variables) const;
 
-  /// Such expressions, separated by semicolons.
+  /// A list of expressions in @p variables and the constants, separated by semicolons.
   std::vector<Expression> expressions(const std::string &key,
                                       const std::vector<std::string> &variables) const;
 

@@ -24,7 +24,8 @@ struct Plugin {
   std::shared_ptr<const void> (*create)(const ParameterSection &);
 };
 
-/// Runs while a library loads, before its version is known to fit: this signature never changes.
+/// Registers a plug-in while its library loads. That is before the library's version is known to
+/// fit, so this signature must never change.
 extern "C" void micromacro_announce_plugin(const char *version, const void *plugin) noexcept;
 
 template <typename Family, typename Class>

@@ -7,19 +7,22 @@
 
 namespace MicroMacro {
 
-/// A function of x that has one of @p values in each layer, from @p left on.
-/// Like the others here it throws InputError, and so does a solver whose mesh or run it does not
-/// cover.
+/// A function of x that has one of @p values in each layer, from @p left on. A layer of thickness 0
+/// is skipped.
+///
+/// All functions of this header throw InputError on bad data, and so does a solver whose mesh or
+/// run the data do not cover.
 Coefficient layered(const std::vector<double> &thicknesses, const std::vector<double> &values,
                     double left = 0);
 
-/// Linear between the ascending points @p x, of which a repeated one is a jump.
+/// A function of x that is linear between the ascending points @p x. A repeated point is a jump.
 Coefficient linear_in_x(const std::vector<double> &x, const std::vector<double> &values);
 
-/// The same in time.
+/// A function of time that is linear between the ascending times @p t. A repeated time is a jump.
 Coefficient linear_in_t(const std::vector<double> &t, const std::vector<double> &values);
 
-/// An @p expression in the columns of a file such as `Model/Tables` names, and in its key.
+/// An @p expression in the columns of a table, and in the variable that its rows go by. The file
+/// has the format of `Model/Tables`, and its layers begin at @p left.
 Coefficient from_table(const std::string &path, const std::string &expression, double left = 0);
 
 } // namespace MicroMacro

@@ -5,7 +5,7 @@
 
 namespace MicroMacro {
 
-/// All that a Solver needs beside its mesh.
+/// All that a Solver needs besides its mesh.
 struct Settings : Problem {
   /// The seed of the noise, and what Solver::run_ensemble() does.
   EnsembleSettings ensemble;
@@ -18,13 +18,14 @@ struct Settings : Problem {
 /// The layers of a table begin at x = 0.
 void declare_parameters(dealii::ParameterHandler &handler);
 
-/// Reads them from that same subsection. A name in @p constants, from `Model/Constants` or
-/// `epsilon`, takes its value from there instead. Throws InputError.
+/// Reads the parameters of Settings from the subsection in which they were declared. @p constants
+/// overrides the values of `epsilon` and of names from `Model/Constants`. Throws InputError.
 Settings parse_parameters(dealii::ParameterHandler &handler,
                           const std::map<std::string, double> &constants = {});
 
-/// The same for a DomainSolver, whose expressions have y, z, vx, vy, vz and material too. With
-/// @p walls_by_id the walls are those of the id lists, and otherwise the sides of a box.
+/// Reads the parameters of Settings for a DomainSolver, whose expressions also have y, z, vx, vy,
+/// vz and material. With @p walls_by_id the walls are given by the lists of ids, and otherwise they
+/// are the sides of a box.
 Settings parse_domain_parameters(dealii::ParameterHandler &handler, unsigned dimension,
                                  bool walls_by_id);
 

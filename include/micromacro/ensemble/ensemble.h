@@ -33,13 +33,13 @@ struct EnsembleSettings {
   unsigned ranks_per_path = 0;
 };
 
-/// The statistics of a probe or an integral, which mean what those of ρ do.
+/// The statistics of a probe or an integral at one time.
 struct Reading {
-  /// Over the realizations.
+  /// The mean over the realizations.
   double mean = 0;
-  /// That of a sample divides by n − 1.
+  /// The variance. For a sample of n realizations it divides by n − 1.
   double variance = 0;
-  /// Of the mean.
+  /// The standard error of the mean.
   double standard_error = 0;
   /// The scheme's mean without sampling.
   double exact_mean = 0;
@@ -50,43 +50,43 @@ struct Reading {
 struct Statistics {
   /// The means of all fields.
   Fields mean;
-  /// The variance of ρ. That of a sample divides by n − 1.
+  /// The variance of ρ. For a sample of n realizations it divides by n − 1.
   std::vector<double> variance;
-  /// √(variance/n), or 0 where nothing is sampled.
+  /// The standard error of the mean of ρ: √(variance/n), or 0 where nothing is sampled.
   std::vector<double> standard_error;
   /// The scheme's mean of ρ without sampling.
   std::vector<double> exact_mean;
   /// The covariance of ρ by rows, without the repeated periodic end. Empty but for Method::moments.
   std::vector<double> covariance;
-  /// For each probe of Detectors.
+  /// The statistics of each probe of Detectors.
   std::vector<Reading> probes = {};
-  /// For each of its integrals.
+  /// The statistics of each integral of Detectors.
   std::vector<Reading> integrals = {};
 };
 
-/// A number from one path, given its fields at t = 0 and at each output time. It is called on the
-/// caller's thread, on the ranks that ran the path, which must all give the same number.
+/// Computes a number from one path, given its fields at t = 0 and at each output time. It is called
+/// on the caller's thread, on the ranks that ran the path, which must all return the same number.
 using PathFunction = std::function<double(const std::vector<Fields> &)>;
 
 /// A sample mean and its standard error.
 struct Estimate {
   /// The mean over the realizations.
   double mean = 0;
-  /// Its standard error: 0 without noise, and NaN for one noisy path.
+  /// The standard error of the mean: 0 without noise, and NaN for one noisy path.
   double standard_error = 0;
 };
 
-/// What an ensemble gives.
+/// The results of an ensemble.
 struct EnsembleResult {
-  /// At t = 0 and at each output time, ascending. A steady state is the only entry.
+  /// The statistics at t = 0 and at each output time, ascending. A steady run has one entry.
   std::vector<Statistics> statistics;
   /// The number of paths that were run: 0 for the methods that sample nothing.
   std::uint64_t realizations = 0;
-  /// Of the PathFunction, if one was given.
+  /// The mean of the PathFunction, if one was given.
   Estimate path_function;
   /// Reasons to distrust the sample or the discretization, each with what to change.
   std::vector<std::string> warnings;
-  /// Of the discretization, unless the check is off.
+  /// The estimated errors of the discretization. They are NaN if the check is off.
   Errors errors = {};
 };
 
@@ -98,9 +98,9 @@ struct RunControl {
   const std::atomic<bool> *stop = nullptr;
   /// Where the program's result files and checkpoints go. Empty for none.
   std::string directory = {};
-  /// Whether to go on from the checkpoint there.
+  /// Whether to continue from the checkpoint in the directory.
   bool resume = false;
-  /// In seconds.
+  /// The time between two checkpoints, in seconds.
   double checkpoint_interval = 60;
 };
 

@@ -29,8 +29,8 @@ public:
   virtual std::vector<std::vector<double>> modes(const std::vector<double> &x,
                                                  double length) const = 0;
 
-  /// The same at @p points of two or three dimensions, in a box of the given @p sides. Unless a
-  /// model says otherwise, its modes depend on x alone.
+  /// For each mode, its values at @p points of two or three dimensions, in a box of the given
+  /// @p sides. Unless a model overrides this, its modes depend on x alone.
   virtual std::vector<std::vector<double>>
   modes_in_space(const std::vector<std::array<double, 3>> &points,
                  const std::vector<double> &sides) const;
@@ -39,29 +39,30 @@ public:
   virtual std::string parameter_at_fault() const { return "Noise/Model"; }
 };
 
-/// No modes.
+/// The model without modes, and so without noise.
 std::shared_ptr<const NoiseModel> no_noise();
 
-/// The one mode 1.
+/// One Brownian motion that is the same everywhere: the single mode 1.
 std::shared_ptr<const NoiseModel> brownian_noise();
 
-/// q(0), then q(k)(cos kωx ± sin kωx) for k = 1 … @p highest_mode. ω is 2π/length unless given.
+/// Fourier modes: q(0), then q(k)(cos kωx ± sin kωx) for k = 1 … @p highest_mode, where q is the
+/// @p spectrum. ω is 2π/length unless it is given.
 std::shared_ptr<const NoiseModel> fourier_noise(unsigned highest_mode,
                                                 const std::function<double(double)> &spectrum,
                                                 std::optional<double> base_wavenumber = {});
 
-/// The given functions of x.
+/// Noise whose modes are the given functions of x.
 std::shared_ptr<const NoiseModel> modal_noise(std::vector<std::function<double(double)>> modes);
 
 /// The Karhunen-Loève modes of C(x, y), which must be symmetric and positive semi-definite.
 std::shared_ptr<const NoiseModel>
 covariance_noise(std::function<double(double, double)> covariance);
 
-/// The given functions of the position, in any dimension.
+/// Noise whose modes are the given functions of the position, in any dimension.
 std::shared_ptr<const NoiseModel>
 modal_noise_in_space(std::vector<std::function<double(const std::array<double, 3> &)>> modes);
 
-/// The covariance of two positions, in any dimension.
+/// Noise with the given covariance between two positions, in any dimension.
 std::shared_ptr<const NoiseModel> covariance_noise_in_space(
     std::function<double(const std::array<double, 3> &, const std::array<double, 3> &)> covariance);
 

@@ -12,7 +12,7 @@ enum class Interpretation {
 
 /// The subsection `Noise`.
 struct NoiseSettings {
-  /// The modes.
+  /// The spatial modes of the noise.
   std::shared_ptr<const NoiseModel> model = no_noise();
   /// A factor on every mode.
   double amplitude = 1;
@@ -20,7 +20,8 @@ struct NoiseSettings {
   Interpretation interpretation = Interpretation::stratonovich;
   /// How many consecutive draws are summed for each step.
   unsigned substeps = 1;
-  /// A CSV file of standard normals to replay, a row a draw and a column a mode; or empty.
+  /// A CSV file of standard normals to replay, with a row for each draw and a column for each mode.
+  /// Empty to draw them from the seed.
   std::string increments_file;
 };
 

@@ -8,7 +8,7 @@
 
 namespace MicroMacro {
 
-/// A time step.
+/// A method of stepping in time.
 enum class Scheme {
   smm,             ///< The micro-macro scheme of Ayi and Faou: degree 1, periodic.
   implicit,        ///< Order 2 or 4, any degree and boundary, no limit on the step.
@@ -18,9 +18,9 @@ enum class Scheme {
 
 /// The subsection `Time`.
 struct TimeSettings {
-  /// The time step.
+  /// The method of stepping in time.
   Scheme scheme = Scheme::smm;
-  /// Its length, shortened only to land on the output times. Automatic if empty.
+  /// The length of a step, which is shortened only to land on the output times. Automatic if empty.
   std::optional<double> step;
   /// The relative change of the mean at which Scheme::implicit stops halving its automatic step.
   double tolerance = 1e-4;
@@ -28,7 +28,7 @@ struct TimeSettings {
   std::vector<double> output_times = {0.1};
   /// The order of Scheme::implicit for the mean: 2 or 4.
   unsigned order = 2;
-  /// Whether Scheme::implicit gives the steady mean, at the one time infinity.
+  /// Whether Scheme::implicit solves for the steady mean, which is reported at t = infinity.
   bool steady = false;
 };
 
@@ -44,11 +44,12 @@ struct SolverSettings {
   CollisionSolver collision_solver = CollisionSolver::factored;
   /// Options for the KSP, such as `-ksp_type gmres -pc_type jacobi`. Empty for a direct solve.
   std::string petsc_options;
-  /// Of GMRES in two and three dimensions, relative to the solution.
+  /// The tolerance of GMRES in two and three dimensions, relative to the solution.
   double tolerance = 1e-8;
 };
 
-/// The keys `Probes` and `Integrals` of `Output`: numbers that do not move with the mesh.
+/// The keys `Probes` and `Integrals` of `Output`: readings of ρ whose meaning does not depend on
+/// the mesh.
 struct Detectors {
   /// The points at which ρ is read.
   std::vector<std::array<double, 3>> probes;
@@ -56,7 +57,8 @@ struct Detectors {
   std::vector<std::pair<std::string, Coefficient>> integrals;
 };
 
-/// An equation and its discretization, but for the mesh. The defaults are the parameter file's.
+/// An equation and its discretization, except for the mesh. The defaults are those of a parameter
+/// file.
 struct Problem {
   /// The coefficients and the initial data.
   Model model;
@@ -64,7 +66,7 @@ struct Problem {
   VelocitySettings velocity;
   /// The degree of ρ, from 1 to 6.
   unsigned degree = 1;
-  /// The two ends.
+  /// The conditions at the ends of a slab, or at the walls of a domain.
   Boundary boundary;
   /// The noise.
   NoiseSettings noise;
@@ -72,7 +74,7 @@ struct Problem {
   TimeSettings time;
   /// The linear solver.
   SolverSettings solver;
-  /// What is read from ρ.
+  /// The probes and the integrals that are read from ρ.
   Detectors detectors = {};
 };
 

@@ -13,31 +13,31 @@ struct Fields {
   double time = 0;
   /// ρ = Πf, on Solver::density_dof_handler().
   std::vector<double> density;
-  /// The flux Π(vg) = Π(vf)/ε, on Solver::flux_dof_handler(). In two and three dimensions it has
-  /// one
-  /// field like the density for each axis, one after another.
+  /// The flux Π(vg) = Π(vf)/ε, on Solver::flux_dof_handler(). In two and three dimensions it holds
+  /// one field for each axis, one after another, each laid out like the density.
   std::vector<double> flux;
   /// f for each of Solver::velocities(), on Solver::flux_dof_handler(). It leaves out beams, and is
   /// empty in two and three dimensions.
   std::vector<std::vector<double>> distribution;
   /// ∫ρ.
   double mass = 0;
-  /// ∫(ρ² + ε²Πg²). Of an ensemble, its mean, or NaN if the method cannot know it.
+  /// The energy ∫(ρ² + ε²Πg²). For an ensemble this is its mean, or NaN if the method cannot know
+  /// it.
   double energy = 0;
-  /// Π(|v| f) over the velocities that leave through a wall on the left; 0 without walls.
+  /// The current Π(|v| f) that leaves through a wall on the left; 0 without walls.
   double left_outgoing = 0;
-  /// The same on the right.
+  /// The current that leaves through a wall on the right; 0 without walls.
   double right_outgoing = 0;
-  /// The part of left_outgoing that is a beam which nothing has scattered.
+  /// The part of left_outgoing that is an unscattered beam.
   double left_direct = 0;
-  /// The same on the right.
+  /// The part of right_outgoing that is an unscattered beam.
   double right_direct = 0;
   /// ρ at each probe of Detectors.
   std::vector<double> probes = {};
-  /// Each of its integrals.
+  /// The value of each integral of Detectors.
   std::vector<double> integrals = {};
-  /// In two and three dimensions, in the place of left_outgoing and right_outgoing: the current
-  /// that leaves through each of DomainSolver::wall_names().
+  /// The current that leaves through each of DomainSolver::wall_names(). In two and three
+  /// dimensions it replaces left_outgoing and right_outgoing.
   std::vector<double> outgoing = {};
 };
 

@@ -12,11 +12,11 @@ namespace MicroMacro {
 struct Model {
   /// The scaled mean free path ε. 0 is the diffusion limit.
   double epsilon = 1;
-  /// σ(x), not negative, and positive where ε = 0.
+  /// The scattering coefficient σ(x). It must not be negative, and must be positive where ε = 0.
   Coefficient scattering = 1.;
-  /// σₐ(x). Where it is negative, the medium multiplies.
+  /// The absorption coefficient σₐ(x). Where it is negative, the medium multiplies.
   Coefficient absorption = 0.;
-  /// S(x, v, t).
+  /// The source S(x, v, t).
   Coefficient source = 0.;
   /// f(x, v) at t = 0.
   Coefficient initial_condition = {
@@ -33,13 +33,14 @@ enum class BoundaryKind {
 
 /// One end of the mesh, or one wall.
 struct BoundaryEnd {
-  /// Its condition.
+  /// The kind of boundary condition.
   BoundaryKind kind = BoundaryKind::periodic;
   /// f(x, v, t) for the entering velocities, with v signed. Used by BoundaryKind::inflow alone.
   Coefficient inflow = 0.;
-  /// The current of a collimated beam that enters, in t. A vacuum or inflow wall may have one.
+  /// The current of a collimated beam that enters, as a function of t. A vacuum or inflow wall may
+  /// have one.
   Coefficient beam = 0.;
-  /// Its cosine to the inward normal, in (0, 1].
+  /// The cosine between the beam and the inward normal, in (0, 1].
   double beam_cosine = 1;
   /// The share of the outgoing current that a vacuum or inflow wall returns isotropically.
   double albedo = 0;
@@ -59,8 +60,8 @@ struct Boundary {
   BoundaryEnd back = {};
   /// The side at the greatest z.
   BoundaryEnd front = {};
-  /// In the place of the sides, for a mesh of any shape: the walls by their boundary ids. Those
-  /// that it does not name are vacuum, and none is periodic.
+  /// The walls of a mesh of any shape, by their boundary ids. If this is set, it replaces the six
+  /// sides. Walls that it does not name are vacuum, and none may be periodic.
   std::optional<std::map<unsigned, BoundaryEnd>> ids = std::nullopt;
 };
 

@@ -31,7 +31,7 @@ public:
   /// The parameter that is named if this kernel fails a check.
   virtual std::string parameter_at_fault() const { return "Collision/Kernel"; }
 
-  /// A warning about its parameters, or nothing.
+  /// A warning about the kernel's parameters, or an empty text.
   virtual std::string doubt() const { return ""; }
 
 private:
@@ -41,7 +41,7 @@ private:
   friend class internal::VaryingKernel;
 };
 
-/// L f(v) = ∫ s(v, w) (f(w) − f(v)) dw over [−1, 1].
+/// A kernel that is given by s in L f(v) = ∫ s(v, w) (f(w) − f(v)) dw, with w over [−1, 1].
 class KernelByValues : public CollisionKernel {
 public:
   /// s(v, w), which must be symmetric and not negative.
@@ -61,16 +61,17 @@ public:
 /// Isotropic scattering: s = 1/2.
 std::shared_ptr<const CollisionKernel> one_group_kernel();
 
-/// The eigenvalues gˡ − 1, with −1 < g < 1.
+/// The Henyey-Greenstein kernel, with the eigenvalues gˡ − 1 for an anisotropy −1 < g < 1.
 std::shared_ptr<const CollisionKernel> henyey_greenstein_kernel(double anisotropy);
 
-/// The eigenvalues −l(l + 1)/2.
+/// The Fokker-Planck operator, with the eigenvalues −l(l + 1)/2.
 std::shared_ptr<const CollisionKernel> fokker_planck_kernel();
 
-/// The eigenvalues χₗ − 1, from the moments χ₁, χ₂, … and 0 after the last.
+/// The kernel with the eigenvalues χₗ − 1, from the Legendre moments χ₁, χ₂, … of a phase function.
+/// Moments after the last are 0.
 std::shared_ptr<const CollisionKernel> legendre_kernel(std::vector<double> moments);
 
-/// The values s(v, w) of a function.
+/// The kernel whose values s(v, w) are those of a function.
 std::shared_ptr<const CollisionKernel> function_kernel(std::function<double(double, double)> s);
 
 /// A kernel that varies in space. @p make is called once for each distinct set of values that

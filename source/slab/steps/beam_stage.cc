@@ -57,7 +57,7 @@ private:
     return slots[layout.first_of_beams() + unknown];
   }
 
-  /// ∫ σ r φᵢ/ε.
+  /// The rate at which a ray is scattered at each node of a cell: ∫ σ r φᵢ/ε.
   std::vector<Scalar> lumped_scattering(const Ray<Scalar> &ray, std::size_t cell) const
   {
     std::vector<Scalar> rates;

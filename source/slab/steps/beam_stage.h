@@ -12,21 +12,23 @@
 
 namespace MicroMacro::internal {
 
-/// All places are those of the stage's array, in which the beams' unknowns begin at `first`.
+/// The coefficients of that sweep. All indices are into the array of the stage, which holds the
+/// beams after the chain.
 template <typename Scalar>
 struct BeamStage {
-  /// x[row] += value x[column].
+  /// Stands for the update x[row] += value x[column].
   using Transfer = MatrixEntry<Scalar>;
 
   /// One cell of one ray, in the order of the sweep.
   struct Cell {
     std::size_t first;
-    /// What enters from upwind.
+    /// The current that enters the cell from upwind.
     Transfer inflow;
     Matrix<Scalar> inverse;
   };
 
-  /// What one point of a ray gives to g: the sum of weights × u, times the feed of each velocity.
+  /// The source of g at one point of a ray: the sum of weights × u, times the feed of each
+  /// velocity.
   struct Feed {
     std::size_t first_of_ray;
     std::size_t first_of_g;
@@ -61,8 +63,8 @@ struct BeamStage {
     }
   }
 
-  /// A state holds the whole density, which the ensemble observes, and the stages the scattered
-  /// part.
+  /// Adds the beams to ρ, or with a @p sign of −1 takes them out. A state holds the whole density,
+  /// which is what is observed, and the stages solve for the scattered part.
   template <typename State>
   void add_to_density(const State &state, double sign) const
   {
@@ -71,19 +73,19 @@ struct BeamStage {
   }
 
   std::vector<Cell> cells;
-  /// Of ρ, and of what a wall returns.
+  /// What the beams add to the equations of ρ, and to the current that a wall returns.
   std::vector<Transfer> sources;
   std::vector<Feed> points;
   std::vector<std::vector<Scalar>> feeds;
-  /// The node of each unknown of the beams, and its share of the mass there.
+  /// For each unknown of the beams: its node, and its share of that node's mass.
   std::vector<MatrixEntry<double>> shares;
 };
 
 template <typename Scalar>
 struct Medium;
 
-/// For @p inertia M − τK. @p slots has the place in the stage's array of each unknown of the
-/// layout.
+/// The beams' part of the stage matrix @p inertia M − τK. @p slots has the index in the stage's
+/// array of each unknown of the layout.
 template <typename Scalar>
 BeamStage<Scalar> assemble_beams(const Medium<Scalar> &medium, double tau, double inertia,
                                  const std::vector<std::size_t> &slots);

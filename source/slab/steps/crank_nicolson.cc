@@ -7,7 +7,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// σκ = −Π(v L⁻¹ v), by a solve, which Dual numbers pass through.
+/// The diffusion coefficient σκ = −Π(v L⁻¹ v). It is found by a solve and not from the spectrum, so
+/// that Dual numbers get its derivative.
 template <typename Scalar>
 Scalar diffusivity(const Equation<Scalar> &equation, const typename Medium<Scalar>::Kernel &kernel)
 {

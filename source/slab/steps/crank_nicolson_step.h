@@ -11,7 +11,7 @@ namespace MicroMacro::internal {
 ///     m (1 − Δt D/2) ρ⁺ = m (A + Δt D/2) ρ + Δt b(t + Δt/2)
 template <typename Scalar, typename Solver>
 struct CrankNicolsonStep {
-  /// m, Δt m σₐ/2, and Δt κ/(2 Δx) of the cell on the right.
+  /// The coefficients of a node: m, Δt m σₐ/2, and Δt κ/(2 Δx) of the cell on its right.
   struct Node {
     double mass;
     Scalar absorption;

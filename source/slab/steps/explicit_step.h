@@ -14,7 +14,8 @@ namespace MicroMacro::internal {
 ///     f⁺ = A f + Δt (−(v/ε) D f + (σ/ε²) L f − σₐ f + S)
 template <typename Scalar>
 struct ExplicitStep {
-  /// The factors on a jump of f, on L g for the kernel on each side, on f, and on the load.
+  /// The coefficients of a node: the factors on a jump of f, on L g for the kernel on each side, on
+  /// f, and on the load.
   struct Node {
     Scalar upwind;
     Scalar collision[2];
@@ -36,7 +37,7 @@ struct ExplicitStep {
     };
     Number *g = work;
     Number *next = work + n;
-    // Old values that the pass overwrites before it needs them.
+    // This keeps the old values of f that the pass overwrites before it needs them.
     Number *saved = work + 2 * n;
     for (std::size_t j = 0; j < n; ++j)
       saved[j] = f_at(j < n / 2 ? 0 : n_nodes - 1, j);
@@ -75,7 +76,8 @@ struct ExplicitStep {
         next[j] += rate * eigenvalue * g[j];
   }
 
-  /// S is sampled inside the cells, so a node takes the average of its two.
+  /// Adds the source at node i. S is sampled inside the cells, so a node takes the average of its
+  /// two.
   template <typename Number>
   void add_source(std::size_t i, const Scalar *load, Number *next) const
   {
@@ -90,7 +92,7 @@ struct ExplicitStep {
   const Velocities *velocities;
   Scalar epsilon;
   Scalar inverse_epsilon;
-  /// L is left empty if it is isotropic, and has this one non-zero eigenvalue.
+  /// For an isotropic kernel, `collisions` is empty, and this is the one non-zero eigenvalue of L.
   Scalar eigenvalue;
   std::vector<StripMatrix<Scalar>> collisions;
   std::vector<Node> nodes;

@@ -10,8 +10,9 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// Empty unless the slab is closed and particles cross it within a hundred times @p tau. Only then
-/// is the constant the slowest mode, and the solution without tails that a constant would spoil.
+/// The weight of each node in the particle balance of a stage. It is empty unless the slab is
+/// closed and particles cross it within a hundred times @p tau. Only then is the constant the
+/// slowest mode, and the solution has no small tails that adding a constant would spoil.
 template <typename Scalar>
 std::vector<Scalar> balance_weights(const Equation<Scalar> &equation, double tau, double inertia)
 {

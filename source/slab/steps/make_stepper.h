@@ -6,7 +6,8 @@
 
 namespace MicroMacro::internal {
 
-/// With @p use_ksp, each step of doubles makes a KSP solve. @p equation must outlive the result.
+/// The step of the problem's scheme. With @p use_ksp, each step of doubles makes a KSP solve.
+/// @p equation must outlive the result.
 template <typename Scalar>
 Stepper<Scalar> make_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
 

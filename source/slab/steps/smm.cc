@@ -7,7 +7,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// The matrix of a cell's g equation, which `scale` has made symmetric with entries near 1.
+/// The matrix of a cell's g equation. Its rows are multiplied by `scale`, which makes it symmetric
+/// with entries near 1.
 template <typename Scalar>
 struct CollisionSystem {
   CollisionSystem(const Equation<Scalar> &equation, std::size_t cell, double step)
@@ -24,7 +25,7 @@ struct CollisionSystem {
     }
   }
 
-  /// (I − Π) inverse (I − Π), by PETSc.
+  /// The matrix (I − Π) inverse (I − Π), with the inverse from PETSc.
   Matrix<Scalar> projected_inverse(const Equation<Scalar> &equation) const
   {
     const auto &w = equation.velocities.weights;
@@ -42,7 +43,7 @@ struct CollisionSystem {
   std::vector<double> scale;
 };
 
-/// One KSP solve for all cells in each step.
+/// The collision policy that makes one KSP solve for all cells in each step.
 class KspCollisions {
 public:
   KspCollisions(const Equation<double> &equation, double step) : velocities(&equation.velocities)
@@ -92,7 +93,8 @@ private:
   std::unique_ptr<LinearSolver> solver;
 };
 
-/// Each cell's right-hand side is multiplied by its entry of @p scales, if there are any.
+/// Assembles the step. Each cell's right-hand side is multiplied by its entry of @p scales, if
+/// there are any.
 template <typename Scalar, typename Collisions>
 SmmStep<Scalar, Collisions> smm_step(const Equation<Scalar> &equation, double step,
                                      Collisions collisions, const std::vector<Scalar> &scales = {})
@@ -124,7 +126,8 @@ bool has_previous_matrix(const Medium<Scalar> &medium, std::size_t cell)
          identical(medium.absorption[cell], medium.absorption[cell - 1]);
 }
 
-/// @p store brings the inverse of a cell into the policy's form.
+/// Inverts the collisions of each distinct cell. @p store converts an inverse to the form that the
+/// policy keeps.
 template <typename Collisions, typename Scalar, typename Store>
 Collisions stored_inverses(const Equation<Scalar> &equation, double step, Store store)
 {
@@ -159,7 +162,8 @@ typename MirroredCollisions<Scalar>::Inverse inverse_by_parity(const Matrix<Scal
   return {part(0, 1), part(half, -1)};
 }
 
-/// The inverse is this number times I − Π.
+/// For an isotropic kernel, the inverse of each cell is a number times I − Π. This returns those
+/// numbers.
 template <typename Scalar>
 std::vector<Scalar> isotropic_inverses(const Equation<Scalar> &equation, double step)
 {

@@ -10,11 +10,11 @@ namespace MicroMacro::internal {
 // A collision policy solves the g equation of a cell for (I − Π) of a right-hand side, which keeps
 // Πg = 0 to rounding. It stores g and gives Π(vg), either at once or in finish().
 
-/// Where L is a multiple of Π − I the inverse is one number, and is in the cell's coefficients.
-/// Only I − Π is left, which the step applies itself.
+/// The policy for L that is a multiple of Π − I. The inverse is then one number, which is part of
+/// the cell's coefficients. Only I − Π is left, and the step applies that itself.
 struct IsotropicCollisions {};
 
-/// Any kernel: a dense inverse for each distinct cell.
+/// The policy for any kernel: a dense inverse for each distinct cell.
 template <typename Scalar>
 struct FactoredCollisions {
   template <std::size_t known_size, typename State, typename Number>
@@ -39,8 +39,8 @@ struct FactoredCollisions {
   std::vector<std::uint32_t> inverse_of_cell;
 };
 
-/// Where s(−v, −w) = s(v, w), the parts of g that are even and odd in v do not mix, which halves
-/// the work. The number of velocities must be even.
+/// The policy for kernels with s(−v, −w) = s(v, w). The parts of g that are even and odd in v do
+/// not mix, which halves the work. The number of velocities must be even.
 template <typename Scalar>
 struct MirroredCollisions {
   template <std::size_t known_size, typename State, typename Number>

@@ -9,12 +9,12 @@
 
 namespace MicroMacro::internal {
 
-/// The right-hand side of a cell's g equation, before I − Π. `Load` is the type of nullptr where it
-/// is known that there is none.
+/// The right-hand side of a cell's g equation, before I − Π is applied. `Load` is the type of
+/// nullptr if there is no load.
 template <typename Scalar, typename Number, typename Row, typename Load>
 struct MicroRightHandSide {
-  /// At velocity @p j, which is below 0, and at its mirror image. @p right is the next cell's g at
-  /// the first, and @p left the previous cell's at the second.
+  /// The values at the negative velocity @p j and at its mirror image. @p right is the next cell's
+  /// g at the first of these, and @p left is the previous cell's g at the second.
   std::pair<Number, Number> at_pair(std::size_t j, const Number &right, const Number &left) const
   {
     const std::size_t mirror = n_velocities - 1 - j;
@@ -26,7 +26,7 @@ struct MicroRightHandSide {
             with_load(mirror, kept * g[mirror] + (from_left + drive))};
   }
 
-  /// At the velocity 0, which only an odd number has.
+  /// The value at the velocity 0, which only an odd number of velocities has.
   Number at_rest() const { return with_load(n_velocities / 2, inertia * g[n_velocities / 2]); }
 
   Number with_load(std::size_t j, Number value) const
@@ -53,14 +53,14 @@ struct MicroRightHandSide {
 ///     (1 + Δt σₐ) ρ⁺ = A ρ − Δt ∂x Π(v g⁺) + Δt ΠS
 template <typename Scalar, typename Collisions>
 struct SmmStep {
-  /// The factors on A g, on the jump of ρ, and on the load.
+  /// The coefficients of a cell: the factors on A g, on the jump of ρ, and on the load.
   struct Cell {
     Scalar inertia;
     Scalar gradient;
     Scalar load;
   };
 
-  /// The factors on A ρ, and on the jump of the flux and the load.
+  /// The coefficients of a node: the factor on A ρ, and that on the jump of the flux and the load.
   struct Node {
     Scalar inertia;
     Scalar divergence;
@@ -77,7 +77,7 @@ struct SmmStep {
       advance_with(state, factor, loads.at[0], work);
   }
 
-  /// One pass over the cells, in place. The fluxes go to the front of @p work.
+  /// Takes the step in one pass over the cells, in place. The fluxes go to the front of @p work.
   template <typename State, typename Number, typename Load>
   void advance_with(const State &state, const Number *factor, Load load, Number *work) const
   {
@@ -86,7 +86,7 @@ struct SmmStep {
     Number *first = work + cells.size() + n;
     for (std::size_t j = 0; j < n / 2; ++j)
       first[j] = state.g(0, j);
-    // With their number known, the velocities of a cell stay in registers.
+    // The default of 16 velocities has its own version, in which a cell stays in registers.
     if constexpr (std::is_same_v<Collisions, IsotropicCollisions>)
       n == 16 ? project_cells<16>(state, factor, load, first, work)
               : project_cells<0>(state, factor, load, first, work);
@@ -142,8 +142,9 @@ struct SmmStep {
       advance_node(state, factor, load, i, work[i == 0 ? n_cells - 1 : i - 1], work[i]);
   }
 
-  /// A cell is stored during the next one's turn. So its stores, which must wait for its average,
-  /// overlap with arithmetic, and its old values are still there to be read.
+  /// The pass for an isotropic kernel. A cell's new values are stored while the next cell is
+  /// computed. The stores must wait for the cell's average, and in this way they overlap with
+  /// arithmetic. Its old values are also still there for the next cell to read.
   template <std::size_t known_size, typename State, typename Number, typename Load>
   [[gnu::flatten]] void project_cells(const State state, const Number *factor, Load load,
                                       const Number *first, Number *work) const
@@ -154,7 +155,7 @@ struct SmmStep {
     const double *flux_weights = velocities->flux_weights.data();
     Number on_stack[known_size + 1];
     Number *pending = known_size != 0 ? on_stack : work + n_cells;
-    // The first turn stores the last cell as it is.
+    // The first round of the loop stores the last cell unchanged.
     auto previous = state.row(n_cells - 1);
     Number pending_average = 0.;
 #pragma GCC unroll 16
@@ -210,7 +211,7 @@ struct SmmStep {
   std::vector<Cell> cells;
   std::vector<Node> nodes;
   Collisions collisions;
-  /// The factor on a jump of g, by the cell and each velocity below 0.
+  /// The factor on a jump of g, by (cell, negative velocity).
   std::vector<Scalar> upwinds = {};
 };
 

@@ -13,7 +13,7 @@
 
 namespace MicroMacro::internal {
 
-/// b at each stage, or null where it is zero.
+/// The load b at each stage, or null where it is zero.
 template <typename Scalar>
 struct Loads {
   const Scalar *at[most_stages];

@@ -31,7 +31,7 @@ public:
   {
   }
 
-  /// One load stands for all stages where the data are constant.
+  /// The arrays for a step. If the data are constant, one load stands for all stages.
   Loads<Scalar> arrays() const
   {
     Loads<Scalar> loads{};
@@ -60,7 +60,7 @@ Stepper<Scalar> share_for_paths(const Equation<Scalar> &equation, double length,
   return {length, step->work_size(), {}, advance, evaluate_loads, {}};
 }
 
-/// For a step that takes one path at a time.
+/// The Stepper of a step that takes one path at a time.
 template <typename Scalar, typename Step>
 Stepper<Scalar> path_stepper(const Equation<Scalar> &equation, double length,
                              const LoadTimes &times, Step step)
@@ -68,7 +68,7 @@ Stepper<Scalar> path_stepper(const Equation<Scalar> &equation, double length,
   return share_for_paths(equation, length, times, std::make_shared<Step>(std::move(step)));
 }
 
-/// For a step that slab/steps/step_lanes.cc also compiles for batches.
+/// The Stepper of a step that slab/steps/step_lanes.cc also compiles for batches.
 template <typename Scalar, typename Step>
 Stepper<Scalar> lane_stepper(const Equation<Scalar> &equation, double length,
                              const LoadTimes &times, Step step)

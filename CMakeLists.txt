@@ -9,6 +9,7 @@ option(MICROMACRO_TESTS "Build the tests and benchmarks" OFF)
 option(MICROMACRO_WERROR "Treat warnings as errors" OFF)
 option(MICROMACRO_PYTHON_MODULE "Build the Python module, if pybind11 is there" ${PROJECT_IS_TOP_LEVEL})
 option(MICROMACRO_INSTALL "Add the install rules and the Debian package" ${PROJECT_IS_TOP_LEVEL})
+option(MICROMACRO_UNITY_BUILD "Compile the files of each folder together, which is much faster" ON)
 
 if(PROJECT_IS_TOP_LEVEL)
   if(NOT CMAKE_BUILD_TYPE)
@@ -17,10 +18,15 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
   # This puts the standard on the command line, for tools whose default is older than GCC's.
   set(CMAKE_CXX_EXTENSIONS OFF)
+  find_program(MICROMACRO_COMPILER_CACHE ccache DOC "The compiler cache, or OFF for none")
+  if(MICROMACRO_COMPILER_CACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${MICROMACRO_COMPILER_CACHE})
+  endif()
 endif()
 
 include(GNUInstallDirs)
 include(source/cmake/deal.cmake)
+include(source/cmake/fast_linker.cmake)
 include(source/cmake/plugin.cmake)
 
 add_subdirectory(source)

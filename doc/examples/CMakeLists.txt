@@ -8,7 +8,7 @@ micromacro_add_plugin(rayleigh rayleigh/rayleigh.cc)
 foreach(program rayleigh/compare heat/heat ring/ring fit/fit)
   cmake_path(GET program FILENAME name)
   add_executable(${name} ${program}.cc)
-  target_link_libraries(${name} PRIVATE MicroMacro::micromacro)
+  target_link_libraries(${name} PRIVATE MicroMacro::micromacro MicroMacro::fast_linker)
 endforeach()
 
 enable_testing()

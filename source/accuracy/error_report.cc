@@ -6,22 +6,22 @@
 
 namespace MicroMacro::internal {
 
-Source largest_of(const BySource &errors)
+ErrorSource largest_source(const ErrorParts &errors)
 {
-  Source largest = from_mesh;
-  for (const Source source : {from_velocities, from_step})
+  ErrorSource largest = from_mesh;
+  for (const ErrorSource source : {from_velocities, from_step})
     if (errors[source] > errors[largest] || std::isnan(errors[largest]))
       largest = source;
   return largest;
 }
 
-void ErrorReport::set_mean(const BySource &parts)
+void ErrorReport::set_mean(const ErrorParts &parts)
 {
   errors = {parts[from_mesh], parts[from_velocities], parts[from_step],
             parts[0] + parts[1] + parts[2], errors.variance};
 }
 
-void ErrorReport::set_variance(const BySource &parts)
+void ErrorReport::set_variance(const ErrorParts &parts)
 {
   variance_parts = parts;
   errors.variance = parts[0] + parts[1] + parts[2];
@@ -35,8 +35,8 @@ std::optional<std::string> ErrorReport::warning(const Problem &problem, bool rep
   if (!in_mean && !(reports_variance && errors.variance > 0.1))
     return std::nullopt;
 
-  const Source source =
-      largest_of(in_mean ? BySource{errors.mesh, errors.velocities, errors.step} : variance_parts);
+  const ErrorSource source = largest_source(
+      in_mean ? ErrorParts{errors.mesh, errors.velocities, errors.step} : variance_parts);
   const bool is_controlled =
       in_mean && !problem.time.step && problem.time.scheme == Scheme::implicit;
   const char *const keys[] = {"Mesh/Cells", "Velocity/Points",

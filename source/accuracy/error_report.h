@@ -8,12 +8,12 @@
 namespace MicroMacro::internal {
 
 /// The sources of error, each of which can be refined on its own.
-enum Source : std::size_t { from_mesh, from_velocities, from_step, n_sources };
+enum ErrorSource : std::size_t { from_mesh, from_velocities, from_step, n_sources };
 
-using BySource = std::array<double, n_sources>;
+using ErrorParts = std::array<double, n_sources>;
 
 /// The source with the largest error. An error that is NaN does not count.
-Source largest_of(const BySource &errors);
+ErrorSource largest_source(const ErrorParts &errors);
 
 struct ErrorReport {
   template <typename Archive>
@@ -24,14 +24,14 @@ struct ErrorReport {
   }
 
   /// Sets the parts of the error of the mean, and their sum.
-  void set_mean(const BySource &parts);
-  void set_variance(const BySource &parts);
+  void set_mean(const ErrorParts &parts);
+  void set_variance(const ErrorParts &parts);
 
   /// A warning that names the key to change, if an error is large.
   std::optional<std::string> warning(const Problem &problem, bool reports_variance) const;
 
   Errors errors;
-  BySource variance_parts = {};
+  ErrorParts variance_parts = {};
   /// Why there is no estimate. Empty if there is one.
   std::string failure;
   /// The end of the warning: advice that is added if the mesh is at fault, and advice that is

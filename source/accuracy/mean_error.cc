@@ -15,14 +15,14 @@ constexpr double rounding = 1e-14;
 /// The L² norms of the difference and of the solution at one output time, and the solution's
 /// average.
 struct Norms {
-  double gap = 0;
+  double difference = 0;
   double size = 0;
   double mean = 0;
 };
 
-double ratio(double gap, double size)
+double ratio(double difference, double size)
 {
-  return gap <= 0 ? 0 : std::min(gap / size, 1e6);
+  return difference <= 0 ? 0 : std::min(difference / size, 1e6);
 }
 
 std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fields *> &own,
@@ -44,7 +44,7 @@ std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fie
     volume += point.weight;
     for (std::size_t k = 0; k < own.size(); ++k) {
       const double value = point.second.of(better.means[k].density) / units[k];
-      norms[k].gap +=
+      norms[k].difference +=
           point.weight * std::pow(point.first.of(own[k]->density) / units[k] - value, 2);
       norms[k].size += point.weight * value * value;
       norms[k].mean += point.weight * value;
@@ -52,7 +52,7 @@ std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fie
   });
   volume = team.sum(volume);
   for (std::size_t k = 0; k < norms.size(); ++k)
-    norms[k] = {units[k] * std::sqrt(team.sum(norms[k].gap) / volume),
+    norms[k] = {units[k] * std::sqrt(team.sum(norms[k].difference) / volume),
                 units[k] * std::sqrt(team.sum(norms[k].size) / volume),
                 units[k] * team.sum(norms[k].mean) / volume};
   return norms;
@@ -66,7 +66,8 @@ Norms current_norms(const Discretization &coarse, const Fields &own, const Discr
   const auto currents = coarse.wall_currents(own);
   const auto better_currents = fine.wall_currents(better);
   for (std::size_t wall = 0; wall < currents.size(); ++wall) {
-    norms.gap = std::max(norms.gap, std::abs(currents[wall].second - better_currents[wall].second));
+    norms.difference =
+        std::max(norms.difference, std::abs(currents[wall].second - better_currents[wall].second));
     norms.size = std::max(norms.size, std::abs(better_currents[wall].second));
   }
   return norms;
@@ -75,27 +76,28 @@ Norms current_norms(const Discretization &coarse, const Fields &own, const Discr
 /// The largest relative difference of a probe or an integral. A value near 0 is measured against a
 /// share of what the typical density would give: a tenth for a probe, and a hundredth for an
 /// integral.
-double detector_gap(const Fields &own, const Discretization &fine, const Fields &better,
-                    double size, double noise)
+double detector_difference(const Fields &own, const Discretization &fine, const Fields &better,
+                           double size, double noise)
 {
-  double gap = 0;
+  double difference = 0;
   for (std::size_t k = 0; k < own.probes.size(); ++k)
-    gap = std::max(gap, ratio(std::abs(own.probes[k] - better.probes[k]) - noise,
-                              std::max(std::abs(better.probes[k]), 0.1 * size)));
+    difference = std::max(difference, ratio(std::abs(own.probes[k] - better.probes[k]) - noise,
+                                            std::max(std::abs(better.probes[k]), 0.1 * size)));
   for (std::size_t k = 0; k < own.integrals.size(); ++k) {
     double reach = 0;
     for (const auto &term : fine.detectors()[own.probes.size() + k].terms)
       reach += std::abs(term.second);
     reach = fine.team().sum(reach);
-    gap = std::max(gap, ratio(std::abs(own.integrals[k] - better.integrals[k]) - reach * noise,
-                              std::max(std::abs(better.integrals[k]), 0.01 * reach * size)));
+    difference =
+        std::max(difference, ratio(std::abs(own.integrals[k] - better.integrals[k]) - reach * noise,
+                                   std::max(std::abs(better.integrals[k]), 0.01 * reach * size)));
   }
-  return gap;
+  return difference;
 }
 
 } // namespace
 
-std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
+std::vector<double> mean_differences(const Trial &trial, const Trial &better)
 {
   std::vector<const Fields *> own;
   for (const Fields &fields : better.means)
@@ -122,7 +124,7 @@ std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
       cancelled = std::max(cancelled, densities[k].size);
   }
 
-  std::vector<double> gaps;
+  std::vector<double> differences;
   for (std::size_t k = 1; k < own.size(); ++k) {
     const double size = std::max(densities[k].size, least_size * largest);
     const double noise = rounding * std::max(10 * cancelled, size);
@@ -132,18 +134,18 @@ std::vector<double> mean_gaps(const Trial &trial, const Trial &better)
     const double current =
         std::max({currents[k].size, std::clamp(largest_current, 1e-3 * inner, inner),
                   least_size * std::max(largest_current, largest)});
-    gaps.push_back(
-        std::max({ratio(densities[k].gap - (cancelled > 0 ? noise : 0), size),
-                  ratio(currents[k].gap - noise, current),
-                  detector_gap(*own[k], *better.discretization, better.means[k], size, noise)}));
+    differences.push_back(std::max(
+        {ratio(densities[k].difference - (cancelled > 0 ? noise : 0), size),
+         ratio(currents[k].difference - noise, current),
+         detector_difference(*own[k], *better.discretization, better.means[k], size, noise)}));
   }
-  return gaps;
+  return differences;
 }
 
-double mean_gap(const Trial &trial, const Trial &better)
+double mean_difference(const Trial &trial, const Trial &better)
 {
-  const auto gaps = mean_gaps(trial, better);
-  return gaps.empty() ? 0 : *std::max_element(gaps.begin(), gaps.end());
+  const auto differences = mean_differences(trial, better);
+  return differences.empty() ? 0 : *std::max_element(differences.begin(), differences.end());
 }
 
 Trial extrapolated(Trial trial, const Trial &halved)

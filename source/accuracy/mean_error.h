@@ -2,7 +2,7 @@
 
 // Measures how far the means of two discretizations are apart. doc/accuracy.md defines the measure.
 
-#include "time/discretization.h"
+#include "problem/discretization.h"
 #include "time/schedule.h"
 
 namespace MicroMacro::internal {
@@ -17,10 +17,10 @@ struct Trial {
 
 /// The relative difference between @p trial and @p better at each output time of @p better.
 /// @p trial must have those times too.
-std::vector<double> mean_gaps(const Trial &trial, const Trial &better);
+std::vector<double> mean_differences(const Trial &trial, const Trial &better);
 
 /// The largest relative difference between the two, over the output times.
-double mean_gap(const Trial &trial, const Trial &better);
+double mean_difference(const Trial &trial, const Trial &better);
 
 /// Richardson's extrapolation 2 @p halved − @p trial, which removes an error of first order in the
 /// step.

@@ -54,7 +54,7 @@ Response linear_response(const std::shared_ptr<const Discretization> &discretiza
   Response response{discretization, {}};
   for (const Segment &segment : schedule) {
     cache.keep_at_most(3);
-    const Interval<double> interval(cache, {segment});
+    const OutputInterval<double> interval(cache, {segment});
     work.resize(interval.work_size());
     for (std::size_t batch = 0; batch < n_batches; ++batch)
       for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
@@ -82,7 +82,7 @@ Response linear_response(const std::shared_ptr<const Discretization> &discretiza
   return response;
 }
 
-double variance_gap(const Response &response, const Response &better)
+double variance_difference(const Response &response, const Response &better)
 {
   if (response.discretization->noise().n_modes() != better.discretization->noise().n_modes())
     return NAN;
@@ -113,13 +113,13 @@ double variance_gap(const Response &response, const Response &better)
     for (const auto &[region, sums] : regions[k])
       largest[k] = std::max(largest[k], sums.better / sums.volume);
   const double least = std::max(1e-300, 1e-16 * *std::max_element(largest.begin(), largest.end()));
-  double gap = 0;
+  double difference = 0;
   for (std::size_t k = 0; k < regions.size(); ++k)
     for (const auto &[region, sums] : regions[k])
-      gap = std::max(
-          gap, std::abs(sums.own - sums.better) /
-                   std::max({sums.better, 0.1 * largest[k] * sums.volume, least * sums.volume}));
-  return std::min(gap, 1e6);
+      difference = std::max(difference, std::abs(sums.own - sums.better) /
+                                            std::max({sums.better, 0.1 * largest[k] * sums.volume,
+                                                      least * sums.volume}));
+  return std::min(difference, 1e6);
 }
 
 double error_of_factor_law(const Discretization &discretization, const Schedule &schedule)

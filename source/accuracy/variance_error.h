@@ -5,7 +5,7 @@
 // other is in the distribution of the noise's factor, and is known in closed form.
 
 #include "machine/interrupt.h"
-#include "time/discretization.h"
+#include "problem/discretization.h"
 #include "time/schedule.h"
 
 namespace MicroMacro::internal {
@@ -25,7 +25,7 @@ Response linear_response(const std::shared_ptr<const Discretization> &discretiza
 /// The largest difference of two responses, over the output times and the regions of the domain. It
 /// is relative to the variance there, or to a tenth of the largest variance. It is NaN if the two
 /// do not have the same modes.
-double variance_gap(const Response &response, const Response &better);
+double variance_difference(const Response &response, const Response &better);
 
 /// The relative error that the scheme's factor would make in the variance of a geometric Brownian
 /// motion.

@@ -51,9 +51,11 @@ bool is_nearly_diagonal(const Communicator &ranks, const MatrixRows &rows)
       std::any_of(margins.begin(), margins.end(), [](double margin) { return margin <= 0; }));
 }
 
+} // namespace
+
 /// The two vectors through which an array passes one of PETSc's operators.
-struct Passage {
-  Passage(const Communicator &ranks, std::size_t size, const PetscSettings &settings)
+struct PetscOperands {
+  PetscOperands(const Communicator &ranks, std::size_t size, const PetscSettings &settings)
       : handle(ready(ranks, size)), size(size), options(settings.database->options.get())
   {
   }
@@ -78,8 +80,6 @@ struct Passage {
   OwnedMatrix matrix = nullptr;
 };
 
-} // namespace
-
 PetscSettings::PetscSettings(const std::string &text)
     : database(std::make_unique<Database>()), text(text)
 {
@@ -99,8 +99,8 @@ void PetscSettings::require_all_used() const
     require_used(database->options.get());
 }
 
-struct Preconditioner::Implementation : Passage {
-  using Passage::Passage;
+struct Preconditioner::Implementation : PetscOperands {
+  using PetscOperands::PetscOperands;
 
   PetscOwner<PC, PCDestroy> pc = nullptr;
 };
@@ -144,8 +144,8 @@ void Preconditioner::apply(double *x) const
   self.unload(x);
 }
 
-struct Gmres::Implementation : Passage {
-  using Passage::Passage;
+struct Gmres::Implementation : PetscOperands {
+  using PetscOperands::PetscOperands;
 
   /// No exception may pass through PETSc.
   static PetscErrorCode multiply(Mat matrix, Vec x, Vec result)

@@ -6,9 +6,9 @@ namespace MicroMacro::internal {
 
 namespace {
 
-Rule as_rule(const dealii::Quadrature<1> &quadrature)
+QuadratureRule as_rule(const dealii::Quadrature<1> &quadrature)
 {
-  Rule rule{{}, quadrature.get_weights()};
+  QuadratureRule rule{{}, quadrature.get_weights()};
   for (const auto &point : quadrature.get_points())
     rule.points.push_back(point[0]);
   return rule;
@@ -16,7 +16,7 @@ Rule as_rule(const dealii::Quadrature<1> &quadrature)
 
 } // namespace
 
-void Rule::append(const Rule &unit, double low, double high)
+void QuadratureRule::append(const QuadratureRule &unit, double low, double high)
 {
   for (std::size_t q = 0; q < unit.size(); ++q) {
     points.push_back(low + (high - low) * unit.points[q]);
@@ -24,12 +24,12 @@ void Rule::append(const Rule &unit, double low, double high)
   }
 }
 
-Rule gauss_rule(std::size_t size)
+QuadratureRule gauss_rule(std::size_t size)
 {
   return as_rule(dealii::QGauss<1>(static_cast<unsigned>(size)));
 }
 
-Rule lobatto_rule(std::size_t size)
+QuadratureRule lobatto_rule(std::size_t size)
 {
   return as_rule(dealii::QGaussLobatto<1>(static_cast<unsigned>(size)));
 }

@@ -5,19 +5,19 @@
 
 namespace MicroMacro::internal {
 
-struct Rule {
+struct QuadratureRule {
   std::size_t size() const { return points.size(); }
 
   /// Appends @p unit, a rule on [0, 1], moved to [low, high].
-  void append(const Rule &unit, double low, double high);
+  void append(const QuadratureRule &unit, double low, double high);
 
   std::vector<double> points;
   std::vector<double> weights;
 };
 
 // Rules with @p size points on [0, 1].
-Rule gauss_rule(std::size_t size);
-Rule lobatto_rule(std::size_t size);
+QuadratureRule gauss_rule(std::size_t size);
+QuadratureRule lobatto_rule(std::size_t size);
 
 /// The Lagrange polynomials of @p nodes at @p x.
 std::vector<double> lagrange_values(const std::vector<double> &nodes, double x);

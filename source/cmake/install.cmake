@@ -28,7 +28,8 @@ install(EXPORT MicroMacroTargets NAMESPACE MicroMacro:: DESTINATION ${package_di
 write_basic_package_version_file(MicroMacroConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 configure_file(source/cmake/MicroMacroConfig.cmake.in package/MicroMacroConfig.cmake @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/package/MicroMacroConfig.cmake
-  source/cmake/deal.cmake source/cmake/debug_check.cmake source/cmake/plugin.cmake
+  source/cmake/deal.cmake source/cmake/debug_check.cmake source/cmake/fast_linker.cmake
+  source/cmake/plugin.cmake
   ${PROJECT_BINARY_DIR}/MicroMacroConfigVersion.cmake DESTINATION ${package_directory})
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -2,13 +2,13 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "domain/locator.h"
-#include "input/model_parameters.h"
 #include "machine/resources.h"
-#include "noise/fourier_noise.h"
-#include "noise/stand_ins.h"
-#include "time/parameters.h"
-#include "time/state.h"
+#include "mesh/locator.h"
+#include "noise/fourier/fourier_noise.h"
+#include "noise/substitutes.h"
+#include "problem/model_parameters.h"
+#include "problem/parameters.h"
+#include "problem/state.h"
 
 #include <algorithm>
 
@@ -271,12 +271,12 @@ void Domain::set_source(const Coefficient &source, double now)
   given.model.source = source;
 }
 
-void Domain::look_ahead(const Span &window, bool is_thorough)
+void Domain::search_data(const Span &window, bool is_thorough)
 {
   if (is_thorough && loads.depend_on_time())
     loads = DomainLoads(medium, given.model.source, window);
   else
-    loads.look_ahead(window);
+    loads.search_data(window);
 }
 
 bool Domain::has_positive_data() const
@@ -297,8 +297,8 @@ bool Domain::has_positive_data() const
 std::vector<std::string> Domain::warnings() const
 {
   std::vector<std::string> all;
-  if (!medium.kernel_doubt.empty())
-    all.push_back(medium.kernel_doubt);
+  if (!medium.kernel_warning.empty())
+    all.push_back(medium.kernel_warning);
   // The two sides of a periodic face are the same nodes, and so should have the same noise and f.
   const PointSampler initial(grid, given.model.initial_condition, "Model/Initial condition");
   std::vector<Position> images;

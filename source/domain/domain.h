@@ -1,7 +1,7 @@
 #pragma once
 
-#include "domain/domain_step.h"
-#include "time/discretization.h"
+#include "domain/stage/domain_step.h"
+#include "problem/discretization.h"
 
 namespace MicroMacro::internal {
 
@@ -23,7 +23,7 @@ public:
   void set_cell_values(double *g, std::size_t cell,
                        const std::vector<double> &values) const override;
 
-  const Layout &layout() const override { return unknowns; }
+  const StateLayout &layout() const override { return unknowns; }
   std::vector<double> initial_state() const override;
 
   Stepper<double> make_stepper(double length) const override;
@@ -35,7 +35,7 @@ public:
 
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption) override;
   void set_source(const Coefficient &source, double now) override;
-  void look_ahead(const Span &window, bool is_thorough) override;
+  void search_data(const Span &window, bool is_thorough) override;
 
   /// ρ and each component of the flux at the nodes, the current through each wall, what g adds to
   /// each integral, and the energy.
@@ -62,7 +62,7 @@ public:
   void overlap(const Discretization &other,
                const std::function<void(const SharedPoint &)> &visit) const override;
 
-  MediumFacts facts() const override;
+  EquationSummary summary() const override;
   std::vector<double> fingerprint() const override;
   std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const override;
   std::string vtu(const Fields &mean, const std::vector<double> &deviation) const override;
@@ -99,7 +99,7 @@ private:
   const NoiseField noise_field;
   DomainMedium medium;
   DomainLoads loads;
-  const Layout unknowns;
+  const StateLayout unknowns;
   const std::vector<PointWeights> integral_weights;
   std::vector<NodeWeights> detector_weights;
   mutable SolveCounts counts;

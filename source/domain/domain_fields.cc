@@ -156,7 +156,7 @@ void Domain::overlap(const Discretization &other,
 {
   const std::array<const DomainGrid *, 2> grids = {&grid,
                                                    &dynamic_cast<const Domain &>(other).grid};
-  const Rule rule = gauss_rule(std::max(grid.degree, grids[1]->degree) + 1);
+  const QuadratureRule rule = gauss_rule(std::max(grid.degree, grids[1]->degree) + 1);
   SharedPoint shared;
   const std::array<NodeWeights *, 2> weights = {&shared.first, &shared.second};
   for (std::size_t q = 0, count = std::lround(std::pow(rule.size(), grid.dimension)); q < count;
@@ -187,15 +187,15 @@ void Domain::overlap(const Discretization &other,
   }
 }
 
-MediumFacts Domain::facts() const
+EquationSummary Domain::summary() const
 {
-  MediumFacts facts{HUGE_VAL,
-                    0,
-                    HUGE_VAL,
-                    grid.cell_numbers.count,
-                    directions.size(),
-                    static_cast<double>(counts.iterations) / counts.solves,
-                    static_cast<double>(counts.most)};
+  EquationSummary facts{HUGE_VAL,
+                        0,
+                        HUGE_VAL,
+                        grid.cell_numbers.count,
+                        directions.size(),
+                        static_cast<double>(counts.iterations) / counts.solves,
+                        static_cast<double>(counts.most)};
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
     const double kappa =
         medium.squares[1] / (-medium.eigenvalues(point)[1] * medium.scattering[point]);

@@ -16,13 +16,13 @@ DomainLoads::DomainLoads(const DomainMedium &medium, const Coefficient &source, 
       inflow_has_lanes = inflow_has_lanes || wall.condition.inflow.depends_on_velocity();
       varies = varies || wall.condition.inflow.depends_on_time();
     }
-  look_ahead(times);
+  search_data(times);
   if (!varies)
     of_step(0, 1, {});
   medium.grid.team.check();
 }
 
-void DomainLoads::look_ahead(const Span &window)
+void DomainLoads::search_data(const Span &window)
 {
   if (!varies)
     return;
@@ -38,7 +38,8 @@ void DomainLoads::look_ahead(const Span &window)
     formula.require_cover(axis_t, window);
     for (const unsigned material : materials)
       if (material == *materials.begin() || (formula.axes() & bit(axis_material)) != 0)
-        in_time.merge(Scan(formula, box_of(medium->grid, window, material), bit(axis_t))[axis_t]);
+        in_time.merge(
+            FeatureScan(formula, box_of(medium->grid, window, material), bit(axis_t))[axis_t]);
   }
   // A host's function may know its own part of the mesh alone, and all ranks must take the same
   // steps.

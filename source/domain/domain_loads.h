@@ -1,7 +1,7 @@
 #pragma once
 
 #include "domain/domain_medium.h"
-#include "time/timed_data.h"
+#include "problem/timed_data.h"
 
 namespace MicroMacro::internal {
 
@@ -22,7 +22,7 @@ public:
   DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times);
 
   /// Finds the features in time over @p window.
-  void look_ahead(const Span &window);
+  void search_data(const Span &window);
 
   bool depend_on_time() const { return varies; }
   const TimedData &timed_data() const { return timed; }

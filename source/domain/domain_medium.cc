@@ -54,12 +54,12 @@ void DomainMedium::sample_kernels(const Problem &problem)
     const auto [entry, is_new] = numbers.emplace(kernel, kernels.size());
     if (is_new) {
       kernels.push_back(eigenvalues_of(*kernel, directions.order));
-      kernel_doubt = kernel_doubt.empty() ? kernel->doubt() : kernel_doubt;
+      kernel_warning = kernel_warning.empty() ? kernel->doubt() : kernel_warning;
     }
     kernel_of_point.push_back(entry->second);
   }
-  for (const auto &doubt : grid.team.gather_everywhere(kernel_doubt))
-    kernel_doubt = std::max(kernel_doubt, doubt);
+  for (const auto &doubt : grid.team.gather_everywhere(kernel_warning))
+    kernel_warning = std::max(kernel_warning, doubt);
 }
 
 void DomainMedium::make_basis()

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "domain/point_sampler.h"
-#include "domain/sweep_plan.h"
 #include "noise/noise_field.h"
+#include "sweep/sweep_plan.h"
 
 #include <micromacro/schemes/problem.h>
 
@@ -70,7 +70,7 @@ struct DomainMedium {
 
   std::vector<std::vector<double>> kernels;
   std::vector<std::uint32_t> kernel_of_point;
-  std::string kernel_doubt;
+  std::string kernel_warning;
   /// Whether any eigenvalue λₗ with l > 0 differs from λ_N.
   bool is_anisotropic = false;
 

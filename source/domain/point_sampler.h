@@ -1,7 +1,7 @@
 #pragma once
 
-#include "domain/domain_grid.h"
-#include "input/formula.h"
+#include "expression/formula.h"
+#include "mesh/domain_grid.h"
 
 namespace MicroMacro::internal {
 

@@ -34,7 +34,7 @@ bool Checkpointer::restore(const Discretization &discretization)
   return true;
 }
 
-void Checkpointer::bind_to(const Job &job, const std::string &plan)
+void Checkpointer::bind_to(const EnsembleJob &job, const std::string &plan)
 {
   const auto &increments = job.brownian_paths.increments();
   const std::vector<DefiningValue> derived = {

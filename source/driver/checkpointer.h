@@ -20,7 +20,7 @@ public:
 
   /// Adds to the checkpoint what the parameters decide only indirectly, such as the number of
   /// stages. A restored checkpoint must agree with it.
-  void bind_to(const Job &job, const std::string &plan);
+  void bind_to(const EnsembleJob &job, const std::string &plan);
 
   void save(const Discretization &discretization);
   void save_if_due(const Discretization &discretization);

@@ -1,14 +1,14 @@
 #include "driver/geometry.h"
 
-#include "accuracy/domain_check.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "domain/domain.h"
+#include "domain/domain_check.h"
 #include "domain/path_memory.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
-#include "noise/fourier_noise.h"
-#include "noise/stand_ins.h"
+#include "noise/fourier/fourier_noise.h"
+#include "noise/substitutes.h"
 
 namespace MicroMacro::internal {
 
@@ -35,7 +35,7 @@ public:
 
   unsigned dimension() const override { return dim; }
 
-  void refuse_missing(const Settings &settings, const Demand &demand) const override
+  void refuse_unsupported(const Settings &settings, const RunSize &demand) const override
   {
     check_domain_problem(settings);
     if (settings.accuracy.tolerance)
@@ -49,7 +49,7 @@ public:
   }
 
   Team form_team(const Communicator &all, const Settings &settings,
-                 const Demand &demand) const override
+                 const RunSize &demand) const override
   {
     const unsigned wish = settings.ensemble.ranks_per_path;
     if (mesh.given_ranks) {
@@ -74,8 +74,8 @@ public:
     return size == 1 ? Communicator::alone() : all.split(all.rank() / size);
   }
 
-  std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan & /*plan*/,
-                                             const Demand &demand) const override
+  std::shared_ptr<Discretization> discretize(const Problem &problem, const RunPlan & /*plan*/,
+                                             const RunSize &demand) const override
   {
     if (mesh.n_cells / demand.team->size() > limits::cells)
       throw InputError(mesh.size_key,
@@ -86,7 +86,7 @@ public:
   }
 
   double require_memory(const Discretization &discretization, const Schedule &schedule,
-                        const Demand &demand) const override
+                        const RunSize &demand) const override
   {
     const auto &domain = dynamic_cast<const Domain &>(discretization);
     std::set<float> lengths;
@@ -100,8 +100,8 @@ public:
                         demand);
   }
 
-  Plan meet_tolerance(const Discretization & /*start*/, const Settings & /*settings*/,
-                      const Interrupt & /*interrupt*/) const override
+  RunPlan meet_tolerance(const Discretization & /*start*/, const Settings & /*settings*/,
+                         const Interrupt & /*interrupt*/) const override
   {
     throw InputError("Accuracy/Tolerance", no_tolerance);
   }
@@ -131,7 +131,7 @@ private:
 
   /// The bytes for a cell's path, and for its results.
   std::pair<double, double> bytes_per_cell(const Problem &problem, const PathSizes &sizes,
-                                           const Demand &demand) const
+                                           const RunSize &demand) const
   {
     const double nodes = std::pow(problem.degree, dim);
     const double outputs = problem.time.output_times.size() + 1.;
@@ -140,7 +140,7 @@ private:
                 (600 + 100. * std::min(demand.n_paths, demand.ensemble.realizations))};
   }
 
-  double require_room(const Problem &problem, const PathSizes &sizes, const Demand &demand) const
+  double require_room(const Problem &problem, const PathSizes &sizes, const RunSize &demand) const
   {
     const auto [for_path, for_results] = bytes_per_cell(problem, sizes, demand);
     const double bytes = (for_path + for_results) * mesh.n_cells / demand.team->size();
@@ -158,7 +158,7 @@ private:
 
   /// The fewest ranks that hold a path, with room to spare for the error check. One path takes all.
   unsigned automatic_size(const Communicator &all, const Settings &settings,
-                          const Demand &demand) const
+                          const RunSize &demand) const
   {
     if (all.size() == 1)
       return 1;

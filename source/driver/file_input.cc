@@ -2,17 +2,17 @@
 
 #include "base/lists.h"
 #include "base/text.h"
-#include "domain/mesh_settings.h"
 #include "driver/checkpointer.h"
 #include "driver/settings_parameters.h"
 #include "ensemble/parameters.h"
-#include "input/axis.h"
-#include "input/model_parameters.h"
 #include "input/parameter_text.h"
 #include "input/section_scope.h"
+#include "mesh/axis.h"
+#include "mesh/mesh_settings.h"
 #include "noise/increments_file.h"
-#include "slab/space.h"
-#include "time/parameters.h"
+#include "problem/model_parameters.h"
+#include "problem/parameters.h"
+#include "slab/assembly.h"
 
 namespace MicroMacro::internal {
 namespace {

@@ -55,9 +55,9 @@ FileRun::FileRun(const ParameterTable &parameters, const std::string &main_file,
   });
 }
 
-double FileRun::rehearse(const Listener &listener)
+double FileRun::dry_run(const Listener &listener)
 {
-  return locating_errors([&] { return made->rehearse(input->request, listener); });
+  return locating_errors([&] { return made->dry_run(input->request, listener); });
 }
 
 Results FileRun::run(bool resume, const Listener &listener)

@@ -15,7 +15,7 @@ public:
   Simulation &simulation() { return *made; }
   const std::vector<std::string> &notes() const { return input->notes; }
 
-  double rehearse(const Listener &listener);
+  double dry_run(const Listener &listener);
   Results run(bool resume, const Listener &listener);
 
 private:

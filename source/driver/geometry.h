@@ -3,14 +3,14 @@
 #include "accuracy/error_report.h"
 #include "accuracy/mean_error.h"
 #include "machine/interrupt.h"
-#include "slab/variation.h"
+#include "slab/data/variation.h"
 
 #include <micromacro/driver/settings.h>
 
 namespace MicroMacro::internal {
 
 /// What was chosen for a run. A checkpoint keeps it, so that the run ends as it began.
-struct Plan {
+struct RunPlan {
   template <typename Archive>
   void serialize(Archive &archive)
   {
@@ -31,7 +31,7 @@ struct Plan {
 };
 
 /// What a run needs beside its discretization.
-struct Demand {
+struct RunSize {
   EnsembleSettings ensemble;
   unsigned n_threads = 1;
   unsigned ranks_on_machine = 1;
@@ -48,25 +48,25 @@ public:
   virtual unsigned dimension() const = 0;
 
   /// Throws an InputError on what this dimension does not have.
-  virtual void refuse_missing(const Settings &settings, const Demand &demand) const = 0;
+  virtual void refuse_unsupported(const Settings &settings, const RunSize &size) const = 0;
 
   /// The ranks among @p all that share this rank's mesh. All call it.
   virtual Team form_team(const Communicator & /*all*/, const Settings & /*settings*/,
-                         const Demand & /*demand*/) const
+                         const RunSize & /*size*/) const
   {
     return Communicator::alone();
   }
 
-  /// Throws an InputError, before it allocates much, if a run of this @p demand would not fit.
-  virtual std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan &plan,
-                                                     const Demand &demand) const = 0;
+  /// Throws an InputError, before it allocates much, if a run of this @p size would not fit.
+  virtual std::shared_ptr<Discretization> discretize(const Problem &problem, const RunPlan &plan,
+                                                     const RunSize &size) const = 0;
 
   /// The bytes for one rank. Throws an InputError if they are not there.
   virtual double require_memory(const Discretization &discretization, const Schedule &schedule,
-                                const Demand &demand) const = 0;
+                                const RunSize &size) const = 0;
 
-  virtual Plan meet_tolerance(const Discretization &start, const Settings &settings,
-                              const Interrupt &interrupt) const = 0;
+  virtual RunPlan meet_tolerance(const Discretization &start, const Settings &settings,
+                                 const Interrupt &interrupt) const = 0;
 
   /// The run itself follows @p n_paths paths.
   virtual ErrorReport check(const Trial &run, double n_paths, const Interrupt &interrupt) const = 0;

@@ -4,9 +4,9 @@
 #include "base/limits.h"
 #include "driver/settings_parameters.h"
 #include "ensemble/parameters.h"
-#include "input/model_parameters.h"
 #include "input/section_scope.h"
-#include "time/parameters.h"
+#include "problem/model_parameters.h"
+#include "problem/parameters.h"
 
 #include <micromacro/base/error.h>
 

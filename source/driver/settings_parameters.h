@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/constants.h"
+#include "expression/constants.h"
 
 #include <micromacro/driver/settings.h>
 

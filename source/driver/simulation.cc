@@ -2,7 +2,7 @@
 
 #include "accuracy/parameters.h"
 #include "base/text.h"
-#include "time/parameters.h"
+#include "problem/parameters.h"
 #include "time/path.h"
 #include "time/step_choice.h"
 
@@ -23,28 +23,28 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     active_instruction_set();
     check_accuracy(given.accuracy);
     check_detectors(given.detectors);
-    mesh->refuse_missing(given, demand_of(request));
+    mesh->refuse_unsupported(given, size_of(request));
     check_problem(given, mesh->dimension());
     if (given.time.steady) {
       given.model.initial_condition = 0.;
       given.time.output_times = {0};
     }
   });
-  form_teams(demand_of(request));
+  form_teams(size_of(request));
   teams().together([&] {
     // With a tolerance, the given mesh is never run on.
-    Demand demand = demand_of(request);
-    demand.ensemble.method = given.accuracy.tolerance ? Method::mean : demand.ensemble.method;
-    discrete = mesh->discretize(given, {}, demand);
-    mesh->require_memory(*discrete, {}, demand);
+    RunSize size = size_of(request);
+    size.ensemble.method = given.accuracy.tolerance ? Method::mean : size.ensemble.method;
+    discrete = mesh->discretize(given, {}, size);
+    mesh->require_memory(*discrete, {}, size);
   });
   if (across)
     require_one_partition();
 }
 
-void Simulation::form_teams(const Demand &demand)
+void Simulation::form_teams(const RunSize &size)
 {
-  team = mesh->form_team(all, given, demand);
+  team = mesh->form_team(all, given, size);
   if (all.any(team->size() > 1)) {
     across = all.split(team->rank(), team);
     if (all.any(across->size() * team->size() != all.size()))
@@ -65,13 +65,13 @@ void Simulation::require_one_partition() const
                      "the groups of ranks have different meshes, or spread them differently");
 }
 
-Demand Simulation::demand_of(const RunRequest &request) const
+RunSize Simulation::size_of(const RunRequest &request) const
 {
   return {given.ensemble,       request.n_threads,         all.ranks_on_machine(),
           request.output.paths, request.variations.size(), team};
 }
 
-void Simulation::adopt(const Plan &plan)
+void Simulation::adopt(const RunPlan &plan)
 {
   if (!plan.resolution.empty() || plan.only_samples != 0)
     discrete = mesh->discretize(given, plan, {});
@@ -85,7 +85,7 @@ void Simulation::meet_tolerance(const Interrupt &interrupt)
   if (!given.accuracy.tolerance || chosen)
     return;
   // One rank chooses, since another processor might round its way to another mesh.
-  Plan plan;
+  RunPlan plan;
   teams().on_root([&] {
     if (given.time.steady)
       discrete->check_step(HUGE_VAL);
@@ -99,13 +99,13 @@ void Simulation::meet_tolerance(const Interrupt &interrupt)
   });
 }
 
-const Plan &Simulation::plan(const Interrupt &interrupt)
+const RunPlan &Simulation::plan(const Interrupt &interrupt)
 {
-  if (chosen && std::exchange(lacks_stops, false))
+  if (chosen && std::exchange(needs_new_stops, false))
     chosen->schedule = with_stops(chosen->schedule, discrete->timed_data().features().jumps());
   if (chosen && !(chosen->only_samples != 0 && chosen->schedule.empty()))
     return *chosen;
-  Plan plan = chosen.value_or(Plan());
+  RunPlan plan = chosen.value_or(RunPlan());
   const StepChoice choice = choose_step(*discrete, interrupt, plan.only_samples != 0);
   plan.schedule = choice.schedule;
   plan.step = choice.step.value_or(NAN);
@@ -139,7 +139,7 @@ const ErrorReport &Simulation::error_report()
   return *report;
 }
 
-void Simulation::note_changed_data(bool keeps_steps)
+void Simulation::forget_results_of_old_data(bool keeps_steps)
 {
   report.reset();
   if (!chosen)
@@ -148,7 +148,7 @@ void Simulation::note_changed_data(bool keeps_steps)
   if (!keeps_steps)
     chosen.reset();
   else
-    lacks_stops = !given.time.steady;
+    needs_new_stops = !given.time.steady;
 }
 
 std::vector<std::string> Simulation::warnings() const

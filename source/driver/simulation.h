@@ -44,25 +44,25 @@ public:
   void meet_tolerance(const Interrupt &interrupt = {});
 
   /// The plan of the steps, which is made at the first call. One team may call this alone.
-  const Plan &plan(const Interrupt &interrupt = {});
+  const RunPlan &plan(const Interrupt &interrupt = {});
 
   bool has_plan() const { return chosen.has_value(); }
   /// The plan that was made, without a look at data that have changed since.
-  const Plan &plan_as_it_is() const { return *chosen; }
+  const RunPlan &existing_plan() const { return *chosen; }
 
   /// The estimated errors, which are computed at the first call. One team may call this alone.
   const ErrorReport &error_report();
 
   /// Forgets the errors, after a host has changed the data. The steps are forgotten too, unless
   /// @p keeps_steps.
-  void note_changed_data(bool keeps_steps);
+  void forget_results_of_old_data(bool keeps_steps);
 
   /// The warnings about the input and the steps that are known so far. One team may call this
   /// alone.
   std::vector<std::string> warnings() const;
 
   /// Does all that run() does before it solves, and returns the bytes that the run would take.
-  double rehearse(const RunRequest &request, const Listener &listener);
+  double dry_run(const RunRequest &request, const Listener &listener);
 
   /// Runs the ensemble and writes its files. If it is interrupted, it saves a checkpoint and then
   /// throws Interrupted.
@@ -77,10 +77,10 @@ public:
 private:
   class Run;
 
-  Demand demand_of(const RunRequest &request) const;
-  void form_teams(const Demand &demand);
+  RunSize size_of(const RunRequest &request) const;
+  void form_teams(const RunSize &size);
   void require_one_partition() const;
-  void adopt(const Plan &plan);
+  void adopt(const RunPlan &plan);
   void check(const std::vector<Fields> &means, const Interrupt &interrupt);
 
   Settings given;
@@ -91,9 +91,9 @@ private:
   Team across;
   std::shared_ptr<Discretization> discrete;
   std::optional<std::string> scheme_warning;
-  std::optional<Plan> chosen;
+  std::optional<RunPlan> chosen;
   /// Whether the data have changed since the plan was made, and may now jump at other times.
-  bool lacks_stops = false;
+  bool needs_new_stops = false;
   std::optional<ErrorReport> report;
 };
 

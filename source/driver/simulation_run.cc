@@ -19,14 +19,14 @@ public:
   double prepare()
   {
     simulation.meet_tolerance(listener.interrupt);
-    Plan plan;
+    RunPlan plan;
     communicator.on_root([&] { plan = simulation.plan(listener.interrupt); });
     communicator.share(plan);
     double bytes = 0;
     communicator.together([&] {
       simulation.chosen = plan;
       bytes = simulation.mesh->require_memory(*simulation.discrete, plan.schedule,
-                                              simulation.demand_of(request));
+                                              simulation.size_of(request));
       job.emplace(*simulation.discrete, plan.schedule, simulation.given.ensemble,
                   request.n_threads);
       job->n_paths = request.output.paths;
@@ -100,7 +100,7 @@ private:
 
   void open_directory()
   {
-    std::vector<Plan> stored;
+    std::vector<RunPlan> stored;
     communicator.on_root([&] {
       if (simulation.team->is_root())
         directory = std::make_unique<OutputDirectory>(request.output.directory);
@@ -186,7 +186,7 @@ private:
     EnsembleResult &result = results.outcome.result;
     for (const auto &warning : result.warnings)
       warn(warning);
-    const Plan &plan = *simulation.chosen;
+    const RunPlan &plan = *simulation.chosen;
     result.warnings.insert(result.warnings.end(), error_warnings.begin(), error_warnings.end());
     if (!plan.report.shortfall.empty())
       for (auto *warnings : {&result.warnings, &results.facts.warnings})
@@ -231,12 +231,12 @@ private:
   // These are made in this order, as the run proceeds.
   std::unique_ptr<OutputDirectory> directory;
   std::optional<Checkpointer> checkpointer;
-  std::optional<Job> job;
+  std::optional<EnsembleJob> job;
   std::vector<std::string> error_warnings;
   Results results;
 };
 
-double Simulation::rehearse(const RunRequest &request, const Listener &listener)
+double Simulation::dry_run(const RunRequest &request, const Listener &listener)
 {
   return Run(*this, request, listener).prepare();
 }

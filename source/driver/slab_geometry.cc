@@ -1,9 +1,9 @@
 #include "driver/geometry.h"
 
-#include "accuracy/slab_check.h"
-#include "accuracy/slab_refinement.h"
 #include "ensemble/parameters.h"
 #include "machine/archive.h"
+#include "slab/errors/slab_check.h"
+#include "slab/errors/slab_refinement.h"
 #include "slab/memory.h"
 #include "slab/sensitivity.h"
 
@@ -11,11 +11,11 @@ namespace MicroMacro::internal {
 
 namespace {
 
-MemoryEstimate estimate_memory(const Problem &problem, std::size_t n_cells, const Demand &demand)
+MemoryEstimate estimate_memory(const Problem &problem, std::size_t n_cells, const RunSize &size)
 {
-  MemoryEstimate memory(problem, demand.ensemble, n_cells, demand.n_threads);
-  memory.n_paths = static_cast<double>(std::min(demand.n_paths, demand.ensemble.realizations));
-  memory.n_sensitivities = static_cast<double>(demand.n_sensitivities);
+  MemoryEstimate memory(problem, size.ensemble, n_cells, size.n_threads);
+  memory.n_paths = static_cast<double>(std::min(size.n_paths, size.ensemble.realizations));
+  memory.n_sensitivities = static_cast<double>(size.n_sensitivities);
   return memory;
 }
 
@@ -28,7 +28,7 @@ public:
 
   unsigned dimension() const override { return 1; }
 
-  void refuse_missing(const Settings &settings, const Demand & /*demand*/) const override
+  void refuse_unsupported(const Settings &settings, const RunSize & /*size*/) const override
   {
     if (settings.boundary.ids)
       throw InputError("Boundary", "a slab has a left and a right end, and no boundary ids");
@@ -37,36 +37,36 @@ public:
                                            "auto, and the ranks share the realizations");
   }
 
-  std::shared_ptr<Discretization> discretize(const Problem &problem, const Plan &plan,
-                                             const Demand &demand) const override
+  std::shared_ptr<Discretization> discretize(const Problem &problem, const RunPlan &plan,
+                                             const RunSize &size) const override
   {
     if (!plan.resolution.empty()) {
       SlabResolution resolution;
       from_bytes(plan.resolution, resolution);
       return std::make_shared<Slab>(resolution.vertices, resolution.applied_to(problem));
     }
-    estimate_memory(problem, n_cells, demand).require(demand.ranks_on_machine);
+    estimate_memory(problem, n_cells, size).require(size.ranks_on_machine);
     const DataFeatures none;
     return std::make_shared<Slab>(make_mesh(), problem, plan.only_samples != 0 ? &none : nullptr);
   }
 
   double require_memory(const Discretization &discretization, const Schedule &schedule,
-                        const Demand &demand) const override
+                        const RunSize &size) const override
   {
-    const Equation<double> &equation = dynamic_cast<const Slab &>(discretization).equation;
-    MemoryEstimate memory = estimate_memory(equation.problem, equation.grid.n_cells(), demand);
+    const SlabEquation<double> &equation = dynamic_cast<const Slab &>(discretization).equation;
+    MemoryEstimate memory = estimate_memory(equation.problem, equation.grid.n_cells(), size);
     memory.refine(equation, schedule);
-    memory.require(demand.ranks_on_machine);
+    memory.require(size.ranks_on_machine);
     return memory.total();
   }
 
-  Plan meet_tolerance(const Discretization &start, const Settings &settings,
-                      const Interrupt &interrupt) const override
+  RunPlan meet_tolerance(const Discretization &start, const Settings &settings,
+                         const Interrupt &interrupt) const override
   {
     const auto [resolution, report] =
         refine_slab(dynamic_cast<const Slab &>(start), settings.accuracy,
                     settings.ensemble.method != Method::mean, interrupt);
-    Plan plan;
+    RunPlan plan;
     plan.resolution = to_bytes(resolution);
     plan.schedule = resolution.schedule;
     plan.report = report;

@@ -1,7 +1,7 @@
 #include "ensemble/job.h"
 
 #include "base/limits.h"
-#include "time/parameters.h"
+#include "problem/parameters.h"
 
 namespace MicroMacro::internal {
 
@@ -19,8 +19,8 @@ Method method_for(const Discretization &discretization, Method method)
 
 } // namespace
 
-Job::Job(const Discretization &discretization, const Schedule &schedule,
-         const EnsembleSettings &settings, unsigned n_threads)
+EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &schedule,
+                         const EnsembleSettings &settings, unsigned n_threads)
     : discretization(discretization),
       initial_state(discretization.takes_batches() ||
                             !discretization.team().any(discretization.layout().size() > 4'000'000)
@@ -44,7 +44,7 @@ Job::Job(const Discretization &discretization, const Schedule &schedule,
   timeline = make_timeline(StepperCache<double>(discretization), schedule);
 }
 
-std::shared_ptr<Path<double>> Job::start_path(const std::string &subject) const
+std::shared_ptr<Path<double>> EnsembleJob::start_path(const std::string &subject) const
 {
   const auto from = [&](const std::vector<double> &start) {
     return std::make_shared<Path<double>>(discretization.layout(), start, subject);
@@ -52,7 +52,7 @@ std::shared_ptr<Path<double>> Job::start_path(const std::string &subject) const
   return initial_state.empty() ? from(discretization.initial_state()) : from(initial_state);
 }
 
-std::uint64_t Job::n_stages() const
+std::uint64_t EnsembleJob::n_stages() const
 {
   std::uint64_t count = 0;
   for (const auto &interval : timeline)

@@ -19,9 +19,9 @@ struct Monitor {
 
 /// An ensemble that is ready to run: its discretization, its steps, its random numbers, and what to
 /// keep of it.
-struct Job {
-  Job(const Discretization &discretization, const Schedule &schedule,
-      const EnsembleSettings &settings, unsigned n_threads);
+struct EnsembleJob {
+  EnsembleJob(const Discretization &discretization, const Schedule &schedule,
+              const EnsembleSettings &settings, unsigned n_threads);
 
   /// Whether paths differ and are averaged. If not, one run of the mean gives all results.
   bool samples() const

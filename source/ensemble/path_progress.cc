@@ -18,7 +18,7 @@ std::uint64_t PathProgress::stages_done(const Timeline &timeline) const
   return count;
 }
 
-void follow_path(const Job &job, const Course &course, PathProgress &progress)
+void follow_path(const EnsembleJob &job, const PathCallbacks &course, PathProgress &progress)
 {
   const Discretization &discretization = job.discretization;
   const auto stored = std::exchange(progress.stored_state, {});

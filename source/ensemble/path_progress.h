@@ -40,10 +40,10 @@ struct PathProgress {
 };
 
 /// The parts of follow_path() that differ between a realization and the exact mean.
-struct Course {
+struct PathCallbacks {
   /// The name of the path in error messages.
   std::string subject;
-  std::function<void(Path<double> &, const Stage<double> &)> advance;
+  std::function<void(Path<double> &, const SplittingStage<double> &)> advance;
   /// Is called after each stage, with the number of stages that are done. The progress can be saved
   /// at that moment.
   std::function<void(std::uint64_t)> after_stage;
@@ -53,7 +53,7 @@ struct Course {
 
 /// Takes a path from its @p progress to the last output time. If it is interrupted, all ranks of
 /// the team stop after the same stage.
-void follow_path(const Job &job, const Course &course, PathProgress &progress);
+void follow_path(const EnsembleJob &job, const PathCallbacks &course, PathProgress &progress);
 
 [[noreturn]] void refuse_unfit_checkpoint();
 

@@ -1,6 +1,6 @@
 #include "ensemble/run.h"
 
-#include "ensemble/sample_warnings.h"
+#include "ensemble/sampling/sample_warnings.h"
 #include "time/path.h"
 
 #include <algorithm>
@@ -11,7 +11,7 @@ namespace {
 
 /// Statistics with one variance and one standard error for all values, and with the mean as the
 /// exact mean.
-Statistics statistics_of(const Job &job, double time, const std::vector<double> &mean,
+Statistics statistics_of(const EnsembleJob &job, double time, const std::vector<double> &mean,
                          double variance, double standard_error)
 {
   Statistics statistics;
@@ -34,7 +34,7 @@ Reading &reading_of(Statistics &statistics, std::size_t detector)
                              : statistics.integrals[detector - n_probes];
 }
 
-std::vector<double> initial_density(const Job &job)
+std::vector<double> initial_density(const EnsembleJob &job)
 {
   return {job.initial_observed.data(),
           job.initial_observed.data() + job.discretization.layout().n_nodes};
@@ -42,7 +42,8 @@ std::vector<double> initial_density(const Job &job)
 
 /// The quantiles of fields that are the same on all paths: at every level they are the values
 /// themselves.
-std::vector<std::vector<double>> sure_quantiles(const Job &job, const Fields &fields)
+std::vector<std::vector<double>> deterministic_quantiles(const EnsembleJob &job,
+                                                         const Fields &fields)
 {
   auto values = fields.density;
   values.resize(job.discretization.layout().n_nodes);
@@ -51,7 +52,7 @@ std::vector<std::vector<double>> sure_quantiles(const Job &job, const Fields &fi
   return {job.quantile_levels.size(), values};
 }
 
-std::vector<std::vector<double>> quantiles_of(const Job &job, const Sample &sample,
+std::vector<std::vector<double>> quantiles_of(const EnsembleJob &job, const Sample &sample,
                                               std::size_t output)
 {
   const std::size_t n_nodes = job.discretization.layout().n_nodes;
@@ -70,14 +71,14 @@ std::vector<std::vector<double>> quantiles_of(const Job &job, const Sample &samp
 
 /// Turns a sample into results. @p exact has for each time the exact mean of ρ, followed by those
 /// of the detectors.
-Outcome outcome_of_sample(const Job &job, const Sample &sample,
-                          const std::vector<std::vector<double>> &exact)
+EnsembleOutcome outcome_of_sample(const EnsembleJob &job, const Sample &sample,
+                                  const std::vector<std::vector<double>> &exact)
 {
   const double initial_spread = sample.count > 1 ? 0 : NAN;
-  Outcome outcome;
+  EnsembleOutcome outcome;
   auto &all = outcome.result.statistics;
   all.push_back(statistics_of(job, 0, job.initial_observed, initial_spread, initial_spread));
-  outcome.quantiles = {sure_quantiles(job, all[0].mean)};
+  outcome.quantiles = {deterministic_quantiles(job, all[0].mean)};
   for (std::size_t k = 0; k < sample.times.size(); ++k) {
     const RunningStatistics &running = sample.times[k];
     const double time = job.timeline[k].end();
@@ -112,12 +113,12 @@ Outcome outcome_of_sample(const Job &job, const Sample &sample,
   return outcome;
 }
 
-Outcome outcome_of_moments(const Job &job, const std::vector<PathRecord> &records)
+EnsembleOutcome outcome_of_moments(const EnsembleJob &job, const std::vector<PathRecord> &records)
 {
   const std::size_t n_nodes = job.discretization.layout().n_nodes;
   const bool knows_spread = job.method != Method::mean || job.discretization.noise().is_zero();
   const double variance = knows_spread ? 0 : NAN;
-  Outcome outcome;
+  EnsembleOutcome outcome;
   auto &all = outcome.result.statistics;
   all.push_back(statistics_of(job, 0, job.initial_observed, variance, 0));
   auto path = initial_density(job);
@@ -150,7 +151,7 @@ Outcome outcome_of_moments(const Job &job, const std::vector<PathRecord> &record
     path.erase(path.begin(), path.begin() + n_nodes);
   }
   for (const auto &statistics : all)
-    outcome.quantiles.push_back(sure_quantiles(job, statistics.mean));
+    outcome.quantiles.push_back(deterministic_quantiles(job, statistics.mean));
   if (job.path_function)
     outcome.result.path_function = {
         job.path_function({outcome.exact.begin() + (is_steady ? 1 : 0), outcome.exact.end()}), 0};
@@ -161,7 +162,7 @@ Outcome outcome_of_moments(const Job &job, const std::vector<PathRecord> &record
 
 } // namespace
 
-std::vector<Fields> exact_means(const Job &job, MomentProgress &progress)
+std::vector<Fields> exact_means(const EnsembleJob &job, MomentProgress &progress)
 {
   run_exact_moments(job, progress);
   std::vector<Fields> means = {job.discretization.fields(0, job.initial_observed)};
@@ -171,12 +172,12 @@ std::vector<Fields> exact_means(const Job &job, MomentProgress &progress)
   return means;
 }
 
-Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress,
-                std::vector<Fields> exact)
+EnsembleOutcome run_job(const EnsembleJob &job, const Communicator &communicator,
+                        Progress &progress, std::vector<Fields> exact)
 {
   if (job.path_function && job.method != Method::monte_carlo)
     throw InputError("Ensemble/Method", "a function of each path needs monte-carlo");
-  Outcome outcome;
+  EnsembleOutcome outcome;
   if (job.samples()) {
     const Sample sample = run_monte_carlo(job, communicator, progress.sample);
     std::vector<std::vector<double>> densities;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "ensemble/exact_moments.h"
-#include "ensemble/monte_carlo.h"
+#include "ensemble/moments/exact_moments.h"
+#include "ensemble/sampling/monte_carlo.h"
 
 namespace MicroMacro::internal {
 
@@ -19,7 +19,7 @@ struct Progress {
   MomentProgress moments;
 };
 
-struct Outcome {
+struct EnsembleOutcome {
   EnsembleResult result;
   /// The mean without sampling, at t = 0 and at each output time.
   std::vector<Fields> exact;
@@ -31,11 +31,11 @@ struct Outcome {
 };
 
 /// Runs the exact mean to its end, and returns it at t = 0 and at each output time.
-std::vector<Fields> exact_means(const Job &job, MomentProgress &progress);
+std::vector<Fields> exact_means(const EnsembleJob &job, MomentProgress &progress);
 
 /// Runs a job from its @p progress to the end. All ranks call it, and all get the outcome or the
 /// error. A job that samples needs the root's @p exact means.
-Outcome run_job(const Job &job, const Communicator &communicator, Progress &progress,
-                std::vector<Fields> exact);
+EnsembleOutcome run_job(const EnsembleJob &job, const Communicator &communicator,
+                        Progress &progress, std::vector<Fields> exact);
 
 } // namespace MicroMacro::internal

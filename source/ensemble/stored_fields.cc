@@ -66,21 +66,22 @@ void StoredFields::load(const std::function<std::string()> &next) const
   for_each_list(
       [&](auto &list, std::size_t n_fields) { list.insert(list.begin(), n_fields * n_nodes, {}); });
   const Numbering &nodes = *discretization.numbering("node");
-  nodes.deal(next, [&](std::size_t node, std::string_view bytes) {
+  nodes.distribute(next, [&](std::size_t node, std::string_view bytes) {
     ArchiveReader reader(bytes);
     pass_node(reader, node);
   });
   for (const PathProgress *progress_of : paths)
     if (progress_of->path)
       progress_of->path->state.access([&](const BlockedState<double> &state) {
-        nodes.deal(next, [&](std::size_t node, std::string_view bytes) {
+        nodes.distribute(next, [&](std::size_t node, std::string_view bytes) {
           from_bytes(bytes, state.rho[node]);
         });
         std::vector<double> values;
-        discretization.numbering("cell")->deal(next, [&](std::size_t cell, std::string_view bytes) {
-          from_bytes(bytes, values);
-          discretization.set_cell_values(state.blocks[0], cell, values);
-        });
+        discretization.numbering("cell")->distribute(
+            next, [&](std::size_t cell, std::string_view bytes) {
+              from_bytes(bytes, values);
+              discretization.set_cell_values(state.blocks[0], cell, values);
+            });
       });
 }
 

@@ -26,14 +26,16 @@ bool leaves_quote_open(const std::string &text)
 
 /// Removes a thousands separator @p mark, as in "1,234,567". Empty unless three digits follow each
 /// mark.
-std::optional<std::string> ungrouped(const std::string &digits, char mark)
+std::optional<std::string> without_thousands_marks(const std::string &digits, char mark)
 {
-  const auto groups = split(digits, mark);
-  const bool is_grouped =
-      groups.size() > 1 && is_digits(groups[0]) && groups[0].size() <= 3 && groups[0][0] != '0' &&
-      std::all_of(groups.begin() + 1, groups.end(),
-                  [](const std::string &group) { return group.size() == 3 && is_digits(group); });
-  return is_grouped ? std::optional(join(groups, "")) : std::nullopt;
+  const auto triples = split(digits, mark);
+  const bool has_thousands_marks =
+      triples.size() > 1 && is_digits(triples[0]) && triples[0].size() <= 3 &&
+      triples[0][0] != '0' &&
+      std::all_of(triples.begin() + 1, triples.end(), [](const std::string &triple) {
+        return triple.size() == 3 && is_digits(triple);
+      });
+  return has_thousands_marks ? std::optional(join(triples, "")) : std::nullopt;
 }
 
 } // namespace
@@ -107,11 +109,11 @@ std::optional<CellNumber> parse_cell(const std::string &cell)
   const std::string whole =
       text.substr(begin, number.mark != 0 ? last_mark - begin : std::string::npos);
   if (!is_digits(whole)) {
-    for (const char grouping : {',', '.', ' ', '\''})
-      if (const auto digits = ungrouped(whole, grouping))
+    for (const char thousands_mark : {',', '.', ' ', '\''})
+      if (const auto digits = without_thousands_marks(whole, thousands_mark))
         text.replace(begin, whole.size(), *digits);
   } else if (number.mark != 0) {
-    number.is_ambiguous = ungrouped(text.substr(begin), number.mark).has_value();
+    number.is_ambiguous = without_thousands_marks(text.substr(begin), number.mark).has_value();
   }
   std::replace(text.begin(), text.end(), ',', '.');
   const auto value = parse_double(is_percentage ? text + "e-2" : text);

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "expression/formula.h"
 #include "input/assignments.h"
-#include "input/formula.h"
 
 #include <micromacro/base/error.h>
 #include <micromacro/base/parameter_section.h>

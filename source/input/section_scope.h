@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/formula.h"
+#include "expression/formula.h"
 
 #include <micromacro/base/parameter_section.h>
 

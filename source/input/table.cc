@@ -160,7 +160,7 @@ public:
                     cells[column].empty()
                         ? "has no value in this row"
                         : "has " + in_quotes(cells[column]) + ", which is not a finite number");
-      if (number->is_ambiguous && doubted_marks.count(number->mark) != 0)
+      if (number->is_ambiguous && ambiguous_marks.count(number->mark) != 0)
         throw fault(line, column,
                     "has " + in_quotes(cells[column]) +
                         ", which could be thousands or a fraction; use one decimal mark, and group "
@@ -250,9 +250,9 @@ private:
             number && number->mark != 0 && !number->is_ambiguous)
           sure.insert(number->mark);
     if (sure.count('.') != 0 || (separator == ',' && sure.count(',') == 0))
-      doubted_marks.insert(',');
+      ambiguous_marks.insert(',');
     if (sure.count(',') != 0)
-      doubted_marks.insert('.');
+      ambiguous_marks.insert('.');
   }
 
   std::vector<double> checked_layer_ends(double left, const std::vector<double> &thicknesses) const
@@ -310,7 +310,7 @@ private:
 
   const std::string &path;
   std::vector<Row> rows;
-  std::set<char> doubted_marks;
+  std::set<char> ambiguous_marks;
 };
 
 } // namespace

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/column.h"
+#include "expression/column.h"
 
 #include <map>
 #include <memory>

@@ -1,7 +1,7 @@
 #include <micromacro/base/tables.h>
 
 #include "base/limits.h"
-#include "input/formula.h"
+#include "expression/formula.h"
 #include "input/table.h"
 #include "input/text_file.h"
 

@@ -25,7 +25,7 @@ void in_pieces(std::size_t size, Transfer transfer)
 }
 
 /// The number of cores that this rank may fairly use. A core that n ranks may run on counts 1/n.
-unsigned share_of_cores(MPI_Comm machine, int n_neighbours)
+unsigned share_of_cores(MPI_Comm machine, int n_ranks_on_machine)
 {
   cpu_set_t allowed;
   CPU_ZERO(&allowed);
@@ -38,7 +38,7 @@ unsigned share_of_cores(MPI_Comm machine, int n_neighbours)
   for (std::size_t core = 0; core < users.size(); ++core)
     if (CPU_ISSET(core, &allowed))
       share += 1. / users[core];
-  share = std::min(share, std::ceil(core_quota()) / n_neighbours);
+  share = std::min(share, std::ceil(core_quota()) / n_ranks_on_machine);
   return std::max(1U, static_cast<unsigned>(share + 1e-9));
 }
 
@@ -108,7 +108,7 @@ Communicator::Communicator(MPI_Comm original, Team team) : team(std::move(team))
   MPI_Comm machine = MPI_COMM_NULL;
   MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &machine);
   MPI_Comm_size(machine, &size);
-  n_neighbours = static_cast<unsigned>(size);
+  n_ranks_on_machine = static_cast<unsigned>(size);
   n_fair_threads = share_of_cores(machine, size);
   MPI_Comm_free(&machine);
 }
@@ -144,18 +144,18 @@ void Communicator::together(const std::function<void()> &work) const
     own_error = std::current_exception();
   }
   --depth;
-  settle(own_error);
+  agree_on_errors(own_error);
 }
 
 void Communicator::check() const
 {
   if (n_ranks > 1)
-    settle(nullptr);
+    agree_on_errors(nullptr);
 }
 
 /// Throws on all ranks if any has an error. The ranks may be at different depths of together(), so
 /// a rank that has failed repeats its error until the others have come out as far as it has.
-void Communicator::settle(const std::exception_ptr &own_error) const
+void Communicator::agree_on_errors(const std::exception_ptr &own_error) const
 {
   for (std::exception_ptr error = own_error; true;) {
     int least[2] = {static_cast<int>(error ? own_rank : n_ranks), -depth};

@@ -85,7 +85,7 @@ public:
                const std::function<void(std::string_view)> &consume) const;
 
   /// How many ranks share this machine.
-  unsigned ranks_on_machine() const { return n_neighbours; }
+  unsigned ranks_on_machine() const { return n_ranks_on_machine; }
 
   /// This rank's share of the cores that it may use.
   unsigned fair_thread_count() const { return n_fair_threads; }
@@ -93,7 +93,7 @@ public:
 private:
   Communicator() = default;
 
-  void settle(const std::exception_ptr &own_error) const;
+  void agree_on_errors(const std::exception_ptr &own_error) const;
   void broadcast(std::string &bytes, unsigned from) const;
   void share_bytes(const std::function<std::string()> &produce,
                    const std::function<void(const std::string &)> &consume) const;
@@ -102,7 +102,7 @@ private:
   Team team;
   unsigned own_rank = 0;
   unsigned n_ranks = 1;
-  unsigned n_neighbours = 1;
+  unsigned n_ranks_on_machine = 1;
   unsigned n_fair_threads = 1;
   /// How many calls of together() this rank is inside.
   mutable int depth = 0;

@@ -69,8 +69,8 @@ void Numbering::collect(std::size_t entry_bytes,
   }
 }
 
-void Numbering::deal(const std::function<std::string()> &next,
-                     const std::function<void(std::size_t, std::string_view)> &take) const
+void Numbering::distribute(const std::function<std::string()> &next,
+                           const std::function<void(std::size_t, std::string_view)> &take) const
 {
   const auto order = ascending_order(numbers);
   auto entry = order.begin();

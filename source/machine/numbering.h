@@ -20,8 +20,8 @@ struct Numbering {
 
   /// Streams the list from the root, which calls @p next for each entry in order. Every rank calls
   /// @p take for the entries that it holds.
-  void deal(const std::function<std::string()> &next,
-            const std::function<void(std::size_t entry, std::string_view)> &take) const;
+  void distribute(const std::function<std::string()> &next,
+                  const std::function<void(std::size_t entry, std::string_view)> &take) const;
 
   Team team;
   /// The number of entries on all ranks together.

@@ -20,7 +20,7 @@ std::set<std::string> names_in_environment()
 
 } // namespace
 
-LoneStart::LoneStart() : names_before(names_in_environment())
+SingleProcessStart::SingleProcessStart() : names_before(names_in_environment())
 {
   for (const char *launcher : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"})
     is_alone = is_alone && names_before.count(launcher) == 0;
@@ -33,7 +33,7 @@ LoneStart::LoneStart() : names_before(names_in_environment())
   setenv("OMPI_MCA_btl", "self", 0);
 }
 
-LoneStart::~LoneStart()
+SingleProcessStart::~SingleProcessStart()
 {
   for (const auto &name : names_in_environment())
     if (is_alone && names_before.count(name) == 0)

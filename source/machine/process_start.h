@@ -12,12 +12,12 @@ namespace MicroMacro::internal {
 /// and probe for networks, which takes longer than many runs. While this object lives, the
 /// environment tells it not to. Afterwards the environment is as it was, so child processes see
 /// none of MPI's variables.
-class LoneStart {
+class SingleProcessStart {
 public:
-  LoneStart();
-  LoneStart(const LoneStart &) = delete;
-  LoneStart &operator=(const LoneStart &) = delete;
-  ~LoneStart();
+  SingleProcessStart();
+  SingleProcessStart(const SingleProcessStart &) = delete;
+  SingleProcessStart &operator=(const SingleProcessStart &) = delete;
+  ~SingleProcessStart();
 
 private:
   std::set<std::string> names_before;

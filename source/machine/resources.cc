@@ -33,11 +33,11 @@ double number_in(const std::filesystem::path &path, const std::string &label, do
 
 /// The directories of this process's cgroup and of its ancestors, in version 2 and in the hierarchy
 /// of @p controller in version 1.
-std::vector<std::filesystem::path> control_groups(const std::filesystem::path &root,
-                                                  const std::string &controller)
+std::vector<std::filesystem::path> cgroup_directories(const std::filesystem::path &root,
+                                                      const std::string &controller)
 {
   const auto mount = root / "sys/fs/cgroup";
-  std::vector<std::filesystem::path> groups = {mount, mount / controller};
+  std::vector<std::filesystem::path> directories = {mount, mount / controller};
   std::ifstream file(root / "proc/self/cgroup");
   for (std::string line; std::getline(file, line);) {
     const auto fields = split(line, ':');
@@ -47,11 +47,11 @@ std::vector<std::filesystem::path> control_groups(const std::filesystem::path &r
     const auto controllers = split(fields[1], ',');
     if (!fields[1].empty() && std::count(controllers.begin(), controllers.end(), controller) == 0)
       continue;
-    auto group = fields[1].empty() ? mount : mount / controller;
+    auto directory = fields[1].empty() ? mount : mount / controller;
     for (const auto &part : std::filesystem::path(line.substr(slash + 1)))
-      groups.push_back(group /= part);
+      directories.push_back(directory /= part);
   }
-  return groups;
+  return directories;
 }
 
 double left_under_limit(decltype(RLIMIT_AS) resource, const std::string &usage_label)
@@ -68,12 +68,12 @@ double left_under_limit(decltype(RLIMIT_AS) resource, const std::string &usage_l
 double shared_memory_left(const std::string &root)
 {
   double bytes = 1024 * number_in(root + "/proc/meminfo", "MemAvailable:", HUGE_VAL);
-  for (const auto &group : control_groups(root, "memory"))
+  for (const auto &directory : cgroup_directories(root, "memory"))
     bytes = std::min({bytes,
-                      number_in(group / "memory.max", "", HUGE_VAL) -
-                          number_in(group / "memory.stat", "anon", 0),
-                      number_in(group / "memory.limit_in_bytes", "", HUGE_VAL) -
-                          number_in(group / "memory.stat", "total_rss", 0)});
+                      number_in(directory / "memory.max", "", HUGE_VAL) -
+                          number_in(directory / "memory.stat", "anon", 0),
+                      number_in(directory / "memory.limit_in_bytes", "", HUGE_VAL) -
+                          number_in(directory / "memory.stat", "total_rss", 0)});
   return std::max(bytes, 0.);
 }
 
@@ -117,12 +117,13 @@ std::string memory_text(double bytes)
 double core_quota(const std::string &root)
 {
   double cores = HUGE_VAL;
-  for (const auto &group : control_groups(root, "cpu")) {
-    const std::string quota = word_in(group / "cpu.max");
+  for (const auto &directory : cgroup_directories(root, "cpu")) {
+    const std::string quota = word_in(directory / "cpu.max");
     if (const auto microseconds = parse_double(quota))
-      cores = std::min(cores, *microseconds / number_in(group / "cpu.max", quota, 1e5));
-    if (const double microseconds = number_in(group / "cpu.cfs_quota_us", "", -1); microseconds > 0)
-      cores = std::min(cores, microseconds / number_in(group / "cpu.cfs_period_us", "", 1e5));
+      cores = std::min(cores, *microseconds / number_in(directory / "cpu.max", quota, 1e5));
+    if (const double microseconds = number_in(directory / "cpu.cfs_quota_us", "", -1);
+        microseconds > 0)
+      cores = std::min(cores, microseconds / number_in(directory / "cpu.cfs_period_us", "", 1e5));
   }
   return cores;
 }

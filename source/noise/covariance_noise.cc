@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "input/section_scope.h"
 #include "machine/resources.h"
-#include "noise/stand_ins.h"
+#include "noise/substitutes.h"
 
 #include <micromacro/base/error.h>
 

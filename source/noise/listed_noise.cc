@@ -1,6 +1,6 @@
 // The noise models whose modes are given one by one.
 
-#include "noise/stand_ins.h"
+#include "noise/substitutes.h"
 
 #include "input/section_scope.h"
 

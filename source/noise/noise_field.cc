@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "machine/communicator.h"
 #include "machine/resources.h"
-#include "noise/fourier_transform.h"
+#include "noise/fourier/fourier_transform.h"
 
 #include <micromacro/base/error.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "noise/fourier_plan.h"
+#include "noise/fourier/fourier_plan.h"
 #include "noise/noise_kernels.h"
 #include "noise/noise_sites.h"
 

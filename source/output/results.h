@@ -43,7 +43,7 @@ struct Results {
   const std::vector<Statistics> &statistics() const { return outcome.result.statistics; }
 
   std::shared_ptr<const Discretization> discretization;
-  Outcome outcome;
+  EnsembleOutcome outcome;
   std::vector<Sensitivity> sensitivities;
   std::vector<double> quantile_levels;
   RunFacts facts;

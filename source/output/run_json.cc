@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "ensemble/parameters.h"
 #include "output/results.h"
-#include "time/parameters.h"
+#include "problem/parameters.h"
 #include "velocity/parameters.h"
 
 #include <algorithm>
@@ -43,7 +43,7 @@ std::string run_json(const Results &results)
   const Discretization &discretization = *results.discretization;
   const Problem &problem = discretization.problem();
   const RunFacts &facts = results.facts;
-  const MediumFacts medium = discretization.facts();
+  const EquationSummary medium = discretization.summary();
   std::vector<std::string> warnings(facts.warnings.size());
   std::transform(facts.warnings.begin(), facts.warnings.end(), warnings.begin(), text);
 

@@ -57,7 +57,7 @@ int main(int argc, char **argv)
   const auto start_mpi = [&] {
     if (mpi)
       return;
-    const MicroMacro::internal::LoneStart lone_start;
+    const MicroMacro::internal::SingleProcessStart quick_start;
     MicroMacro::internal::keep_blas_on_one_thread();
     // Starting PETSc resets the handlers, so signals wait until ours are back.
     sigset_t held = ignored;

@@ -49,8 +49,8 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
                           [&](const std::string &message) { console.tell(message); },
                           [&](const std::string &message) { console.warn(message); }};
   if (command.action == Action::check) {
-    const double bytes = run.rehearse(listener);
-    const Plan &plan = run.simulation().plan();
+    const double bytes = run.dry_run(listener);
+    const RunPlan &plan = run.simulation().plan();
     if (!plan.report.shortfall.empty())
       console.warn(plan.report.shortfall);
     const std::string report = check_report(run.simulation().discretization(), plan, bytes);

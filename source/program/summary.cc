@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
-#include "time/parameters.h"
+#include "problem/parameters.h"
 #include "velocity/parameters.h"
 
 #include <algorithm>
@@ -41,7 +41,7 @@ std::string errors_line(const Errors &errors)
 std::string choice_line(const Discretization &discretization)
 {
   const Problem &problem = discretization.problem();
-  const MediumFacts facts = discretization.facts();
+  const EquationSummary facts = discretization.summary();
   return concat("chosen: ", counted(facts.n_cells, "cell"), " of degree ", problem.degree, ", ",
                 facts.n_velocities, " velocities (", name_of(problem.velocity.quadrature), ")",
                 problem.time.steady ? "" : concat(", order ", problem.time.order, " in time"),
@@ -50,11 +50,11 @@ std::string choice_line(const Discretization &discretization)
 
 } // namespace
 
-std::string check_report(const Discretization &discretization, const Plan &plan,
+std::string check_report(const Discretization &discretization, const RunPlan &plan,
                          double memory_bytes)
 {
   const Communicator &team = discretization.team();
-  const Layout &layout = discretization.layout();
+  const StateLayout &layout = discretization.layout();
   const auto unknowns = static_cast<std::uint64_t>(
       team.sum(layout.size() - layout.n_nodes + discretization.n_own_nodes()));
   return concat("scheme: ", name_of(discretization.problem().time.scheme), "\nunknowns: ", unknowns,

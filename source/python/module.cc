@@ -2,7 +2,7 @@
 // turns its arrays into datasets.
 
 #include "driver/file_run.h"
-#include "driver/host_session.h"
+#include "driver/host/host_session.h"
 #include "input/section_scope.h"
 #include "python/runtime.h"
 

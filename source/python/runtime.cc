@@ -45,7 +45,7 @@ void start_petsc()
   if (has_ended != 0)
     throw RunError("MPI has ended, so nothing more can be solved in this process");
   if (has_started == 0) {
-    const LoneStart lone_start;
+    const SingleProcessStart quick_start;
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
     runtime().started_mpi = true;

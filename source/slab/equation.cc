@@ -34,15 +34,15 @@ void check_scattering(const DataSampler &data)
 } // namespace
 
 template <typename Scalar>
-Equation<Scalar>::Equation(const Grid &grid, const Problem &problem, const DataFeatures &features,
-                           const Variation &variation)
+SlabEquation<Scalar>::SlabEquation(const SlabGrid &grid, const Problem &problem,
+                                   const DataFeatures &features, const Variation &variation)
     : grid(grid), problem(problem),
       velocities(problem.velocity, features.in_v().panel_ends(coarse_detail)),
       noise(problem.noise, grid.noise_sites()), medium(grid, velocities),
       data(problem, features, grid, velocities)
 {
   if (variation.problem_at)
-    neighbourhood.emplace(variation, data, velocities);
+    differences_in_parameter.emplace(variation, data, velocities);
   medium.ends = {problem.boundary.left.kind, problem.boundary.right.kind};
 
   medium.epsilon =
@@ -64,13 +64,14 @@ Equation<Scalar>::Equation(const Grid &grid, const Problem &problem, const DataF
 }
 
 template <typename Scalar>
-std::vector<Scalar> Equation<Scalar>::sampled(const Neighbourhood::Sampler &sampler) const
+std::vector<Scalar>
+SlabEquation<Scalar>::sampled(const ParameterDifferences::Sampler &sampler) const
 {
   if constexpr (std::is_same_v<Scalar, double>) {
     return sampler(data);
   } else {
     const auto values = sampler(data);
-    const auto derivatives = neighbourhood->derivatives(values, sampler);
+    const auto derivatives = differences_in_parameter->derivatives(values, sampler);
     std::vector<Dual> numbers(values.size());
     std::transform(values.begin(), values.end(), derivatives.begin(), numbers.begin(), make_dual);
     return numbers;
@@ -78,7 +79,7 @@ std::vector<Scalar> Equation<Scalar>::sampled(const Neighbourhood::Sampler &samp
 }
 
 template <typename Scalar>
-void Equation<Scalar>::sample_medium()
+void SlabEquation<Scalar>::sample_medium()
 {
   medium.scattering = sampled(&DataSampler::scattering);
   medium.absorption = sampled(&DataSampler::absorption);
@@ -92,7 +93,7 @@ void Equation<Scalar>::sample_medium()
 }
 
 template <typename Scalar>
-std::vector<std::size_t> Equation<Scalar>::sample_kernels()
+std::vector<std::size_t> SlabEquation<Scalar>::sample_kernels()
 {
   std::map<KernelMixture, std::uint32_t> numbers;
   std::vector<std::size_t> first_points;
@@ -102,8 +103,8 @@ std::vector<std::size_t> Equation<Scalar>::sample_kernels()
     const KernelMixture mixture = data.kernel(point);
     // Two places with one kernel may still have two derivatives.
     KernelMixture all = mixture;
-    if (neighbourhood)
-      for (const auto &part : neighbourhood->nearest().back().kernel(point))
+    if (differences_in_parameter)
+      for (const auto &part : differences_in_parameter->nearest().back().kernel(point))
         all.push_back(part);
     const auto [entry, is_new] = numbers.emplace(all, first_points.size());
     medium.kernel_of_point.push_back(entry->second);
@@ -117,19 +118,21 @@ std::vector<std::size_t> Equation<Scalar>::sample_kernels()
       return collision_matrix(at.kernel(point), velocities).entries;
     });
     for (const auto &part : mixture)
-      if (kernel_doubt.empty())
-        kernel_doubt = part.first->doubt();
+      if (kernel_warning.empty())
+        kernel_warning = part.first->doubt();
   }
   return first_points;
 }
 
 template <typename Scalar>
-void Equation<Scalar>::sample_beam(std::size_t side, const std::vector<std::size_t> &kernel_points)
+void SlabEquation<Scalar>::sample_beam(std::size_t side,
+                                       const std::vector<std::size_t> &kernel_points)
 {
   const auto has_beam = [&](const DataSampler &at) {
     return !is_zero(end_of(at.problem, side).beam);
   };
-  if (!has_beam(data) && !(neighbourhood && has_beam(neighbourhood->nearest().back())))
+  if (!has_beam(data) &&
+      !(differences_in_parameter && has_beam(differences_in_parameter->nearest().back())))
     return;
   if (problem.model.epsilon == 0 || !medium.is_open(side))
     throw InputError(key_of_end(side) + " beam",
@@ -177,8 +180,8 @@ void Equation<Scalar>::sample_beam(std::size_t side, const std::vector<std::size
 }
 
 template <typename Scalar>
-void Equation<Scalar>::set_cross_sections(const Coefficient &scattering,
-                                          const Coefficient &absorption)
+void SlabEquation<Scalar>::set_cross_sections(const Coefficient &scattering,
+                                              const Coefficient &absorption)
 {
   Problem changed = problem;
   changed.model.scattering = scattering;
@@ -194,7 +197,7 @@ void Equation<Scalar>::set_cross_sections(const Coefficient &scattering,
 }
 
 template <typename Scalar>
-void Equation<Scalar>::set_source(const Coefficient &source, double now)
+void SlabEquation<Scalar>::set_source(const Coefficient &source, double now)
 {
   Problem changed = problem;
   changed.model.source = source;
@@ -205,7 +208,7 @@ void Equation<Scalar>::set_source(const Coefficient &source, double now)
 }
 
 template <typename Scalar>
-void Equation<Scalar>::look_ahead(const Span &window, bool is_thorough)
+void SlabEquation<Scalar>::search_data(const Span &window, bool is_thorough)
 {
   if (!load_depends_on_time())
     return;
@@ -218,7 +221,7 @@ void Equation<Scalar>::look_ahead(const Span &window, bool is_thorough)
 }
 
 template <typename Scalar>
-void Equation<Scalar>::replace_loads(const Problem &changed, const DataFeatures &found)
+void SlabEquation<Scalar>::replace_loads(const Problem &changed, const DataFeatures &found)
 {
   const DataSampler sampler(changed, found, grid, velocities);
   if (!changed.model.source.depends_on_time())
@@ -232,7 +235,7 @@ void Equation<Scalar>::replace_loads(const Problem &changed, const DataFeatures 
 }
 
 template <typename Scalar>
-std::vector<Scalar> Equation<Scalar>::initial_state() const
+std::vector<Scalar> SlabEquation<Scalar>::initial_state() const
 {
   const auto sample_at = [&](bool nodes) {
     return sampled([&](const DataSampler &at) { return at.initial_condition(nodes); });
@@ -260,7 +263,7 @@ std::vector<Scalar> Equation<Scalar>::initial_state() const
 }
 
 template <typename Scalar>
-bool Equation<Scalar>::load_depends_on_time() const
+bool SlabEquation<Scalar>::load_depends_on_time() const
 {
   const auto varies = [&](const BoundaryEnd &end) {
     return (end.kind == BoundaryKind::inflow && end.inflow.depends_on_time()) ||
@@ -271,7 +274,7 @@ bool Equation<Scalar>::load_depends_on_time() const
 }
 
 template <typename Scalar>
-StageLoads<Scalar> Equation<Scalar>::assemble_loads(const std::vector<Scalar> &stages) const
+StageLoads<Scalar> SlabEquation<Scalar>::assemble_loads(const std::vector<Scalar> &stages) const
 {
   const std::size_t size = (grid.points.size() + 2) * velocities.size() + 2;
   auto assembled = std::make_shared<std::vector<std::vector<Scalar>>>();
@@ -284,13 +287,14 @@ StageLoads<Scalar> Equation<Scalar>::assemble_loads(const std::vector<Scalar> &s
 }
 
 template <typename Scalar>
-StageLoads<Scalar> Equation<Scalar>::loads(double start, double length,
-                                           const LoadTimes &times) const
+StageLoads<Scalar> SlabEquation<Scalar>::loads(double start, double length,
+                                               const LoadTimes &times) const
 {
   if (constant_loads)
     return constant_loads;
   const TimedData &planned = data.features.timed;
-  const auto piece = neighbourhood ? std::nullopt : planned.constant_piece(start, length);
+  const auto piece =
+      differences_in_parameter ? std::nullopt : planned.constant_piece(start, length);
   const auto key = piece ? std::pair(-1., static_cast<double>(*piece)) : std::pair(start, length);
   {
     const std::lock_guard lock(load_mutex);
@@ -313,7 +317,7 @@ StageLoads<Scalar> Equation<Scalar>::loads(double start, double length,
 }
 
 template <typename Scalar>
-std::vector<std::size_t> Equation<Scalar>::unknown_sites() const
+std::vector<std::size_t> SlabEquation<Scalar>::unknown_sites() const
 {
   std::vector<std::size_t> sites;
   for (std::size_t i = 0; i < layout.n_nodes; ++i)
@@ -326,7 +330,7 @@ std::vector<std::size_t> Equation<Scalar>::unknown_sites() const
   return sites;
 }
 
-template class Equation<double>;
-template class Equation<Dual>;
+template class SlabEquation<double>;
+template class SlabEquation<Dual>;
 
 } // namespace MicroMacro::internal

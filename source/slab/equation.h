@@ -1,8 +1,8 @@
 #pragma once
 
 #include "noise/noise_field.h"
+#include "slab/data/variation.h"
 #include "slab/medium.h"
-#include "slab/variation.h"
 
 #include <map>
 #include <mutex>
@@ -17,11 +17,11 @@ using StageLoads = std::shared_ptr<const std::vector<std::vector<Scalar>>>;
 /// The coefficients, loads and initial state of a problem on a slab's grid. Scalar is double, or
 /// Dual for a sensitivity.
 template <typename Scalar>
-class Equation {
+class SlabEquation {
 public:
   /// @p grid must outlive this object.
-  Equation(const Grid &grid, const Problem &problem, const DataFeatures &features,
-           const Variation &variation = {});
+  SlabEquation(const SlabGrid &grid, const Problem &problem, const DataFeatures &features,
+               const Variation &variation = {});
 
   /// The state at t = 0, in the order of the layout.
   std::vector<Scalar> initial_state() const;
@@ -34,7 +34,7 @@ public:
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption);
   void set_source(const Coefficient &source, double now);
 
-  void look_ahead(const Span &window, bool is_thorough);
+  void search_data(const Span &window, bool is_thorough);
 
   const DataFeatures &features() const { return data.features; }
   const DataSampler &sampler() const { return data; }
@@ -45,19 +45,19 @@ public:
   /// For each unknown, the site whose noise multiplies it.
   std::vector<std::size_t> unknown_sites() const;
 
-  const Grid &grid;
+  const SlabGrid &grid;
   Problem problem;
   const Velocities velocities;
   const NoiseField noise;
   /// The unknowns of the scheme. Crank-Nicolson has no g.
-  Layout layout;
-  Medium<Scalar> medium;
+  StateLayout layout;
+  SlabMedium<Scalar> medium;
   /// The first warning that a kernel gives about its own parameters.
-  std::string kernel_doubt;
+  std::string kernel_warning;
 
 private:
   /// The values that @p sampler gives for the problem, with their derivatives if Scalar is Dual.
-  std::vector<Scalar> sampled(const Neighbourhood::Sampler &sampler) const;
+  std::vector<Scalar> sampled(const ParameterDifferences::Sampler &sampler) const;
   /// Fills in the medium's kernels, and returns one point for each distinct kernel.
   std::vector<std::size_t> sample_kernels();
   void sample_beam(std::size_t side, const std::vector<std::size_t> &kernel_points);
@@ -66,7 +66,7 @@ private:
   StageLoads<Scalar> assemble_loads(const std::vector<Scalar> &stages) const;
 
   DataSampler data;
-  std::optional<Neighbourhood> neighbourhood;
+  std::optional<ParameterDifferences> differences_in_parameter;
 
   StageLoads<Scalar> constant_loads;
   mutable std::mutex load_mutex;

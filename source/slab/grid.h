@@ -2,7 +2,7 @@
 
 #include "algebra/matrix.h"
 #include "algebra/quadrature.h"
-#include "input/range.h"
+#include "expression/range.h"
 #include "noise/noise_sites.h"
 
 #include <algorithm>
@@ -15,7 +15,7 @@ namespace MicroMacro::internal {
 ///
 /// ρ has its unknowns at the *nodes* (Gauss-Lobatto, basis φ) and g at the *points* (Gauss, basis
 /// ψ). A periodic grid has no node at its right end.
-struct Grid {
+struct SlabGrid {
   std::size_t n_cells() const { return vertices.size() - 1; }
 
   std::size_t node(std::size_t cell, std::size_t i) const

@@ -1,8 +1,8 @@
 #include "slab/growth.h"
 
 #include "base/text.h"
+#include "problem/state.h"
 #include "slab/steps/stepper_factory.h"
-#include "time/state.h"
 
 #include <algorithm>
 
@@ -11,7 +11,7 @@ namespace MicroMacro::internal {
 namespace {
 
 /// The net rate of gain c/2 − σₐ at each node.
-std::vector<double> net_gains(const Medium<double> &medium)
+std::vector<double> net_gains(const SlabMedium<double> &medium)
 {
   auto gains = medium.nodal_absorption();
   for (std::size_t i = 0; i < gains.size(); ++i)
@@ -21,7 +21,7 @@ std::vector<double> net_gains(const Medium<double> &medium)
 
 /// Whether some mode of the mean grows faster than @p rate. If none does, (rate − K)⁻¹ maps a
 /// positive source to a positive solution. If one does, the solution is negative somewhere.
-bool grows_faster_than(const Equation<double> &equation, double rate)
+bool grows_faster_than(const SlabEquation<double> &equation, double rate)
 {
   const auto gains = net_gains(equation.medium);
   if (*std::max_element(gains.begin(), gains.end()) <= rate)
@@ -33,7 +33,7 @@ bool grows_faster_than(const Equation<double> &equation, double rate)
     end->inflow = end->beam = 0.;
   DataFeatures features = equation.features();
   features.scan_loads(trial, {});
-  const Equation<double> lit(equation.grid, trial, features);
+  const SlabEquation<double> lit(equation.grid, trial, features);
   const auto stepper = make_euler_stepper(lit, 1 / rate);
   std::vector<double> work(stepper.work_size);
   const std::vector<double> no_noise(lit.medium.drift.size(), 1.);
@@ -52,9 +52,9 @@ bool grows_faster_than(const Equation<double> &equation, double rate)
   return seen.low < -0.01 * seen.high;
 }
 
-void require_steady_state(const Equation<double> &equation)
+void require_steady_state(const SlabEquation<double> &equation)
 {
-  const Medium<double> &medium = equation.medium;
+  const SlabMedium<double> &medium = equation.medium;
   const auto leaks = [&](std::size_t side) {
     return medium.is_open(side) && medium.albedos[side] < 1;
   };
@@ -79,13 +79,13 @@ void require_steady_state(const Equation<double> &equation)
 
 } // namespace
 
-double multiplication_rate(const Equation<double> &equation)
+double multiplication_rate(const SlabEquation<double> &equation)
 {
   const auto &absorption = equation.medium.absorption;
   return std::max(0., -*std::min_element(absorption.begin(), absorption.end()));
 }
 
-double growth_bound(const Equation<double> &equation)
+double growth_bound(const SlabEquation<double> &equation)
 {
   double rate = multiplication_rate(equation);
   if (rate == 0)
@@ -102,7 +102,7 @@ double growth_bound(const Equation<double> &equation)
   return 0.2 / rate;
 }
 
-void check_growth(const Equation<double> &equation, double step)
+void check_growth(const SlabEquation<double> &equation, double step)
 {
   if (std::isinf(step))
     return require_steady_state(equation);

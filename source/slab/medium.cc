@@ -8,7 +8,7 @@
 namespace MicroMacro::internal {
 
 template <typename Scalar>
-std::vector<Scalar> Medium<Scalar>::lumped(std::size_t cell, const Scalar *values) const
+std::vector<Scalar> SlabMedium<Scalar>::lumped(std::size_t cell, const Scalar *values) const
 {
   const std::size_t p = grid.degree;
   std::vector<Scalar> weights(p + 1, Scalar(0.));
@@ -43,7 +43,7 @@ std::vector<Scalar> Medium<Scalar>::lumped(std::size_t cell, const Scalar *value
 }
 
 template <typename Scalar>
-std::vector<Scalar> Medium<Scalar>::nodal_absorption() const
+std::vector<Scalar> SlabMedium<Scalar>::nodal_absorption() const
 {
   std::vector<Scalar> rates(grid.nodes.size(), Scalar(0.));
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
@@ -55,8 +55,8 @@ std::vector<Scalar> Medium<Scalar>::nodal_absorption() const
 }
 
 template <typename Scalar>
-Matrix<Scalar> Medium<Scalar>::collision_system(std::size_t point, const Scalar &inertia,
-                                                double tau, double streaming) const
+Matrix<Scalar> SlabMedium<Scalar>::collision_system(std::size_t point, const Scalar &inertia,
+                                                    double tau, double streaming) const
 {
   // A fixed μ would swamp a small σ or the ε² of a void.
   const auto &l = collision(point);
@@ -71,7 +71,7 @@ Matrix<Scalar> Medium<Scalar>::collision_system(std::size_t point, const Scalar 
 }
 
 template <typename Scalar>
-bool Medium<Scalar>::is_isotropic() const
+bool SlabMedium<Scalar>::is_isotropic() const
 {
   const auto &w = velocities.weights;
   if (kernels.size() > 1)
@@ -88,7 +88,7 @@ bool Medium<Scalar>::is_isotropic() const
 }
 
 template <typename Scalar>
-bool Medium<Scalar>::is_mirror_symmetric() const
+bool SlabMedium<Scalar>::is_mirror_symmetric() const
 {
   for (const Kernel &kernel : kernels) {
     const auto &entries = kernel.matrix.entries;
@@ -102,7 +102,7 @@ bool Medium<Scalar>::is_mirror_symmetric() const
 }
 
 template <typename Scalar>
-bool Medium<Scalar>::repeats_previous(std::size_t cell) const
+bool SlabMedium<Scalar>::repeats_previous(std::size_t cell) const
 {
   const std::size_t p = grid.degree;
   if (cell == 0 || !grid.uniform || (!grid.periodic && (cell == 1 || cell + 1 == grid.n_cells())))
@@ -121,7 +121,7 @@ bool Medium<Scalar>::repeats_previous(std::size_t cell) const
 }
 
 template <typename Scalar>
-CollisionSpectrum Medium<Scalar>::extreme_spectrum() const
+CollisionSpectrum SlabMedium<Scalar>::extreme_spectrum() const
 {
   CollisionSpectrum extreme = kernels[0].spectrum;
   for (const Kernel &kernel : kernels) {
@@ -132,7 +132,7 @@ CollisionSpectrum Medium<Scalar>::extreme_spectrum() const
 }
 
 template <typename Scalar>
-Span Medium<Scalar>::diffusivities() const
+Span SlabMedium<Scalar>::diffusivities() const
 {
   Span kappa{HUGE_VAL, 0};
   for (std::size_t point = 0; point < scattering.size(); ++point) {
@@ -143,20 +143,20 @@ Span Medium<Scalar>::diffusivities() const
 }
 
 template <typename Scalar>
-Scalar Medium<Scalar>::wall_scale(std::size_t side) const
+Scalar SlabMedium<Scalar>::wall_scale(std::size_t side) const
 {
   return is_open(side) && (value_of(epsilon) != 0 || value_of(albedos[side]) != 1) ? epsilon
                                                                                    : Scalar(1.);
 }
 
 template <typename Scalar>
-double Medium<Scalar>::entering_weight() const
+double SlabMedium<Scalar>::entering_weight() const
 {
   return std::accumulate(velocities.flux_weights.begin() + velocities.n_negative(),
                          velocities.flux_weights.end(), 0.);
 }
 
-template struct Medium<double>;
-template struct Medium<Dual>;
+template struct SlabMedium<double>;
+template struct SlabMedium<Dual>;
 
 } // namespace MicroMacro::internal

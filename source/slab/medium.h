@@ -1,7 +1,7 @@
 #pragma once
 
+#include "problem/state_view.h"
 #include "slab/grid.h"
-#include "time/state_view.h"
 #include "velocity/collision_matrix.h"
 
 #include <micromacro/space/model.h>
@@ -29,11 +29,14 @@ struct Ray {
 
 /// The coefficients of the equation on a grid: all that the matrices of a step depend on.
 template <typename Scalar>
-struct Medium {
-  Medium(const Grid &grid, const Velocities &velocities) : grid(grid), velocities(velocities) {}
+struct SlabMedium {
+  SlabMedium(const SlabGrid &grid, const Velocities &velocities)
+      : grid(grid), velocities(velocities)
+  {
+  }
 
   /// The layout of a state that has g, even if the scheme has none.
-  Layout layout() const
+  StateLayout layout() const
   {
     return {grid.nodes.size(), grid.points.size(), velocities.size(), rays.size() * per_ray()};
   }
@@ -114,7 +117,7 @@ struct Medium {
     return (j >= velocities.n_negative()) == (side == 0);
   }
 
-  const Grid &grid;
+  const SlabGrid &grid;
   const Velocities &velocities;
   std::array<BoundaryKind, 2> ends{};
   std::array<Scalar, 2> albedos{};

@@ -1,7 +1,7 @@
 #include "slab/memory.h"
 
 #include "machine/resources.h"
-#include "time/parameters.h"
+#include "problem/parameters.h"
 #include "time/schedule.h"
 
 #include <cmath>
@@ -34,7 +34,7 @@ MemoryEstimate::MemoryEstimate(const Problem &problem, const EnsembleSettings &s
 {
 }
 
-void MemoryEstimate::refine(const Equation<double> &equation, const Schedule &schedule)
+void MemoryEstimate::refine(const SlabEquation<double> &equation, const Schedule &schedule)
 {
   std::set<float> lengths;
   for (const Segment &segment : schedule)

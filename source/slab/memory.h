@@ -14,7 +14,7 @@ struct MemoryEstimate {
 
   /// Adds what is known once the problem is discretized. Until then the estimate assumes the
   /// cheapest medium and noise.
-  void refine(const Equation<double> &equation, const Schedule &schedule);
+  void refine(const SlabEquation<double> &equation, const Schedule &schedule);
 
   double total() const;
 

@@ -6,12 +6,12 @@
 
 namespace MicroMacro::internal {
 
-std::vector<std::vector<double>> mean_derivative(const Equation<double> &of,
+std::vector<std::vector<double>> mean_derivative(const SlabEquation<double> &of,
                                                  const Variation &variation,
                                                  const Schedule &schedule,
                                                  const Interrupt &interrupt)
 {
-  const Equation<Dual> equation(of.grid, of.problem, of.features(), variation);
+  const SlabEquation<Dual> equation(of.grid, of.problem, of.features(), variation);
   Path<Dual> path(equation.layout, equation.initial_state(), name_of_mean(equation.noise));
   std::vector<std::vector<double>> derivatives;
   const auto record = [&](double /*time*/) {

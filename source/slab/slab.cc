@@ -1,17 +1,17 @@
 #include "slab/slab.h"
 
 #include "base/text.h"
-#include "input/sampling.h"
-#include "slab/mesh_warnings.h"
+#include "expression/sampling.h"
+#include "problem/parameters.h"
+#include "slab/data/mesh_warnings.h"
 #include "slab/stability.h"
 #include "slab/steps/make_stepper.h"
-#include "time/parameters.h"
 
 namespace MicroMacro::internal {
 
 namespace {
 
-NodeWeights weights_at(const Grid &grid, std::size_t cell, double x)
+NodeWeights weights_at(const SlabGrid &grid, std::size_t cell, double x)
 {
   NodeWeights weights;
   for (const double shape : grid.shapes_at(cell, x))
@@ -19,7 +19,7 @@ NodeWeights weights_at(const Grid &grid, std::size_t cell, double x)
   return weights;
 }
 
-NodeWeights probe_weights(const Grid &grid, const std::array<double, 3> &probe)
+NodeWeights probe_weights(const SlabGrid &grid, const std::array<double, 3> &probe)
 {
   const double x = probe[0];
   const double margin = 1e-12 * grid.length();
@@ -31,16 +31,16 @@ NodeWeights probe_weights(const Grid &grid, const std::array<double, 3> &probe)
 }
 
 /// The weights ∫ w φᵢ of an integral. They are accurate also where w jumps inside a cell.
-NodeWeights integral_weights(const Grid &grid, const Coefficient &weight)
+NodeWeights integral_weights(const SlabGrid &grid, const Coefficient &weight)
 {
   Box box = {};
   box[axis_x] = {grid.vertices.front(), grid.vertices.back()};
   Formula::of(weight).require_cover(axis_x, box[axis_x]);
-  const Scan scan(Formula::of(weight), box);
-  const Rule unit = gauss_rule(8);
+  const FeatureScan scan(Formula::of(weight), box);
+  const QuadratureRule unit = gauss_rule(8);
   std::vector<double> integrals(grid.nodes.size());
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
-    const Rule rule = scan[axis_x].rule_over(grid.cell_span(cell), unit);
+    const QuadratureRule rule = scan[axis_x].rule_over(grid.cell_span(cell), unit);
     const auto values = sample(weight, "Output/Integrals", rule.points);
     for (std::size_t q = 0; q < rule.size(); ++q) {
       const auto shapes = grid.shapes_at(cell, rule.points[q]);
@@ -65,19 +65,19 @@ Slab::Slab(const std::vector<double> &vertices, const Problem &problem,
 
 Slab::Slab(std::shared_ptr<SlabElements> on_mesh, const Problem &problem,
            const DataFeatures *features)
-    : space(std::move(on_mesh), problem.degree, is_periodic(problem)),
-      equation(space.grid(), problem,
-               features != nullptr
-                   ? *features
-                   : DataFeatures(problem,
-                                  {space.grid().vertices.front(), space.grid().vertices.back()},
-                                  {0, end_time(problem)})),
+    : assembly(std::move(on_mesh), problem.degree, is_periodic(problem)),
+      equation(assembly.grid(), problem,
+               features != nullptr ? *features
+                                   : DataFeatures(problem,
+                                                  {assembly.grid().vertices.front(),
+                                                   assembly.grid().vertices.back()},
+                                                  {0, end_time(problem)})),
       observer(equation)
 {
   for (const auto &probe : problem.detectors.probes)
-    detector_weights.push_back(probe_weights(space.grid(), probe));
+    detector_weights.push_back(probe_weights(assembly.grid(), probe));
   for (const auto &integral : problem.detectors.integrals)
-    detector_weights.push_back(integral_weights(space.grid(), integral.second));
+    detector_weights.push_back(integral_weights(assembly.grid(), integral.second));
 }
 
 Fields Slab::fields(double time, const std::vector<double> &state) const
@@ -109,7 +109,7 @@ std::vector<std::string> Slab::warnings() const
 
 std::vector<std::pair<std::string, double>> Slab::wall_currents(const Fields &fields) const
 {
-  if (space.grid().periodic)
+  if (assembly.grid().periodic)
     return {};
   std::vector<std::pair<std::string, double>> currents = {
       {"left_outgoing", fields.left_outgoing}, {"right_outgoing", fields.right_outgoing}};
@@ -144,12 +144,12 @@ void Slab::overlap(const Discretization &other,
                    const std::function<void(const SharedPoint &)> &visit) const
 {
   constexpr double n_regions = 8;
-  const Grid &first = space.grid();
-  const Grid &second = dynamic_cast<const Slab &>(other).space.grid();
+  const SlabGrid &first = assembly.grid();
+  const SlabGrid &second = dynamic_cast<const Slab &>(other).assembly.grid();
   std::vector<double> ends = first.vertices;
   ends.insert(ends.end(), second.vertices.begin(), second.vertices.end());
   ends = distinct_places(ends);
-  const Rule unit = gauss_rule(std::max(first.degree, second.degree) + 1);
+  const QuadratureRule unit = gauss_rule(std::max(first.degree, second.degree) + 1);
   for (std::size_t k = 1; k < ends.size(); ++k) {
     const double width = ends[k] - ends[k - 1];
     const std::size_t own_cell = first.cell_at(ends[k - 1] + width / 2);

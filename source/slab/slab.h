@@ -1,8 +1,8 @@
 #pragma once
 
-#include "slab/observables.h"
-#include "slab/space.h"
-#include "time/discretization.h"
+#include "problem/discretization.h"
+#include "slab/assembly.h"
+#include "slab/observer.h"
 
 namespace MicroMacro::internal {
 
@@ -18,7 +18,7 @@ public:
   const Problem &problem() const override { return equation.problem; }
   const NoiseField &noise() const override { return equation.noise; }
 
-  const Layout &layout() const override { return equation.layout; }
+  const StateLayout &layout() const override { return equation.layout; }
   std::vector<double> initial_state() const override { return equation.initial_state(); }
   std::vector<std::size_t> unknown_sites() const override { return equation.unknown_sites(); }
 
@@ -36,9 +36,9 @@ public:
   {
     equation.set_source(source, now);
   }
-  void look_ahead(const Span &window, bool is_thorough) override
+  void search_data(const Span &window, bool is_thorough) override
   {
-    equation.look_ahead(window, is_thorough);
+    equation.search_data(window, is_thorough);
   }
 
   Fields fields(double time, const std::vector<double> &state) const override;
@@ -57,16 +57,16 @@ public:
   void overlap(const Discretization &other,
                const std::function<void(const SharedPoint &)> &visit) const override;
 
-  MediumFacts facts() const override;
+  EquationSummary summary() const override;
   std::vector<double> fingerprint() const override;
   std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const override;
   std::string vtu(const Fields &mean, const std::vector<double> &deviation) const override;
 
   std::vector<std::string> warnings() const override;
 
-  const Space space;
-  Equation<double> equation;
-  const Observer observer;
+  const SlabAssembly assembly;
+  SlabEquation<double> equation;
+  const SlabObserver observer;
 
 private:
   std::vector<NodeWeights> detector_weights;

@@ -12,27 +12,27 @@ namespace MicroMacro::internal {
 std::vector<Position> Slab::nodes() const
 {
   std::vector<Position> positions;
-  for (const double x : space.grid().nodes)
+  for (const double x : assembly.grid().nodes)
     positions.push_back({x});
   return positions;
 }
 
-MediumFacts Slab::facts() const
+EquationSummary Slab::summary() const
 {
   const Span kappa = equation.medium.diffusivities();
-  return {kappa.low, kappa.high, equation.medium.extreme_spectrum().gap, space.grid().n_cells(),
+  return {kappa.low, kappa.high, equation.medium.extreme_spectrum().gap, assembly.grid().n_cells(),
           equation.velocities.size()};
 }
 
 std::vector<double> Slab::fingerprint() const
 {
-  const Medium<double> &medium = equation.medium;
+  const SlabMedium<double> &medium = equation.medium;
   const double end = timed_data().features().span.high;
   std::vector<double> sums = {medium.epsilon, medium.albedos[0], medium.albedos[1],
                               static_cast<double>(medium.ends[0]),
                               static_cast<double>(medium.ends[1])};
   for (const auto &values :
-       {space.grid().sites(), equation.velocities.v, medium.scattering, medium.absorption,
+       {assembly.grid().sites(), equation.velocities.v, medium.scattering, medium.absorption,
         medium.drift, noise().variance(), equation.sampler().initial_condition(true),
         equation.sampler().loads(M_1_PI * end), equation.sampler().loads(M_LN2 * end)})
     sums.push_back(weighted_sum(values));
@@ -47,7 +47,7 @@ std::vector<double> Slab::fingerprint() const
 
 std::vector<Dataset> Slab::datasets(const std::vector<const Fields *> &means) const
 {
-  const Grid &grid = space.grid();
+  const SlabGrid &grid = assembly.grid();
   const std::pair time("t", means.size());
   const std::pair point("x_f", grid.points.size());
   const std::pair velocity("v", equation.velocities.size());
@@ -75,10 +75,10 @@ std::string Slab::vtu(const Fields &mean, const std::vector<double> &deviation) 
   const dealii::Vector<double> spread(deviation.begin(), deviation.end());
   const dealii::Vector<double> flux(mean.flux.begin(), mean.flux.end());
   dealii::DataOut<1> data;
-  data.add_data_vector(space.elements().density_dofs, density, "mean");
-  data.add_data_vector(space.elements().density_dofs, spread, "standard_deviation");
-  data.add_data_vector(space.elements().micro_dofs, flux, "mean_flux");
-  data.build_patches(static_cast<unsigned>(space.grid().degree));
+  data.add_data_vector(assembly.elements().density_dofs, density, "mean");
+  data.add_data_vector(assembly.elements().density_dofs, spread, "standard_deviation");
+  data.add_data_vector(assembly.elements().micro_dofs, flux, "mean_flux");
+  data.build_patches(static_cast<unsigned>(assembly.grid().degree));
 
   dealii::DataOutBase::VtkFlags flags;
   flags.time = std::isinf(mean.time) ? 0 : mean.time;

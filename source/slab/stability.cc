@@ -1,11 +1,11 @@
 #include "slab/stability.h"
 
 #include "base/text.h"
+#include "problem/parameters.h"
+#include "problem/state.h"
 #include "slab/growth.h"
-#include "slab/observables.h"
+#include "slab/observer.h"
 #include "slab/steps/make_stepper.h"
-#include "time/parameters.h"
-#include "time/state.h"
 #include "time/step_choice.h"
 
 #include <micromacro/base/error.h>
@@ -16,7 +16,7 @@
 namespace MicroMacro::internal {
 namespace {
 
-double smm_bound(const Equation<double> &equation)
+double smm_bound(const SlabEquation<double> &equation)
 {
   const auto &medium = equation.medium;
   const double dx = equation.grid.smallest_cell;
@@ -30,7 +30,7 @@ double smm_bound(const Equation<double> &equation)
 
 /// The longest stable step of the explicit scheme. Up to it a step is a convex combination of three
 /// contractions, for any kernel.
-double explicit_bound(const Equation<double> &equation)
+double explicit_bound(const SlabEquation<double> &equation)
 {
   const auto &medium = equation.medium;
   const auto largest = [](const std::vector<double> &values) {
@@ -43,9 +43,9 @@ double explicit_bound(const Equation<double> &equation)
 }
 
 /// A state that holds all wavelengths: a chirp. Its mean is removed, since that would never decay.
-std::vector<double> rough_state(const Equation<double> &equation)
+std::vector<double> rough_state(const SlabEquation<double> &equation)
 {
-  const Grid &grid = equation.grid;
+  const SlabGrid &grid = equation.grid;
   std::vector<double> state(equation.layout.size());
   double mass = 0;
   for (std::size_t i = 0; i < grid.nodes.size(); ++i) {
@@ -59,7 +59,7 @@ std::vector<double> rough_state(const Equation<double> &equation)
 
 } // namespace
 
-double proven_step(const Equation<double> &equation)
+double proven_step(const SlabEquation<double> &equation)
 {
   switch (equation.problem.time.scheme) {
   case Scheme::smm:
@@ -73,12 +73,12 @@ double proven_step(const Equation<double> &equation)
   return HUGE_VAL;
 }
 
-bool is_unstable(const Equation<double> &equation, double step)
+bool is_unstable(const SlabEquation<double> &equation, double step)
 {
   const auto stepper = make_stepper(equation, step, false);
   // A medium that multiplies may grow this much.
   const double allowed_growth = 2.5 * step * multiplication_rate(equation);
-  const Observer observer(equation);
+  const SlabObserver observer(equation);
   const std::vector<double> no_noise(stepper.mean_factor.size(), 1.);
   std::vector<double> work(stepper.work_size);
   State<double> state(equation.layout);
@@ -115,7 +115,7 @@ bool is_unstable(const Equation<double> &equation, double step)
   return log_growth > early_peak + std::log(2.);
 }
 
-double longest_automatic_step(const Equation<double> &equation)
+double longest_automatic_step(const SlabEquation<double> &equation)
 {
   const double step =
       equation.problem.time.scheme != Scheme::crank_nicolson
@@ -124,7 +124,7 @@ double longest_automatic_step(const Equation<double> &equation)
   return std::min(step, growth_bound(equation));
 }
 
-std::optional<std::string> check_step(const Equation<double> &equation, double step)
+std::optional<std::string> check_step(const SlabEquation<double> &equation, double step)
 {
   check_growth(equation, step);
   const double bound = proven_step(equation);

@@ -17,7 +17,7 @@ namespace {
 template <typename Scalar>
 class CellAssembler {
 public:
-  CellAssembler(const Medium<Scalar> &medium, std::size_t cell, double tau, double inertia)
+  CellAssembler(const SlabMedium<Scalar> &medium, std::size_t cell, double tau, double inertia)
       : medium(medium), grid(medium.grid), v(medium.velocities.v), w(medium.velocities.weights),
         epsilon(medium.epsilon), cell(cell), tau(tau), inertia(inertia),
         p(grid.degree), at{p, v.size()}, matrix(at.size(), at.size())
@@ -162,8 +162,8 @@ private:
     }
   }
 
-  const Medium<Scalar> &medium;
-  const Grid &grid;
+  const SlabMedium<Scalar> &medium;
+  const SlabGrid &grid;
   const std::vector<double> &v;
   const std::vector<double> &w;
   const Scalar epsilon;
@@ -176,7 +176,7 @@ private:
 };
 
 template <typename Scalar>
-void add_inflow(const Medium<Scalar> &medium, std::size_t side, std::vector<Scalar> current,
+void add_inflow(const SlabMedium<Scalar> &medium, std::size_t side, std::vector<Scalar> current,
                 std::vector<Scalar> &load)
 {
   const Velocities &velocities = medium.velocities;
@@ -185,7 +185,7 @@ void add_inflow(const Medium<Scalar> &medium, std::size_t side, std::vector<Scal
   Scalar &wall = load[medium.wall_node(side)];
   wall = medium.wall_scale(side) * wall + velocities.average(current.data());
   velocities.remove_average(current.data());
-  const Layout layout = medium.layout();
+  const StateLayout layout = medium.layout();
   for (std::size_t q = 0; q < medium.grid.degree; ++q)
     for (std::size_t j = 0; j < velocities.size(); ++j)
       load[layout.micro(medium.grid.point(medium.wall_cell(side), q), j)] +=
@@ -195,14 +195,14 @@ void add_inflow(const Medium<Scalar> &medium, std::size_t side, std::vector<Scal
 } // namespace
 
 template <typename Scalar>
-Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau,
+Matrix<Scalar> assemble_cell(const SlabMedium<Scalar> &medium, std::size_t cell, double tau,
                              double inertia)
 {
   return CellAssembler<Scalar>(medium, cell, tau, inertia).assemble();
 }
 
 template <typename Scalar>
-std::vector<Scalar> assemble_mass(const Medium<Scalar> &medium)
+std::vector<Scalar> assemble_mass(const SlabMedium<Scalar> &medium)
 {
   std::vector<Scalar> mass(medium.grid.node_masses.begin(), medium.grid.node_masses.end());
   for (const std::size_t side : {0, 1})
@@ -218,10 +218,10 @@ std::vector<Scalar> assemble_mass(const Medium<Scalar> &medium)
 }
 
 template <typename Scalar>
-std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const Scalar *values)
+std::vector<Scalar> assemble_load(const SlabMedium<Scalar> &medium, const Scalar *values)
 {
-  const Grid &grid = medium.grid;
-  const Layout layout = medium.layout();
+  const SlabGrid &grid = medium.grid;
+  const StateLayout layout = medium.layout();
   std::vector<Scalar> load(layout.size(), Scalar(0.));
   for (std::size_t point = 0; point < layout.n_points; ++point) {
     const double mass = grid.point_masses[point];
@@ -246,8 +246,8 @@ std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const Scalar *va
 }
 
 template <typename Scalar>
-std::vector<std::pair<std::size_t, Scalar>> assemble_diffuse_inflow(const Medium<Scalar> &medium,
-                                                                    std::size_t side)
+std::vector<std::pair<std::size_t, Scalar>>
+assemble_diffuse_inflow(const SlabMedium<Scalar> &medium, std::size_t side)
 {
   std::vector<Scalar> load(medium.layout().size(), Scalar(0.));
   add_inflow(medium, side,
@@ -259,15 +259,15 @@ std::vector<std::pair<std::size_t, Scalar>> assemble_diffuse_inflow(const Medium
   return entries;
 }
 
-template Matrix<double> assemble_cell(const Medium<double> &, std::size_t, double, double);
-template std::vector<double> assemble_mass(const Medium<double> &);
-template std::vector<double> assemble_load(const Medium<double> &, const double *);
-template std::vector<std::pair<std::size_t, double>> assemble_diffuse_inflow(const Medium<double> &,
-                                                                             std::size_t);
-template Matrix<Dual> assemble_cell(const Medium<Dual> &, std::size_t, double, double);
-template std::vector<Dual> assemble_mass(const Medium<Dual> &);
-template std::vector<Dual> assemble_load(const Medium<Dual> &, const Dual *);
-template std::vector<std::pair<std::size_t, Dual>> assemble_diffuse_inflow(const Medium<Dual> &,
+template Matrix<double> assemble_cell(const SlabMedium<double> &, std::size_t, double, double);
+template std::vector<double> assemble_mass(const SlabMedium<double> &);
+template std::vector<double> assemble_load(const SlabMedium<double> &, const double *);
+template std::vector<std::pair<std::size_t, double>>
+assemble_diffuse_inflow(const SlabMedium<double> &, std::size_t);
+template Matrix<Dual> assemble_cell(const SlabMedium<Dual> &, std::size_t, double, double);
+template std::vector<Dual> assemble_mass(const SlabMedium<Dual> &);
+template std::vector<Dual> assemble_load(const SlabMedium<Dual> &, const Dual *);
+template std::vector<std::pair<std::size_t, Dual>> assemble_diffuse_inflow(const SlabMedium<Dual> &,
                                                                            std::size_t);
 
 } // namespace MicroMacro::internal

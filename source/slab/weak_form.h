@@ -2,8 +2,8 @@
 
 // The equation in space, M y′ = K y + b(t): see doc/method.md.
 
+#include "problem/state_view.h"
 #include "slab/medium.h"
-#include "time/state_view.h"
 
 namespace MicroMacro::internal {
 
@@ -36,20 +36,20 @@ struct CellUnknowns {
 /// One cell's part of the stage matrix @p inertia M − τK, with the rows that define the traces of
 /// g.
 template <typename Scalar>
-Matrix<Scalar> assemble_cell(const Medium<Scalar> &medium, std::size_t cell, double tau,
+Matrix<Scalar> assemble_cell(const SlabMedium<Scalar> &medium, std::size_t cell, double tau,
                              double inertia = 1);
 
 /// The diagonal of the mass matrix M, in the order of the layout.
 template <typename Scalar>
-std::vector<Scalar> assemble_mass(const Medium<Scalar> &medium);
+std::vector<Scalar> assemble_mass(const SlabMedium<Scalar> &medium);
 
 /// The load b in the order of the layout, from @p values in the order of DataSampler::loads().
 template <typename Scalar>
-std::vector<Scalar> assemble_load(const Medium<Scalar> &medium, const Scalar *values);
+std::vector<Scalar> assemble_load(const SlabMedium<Scalar> &medium, const Scalar *values);
 
 /// The entries of b for a unit current that enters isotropically through an open wall.
 template <typename Scalar>
-std::vector<std::pair<std::size_t, Scalar>> assemble_diffuse_inflow(const Medium<Scalar> &medium,
-                                                                    std::size_t side);
+std::vector<std::pair<std::size_t, Scalar>>
+assemble_diffuse_inflow(const SlabMedium<Scalar> &medium, std::size_t side);
 
 } // namespace MicroMacro::internal

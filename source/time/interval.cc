@@ -27,7 +27,7 @@ std::shared_ptr<const Stepper<Scalar>> StepperCache<Scalar>::get(double length, 
 }
 
 template <typename Scalar>
-Interval<Scalar>::Interval(StepperCache<Scalar> &cache, const Schedule &segments)
+OutputInterval<Scalar>::OutputInterval(StepperCache<Scalar> &cache, const Schedule &segments)
 {
   for (const Segment &segment : segments) {
     Part part{segment, factor_law(cache.problem, segment.step()), nullptr, nullptr, 0};
@@ -41,7 +41,7 @@ Interval<Scalar>::Interval(StepperCache<Scalar> &cache, const Schedule &segments
 }
 
 template <typename Scalar>
-Stage<Scalar> Interval<Scalar>::stage(std::uint64_t k) const
+SplittingStage<Scalar> OutputInterval<Scalar>::stage(std::uint64_t k) const
 {
   const auto part = std::partition_point(parts.begin(), parts.end(),
                                          [k](const Part &one) { return one.end_stage <= k; });
@@ -88,7 +88,7 @@ void check_loads(const Timeline &timeline)
 
 template class StepperCache<double>;
 template class StepperCache<Dual>;
-template class Interval<double>;
-template class Interval<Dual>;
+template class OutputInterval<double>;
+template class OutputInterval<Dual>;
 
 } // namespace MicroMacro::internal

@@ -3,8 +3,8 @@
 // The splitting of noise and transport: which stepper runs when, and with which step's noise.
 
 #include "noise/noise_kernels.h"
+#include "problem/stepper.h"
 #include "time/schedule.h"
-#include "time/stepper.h"
 
 #include <micromacro/schemes/problem.h>
 
@@ -54,7 +54,7 @@ private:
 /// One stage of the splitting: the noise of one step, followed by one call of a stepper. It is not
 /// to be confused with a stage of a Runge-Kutta method, of which that call may take several.
 template <typename Scalar>
-struct Stage {
+struct SplittingStage {
   const Stepper<Scalar> &stepper;
   const FactorLaw &law;
   double start;
@@ -69,12 +69,12 @@ struct Stage {
 /// with D for transport and N for noise. Each segment is D(Δt/2), then D(Δt) N for all steps but
 /// the last, and then D(Δt/2) N.
 template <typename Scalar>
-class Interval {
+class OutputInterval {
 public:
-  Interval(StepperCache<Scalar> &cache, const Schedule &segments);
+  OutputInterval(StepperCache<Scalar> &cache, const Schedule &segments);
 
   std::uint64_t n_stages() const { return parts.back().end_stage; }
-  Stage<Scalar> stage(std::uint64_t k) const;
+  SplittingStage<Scalar> stage(std::uint64_t k) const;
   double end() const { return parts.back().segment.end; }
   std::size_t work_size() const { return stage(0).stepper.work_size; }
 
@@ -91,7 +91,7 @@ private:
 };
 
 /// A whole run: an interval for each output time.
-using Timeline = std::vector<Interval<double>>;
+using Timeline = std::vector<OutputInterval<double>>;
 
 Timeline make_timeline(StepperCache<double> cache, const Schedule &schedule);
 

@@ -14,7 +14,7 @@ RunError not_finite_error(const std::string &subject, double time)
 }
 
 template <typename Scalar>
-Path<Scalar>::Path(const Layout &layout, const std::vector<Scalar> &start, std::string subject)
+Path<Scalar>::Path(const StateLayout &layout, const std::vector<Scalar> &start, std::string subject)
     : state(layout), subject(std::move(subject)), n_nodes(layout.n_nodes)
 {
   if (!start.empty())
@@ -22,7 +22,7 @@ Path<Scalar>::Path(const Layout &layout, const std::vector<Scalar> &start, std::
 }
 
 template <typename Scalar>
-void Path<Scalar>::advance(const Stage<Scalar> &stage, const Scalar *factor)
+void Path<Scalar>::advance(const SplittingStage<Scalar> &stage, const Scalar *factor)
 {
   work.resize(stage.stepper.work_size);
   state.access([&](const BlockedState<Scalar> &view) {
@@ -35,7 +35,7 @@ void Path<Scalar>::advance(const Stage<Scalar> &stage, const Scalar *factor)
 }
 
 template <typename Scalar>
-void Path<Scalar>::advance_mean(const Interval<Scalar> &interval, const Interrupt &interrupt)
+void Path<Scalar>::advance_mean(const OutputInterval<Scalar> &interval, const Interrupt &interrupt)
 {
   for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
     interrupt.poll();
@@ -44,7 +44,7 @@ void Path<Scalar>::advance_mean(const Interval<Scalar> &interval, const Interrup
 }
 
 std::vector<double> factor_of_path(const NoiseField &noise, const BrownianPaths &paths,
-                                   std::uint64_t realization, const Stage<double> &stage,
+                                   std::uint64_t realization, const SplittingStage<double> &stage,
                                    NoiseBuffers &buffers, const std::vector<double> *normals)
 {
   if (!stage.noise_step || noise.is_zero() || std::isinf(stage.end))
@@ -73,7 +73,7 @@ void follow_mean(Path<Scalar> &path, StepperCache<Scalar> cache, const Schedule 
 {
   for (const Segment &segment : schedule) {
     cache.keep_at_most(3);
-    path.advance_mean(Interval<Scalar>(cache, {segment}), interrupt);
+    path.advance_mean(OutputInterval<Scalar>(cache, {segment}), interrupt);
     if (segment.ends_at_output != 0)
       at_output(segment.end);
   }

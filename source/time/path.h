@@ -2,9 +2,9 @@
 
 #include "machine/interrupt.h"
 #include "noise/brownian_paths.h"
-#include "time/discretization.h"
+#include "problem/discretization.h"
+#include "problem/state.h"
 #include "time/interval.h"
-#include "time/state.h"
 
 #include <micromacro/base/error.h>
 
@@ -20,19 +20,19 @@ template <typename Scalar>
 class Path {
 public:
   /// Begins with the state @p start, or with zero if that is empty.
-  Path(const Layout &layout, const std::vector<Scalar> &start, std::string subject);
+  Path(const StateLayout &layout, const std::vector<Scalar> &start, std::string subject);
 
   /// Takes one stage with the noise's @p factor. Throws a RunError if ρ stops being finite.
-  void advance(const Stage<Scalar> &stage, const Scalar *factor);
+  void advance(const SplittingStage<Scalar> &stage, const Scalar *factor);
 
   /// Takes one stage with the mean of the noise's factor, which gives the mean of all paths.
-  void advance_mean(const Stage<Scalar> &stage)
+  void advance_mean(const SplittingStage<Scalar> &stage)
   {
     advance(stage, stage.stepper.mean_factor.data());
   }
 
   /// Takes all stages of @p interval with the mean of the noise's factor.
-  void advance_mean(const Interval<Scalar> &interval, const Interrupt &interrupt);
+  void advance_mean(const OutputInterval<Scalar> &interval, const Interrupt &interrupt);
 
   State<Scalar> state;
   /// The name of this path in error messages.
@@ -47,7 +47,7 @@ private:
 /// path equals that realization of an ensemble. The normals come from the seed, unless @p normals
 /// are given.
 std::vector<double> factor_of_path(const NoiseField &noise, const BrownianPaths &paths,
-                                   std::uint64_t realization, const Stage<double> &stage,
+                                   std::uint64_t realization, const SplittingStage<double> &stage,
                                    NoiseBuffers &buffers,
                                    const std::vector<double> *normals = nullptr);
 

@@ -2,7 +2,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "input/features.h"
+#include "expression/features.h"
 
 #include <micromacro/base/error.h>
 

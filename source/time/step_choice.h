@@ -1,7 +1,7 @@
 #pragma once
 
 #include "machine/interrupt.h"
-#include "time/discretization.h"
+#include "problem/discretization.h"
 #include "time/schedule.h"
 
 namespace MicroMacro::internal {

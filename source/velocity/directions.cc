@@ -25,8 +25,8 @@ Directions::Directions(const VelocitySettings &settings, unsigned dimension)
         concat("an odd order, ", order, ", would put directions along the axes; use an even one"));
 
   const unsigned half = order / 2;
-  const Rule cosines = gauss_rule(order);
-  Rule azimuths = gauss_rule(half);
+  const QuadratureRule cosines = gauss_rule(order);
+  QuadratureRule azimuths = gauss_rule(half);
   for (unsigned k = 0; k < half && !has_quadrants; ++k) {
     azimuths.points[k] = (k + 0.5) / half;
     azimuths.weights[k] = 1. / half;

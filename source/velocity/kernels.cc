@@ -58,7 +58,7 @@ bool has_phase_function(const std::vector<double> &moments)
 {
   using namespace internal;
   const std::size_t last = std::min<std::size_t>(moments.size(), 10);
-  static const Rule unit = gauss_rule(12);
+  static const QuadratureRule unit = gauss_rule(12);
   for (const auto &[minus, plus] : {std::pair{0U, 0U}, {1U, 0U}, {0U, 1U}, {1U, 1U}}) {
     if (last < minus + plus)
       continue;

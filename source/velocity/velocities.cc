@@ -18,7 +18,7 @@ namespace {
 /// gets points in proportion to the angle that it spans. If there are many points, a third go to
 /// the slowest speeds, which make the boundary layers at walls and jumps. @p n_fast gets the size
 /// of a Gauss rule that resolves as much.
-Rule composite_rule(std::size_t size, std::vector<double> ends, unsigned &n_fast)
+QuadratureRule composite_rule(std::size_t size, std::vector<double> ends, unsigned &n_fast)
 {
   for (double &end : ends)
     end = std::abs(end);
@@ -32,11 +32,11 @@ Rule composite_rule(std::size_t size, std::vector<double> ends, unsigned &n_fast
     throw InputError("Velocity/Points", concat("the data cut the velocities into ", 2 * n_panels,
                                                " panels, and composite needs a point in each"));
 
-  Rule rule;
+  QuadratureRule rule;
   const std::size_t n_slow = size >= 5 + 3 * n_panels ? (size - 2 * (n_panels - 1)) / 3 : 0;
   if (n_slow > 0) {
     ends[0] = std::min(0.5 / static_cast<double>(n_slow + 6), ends[1] / 2);
-    Rule squared = gauss_rule(n_slow);
+    QuadratureRule squared = gauss_rule(n_slow);
     for (std::size_t q = 0; q < n_slow; ++q) {
       squared.weights[q] *= 2 * squared.points[q];
       squared.points[q] *= squared.points[q];
@@ -103,7 +103,7 @@ Velocities::Velocities(const VelocitySettings &settings, const std::vector<doubl
 
   // The rules are on [0, 1]. Mirroring the upper half makes Π(v) vanish exactly.
   unsigned n_fast = 0;
-  const Rule rule =
+  const QuadratureRule rule =
       is_composite ? composite_rule(n / 2, ends, n_fast) : gauss_rule(on_halves ? n / 2 : n);
   first_missing_degree = is_composite ? 2 * n_fast : n;
   v.resize(n);

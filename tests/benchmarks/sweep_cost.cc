@@ -1,7 +1,7 @@
 // Prints the nanoseconds for each node and direction of three sweeps of degree 2 in the plane: a
 // bare one that has only the arithmetic, and the library's on a box and on a distorted mesh.
 
-#include "domain/stage_operator.h"
+#include "domain/stage/stage_operator.h"
 
 #include <algorithm>
 #include <chrono>

@@ -34,7 +34,7 @@ TEST(Noise, NormalsAreBoxMullerOfRandom123sPhilox)
 
 void expect_transform_equals_sum(std::size_t cells, unsigned degree, bool periodic, int periods)
 {
-  const Space space(elements_between(uniform_vertices(cells, -0.5, 1.5)), degree, periodic);
+  const SlabAssembly space(elements_between(uniform_vertices(cells, -0.5, 1.5)), degree, periodic);
   NoiseSettings settings;
   settings.model = fourier_noise(
       40, [](double k) { return 1 / (k + 1); }, periods * M_PI);

@@ -104,7 +104,7 @@ TEST(Properties, MassIsConserved)
 TEST(Properties, TheMicroPartKeepsAnAverageOfZero)
 {
   for_random_cases([](RandomCase &random, const SlabUnderTest &on, const auto &stepper) {
-    const Layout &layout = on.equation.layout;
+    const StateLayout &layout = on.equation.layout;
     const Values state = on.advance(stepper, on.equation.initial_state(),
                                     random.values(stepper.mean_factor.size(), 0.9, 1.1), 20);
     const double size = std::max(1., distance(state, Values(state.size())));

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "input/axis.h"
+#include "mesh/axis.h"
+#include "problem/state.h"
 #include "slab/equation.h"
-#include "slab/observables.h"
+#include "slab/observer.h"
 #include "slab/slab.h"
 #include "slab/steps/make_stepper.h"
-#include "time/state.h"
 
 #include <algorithm>
 #include <cmath>

@@ -13,7 +13,7 @@ namespace {
 template <typename Scalar>
 class BeamAssembler {
 public:
-  BeamAssembler(const Medium<Scalar> &medium, double tau, double inertia,
+  BeamAssembler(const SlabMedium<Scalar> &medium, double tau, double inertia,
                 const std::vector<std::size_t> &slots)
       : medium(medium), grid(medium.grid), layout(medium.layout()), tau(tau), inertia(inertia),
         slots(slots), p(grid.degree)
@@ -109,9 +109,9 @@ private:
     }
   }
 
-  const Medium<Scalar> &medium;
-  const Grid &grid;
-  const Layout layout;
+  const SlabMedium<Scalar> &medium;
+  const SlabGrid &grid;
+  const StateLayout layout;
   const double tau;
   const double inertia;
   const std::vector<std::size_t> &slots;
@@ -122,15 +122,15 @@ private:
 } // namespace
 
 template <typename Scalar>
-BeamStage<Scalar> assemble_beams(const Medium<Scalar> &medium, double tau, double inertia,
+BeamStage<Scalar> assemble_beams(const SlabMedium<Scalar> &medium, double tau, double inertia,
                                  const std::vector<std::size_t> &slots)
 {
   return BeamAssembler<Scalar>(medium, tau, inertia, slots).assemble();
 }
 
-template BeamStage<double> assemble_beams(const Medium<double> &, double, double,
+template BeamStage<double> assemble_beams(const SlabMedium<double> &, double, double,
                                           const std::vector<std::size_t> &);
-template BeamStage<Dual> assemble_beams(const Medium<Dual> &, double, double,
+template BeamStage<Dual> assemble_beams(const SlabMedium<Dual> &, double, double,
                                         const std::vector<std::size_t> &);
 
 } // namespace MicroMacro::internal

@@ -82,12 +82,12 @@ struct BeamStage {
 };
 
 template <typename Scalar>
-struct Medium;
+struct SlabMedium;
 
 /// The beams' part of the stage matrix @p inertia M − τK. @p slots has the index in the stage's
 /// array of each unknown of the layout.
 template <typename Scalar>
-BeamStage<Scalar> assemble_beams(const Medium<Scalar> &medium, double tau, double inertia,
+BeamStage<Scalar> assemble_beams(const SlabMedium<Scalar> &medium, double tau, double inertia,
                                  const std::vector<std::size_t> &slots);
 
 } // namespace MicroMacro::internal

@@ -10,7 +10,8 @@ namespace {
 /// The diffusion coefficient σκ = −Π(v L⁻¹ v). It is found by a solve and not from the spectrum, so
 /// that Dual numbers get its derivative.
 template <typename Scalar>
-Scalar diffusivity(const Equation<Scalar> &equation, const typename Medium<Scalar>::Kernel &kernel)
+Scalar diffusivity(const SlabEquation<Scalar> &equation,
+                   const typename SlabMedium<Scalar>::Kernel &kernel)
 {
   const Velocities &velocities = equation.velocities;
   auto regular = kernel.matrix;
@@ -26,9 +27,9 @@ Scalar diffusivity(const Equation<Scalar> &equation, const typename Medium<Scala
 }
 
 template <typename Scalar, typename Solver>
-CrankNicolsonStep<Scalar, Solver> crank_nicolson_step(const Equation<Scalar> &equation, double step,
-                                                      const std::vector<Scalar> &conductances,
-                                                      Solver solver)
+CrankNicolsonStep<Scalar, Solver>
+crank_nicolson_step(const SlabEquation<Scalar> &equation, double step,
+                    const std::vector<Scalar> &conductances, Solver solver)
 {
   CrankNicolsonStep<Scalar, Solver> scheme{equation.layout, step, {}, std::move(solver)};
   const auto absorption = equation.medium.nodal_absorption();
@@ -42,10 +43,10 @@ CrankNicolsonStep<Scalar, Solver> crank_nicolson_step(const Equation<Scalar> &eq
 } // namespace
 
 template <typename Scalar>
-Stepper<Scalar> make_crank_nicolson_stepper(const Equation<Scalar> &equation, double step,
+Stepper<Scalar> make_crank_nicolson_stepper(const SlabEquation<Scalar> &equation, double step,
                                             bool use_ksp)
 {
-  const Grid &grid = equation.grid;
+  const SlabGrid &grid = equation.grid;
   std::vector<Scalar> stiffnesses;
   for (const auto &kernel : equation.medium.kernels)
     stiffnesses.push_back(step / 2 * diffusivity(equation, kernel) *
@@ -78,7 +79,7 @@ Stepper<Scalar> make_crank_nicolson_stepper(const Equation<Scalar> &equation, do
                       crank_nicolson_step(equation, step, conductances, factor_chain(system)));
 }
 
-template Stepper<double> make_crank_nicolson_stepper(const Equation<double> &, double, bool);
-template Stepper<Dual> make_crank_nicolson_stepper(const Equation<Dual> &, double, bool);
+template Stepper<double> make_crank_nicolson_stepper(const SlabEquation<double> &, double, bool);
+template Stepper<Dual> make_crank_nicolson_stepper(const SlabEquation<Dual> &, double, bool);
 
 } // namespace MicroMacro::internal

@@ -39,7 +39,7 @@ struct CrankNicolsonStep {
       state.rho[i] = work[i];
   }
 
-  Layout layout;
+  StateLayout layout;
   double step;
   std::vector<Node> nodes;
   Solver solver;

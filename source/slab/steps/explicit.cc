@@ -6,9 +6,9 @@
 namespace MicroMacro::internal {
 
 template <typename Scalar>
-Stepper<Scalar> make_explicit_stepper(const Equation<Scalar> &equation, double step)
+Stepper<Scalar> make_explicit_stepper(const SlabEquation<Scalar> &equation, double step)
 {
-  const Grid &grid = equation.grid;
+  const SlabGrid &grid = equation.grid;
   const auto &medium = equation.medium;
   ExplicitStep<Scalar> scheme{equation.layout,
                               &equation.velocities,
@@ -38,7 +38,7 @@ Stepper<Scalar> make_explicit_stepper(const Equation<Scalar> &equation, double s
   return lane_stepper(equation, step, {1, {0}}, std::move(scheme));
 }
 
-template Stepper<double> make_explicit_stepper(const Equation<double> &, double);
-template Stepper<Dual> make_explicit_stepper(const Equation<Dual> &, double);
+template Stepper<double> make_explicit_stepper(const SlabEquation<double> &, double);
+template Stepper<Dual> make_explicit_stepper(const SlabEquation<Dual> &, double);
 
 } // namespace MicroMacro::internal

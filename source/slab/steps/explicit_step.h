@@ -88,7 +88,7 @@ struct ExplicitStep {
                                          (load[layout.micro(left, j)] + load[layout.micro(i, j)]));
   }
 
-  Layout layout;
+  StateLayout layout;
   const Velocities *velocities;
   Scalar epsilon;
   Scalar inverse_epsilon;

@@ -14,9 +14,10 @@ namespace {
 /// closed and particles cross it within a hundred times @p tau. Only then is the constant the
 /// slowest mode, and the solution has no small tails that adding a constant would spoil.
 template <typename Scalar>
-std::vector<Scalar> balance_weights(const Equation<Scalar> &equation, double tau, double inertia)
+std::vector<Scalar> balance_weights(const SlabEquation<Scalar> &equation, double tau,
+                                    double inertia)
 {
-  const Grid &grid = equation.grid;
+  const SlabGrid &grid = equation.grid;
   const auto &medium = equation.medium;
   double delay = value_of(medium.epsilon);
   for (std::size_t q = 0; q < grid.points.size(); ++q)
@@ -36,12 +37,12 @@ std::vector<Scalar> balance_weights(const Equation<Scalar> &equation, double tau
 }
 
 template <typename Scalar, typename Solver>
-ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation,
+ImplicitStep<Scalar, Solver> implicit_step(const SlabEquation<Scalar> &equation,
                                            const SdirkTable &table, double tau, double inertia,
                                            const ChainShape &shape, Solver solver)
 {
-  const Grid &grid = equation.grid;
-  const Layout &layout = equation.layout;
+  const SlabGrid &grid = equation.grid;
+  const StateLayout &layout = equation.layout;
   const CellUnknowns at{grid.degree, layout.n_velocities};
   std::vector<std::size_t> slots(layout.size());
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
@@ -69,7 +70,7 @@ ImplicitStep<Scalar, Solver> implicit_step(const Equation<Scalar> &equation,
 }
 
 template <typename Scalar>
-Stepper<Scalar> stepper_of_order(const Equation<Scalar> &equation, double step, unsigned order,
+Stepper<Scalar> stepper_of_order(const SlabEquation<Scalar> &equation, double step, unsigned order,
                                  bool use_ksp)
 {
   // The steady state is one stage without M.
@@ -78,7 +79,7 @@ Stepper<Scalar> stepper_of_order(const Equation<Scalar> &equation, double step, 
   const double tau = is_steady ? 1 : table.diagonal * step;
   const double inertia = is_steady ? 0 : 1;
 
-  const Grid &grid = equation.grid;
+  const SlabGrid &grid = equation.grid;
   const CellUnknowns at{grid.degree, equation.velocities.size()};
   const ChainSystem<Scalar> system{
       {grid.n_cells(), at.per_face(), at.per_interior(), grid.periodic},
@@ -98,17 +99,18 @@ Stepper<Scalar> stepper_of_order(const Equation<Scalar> &equation, double step, 
 } // namespace
 
 template <typename Scalar>
-Stepper<Scalar> make_implicit_stepper(const Equation<Scalar> &equation, double step, bool use_ksp)
+Stepper<Scalar> make_implicit_stepper(const SlabEquation<Scalar> &equation, double step,
+                                      bool use_ksp)
 {
   return stepper_of_order(equation, step, equation.problem.time.order, use_ksp);
 }
 
-Stepper<double> make_euler_stepper(const Equation<double> &equation, double step)
+Stepper<double> make_euler_stepper(const SlabEquation<double> &equation, double step)
 {
   return stepper_of_order(equation, step, 1, false);
 }
 
-template Stepper<double> make_implicit_stepper(const Equation<double> &, double, bool);
-template Stepper<Dual> make_implicit_stepper(const Equation<Dual> &, double, bool);
+template Stepper<double> make_implicit_stepper(const SlabEquation<double> &, double, bool);
+template Stepper<Dual> make_implicit_stepper(const SlabEquation<Dual> &, double, bool);
 
 } // namespace MicroMacro::internal

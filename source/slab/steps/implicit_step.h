@@ -82,7 +82,7 @@ struct ImplicitStep {
   template <typename State, typename Visitor>
   void for_each_unknown(const State &state, Visitor visit) const
   {
-    const Layout sizes = layout;
+    const StateLayout sizes = layout;
     for (std::size_t i = 0; i < sizes.n_nodes; ++i)
       visit(i, site_of_node(i), state.rho[i]);
     for (std::size_t q = 0; q < sizes.n_points; ++q)
@@ -104,7 +104,7 @@ struct ImplicitStep {
           face[j] = 0.;
   }
 
-  Layout layout;
+  StateLayout layout;
   SdirkTable table;
   /// d Δt.
   double tau;

@@ -8,7 +8,7 @@ namespace MicroMacro::internal {
 namespace {
 
 template <typename Scalar>
-Stepper<Scalar> make_scheme(const Equation<Scalar> &equation, double step, bool use_ksp)
+Stepper<Scalar> make_scheme(const SlabEquation<Scalar> &equation, double step, bool use_ksp)
 {
   switch (equation.problem.time.scheme) {
   case Scheme::implicit:
@@ -26,7 +26,7 @@ Stepper<Scalar> make_scheme(const Equation<Scalar> &equation, double step, bool 
 } // namespace
 
 template <typename Scalar>
-Stepper<Scalar> make_stepper(const Equation<Scalar> &equation, double step, bool use_ksp)
+Stepper<Scalar> make_stepper(const SlabEquation<Scalar> &equation, double step, bool use_ksp)
 {
   auto stepper = make_scheme(equation, step, use_ksp);
   const bool drift_is_in_matrix = factor_law(equation.problem, step).exponential;
@@ -38,7 +38,7 @@ Stepper<Scalar> make_stepper(const Equation<Scalar> &equation, double step, bool
   return stepper;
 }
 
-template Stepper<double> make_stepper(const Equation<double> &, double, bool);
-template Stepper<Dual> make_stepper(const Equation<Dual> &, double, bool);
+template Stepper<double> make_stepper(const SlabEquation<double> &, double, bool);
+template Stepper<Dual> make_stepper(const SlabEquation<Dual> &, double, bool);
 
 } // namespace MicroMacro::internal

@@ -11,7 +11,7 @@ namespace {
 /// with entries near 1.
 template <typename Scalar>
 struct CollisionSystem {
-  CollisionSystem(const Equation<Scalar> &equation, std::size_t cell, double step)
+  CollisionSystem(const SlabEquation<Scalar> &equation, std::size_t cell, double step)
   {
     const auto &medium = equation.medium;
     const auto &w = equation.velocities.weights;
@@ -26,7 +26,7 @@ struct CollisionSystem {
   }
 
   /// The matrix (I − Π) inverse (I − Π), with the inverse from PETSc.
-  Matrix<Scalar> projected_inverse(const Equation<Scalar> &equation) const
+  Matrix<Scalar> projected_inverse(const SlabEquation<Scalar> &equation) const
   {
     const auto &w = equation.velocities.weights;
     Matrix<Scalar> projection(w.size(), w.size());
@@ -46,7 +46,8 @@ struct CollisionSystem {
 /// The collision policy that makes one KSP solve for all cells in each step.
 class KspCollisions {
 public:
-  KspCollisions(const Equation<double> &equation, double step) : velocities(&equation.velocities)
+  KspCollisions(const SlabEquation<double> &equation, double step)
+      : velocities(&equation.velocities)
   {
     const std::size_t n = velocities->size();
     std::vector<MatrixEntry<double>> entries;
@@ -96,10 +97,10 @@ private:
 /// Assembles the step. Each cell's right-hand side is multiplied by its entry of @p scales, if
 /// there are any.
 template <typename Scalar, typename Collisions>
-SmmStep<Scalar, Collisions> smm_step(const Equation<Scalar> &equation, double step,
+SmmStep<Scalar, Collisions> smm_step(const SlabEquation<Scalar> &equation, double step,
                                      Collisions collisions, const std::vector<Scalar> &scales = {})
 {
-  const Grid &grid = equation.grid;
+  const SlabGrid &grid = equation.grid;
   const Scalar &epsilon = equation.medium.epsilon;
   SmmStep<Scalar, Collisions> smm{
       equation.layout, &equation.velocities, {}, {}, std::move(collisions)};
@@ -119,7 +120,7 @@ SmmStep<Scalar, Collisions> smm_step(const Equation<Scalar> &equation, double st
 }
 
 template <typename Scalar>
-bool has_previous_matrix(const Medium<Scalar> &medium, std::size_t cell)
+bool has_previous_matrix(const SlabMedium<Scalar> &medium, std::size_t cell)
 {
   return cell > 0 && medium.kernel_of_point[cell] == medium.kernel_of_point[cell - 1] &&
          identical(medium.scattering[cell], medium.scattering[cell - 1]) &&
@@ -129,7 +130,7 @@ bool has_previous_matrix(const Medium<Scalar> &medium, std::size_t cell)
 /// Inverts the collisions of each distinct cell. @p store converts an inverse to the form that the
 /// policy keeps.
 template <typename Collisions, typename Scalar, typename Store>
-Collisions stored_inverses(const Equation<Scalar> &equation, double step, Store store)
+Collisions stored_inverses(const SlabEquation<Scalar> &equation, double step, Store store)
 {
   Collisions collisions;
   for (std::size_t cell = 0; cell < equation.grid.n_cells(); ++cell) {
@@ -165,7 +166,7 @@ typename MirroredCollisions<Scalar>::Inverse inverse_by_parity(const Matrix<Scal
 /// For an isotropic kernel, the inverse of each cell is a number times I − Π. This returns those
 /// numbers.
 template <typename Scalar>
-std::vector<Scalar> isotropic_inverses(const Equation<Scalar> &equation, double step)
+std::vector<Scalar> isotropic_inverses(const SlabEquation<Scalar> &equation, double step)
 {
   const std::size_t middle = equation.velocities.n_negative();
   std::vector<Scalar> inverses;
@@ -183,7 +184,7 @@ std::vector<Scalar> isotropic_inverses(const Equation<Scalar> &equation, double 
 } // namespace
 
 template <typename Scalar>
-Stepper<Scalar> make_smm_stepper(const Equation<Scalar> &equation, double step, bool use_ksp)
+Stepper<Scalar> make_smm_stepper(const SlabEquation<Scalar> &equation, double step, bool use_ksp)
 {
   const LoadTimes load_at_end = {1, {1}};
   if constexpr (std::is_same_v<Scalar, double>)
@@ -205,7 +206,7 @@ Stepper<Scalar> make_smm_stepper(const Equation<Scalar> &equation, double step, 
                stored_inverses<FactoredCollisions<Scalar>>(equation, step, whole_inverse<Scalar>)));
 }
 
-template Stepper<double> make_smm_stepper(const Equation<double> &, double, bool);
-template Stepper<Dual> make_smm_stepper(const Equation<Dual> &, double, bool);
+template Stepper<double> make_smm_stepper(const SlabEquation<double> &, double, bool);
+template Stepper<Dual> make_smm_stepper(const SlabEquation<Dual> &, double, bool);
 
 } // namespace MicroMacro::internal

@@ -206,7 +206,7 @@ struct SmmStep {
         nodes[i].inertia * factor[site_of_node(i)] * state.rho[i] + nodes[i].divergence * gain;
   }
 
-  Layout layout;
+  StateLayout layout;
   const Velocities *velocities;
   std::vector<Cell> cells;
   std::vector<Node> nodes;

@@ -8,8 +8,8 @@
 // whose Number is a double, a Dual, or a Pack of realizations. `factor` is the noise's at the
 // sites.
 
+#include "problem/stepper.h"
 #include "time/runge_kutta.h"
-#include "time/stepper.h"
 
 namespace MicroMacro::internal {
 

@@ -7,26 +7,28 @@
 namespace MicroMacro::internal {
 
 template <typename Scalar>
-Stepper<Scalar> make_smm_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
+Stepper<Scalar> make_smm_stepper(const SlabEquation<Scalar> &equation, double step, bool use_ksp);
 
 template <typename Scalar>
-Stepper<Scalar> make_implicit_stepper(const Equation<Scalar> &equation, double step, bool use_ksp);
+Stepper<Scalar> make_implicit_stepper(const SlabEquation<Scalar> &equation, double step,
+                                      bool use_ksp);
 
 /// One step of backward Euler, which for an infinite @p step gives the steady state.
-Stepper<double> make_euler_stepper(const Equation<double> &equation, double step);
+Stepper<double> make_euler_stepper(const SlabEquation<double> &equation, double step);
 
 template <typename Scalar>
-Stepper<Scalar> make_explicit_stepper(const Equation<Scalar> &equation, double step);
+Stepper<Scalar> make_explicit_stepper(const SlabEquation<Scalar> &equation, double step);
 
 template <typename Scalar>
-Stepper<Scalar> make_crank_nicolson_stepper(const Equation<Scalar> &equation, double step,
+Stepper<Scalar> make_crank_nicolson_stepper(const SlabEquation<Scalar> &equation, double step,
                                             bool use_ksp);
 
 /// Keeps the loads of one step alive.
 template <typename Scalar>
 class HeldLoads {
 public:
-  HeldLoads(const Equation<Scalar> &equation, StartTime start, double step, const LoadTimes &times)
+  HeldLoads(const SlabEquation<Scalar> &equation, StartTime start, double step,
+            const LoadTimes &times)
       : stages(start ? equation.loads(*start, step, times) : nullptr)
   {
   }
@@ -46,7 +48,7 @@ private:
 };
 
 template <typename Scalar, typename Step>
-Stepper<Scalar> share_for_paths(const Equation<Scalar> &equation, double length,
+Stepper<Scalar> share_for_paths(const SlabEquation<Scalar> &equation, double length,
                                 const LoadTimes &times, const std::shared_ptr<Step> &step)
 {
   const auto advance = [&equation, length, times, step](const BlockedState<Scalar> &state,
@@ -62,7 +64,7 @@ Stepper<Scalar> share_for_paths(const Equation<Scalar> &equation, double length,
 
 /// The Stepper of a step that takes one path at a time.
 template <typename Scalar, typename Step>
-Stepper<Scalar> path_stepper(const Equation<Scalar> &equation, double length,
+Stepper<Scalar> path_stepper(const SlabEquation<Scalar> &equation, double length,
                              const LoadTimes &times, Step step)
 {
   return share_for_paths(equation, length, times, std::make_shared<Step>(std::move(step)));
@@ -70,7 +72,7 @@ Stepper<Scalar> path_stepper(const Equation<Scalar> &equation, double length,
 
 /// The Stepper of a step that slab/steps/step_lanes.cc also compiles for batches.
 template <typename Scalar, typename Step>
-Stepper<Scalar> lane_stepper(const Equation<Scalar> &equation, double length,
+Stepper<Scalar> lane_stepper(const SlabEquation<Scalar> &equation, double length,
                              const LoadTimes &times, Step step)
 {
   const auto shared = std::make_shared<Step>(std::move(step));

@@ -6,4 +6,4 @@ FetchContent_Declare(MicroMacro GIT_REPOSITORY ${REPOSITORY} GIT_TAG main)
 FetchContent_MakeAvailable(MicroMacro)
 
 add_executable(paper paper.cc)
-target_link_libraries(paper PRIVATE MicroMacro::micromacro)
+target_link_libraries(paper PRIVATE MicroMacro::micromacro MicroMacro::fast_linker)

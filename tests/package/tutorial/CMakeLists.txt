@@ -9,4 +9,4 @@ project(${TARGET})
 deal_ii_invoke_autopilot()
 
 find_package(MicroMacro 1.0 REQUIRED)
-target_link_libraries(${TARGET} MicroMacro::micromacro)
+target_link_libraries(${TARGET} MicroMacro::micromacro MicroMacro::fast_linker)

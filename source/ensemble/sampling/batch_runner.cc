@@ -1,0 +1,126 @@
+#include "ensemble/sampling/batch_runner.h"
+
+#include "base/text.h"
+#include "time/path.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace MicroMacro::internal {
+
+BatchRunner::BatchRunner(const EnsembleJob &job, std::function<void(std::uint64_t)> count_stages)
+    : job(job), count_stages(std::move(count_stages)),
+      state(job.discretization.layout().size() + 1),
+      work(job.timeline.empty() ? 0 : job.timeline.front().work_size()),
+      noise(job.discretization.noise().make_buffers())
+{
+}
+
+void BatchRunner::run(std::uint64_t first, std::uint64_t end, Sample &sample,
+                      std::vector<Trajectory> &trajectories)
+{
+  const StateLayout &layout = job.discretization.layout();
+  for (batch_start = first - first % n_lanes; batch_start < end; batch_start += n_lanes) {
+    first_lane = std::max(first, batch_start) - batch_start;
+    end_lane = std::min<std::uint64_t>(end - batch_start, n_lanes);
+    std::vector<std::vector<double>> paths(n_lanes);
+    std::vector<Trajectory> states(n_lanes);
+    const auto record = [&](std::size_t output) {
+      sample.add(job, output, state.data(), first_lane, end_lane);
+      for (std::size_t lane = first_lane; lane < end_lane; ++lane) {
+        for (std::size_t i = 0; batch_start + lane < job.n_paths && i < layout.n_nodes; ++i)
+          paths[lane].push_back(state[i][lane]);
+        if (job.path_function)
+          states[lane].push_back(lane_values(lane, layout.size()));
+      }
+    };
+    if (!integrate(32, record)) {
+      // The batch is run again with a check after every step, to find the exact time of the
+      // overflow.
+      integrate(1, [](std::size_t) {});
+      throw not_finite_error(concat("realization ", failed_realization), failure_time);
+    }
+    for (std::size_t lane = first_lane; lane < end_lane; ++lane) {
+      ++sample.count;
+      if (batch_start + lane < job.n_paths)
+        sample.paths.push_back(std::move(paths[lane]));
+      if (job.path_function)
+        trajectories.push_back(std::move(states[lane]));
+    }
+  }
+}
+
+bool BatchRunner::integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output)
+{
+  const StateLayout &layout = job.discretization.layout();
+  for (std::size_t k = 0; k < layout.size(); ++k)
+    std::fill_n(state[k].values, n_lanes, job.initial_state[k]);
+  for (std::size_t output = 0; output < job.timeline.size(); ++output) {
+    const auto &interval = job.timeline[output];
+    for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
+      job.monitor.interrupt.poll();
+      const auto stage = interval.stage(k);
+      advance(stage);
+      if ((k + 1) % stride != 0)
+        continue;
+      count_stages(stride);
+      if (!is_finite(0, layout.n_nodes, stage.end))
+        return false;
+    }
+    count_stages(interval.n_stages() % stride);
+    store_energy();
+    if (!is_finite(layout.size(), layout.size() + 1, interval.end()))
+      return false;
+    at_output(output);
+  }
+  return true;
+}
+
+void BatchRunner::advance(const SplittingStage<double> &stage)
+{
+  if (stage.noise_step) {
+    job.brownian_paths.draw(batch_start, *stage.noise_step, noise);
+    job.discretization.noise().make_factor(stage.law, noise);
+  } else {
+    for (std::size_t site = 0; site < noise.factor.size(); ++site)
+      std::fill_n(noise.factor[site].values, n_lanes, stage.stepper.mean_factor[site]);
+  }
+  stage.stepper.advance_batch({state.data(), noise.factor.data(), work.data(), end_lane},
+                              stage.start);
+}
+
+void BatchRunner::store_energy()
+{
+  const auto &weights = job.energy_weights;
+  Lanes energy{};
+  for (std::size_t k = 0; k < weights.size(); ++k)
+    for (std::size_t lane = 0; lane < n_lanes; ++lane)
+      energy[lane] += weights[k] * state[k][lane] * state[k][lane];
+  state.back() = energy;
+}
+
+bool BatchRunner::is_finite(std::size_t first_entry, std::size_t end_entry, double time)
+{
+  // Zero times a value is NaN unless the value is finite.
+  Lanes sum{};
+  for (std::size_t k = first_entry; k < end_entry; ++k)
+    for (std::size_t lane = 0; lane < n_lanes; ++lane)
+      sum[lane] += 0 * state[k][lane];
+  for (std::size_t lane = first_lane; lane < end_lane; ++lane)
+    if (std::isnan(sum[lane])) {
+      failed_realization = batch_start + lane;
+      failure_time = time;
+      return false;
+    }
+  return true;
+}
+
+std::vector<double> BatchRunner::lane_values(std::size_t lane, std::size_t count) const
+{
+  std::vector<double> values(count);
+  for (std::size_t k = 0; k < count; ++k)
+    values[k] = state[k][lane];
+  return values;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,224 @@
+#include "expression/formula.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+// Each kind of instruction has two overloads: for numbers, and for bounds.
+
+double constant_as(double value, const Arguments & /*at*/)
+{
+  return value;
+}
+
+Range constant_as(double value, const Box & /*box*/)
+{
+  return {value, value};
+}
+
+double variable_of(const Arguments &at, unsigned axis)
+{
+  return at[axis];
+}
+
+Range variable_of(const Box &box, unsigned axis)
+{
+  return {box[axis].low, box[axis].high, box[axis].width() > 0 ? bit(axis) : 0};
+}
+
+double apply_to(const Column &column, double key)
+{
+  return column(key);
+}
+
+Range apply_to(const Column &column, const Range &key)
+{
+  const Span bounds = column.bounds({key.low, key.high});
+  return {bounds.low, bounds.high, bounds.width() > 0 ? key.smooth : 0};
+}
+
+double apply_to(const NamedFunction &function, double a)
+{
+  return function.evaluate(a);
+}
+
+Range apply_to(const NamedFunction &function, const Range &a)
+{
+  return range_of(function, a);
+}
+
+double apply_to(Binary operation, double a, double b)
+{
+  return evaluate(operation, a, b);
+}
+
+Range apply_to(Binary operation, const Range &a, const Range &b)
+{
+  return range_of(operation, a, b);
+}
+
+double choose(double condition, double a, double b)
+{
+  return condition != 0 ? a : b;
+}
+
+Range choose(const Range &condition, const Range &a, const Range &b)
+{
+  return range_of_choice(condition, a, b);
+}
+
+double call(const ExternalFunction &function, const double *arguments)
+{
+  return function.evaluate(arguments);
+}
+Range call(const ExternalFunction &function, const Range *arguments)
+{
+  unsigned varies = 0;
+  std::vector<double> values;
+  for (std::size_t k = 0; k < function.n_arguments; ++k) {
+    varies |= arguments[k].varies();
+    values.push_back(arguments[k].low);
+  }
+  if (varies != 0)
+    return {-HUGE_VAL, HUGE_VAL, varies, 0, 0, varies};
+  const double value = function.evaluate(values.data());
+  return {value, value};
+}
+
+} // namespace
+
+Formula::Formula(double constant) : program{{Instruction::Kind::constant, constant}} {}
+
+Formula::Formula(OpaqueFunction function) : opaque(std::move(function)), used_axes(opaque.axes) {}
+
+Formula::Formula(const std::shared_ptr<const Column> &column, unsigned axis)
+    : program{{Instruction::Kind::column, 0, axis, Binary::add, nullptr, column}},
+      used_axes(bit(axis)), parameter(tables_key),
+      text("the table"), variables{{column->variable, axis}}
+{
+}
+
+Coefficient Formula::as_coefficient() const
+{
+  Coefficient coefficient;
+  coefficient.formula = std::make_shared<Formula>(*this);
+  coefficient.function = [formula = coefficient.formula](const PhasePoint &at) {
+    return (*formula)(as_arguments(at));
+  };
+  coefficient.dependence = static_cast<Coefficient::Dependence>(
+      ((used_axes & velocity_axes) != 0 ? Coefficient::on_v : 0U) |
+      ((used_axes & bit(axis_t)) != 0 ? Coefficient::on_t : 0U));
+  return coefficient;
+}
+
+template <typename Value, typename Input>
+Value Formula::run(const Input &input) const
+{
+  constexpr std::size_t usual_size = 12;
+  std::array<Value, usual_size> near{};
+  std::vector<Value> far(stack_size > usual_size ? stack_size : 0);
+  Value *next = far.empty() ? near.data() : far.data();
+  for (const Instruction &instruction : program)
+    switch (instruction.kind) {
+    case Instruction::Kind::constant:
+      *next++ = constant_as(instruction.constant, input);
+      break;
+    case Instruction::Kind::variable:
+      *next++ = variable_of(input, instruction.axis);
+      break;
+    case Instruction::Kind::column:
+      *next++ = apply_to(*instruction.column, variable_of(input, instruction.axis));
+      break;
+    case Instruction::Kind::function:
+      next[-1] = apply_to(*instruction.function, next[-1]);
+      break;
+    case Instruction::Kind::binary:
+      --next;
+      next[-1] = apply_to(instruction.operation, next[-1], next[0]);
+      break;
+    case Instruction::Kind::call:
+      next -= instruction.external->n_arguments;
+      *next = call(*instruction.external, next);
+      ++next;
+      break;
+    case Instruction::Kind::choice:
+      next -= 2;
+      next[-1] = choose(next[-1], next[0], next[1]);
+    }
+  return next[-1];
+}
+
+double Formula::evaluate(const Arguments &at) const
+{
+  return opaque.evaluate ? opaque.evaluate(at) : run<double>(at);
+}
+
+double Formula::operator()(const Arguments &at) const
+{
+  const double value = evaluate(at);
+  if (std::isfinite(value))
+    return value;
+  std::string where;
+  unsigned untold = used_axes;
+  for (const auto &[name, axis] : variables)
+    if ((untold & bit(axis)) != 0) {
+      where += concat(where.empty() ? " at " : ", ", name, " = ", at[axis]);
+      untold &= ~bit(axis);
+    }
+  for (const Instruction &step : program)
+    if (step.column && std::isnan((*step.column)(at[step.axis])))
+      throw InputError(tables_key,
+                       concat("column ", in_quotes(step.column->key_header),
+                              " has no row for the mesh's material ", at[step.axis]),
+                       step.column->last_place);
+  throw InputError(parameter, in_quotes(text) + " is not finite" + where);
+}
+
+Range Formula::range(const Box &box) const
+{
+  return opaque.evaluate ? Range{-HUGE_VAL, HUGE_VAL, used_axes, 0, 0, used_axes} : run<Range>(box);
+}
+
+bool Formula::is_opaque() const
+{
+  return opaque.evaluate ||
+         std::any_of(program.begin(), program.end(),
+                     [](const Instruction &step) { return step.external != nullptr; });
+}
+
+std::vector<double> Formula::known_breaks(unsigned axis) const
+{
+  std::vector<double> places =
+      declared_breaks.count(axis) != 0 ? declared_breaks.at(axis) : std::vector<double>();
+  std::set<const Column *> seen;
+  for (const Instruction &step : program)
+    if (step.column && step.axis == axis && seen.insert(step.column.get()).second)
+      places.insert(places.end(), step.column->keys.begin(), step.column->keys.end());
+  return places;
+}
+
+std::shared_ptr<const Formula> Formula::with_breaks(unsigned axis, std::vector<double> places) const
+{
+  auto copy = std::make_shared<Formula>(*this);
+  copy->declared_breaks[axis] = std::move(places);
+  return copy;
+}
+
+void Formula::require_cover(unsigned axis, const Span &needed) const
+{
+  for (const Instruction &step : program)
+    if (step.column && step.axis == axis)
+      step.column->require_cover(needed);
+}
+
+bool is_zero(const Coefficient &coefficient)
+{
+  const Formula &formula = Formula::of(coefficient);
+  return formula.axes() == 0 && formula.evaluate({}) == 0;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,146 @@
+#pragma once
+
+// A parsed expression. muparser, which deal.II's FunctionParser wraps, gives values only. Finding
+// the jumps and narrow peaks of a coefficient also takes bounds over intervals, so expressions are
+// compiled to a small program of our own.
+
+#include "expression/column.h"
+#include "expression/range.h"
+
+#include <micromacro/base/coefficient.h>
+
+#include <map>
+#include <set>
+
+namespace MicroMacro::internal {
+
+/// The index of each variable of a coefficient among the arguments of its formula.
+enum Axis : unsigned {
+  axis_x,
+  axis_v,
+  axis_t,
+  axis_y,
+  axis_z,
+  axis_vy,
+  axis_vz,
+  axis_material,
+  n_axes
+};
+
+constexpr unsigned bit(unsigned axis)
+{
+  return 1U << axis;
+}
+
+constexpr unsigned position_axes = bit(axis_x) | bit(axis_y) | bit(axis_z) | bit(axis_material);
+constexpr unsigned velocity_axes = bit(axis_v) | bit(axis_vy) | bit(axis_vz);
+
+using Arguments = std::array<double, n_axes>;
+using Box = std::array<Span, n_axes>;
+
+inline Arguments as_arguments(const PhasePoint &at)
+{
+  return {at.x[0], at.v[0], at.t,    at.x[1],
+          at.x[2], at.v[1], at.v[2], static_cast<double>(at.material)};
+}
+
+inline PhasePoint as_point(const Arguments &at)
+{
+  return {{at[axis_x], at[axis_y], at[axis_z]},
+          {at[axis_v], at[axis_vy], at[axis_vz]},
+          at[axis_t],
+          static_cast<unsigned>(at[axis_material])};
+}
+
+/// A host's function. Only its values are known, and no bounds.
+struct OpaqueFunction {
+  std::function<double(const Arguments &)> evaluate;
+  unsigned axes = 0;
+};
+
+/// The names of a formula's variables, each with the index of its argument.
+using Variables = std::vector<std::pair<std::string, unsigned>>;
+
+/// What a caller lets a text call by name. It may be called from any thread.
+struct ExternalFunction {
+  std::size_t n_arguments = 0;
+  std::function<double(const double *arguments)> evaluate;
+};
+
+/// The names that an expression may use besides its variables.
+struct Symbols {
+  std::map<std::string, double> constants;
+  std::map<std::string, std::shared_ptr<const Column>> columns;
+  std::map<std::string, std::shared_ptr<const ExternalFunction>> functions = {};
+};
+
+/// A function of up to eight arguments, as a program for a stack machine. Thread-safe.
+class Formula {
+public:
+  /// Parses @p text. Throws an InputError on @p parameter if that fails.
+  Formula(const std::string &parameter, const std::string &text, const Variables &variables,
+          const Symbols &symbols);
+  explicit Formula(double constant);
+  explicit Formula(OpaqueFunction function);
+  Formula(const std::shared_ptr<const Column> &column, unsigned axis);
+
+  static const Formula &of(const Coefficient &coefficient) { return *coefficient.formula; }
+  /// The formula as a Coefficient. Its variables must have the indices of Axis.
+  Coefficient as_coefficient() const;
+
+  /// The value, which may be NaN or infinite.
+  double evaluate(const Arguments &at) const;
+  /// The value. Throws an InputError if it is not finite.
+  double operator()(const Arguments &at) const;
+  Range range(const Box &box) const;
+
+  /// A bit for each argument that the value may depend on.
+  unsigned axes() const { return used_axes; }
+  bool uses(const std::string &name) const { return names_used.count(name) != 0; }
+  /// Whether some part of the formula is a function that has no bounds.
+  bool is_opaque() const;
+
+  /// The places along @p axis where the formula is known to break, in any order: the keys of its
+  /// tables, and those that a host declared.
+  std::vector<double> known_breaks(unsigned axis) const;
+  std::shared_ptr<const Formula> with_breaks(unsigned axis, std::vector<double> places) const;
+
+  /// Throws an InputError unless the formula's tables along @p axis span @p needed.
+  void require_cover(unsigned axis, const Span &needed) const;
+
+private:
+  friend class FormulaParser;
+
+  struct Instruction {
+    enum class Kind { constant, variable, column, function, binary, choice, call };
+
+    Kind kind = Kind::constant;
+    double constant = 0;
+    unsigned axis = 0;
+    Binary operation = Binary::add;
+    const NamedFunction *function = nullptr;
+    std::shared_ptr<const Column> column = nullptr;
+    std::shared_ptr<const ExternalFunction> external = nullptr;
+  };
+
+  template <typename Value, typename Input>
+  Value run(const Input &input) const;
+
+  std::vector<Instruction> program;
+  std::size_t stack_size = 1;
+  OpaqueFunction opaque;
+  unsigned used_axes = 0;
+  std::map<unsigned, std::vector<double>> declared_breaks;
+
+  std::string parameter;
+  std::string text;
+  Variables variables;
+  std::set<std::string> names_used;
+};
+
+bool is_function_name(const std::string &name);
+
+/// Whether a coefficient is 0 everywhere, as far as can be told without a search.
+bool is_zero(const Coefficient &coefficient);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,402 @@
+// Compiles the text of an expression to a program, by recursive negative_gradient. The grammar is
+// that of deal.II's FunctionParser.
+
+#include "expression/formula.h"
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "expression/formula_tokens.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+const NamedFunction functions[] = {
+    {"sin", std::sin, Shape::sine},
+    {"cos", std::cos, Shape::cosine},
+    {"tan", std::tan, Shape::tangent},
+    {"asin", std::asin, Shape::monotone, {-1, 1}},
+    {"acos", std::acos, Shape::monotone, {-1, 1}},
+    {"atan", std::atan, Shape::monotone},
+    {"sinh", std::sinh, Shape::monotone},
+    {"cosh", std::cosh, Shape::even},
+    {"tanh", std::tanh, Shape::monotone},
+    {"asinh", std::asinh, Shape::monotone},
+    {"acosh", std::acosh, Shape::monotone, {1, HUGE_VAL}},
+    {"atanh", std::atanh, Shape::monotone, {-1, 1}},
+    {"exp", std::exp, Shape::monotone},
+    {"log", std::log, Shape::monotone, {0, HUGE_VAL}},
+    {"log2", std::log2, Shape::monotone, {0, HUGE_VAL}},
+    {"log10", std::log10, Shape::monotone, {0, HUGE_VAL}},
+    {"sqrt", std::sqrt, Shape::monotone, {0, HUGE_VAL}},
+    {"erf", std::erf, Shape::monotone},
+    {"erfc", std::erfc, Shape::monotone},
+    {"abs", std::abs, Shape::corner},
+    {"floor", std::floor, Shape::stairs},
+    {"ceil", std::ceil, Shape::stairs},
+    {"ln", std::log, Shape::monotone, {0, HUGE_VAL}},
+    // As in deal.II, halves go away from zero in int, and upwards in rint.
+    {"int", std::round, Shape::stairs},
+    {"rint", [](double x) { return std::floor(x) + (x - std::floor(x) >= 0.5 ? 1 : 0); },
+     Shape::stairs},
+    {"sign", [](double x) { return x > 0   ? 1
+                                   : x < 0 ? -1
+                                           : x; }, Shape::stairs}};
+
+const std::map<std::string, std::string> reciprocals = {
+    {"cot", "tan"}, {"sec", "cos"}, {"csc", "sin"}};
+
+const std::map<std::string, Binary> folds = {{"pow", Binary::power},   {"atan2", Binary::angle},
+                                             {"min", Binary::minimum}, {"max", Binary::maximum},
+                                             {"sum", Binary::add},     {"avg", Binary::add}};
+
+std::vector<std::string> function_names()
+{
+  std::vector<std::string> names = {"if"};
+  for (const auto &function : functions)
+    names.emplace_back(function.name);
+  for (const auto &reciprocal : reciprocals)
+    names.push_back(reciprocal.first);
+  for (const auto &fold : folds)
+    names.push_back(fold.first);
+  return names;
+}
+
+} // namespace
+
+class FormulaParser {
+public:
+  FormulaParser(Formula &formula, const Symbols &symbols)
+      : formula(formula), symbols(symbols), text(trim(plain_symbols(formula.text))),
+        tokens(tokenize(formula.parameter, text))
+  {
+  }
+
+  void parse()
+  {
+    read_choice();
+    if (accept(")"))
+      fail("a ')' has no '('");
+    if (tokens[position].kind != Token::Kind::end)
+      refuse_token();
+  }
+
+private:
+  using Instruction = Formula::Instruction;
+  using Kind = Instruction::Kind;
+
+  [[noreturn]] void fail(const std::string &cause) const
+  {
+    throw InputError(formula.parameter, "in " + in_quotes(text) + ", " + cause);
+  }
+
+  [[noreturn]] void malformed(const std::string &cause) const
+  {
+    throw InputError(formula.parameter, in_quotes(formula.text) + " does not parse: " + cause);
+  }
+
+  /// Throws the error for an unexpected token after a whole operand.
+  [[noreturn]] void refuse_token() const
+  {
+    const Token &token = tokens[position];
+    if (token.kind == Token::Kind::end)
+      fail("a '(' is never closed");
+    if (token.text == ",")
+      fail("a comma is out of place; for a decimal comma write a point, as in 0.5");
+    if (token.kind != Token::Kind::symbol || token.text == "(")
+      fail("an operator such as '*' is missing before " + in_quotes(token.text));
+    malformed(in_quotes(token.text) + " is out of place");
+  }
+
+  bool accept(const char *symbol)
+  {
+    const bool found =
+        tokens[position].kind == Token::Kind::symbol && tokens[position].text == symbol;
+    position += found ? 1 : 0;
+    return found;
+  }
+
+  /// Appends an instruction that takes @p n_operands. If they are all constant, it is evaluated
+  /// now.
+  void emit(const Instruction &instruction, std::ptrdiff_t n_operands)
+  {
+    auto &program = formula.program;
+    const bool is_known = n_operands > 0 && std::all_of(program.end() - n_operands, program.end(),
+                                                        [](const Instruction &operand) {
+                                                          return operand.kind == Kind::constant;
+                                                        });
+    program.push_back(instruction);
+    height = height + 1 - n_operands;
+    formula.stack_size = std::max(formula.stack_size, height);
+    if (!is_known)
+      return;
+    Formula part(0.);
+    part.program.assign(program.end() - n_operands - 1, program.end());
+    program.resize(program.size() - n_operands);
+    program.back() = {Kind::constant, part.evaluate({})};
+  }
+
+  void emit_constant(double value) { emit({Kind::constant, value}, 0); }
+  void emit_binary(Binary operation) { emit({Kind::binary, 0, 0, operation}, 2); }
+
+  void emit_function(const std::string &name)
+  {
+    emit({Kind::function, 0, 0, Binary::add,
+          std::find_if(std::begin(functions), std::end(functions),
+                       [&](const NamedFunction &function) { return function.name == name; })},
+         1);
+  }
+
+  void negate()
+  {
+    emit_constant(-1);
+    emit_binary(Binary::multiply);
+  }
+
+  /// Calls @p read one level of nesting further in, and refuses more levels than @p limit.
+  template <typename Reader>
+  void nested(std::size_t &depth, std::size_t limit, const char *what, Reader read)
+  {
+    if (++depth > limit)
+      fail(concat("the nesting of ", what, " is past the limit of ", limit));
+    read();
+    --depth;
+  }
+
+  void read_choice()
+  {
+    read_logical("|");
+    if (!accept("?"))
+      return;
+    nested(n_open_operators, limits::open_operators, "operators", [&] {
+      read_choice();
+      if (!accept(":"))
+        malformed("a '?' has no ':'");
+      read_choice();
+    });
+    emit({Kind::choice}, 3);
+  }
+
+  /// Reads a chain of `|` or of `&`. As in deal.II, each condition is rounded to a whole number.
+  void read_logical(const char *symbol)
+  {
+    const bool is_either = *symbol == '|';
+    const auto read_operand = [&] { is_either ? read_logical("&") : read_comparison(); };
+    read_operand();
+    while (accept(symbol)) {
+      emit_function("int");
+      read_operand();
+      emit_function("int");
+      emit_binary(is_either ? Binary::either : Binary::both);
+    }
+  }
+
+  void read_comparison()
+  {
+    static const std::map<std::string, Binary> comparisons = {
+        {"<", Binary::less},     {"<=", Binary::at_most}, {">", Binary::less},
+        {">=", Binary::at_most}, {"==", Binary::equal},   {"!=", Binary::unequal}};
+    read_sum();
+    const auto found = comparisons.find(tokens[position].text);
+    if (found == comparisons.end())
+      return;
+    ++position;
+    // a > b is −a < −b.
+    const bool is_reversed = found->first[0] == '>';
+    if (is_reversed)
+      negate();
+    read_sum();
+    if (is_reversed)
+      negate();
+    emit_binary(found->second);
+    if (comparisons.count(tokens[position].text) != 0)
+      fail("comparisons do not chain; write a < x && x < b");
+  }
+
+  void read_sum()
+  {
+    read_product();
+    for (bool adds = false; (adds = accept("+")) || accept("-");) {
+      read_product();
+      emit_binary(adds ? Binary::add : Binary::subtract);
+    }
+  }
+
+  void read_product()
+  {
+    read_power();
+    for (bool multiplies = false; (multiplies = accept("*")) || accept("/");) {
+      read_power();
+      emit_binary(multiplies ? Binary::multiply : Binary::divide);
+    }
+  }
+
+  /// Reads a power with its sign, which binds less tightly: −x² is −(x²).
+  void read_power()
+  {
+    const bool is_negative = !accept("+") && accept("-");
+    read_operand();
+    if (accept("^")) {
+      nested(n_open_operators, limits::open_operators, "operators", [&] { read_power(); });
+      emit_binary(Binary::power);
+    }
+    if (is_negative)
+      negate();
+  }
+
+  void read_operand()
+  {
+    const Token &token = tokens[position];
+    if (token.kind == Token::Kind::end)
+      malformed("it ends where a value is expected");
+    ++position;
+    if (token.kind == Token::Kind::number)
+      emit_constant(token.number);
+    else if (token.kind == Token::Kind::name)
+      read_name(token.text);
+    else if (token.text == "(")
+      read_parenthesized([&] { read_choice(); });
+    else
+      malformed(in_quotes(token.text) + " stands where a value is expected");
+  }
+
+  template <typename Reader>
+  void read_parenthesized(Reader read)
+  {
+    nested(n_open_parentheses, limits::nesting, "parentheses", read);
+    if (!accept(")"))
+      refuse_token();
+  }
+
+  std::optional<unsigned> axis_of(const std::string &name) const
+  {
+    for (const auto &[variable, axis] : formula.variables)
+      if (variable == name)
+        return axis;
+    return std::nullopt;
+  }
+
+  void read_name(const std::string &name)
+  {
+    if (name == "rand" || name == "rand_seed")
+      fail(name + "() would not be reproducible; describe randomness in subsection Noise");
+    if (const auto axis = axis_of(name)) {
+      formula.used_axes |= bit(*axis);
+      emit({Kind::variable, 0, *axis}, 0);
+    } else if (name == "pi" || symbols.constants.count(name) != 0) {
+      emit_constant(name == "pi" ? M_PI : symbols.constants.at(name));
+    } else if (symbols.columns.count(name) != 0) {
+      read_column(name, symbols.columns.at(name));
+    } else if (symbols.functions.count(name) != 0 && accept("(")) {
+      return read_parenthesized([&] { read_call(name, symbols.functions.at(name)); });
+    } else if (accept("(")) {
+      if (!is_function_name(name))
+        fail("the function " + in_quotes(name) + " is unknown" +
+             suggestion(name, function_names()));
+      return read_parenthesized([&] { read_arguments(name); });
+    } else {
+      refuse_name(name);
+    }
+    formula.names_used.insert(name);
+  }
+
+  void read_column(const std::string &name, const std::shared_ptr<const Column> &column)
+  {
+    const auto axis = axis_of(column->variable);
+    if (!axis)
+      fail("the column " + in_quotes(name) + " varies with " + column->variable +
+           ", which this value cannot");
+    if (column->fault)
+      throw InputError(*column->fault);
+    formula.used_axes |= bit(*axis);
+    emit({Kind::column, 0, *axis, Binary::add, nullptr, column}, 0);
+  }
+
+  [[noreturn]] void refuse_name(const std::string &name) const
+  {
+    if (is_function_name(name))
+      fail("the function " + in_quotes(name) + " needs its argument in parentheses");
+    std::vector<std::string> known;
+    for (const auto &variable : formula.variables)
+      known.push_back(variable.first);
+    for (const auto &constant : symbols.constants)
+      known.push_back(constant.first);
+    for (const auto &column : symbols.columns)
+      known.push_back(column.first);
+    known.emplace_back("pi");
+    fail("the variable " + in_quotes(name) + " is unknown (known here: " + join(known, ", ") + ")" +
+         suggestion(name, known));
+  }
+
+  void read_call(const std::string &name, const std::shared_ptr<const ExternalFunction> &function)
+  {
+    for (std::size_t k = 0; k < function->n_arguments; ++k) {
+      if (k > 0 && !accept(","))
+        malformed(in_quotes(name) + " has too few arguments");
+      read_choice();
+    }
+    emit({Kind::call, 0, 0, Binary::add, nullptr, nullptr, function},
+         static_cast<std::ptrdiff_t>(function->n_arguments));
+  }
+
+  void read_arguments(const std::string &name)
+  {
+    const auto read_next = [&] {
+      if (!accept(","))
+        malformed(in_quotes(name) + " has too few arguments");
+      read_choice();
+    };
+    if (reciprocals.count(name) != 0)
+      emit_constant(1);
+    read_choice();
+    if (name == "if") {
+      emit_function("int");
+      read_next();
+      read_next();
+      emit({Kind::choice}, 3);
+    } else if (name == "pow" || name == "atan2") {
+      read_next();
+      emit_binary(folds.at(name));
+    } else if (folds.count(name) != 0) {
+      double count = 1;
+      while (accept(",")) {
+        read_choice();
+        emit_binary(folds.at(name));
+        ++count;
+      }
+      emit_constant(name == "avg" ? count : 1);
+      emit_binary(Binary::divide);
+    } else if (reciprocals.count(name) != 0) {
+      emit_function(reciprocals.at(name));
+      emit_binary(Binary::divide);
+    } else {
+      emit_function(name);
+    }
+  }
+
+  Formula &formula;
+  const Symbols &symbols;
+  const std::string text;
+  const std::vector<Token> tokens;
+  std::size_t position = 0;
+  std::size_t height = 0;
+  std::size_t n_open_parentheses = 0;
+  std::size_t n_open_operators = 0;
+};
+
+Formula::Formula(const std::string &parameter, const std::string &text, const Variables &variables,
+                 const Symbols &symbols)
+    : parameter(parameter), text(text), variables(variables)
+{
+  FormulaParser(*this, symbols).parse();
+}
+
+bool is_function_name(const std::string &name)
+{
+  static const auto names = function_names();
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+} // namespace MicroMacro::internal

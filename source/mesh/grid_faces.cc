@@ -1,0 +1,217 @@
+// Finds what lies behind each face: a wall, a cell of this rank, or a cell of another rank.
+
+#include "mesh/domain_grid.h"
+
+#include "base/text.h"
+#include "machine/keys.h"
+#include "problem/model_parameters.h"
+
+#include <micromacro/base/error.h>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+std::string key_of(const BoundaryEnd &condition)
+{
+  return condition.kind == BoundaryKind::inflow       ? "Boundary/Inflow ids"
+         : condition.kind == BoundaryKind::reflecting ? "Boundary/Reflecting ids"
+                                                      : "Boundary/Albedo ids";
+}
+
+class FaceConnector {
+public:
+  FaceConnector(DomainGrid &grid, const MeshCells &cells, const Boundary &boundary)
+      : grid(grid), cells(cells), boundary(boundary)
+  {
+  }
+
+  void connect()
+  {
+    grid.faces.resize(cells.faces.size());
+    std::vector<std::uint32_t> in_place(grid.per_face);
+    std::iota(in_place.begin(), in_place.end(), 0);
+    number_of(in_place);
+    std::map<unsigned, std::vector<std::size_t>> faces_of_wall;
+    for (std::size_t face = 0; face < cells.faces.size(); ++face)
+      if (const auto [kind, number] = cells.faces[face]; kind == MeshCells::Face::inner)
+        join_inner(face, number);
+      else if (kind == MeshCells::Face::remote)
+        offer_remote(face);
+      else
+        faces_of_wall[boundary.ids ? number : side_of(face)].push_back(face);
+
+    std::vector<unsigned> own_ids;
+    own_ids.reserve(faces_of_wall.size());
+    for (const auto &wall : faces_of_wall)
+      own_ids.push_back(wall.first);
+    for (const auto &of_rank : grid.team.gather_everywhere(own_ids))
+      for (const unsigned id : of_rank)
+        faces_of_wall[id];
+    require_named_walls(faces_of_wall);
+    for (const auto &[id, faces] : faces_of_wall)
+      add_wall(id, faces);
+    join_offered();
+  }
+
+private:
+  /// One side's view of a node of a face.
+  struct Side {
+    unsigned rank;
+    std::uint32_t face;
+    std::uint32_t node;
+  };
+  /// The two sides of a node of a face. Both are this side until the other is found.
+  using Sides = std::array<Side, 2>;
+
+  void require_named_walls(const std::map<unsigned, std::vector<std::size_t>> &walls) const
+  {
+    std::vector<std::string> known;
+    known.reserve(walls.size());
+    for (const auto &wall : walls)
+      known.push_back(std::to_string(wall.first));
+    for (const auto &[id, condition] : boundary.ids.value_or(std::map<unsigned, BoundaryEnd>()))
+      if (walls.count(id) == 0)
+        throw InputError(key_of(condition), concat("the mesh has no wall with the id ", id,
+                                                   "; it has ", join(known, ", ")));
+  }
+
+  void add_wall(unsigned id, const std::vector<std::size_t> &faces)
+  {
+    const BoundaryEnd condition = !boundary.ids ? boundary.*sides[id]
+                                  : boundary.ids->count(id) != 0
+                                      ? boundary.ids->at(id)
+                                      : BoundaryEnd{BoundaryKind::vacuum};
+    if (condition.kind == BoundaryKind::periodic) {
+      for (const std::size_t face : faces)
+        offer_periodic(face);
+      return;
+    }
+    for (const std::size_t face : faces) {
+      grid.faces[face].rank = grid.team.rank();
+      grid.faces[face].wall = static_cast<int>(grid.walls.size());
+    }
+    grid.walls.push_back(boundary.ids
+                             ? DomainGrid::Wall{std::to_string(id), key_of(condition), condition}
+                             : DomainGrid::Wall{lowercase(side_names[id]),
+                                                concat("Boundary/", side_names[id]), condition});
+  }
+
+  Position centre_of(std::size_t face) const
+  {
+    Position centre{};
+    for (std::size_t i = 0; i < grid.per_face; ++i)
+      for (std::size_t k = 0; k < 3; ++k)
+        centre[k] += grid.points[grid.point_of(face, i)][k] / grid.per_face;
+    return centre;
+  }
+
+  unsigned side_of(std::size_t face) const
+  {
+    const Position centre = centre_of(face);
+    for (unsigned side = 0; side < grid.n_faces; ++side)
+      if (const Span &span = grid.extent[side / 2];
+          std::abs(centre[side / 2] - (side % 2 == 0 ? span.low : span.high)) <
+          3e-3 * span.width() / grid.rounding_steps +
+              1e-14 * std::abs(side % 2 == 0 ? span.low : span.high))
+        return side;
+    throw InputError("Boundary", "the mesh is no box, so give its walls by their boundary ids");
+  }
+
+  std::uint32_t number_of(const std::vector<std::uint32_t> &order)
+  {
+    const auto [entry, is_new] = order_numbers.try_emplace(order, order_numbers.size());
+    if (is_new)
+      grid.orders.insert(grid.orders.end(), order.begin(), order.end());
+    return entry->second;
+  }
+
+  long long dof_of(std::size_t face, std::size_t i) const
+  {
+    return static_cast<long long>(cells.dofs[grid.point_of(face, i)]);
+  }
+
+  void join_inner(std::size_t face, std::uint32_t other)
+  {
+    std::vector<std::uint32_t> order(grid.per_face);
+    for (std::size_t i = 0; i < grid.per_face; ++i)
+      while (order[i] + 1 < grid.per_face && dof_of(other, order[i]) != dof_of(face, i))
+        ++order[i];
+    grid.faces[face] = {other, grid.team.rank(), false, number_of(order)};
+  }
+
+  void offer(std::size_t face, std::size_t i, const Key &key)
+  {
+    const Side side{grid.team.rank(), static_cast<std::uint32_t>(face),
+                    static_cast<std::uint32_t>(i)};
+    keys.push_back(key);
+    offers.push_back({side, side});
+  }
+
+  /// Lists a face whose neighbour is on another rank. Both sides identify it by its least degree of
+  /// freedom at a corner, and the one across from that.
+  void offer_remote(std::size_t face)
+  {
+    std::size_t least = 0;
+    for (const std::size_t corner :
+         {std::size_t{grid.degree}, grid.per_face - 1 - grid.degree, grid.per_face - 1})
+      least = dof_of(face, corner) < dof_of(face, least) ? corner : least;
+    for (std::size_t i = 0; i < grid.per_face; ++i)
+      offer(face, i,
+            {-1, dof_of(face, least), dof_of(face, grid.per_face - 1 - least), dof_of(face, i)});
+  }
+
+  void offer_periodic(std::size_t face)
+  {
+    const unsigned axis = side_of(face) / 2;
+    const auto centre = rounded_place(grid, centre_of(face));
+    for (std::size_t i = 0; i < grid.per_face; ++i) {
+      const auto place = rounded_place(grid, grid.points[grid.point_of(face, i)]);
+      offer(face, i,
+            {axis, centre[(axis + 1) % 3], centre[(axis + 2) % 3], place[(axis + 1) % 3],
+             place[(axis + 2) % 3]});
+    }
+    grid.is_periodic[axis] = true;
+  }
+
+  void join_offered()
+  {
+    for (bool &is_periodic : grid.is_periodic)
+      is_periodic = grid.team.any(is_periodic);
+    const auto pairs = combined_by_key(grid.team, keys, offers, [](const Sides &a, const Sides &b) {
+      return Sides{a[0], b[0]};
+    });
+    std::vector<std::uint32_t> order(grid.per_face);
+    for (std::size_t k = 0; k < pairs.size(); ++k) {
+      const Side &own = offers[k][0];
+      const auto is_own = [&](const Side &side) {
+        return side.rank == own.rank && side.face == own.face;
+      };
+      const Side &other = pairs[k][is_own(pairs[k][0]) ? 1 : 0];
+      if (is_own(other))
+        throw InputError(
+            concat("Boundary/", side_names[side_of(own.face)]),
+            "this side is periodic, but its faces do not match those of the opposite one");
+      order[own.node] = other.node;
+      if (own.node + 1 == grid.per_face)
+        grid.faces[own.face] = {other.face, other.rank, keys[k][0] >= 0, number_of(order)};
+    }
+  }
+
+  DomainGrid &grid;
+  const MeshCells &cells;
+  const Boundary &boundary;
+  std::map<std::vector<std::uint32_t>, std::uint32_t> order_numbers;
+  /// The key and the sides of each node of the periodic and the remote faces.
+  std::vector<Key> keys;
+  std::vector<Sides> offers;
+};
+
+} // namespace
+
+void connect_faces(DomainGrid &grid, const MeshCells &cells, const Boundary &boundary)
+{
+  FaceConnector(grid, cells, boundary).connect();
+}
+
+} // namespace MicroMacro::internal

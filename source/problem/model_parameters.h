@@ -1,0 +1,45 @@
+#pragma once
+
+#include "expression/constants.h"
+
+#include <micromacro/base/parameter_section.h>
+#include <micromacro/space/model.h>
+
+namespace MicroMacro::internal {
+
+void declare_model(const ParameterSection &root);
+
+/// The values of `epsilon` and of the names in `Model/Constants`, with those of @p overrides in
+/// their place.
+Constants read_constants(const ParameterSection &root, const Constants &overrides);
+
+/// A copy of @p root whose expressions know the constants of read_constants(). @p root must know
+/// the dimension.
+ParameterSection with_own_constants(const ParameterSection &root, const Constants &overrides);
+
+/// A copy of @p root whose expressions know the columns of `Model/Tables`, with layers that begin
+/// at @p left. @p root must know the constants.
+ParameterSection with_tables(const ParameterSection &root, double left);
+
+/// @p root must know the constants and the tables.
+Model read_model(const ParameterSection &root, double epsilon);
+
+/// In the order of the faces of a cell.
+constexpr std::array<BoundaryEnd Boundary::*, 6> sides = {&Boundary::left,   &Boundary::right,
+                                                          &Boundary::bottom, &Boundary::top,
+                                                          &Boundary::back,   &Boundary::front};
+constexpr std::array<const char *, 6> side_names = {"Left", "Right", "Bottom",
+                                                    "Top",  "Back",  "Front"};
+
+/// The walls that a problem of this dimension has, each with the start of its keys.
+std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary &boundary,
+                                                                  unsigned dimension);
+
+void declare_boundary(const ParameterSection &root);
+Boundary read_boundary(const ParameterSection &root);
+
+/// A host brings its own mesh, so `Mesh/Degree` is declared apart from the rest of `Mesh`.
+void declare_degree(const ParameterSection &root);
+unsigned read_degree(const ParameterSection &root);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,28 @@
+#include "problem/stepper.h"
+
+#include "problem/state.h"
+
+namespace MicroMacro::internal {
+
+std::function<void(const Batch &, StartTime)> lane_by_lane(const StateLayout &layout,
+                                                           const Stepper<double> &stepper)
+{
+  return
+      [advance = stepper.advance_path, state = std::make_shared<State<double>>(layout),
+       values = std::vector<double>(layout.size()), factor = stepper.mean_factor,
+       work = std::vector<double>(stepper.work_size)](const Batch &batch, StartTime time) mutable {
+        for (std::size_t lane = 0; lane < batch.n_used; ++lane) {
+          for (std::size_t k = 0; k < values.size(); ++k)
+            values[k] = batch.state[k][lane];
+          for (std::size_t site = 0; site < factor.size(); ++site)
+            factor[site] = batch.factor[site][lane];
+          state->assign(values);
+          state->access([&](const auto &view) { advance(view, factor.data(), time, work.data()); });
+          values = state->values();
+          for (std::size_t k = 0; k < values.size(); ++k)
+            batch.state[k][lane] = values[k];
+        }
+      };
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,44 @@
+#pragma once
+
+// How a step takes data that jump or peak in time.
+
+#include "expression/features.h"
+#include "time/runge_kutta.h"
+
+namespace MicroMacro::internal {
+
+/// The features in time of all sources, inflows and beams.
+class TimedData {
+public:
+  TimedData() = default;
+  TimedData(const Features &features, std::vector<Coefficient> data, const Box &box);
+
+  const Features &features() const { return found; }
+
+  /// The loads of all stages of a step, one stage after another, from the function @p values_at of
+  /// the time.
+  ///
+  /// A stage that falls on a jump takes the value from inside the step. If the steps do not resolve
+  /// the data, all stages are shifted by the same amount, so that the step takes in the exact
+  /// integral. @p planned has the jumps on which the steps were planned to end. It differs from
+  /// this object only in a sensitivity.
+  std::vector<double> stage_values(const std::function<std::vector<double>(double)> &values_at,
+                                   double start, double length, const LoadTimes &times,
+                                   const TimedData &planned) const;
+
+  /// The index of the piece of time between two breaks that holds this step. Empty unless the data
+  /// are constant in that piece.
+  std::optional<std::size_t> constant_piece(double start, double length) const;
+
+  double middle_of(std::size_t piece) const;
+
+private:
+  double time_inside(double time, bool is_start, const TimedData &planned) const;
+
+  Features found;
+  std::vector<bool> piece_is_constant;
+  /// The longest step that resolves the data, and so needs no shift.
+  double resolved_step = HUGE_VAL;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,128 @@
+#include "slab/observer.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace MicroMacro::internal {
+
+SlabObserver::SlabObserver(const SlabEquation<double> &equation)
+    : equation(equation), weights(equation.grid.node_masses)
+{
+  const SlabGrid &grid = equation.grid;
+  const double epsilon = equation.medium.epsilon;
+  for (const double mass : equation.micro_is_on_nodes() ? grid.node_masses : grid.point_masses)
+    for (std::size_t j = 0; j < equation.layout.n_velocities; ++j)
+      weights.push_back(epsilon * epsilon * mass * equation.velocities.weights[j]);
+  // A beam counts in the energy through ρ alone, since its own Π f² is infinite.
+  weights.resize(equation.layout.size());
+}
+
+double SlabObserver::energy(const std::vector<double> &state) const
+{
+  double sum = 0;
+  for (std::size_t k = 0; k < weights.size(); ++k)
+    sum += weights[k] * state[k] * state[k];
+  return sum;
+}
+
+std::vector<double> SlabObserver::on_density_dofs(std::vector<double> values) const
+{
+  values.resize(equation.layout.n_nodes);
+  if (equation.grid.periodic)
+    values.push_back(values.front());
+  return values;
+}
+
+double SlabObserver::micro_at(const std::vector<double> &state, std::size_t point,
+                              std::size_t j) const
+{
+  const StateLayout &layout = equation.layout;
+  if (layout.n_velocities == 0)
+    return 0;
+  if (!equation.micro_is_on_nodes())
+    return state[layout.micro(point, j)];
+  return (state[layout.micro(point, j)] + state[layout.micro(equation.grid.node(point, 1), j)]) / 2;
+}
+
+/// The flux −κ ∂x ρ in a cell, for the scheme that has no g.
+double SlabObserver::diffusive_flux(const std::vector<double> &state, std::size_t cell) const
+{
+  const SlabGrid &grid = equation.grid;
+  return equation.medium.spectrum(cell).diffusivity / equation.medium.scattering[cell] *
+         (state[cell] - state[grid.node(cell, 1)]) / grid.point_masses[cell];
+}
+
+double SlabObserver::outgoing(const std::vector<double> &state, std::size_t side) const
+{
+  const SlabGrid &grid = equation.grid;
+  const auto &medium = equation.medium;
+  double current = 0;
+  for (std::size_t j = 0; j < equation.velocities.size(); ++j) {
+    if (grid.periodic || medium.enters(side, j))
+      continue;
+    double f = state[medium.wall_node(side)];
+    for (std::size_t q = 0; q < grid.degree; ++q)
+      f += medium.epsilon * grid.traces[side][q] *
+           micro_at(state, grid.point(medium.wall_cell(side), q), j);
+    current += std::abs(equation.velocities.flux_weights[j]) * f;
+  }
+  return current;
+}
+
+std::vector<double> SlabObserver::without_beams(std::vector<double> state, Fields &fields) const
+{
+  const SlabGrid &grid = equation.grid;
+  const auto &medium = equation.medium;
+  for (std::size_t r = 0; r < medium.rays.size(); ++r) {
+    const Ray<double> &ray = medium.rays[r];
+    const double *u = &state[equation.layout.first_of_beams()];
+    const double leaving = ray.cosine * u[medium.beam_unknown_at(r, 1 - ray.from_side)];
+    if (ray.is_direct)
+      (ray.from_side == 0 ? fields.right_direct : fields.left_direct) += leaving;
+    if (ray.feeds.empty())
+      continue;
+    (ray.from_side == 0 ? fields.right_outgoing : fields.left_outgoing) += leaving;
+    const double velocity = (ray.from_side == 0 ? 1 : -1) * ray.cosine / medium.epsilon;
+    u += r * medium.per_ray();
+    for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+      for (std::size_t i = 0; i <= grid.degree; ++i, ++u) {
+        state[grid.node(cell, i)] -=
+            grid.lumped_mass(cell, i) / grid.node_masses[grid.node(cell, i)] * *u;
+        for (std::size_t q = 0; q < grid.degree; ++q)
+          fields.flux[grid.point(cell, q)] += velocity * grid.values(q, i) * *u;
+      }
+  }
+  return state;
+}
+
+Fields SlabObserver::fields(double time, const std::vector<double> &whole) const
+{
+  const SlabGrid &grid = equation.grid;
+  const Velocities &velocities = equation.velocities;
+  Fields fields;
+  fields.time = time;
+  fields.density = on_density_dofs({whole.data(), whole.data() + grid.nodes.size()});
+  fields.flux.resize(grid.points.size());
+  fields.distribution.assign(velocities.size(), fields.flux);
+  const auto state = without_beams(whole, fields);
+  for (std::size_t point = 0; point < grid.points.size(); ++point) {
+    double rho = 0;
+    for (std::size_t i = 0; i <= grid.degree; ++i)
+      rho += grid.values(point % grid.degree, i) * state[grid.node(point / grid.degree, i)];
+    for (std::size_t j = 0; j < velocities.size(); ++j) {
+      const double g = micro_at(state, point, j);
+      fields.flux[point] += velocities.flux_weights[j] * g;
+      fields.distribution[j][point] = rho + equation.medium.epsilon * g;
+    }
+    if (equation.layout.n_velocities == 0)
+      fields.flux[point] = diffusive_flux(state, point);
+  }
+  fields.mass =
+      std::inner_product(grid.node_masses.begin(), grid.node_masses.end(), whole.begin(), 0.);
+  fields.energy = energy(whole);
+  fields.left_outgoing += outgoing(state, 0);
+  fields.right_outgoing += outgoing(state, 1);
+  return fields;
+}
+
+} // namespace MicroMacro::internal

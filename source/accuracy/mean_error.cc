@@ -40,16 +40,17 @@ std::vector<Norms> density_norms(const Trial &trial, const std::vector<const Fie
   }
   std::vector<Norms> norms(own.size());
   double volume = 0;
-  trial.discretization->overlap(*better.discretization, [&](const SharedPoint &point) {
-    volume += point.weight;
-    for (std::size_t k = 0; k < own.size(); ++k) {
-      const double value = point.second.of(better.means[k].density) / units[k];
-      norms[k].difference +=
-          point.weight * std::pow(point.first.of(own[k]->density) / units[k] - value, 2);
-      norms[k].size += point.weight * value * value;
-      norms[k].mean += point.weight * value;
-    }
-  });
+  trial.discretization->space().overlap(
+      better.discretization->space(), [&](const SharedPoint &point) {
+        volume += point.weight;
+        for (std::size_t k = 0; k < own.size(); ++k) {
+          const double value = point.second.of(better.means[k].density) / units[k];
+          norms[k].difference +=
+              point.weight * std::pow(point.first.of(own[k]->density) / units[k] - value, 2);
+          norms[k].size += point.weight * value * value;
+          norms[k].mean += point.weight * value;
+        }
+      });
   volume = team.sum(volume);
   for (std::size_t k = 0; k < norms.size(); ++k)
     norms[k] = {units[k] * std::sqrt(team.sum(norms[k].difference) / volume),
@@ -63,8 +64,8 @@ Norms current_norms(const Discretization &coarse, const Fields &own, const Discr
                     const Fields &better)
 {
   Norms norms{0, fine.largest_inflow(better.time)};
-  const auto currents = coarse.wall_currents(own);
-  const auto better_currents = fine.wall_currents(better);
+  const auto currents = coarse.observer().wall_currents(own);
+  const auto better_currents = fine.observer().wall_currents(better);
   for (std::size_t wall = 0; wall < currents.size(); ++wall) {
     norms.difference =
         std::max(norms.difference, std::abs(currents[wall].second - better_currents[wall].second));
@@ -85,7 +86,7 @@ double detector_difference(const Fields &own, const Discretization &fine, const 
                                             std::max(std::abs(better.probes[k]), 0.1 * size)));
   for (std::size_t k = 0; k < own.integrals.size(); ++k) {
     double reach = 0;
-    for (const auto &term : fine.detectors()[own.probes.size() + k].terms)
+    for (const auto &term : fine.space().detectors()[own.probes.size() + k].terms)
       reach += std::abs(term.second);
     reach = fine.team().sum(reach);
     difference =
@@ -130,7 +131,7 @@ std::vector<double> mean_differences(const Trial &trial, const Trial &better)
     const double noise = rounding * std::max(10 * cancelled, size);
     // While a pulse is between the walls, their currents are negligible beside the pulse's own, so
     // they are measured against that.
-    const double inner = better.discretization->inner_current(better.means[k]);
+    const double inner = better.discretization->observer().inner_current(better.means[k]);
     const double current =
         std::max({currents[k].size, std::clamp(largest_current, 1e-3 * inner, inner),
                   least_size * std::max(largest_current, largest)});

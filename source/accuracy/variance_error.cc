@@ -41,6 +41,7 @@ Response linear_response(const std::shared_ptr<const Discretization> &discretiza
                          const Interrupt &interrupt)
 {
   const NoiseField &noise = discretization->noise();
+  // The noise is scaled to change a path by 1e-4 over the run, so that the response is linear.
   const auto bands = bands_of(noise.n_modes(), 1e-4 / std::sqrt(schedule.back().end));
   NoiseSettings draws;
   draws.substeps = substeps;
@@ -92,14 +93,15 @@ double variance_difference(const Response &response, const Response &better)
     double better = 0;
   };
   std::vector<std::map<std::size_t, Sums>> regions(better.variances.size());
-  response.discretization->overlap(*better.discretization, [&](const SharedPoint &point) {
-    for (std::size_t k = 0; k < regions.size(); ++k) {
-      Sums &sums = regions[k][point.region];
-      sums.volume += point.weight;
-      sums.own += point.weight * point.first.of(response.variances[k]);
-      sums.better += point.weight * point.second.of(better.variances[k]);
-    }
-  });
+  response.discretization->space().overlap(
+      better.discretization->space(), [&](const SharedPoint &point) {
+        for (std::size_t k = 0; k < regions.size(); ++k) {
+          Sums &sums = regions[k][point.region];
+          sums.volume += point.weight;
+          sums.own += point.weight * point.first.of(response.variances[k]);
+          sums.better += point.weight * point.second.of(better.variances[k]);
+        }
+      });
   const Communicator &team = better.discretization->team();
   const auto last_region = static_cast<std::size_t>(team.maximum(regions[0].rbegin()->first));
   for (auto &of_time : regions)
@@ -122,14 +124,14 @@ double variance_difference(const Response &response, const Response &better)
   return std::min(difference, 1e6);
 }
 
-double error_of_factor_law(const Discretization &discretization, const Schedule &schedule)
+double error_of_factor_law(const Equation &equation, const Schedule &schedule)
 {
-  const double c = discretization.noise().largest_variance();
+  const double c = equation.noise().largest_variance();
   // `spread` is the logarithm of the second moment over the squared mean, whose exact value is c t.
   double spread = 0;
   double error = 0;
   for (const Segment &segment : schedule) {
-    const FactorLaw law = factor_law(discretization.problem(), segment.step());
+    const FactorLaw law = factor_law(equation.problem(), segment.step());
     if (law.exponential)
       return 0;
     spread += segment.n_steps *

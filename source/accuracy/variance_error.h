@@ -29,7 +29,7 @@ double variance_difference(const Response &response, const Response &better);
 
 /// The relative error that the scheme's factor would make in the variance of a geometric Brownian
 /// motion.
-double error_of_factor_law(const Discretization &discretization, const Schedule &schedule);
+double error_of_factor_law(const Equation &equation, const Schedule &schedule);
 
 /// The first @p count steps of @p schedule, with an output time at their end.
 Schedule first_steps(const Schedule &schedule, std::uint64_t count);

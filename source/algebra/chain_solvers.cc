@@ -81,7 +81,7 @@ public:
       factors.factors_of_cell.push_back(static_cast<std::uint32_t>(closing_cell));
     for (const auto *part : {&row.diagonal, &row.from_last, &row.to_last})
       last_diagonal.add(1, *part);
-    factors.faces[last].inverse = StripMatrix(invert(last_diagonal, system.petsc_options));
+    factors.faces[last].inverse = StripMatrix(invert(last_diagonal, system.petsc));
     return std::move(factors);
   }
 
@@ -103,7 +103,7 @@ private:
       return condensed;
     const auto matrix = system.cell_matrix(cell);
     auto &stored = factors.cells.emplace_back();
-    const auto inverse = invert(matrix.block(m, n, m, n), system.petsc_options);
+    const auto inverse = invert(matrix.block(m, n, m, n), system.petsc);
     stored.interior_inverse = StripMatrix(inverse);
     for (std::size_t b = 0; b < 2; ++b) {
       const auto response = product(inverse, matrix.block(m, n, b * (m + n), m));
@@ -123,7 +123,7 @@ private:
     auto &face = factors.faces[f];
     row.diagonal.add(1, cell[0][0]);
     // Making PETSc's objects for each face would take longer than all the rest.
-    const auto inverse = invert(row.diagonal, system.petsc_options, 0);
+    const auto inverse = invert(row.diagonal, system.petsc, 0);
     const auto from_next = product(inverse, cell[0][1]);
     // Only a periodic chain couples its last face to the others.
     const auto to_border = [&](const Matrix<Scalar> &a, const Matrix<Scalar> &b) {
@@ -179,7 +179,7 @@ ChainKsp::ChainKsp(const ChainSystem<double> &system) : diagonal(system.shape.si
     diagonal[entry.row] += entry.row == entry.column ? entry.value : 0;
   for (auto &entry : entries)
     entry.value /= diagonal[entry.row];
-  solver = std::make_unique<LinearSolver>(diagonal.size(), entries, system.petsc_options);
+  solver = std::make_unique<LinearSolver>(diagonal.size(), entries, system.petsc);
 }
 
 void ChainKsp::solve(double *x, double * /*scratch*/) const

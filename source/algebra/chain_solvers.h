@@ -2,6 +2,7 @@
 
 #include "algebra/chain.h"
 #include "algebra/linear_solver.h"
+#include "algebra/petsc_input.h"
 
 #include <functional>
 
@@ -14,7 +15,7 @@ struct ChainSystem {
   std::function<Matrix<Scalar>(std::size_t)> cell_matrix;
   /// Whether a cell's matrix equals that of the previous cell, so that the two can share factors.
   std::function<bool(std::size_t)> repeats_previous;
-  std::string petsc_options;
+  PetscInput petsc;
 };
 
 /// Factors the chain for direct solves. The diagonal blocks are inverted by invert().

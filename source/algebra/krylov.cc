@@ -18,7 +18,8 @@ struct PetscSettings::Database {
 
 namespace {
 
-/// A fault of PETSc's in reading options is the user's, if there are any.
+/// Runs @p work, in which PETSc reads the options. If the user gave any, a failure is an
+/// InputError.
 template <typename Work>
 void configure(const PetscSettings &settings, Work work)
 {
@@ -28,16 +29,16 @@ void configure(const PetscSettings &settings, Work work)
   } catch (const RunError &error) {
     if (settings.is_empty())
       throw;
-    throw InputError(options_key, error.what());
+    throw InputError(settings.input.options_key, error.what());
   }
 }
 
-/// PETSc would wait for a rank that has failed.
-MPI_Comm ready(const Communicator &ranks, std::size_t size)
+/// The communicator for a PETSc object with @p size entries on this rank. This throws on all ranks
+/// if one has failed, since PETSc would wait for it.
+MPI_Comm checked_communicator(const Communicator &ranks, std::size_t size, const char *size_key)
 {
   if (ranks.sum(static_cast<double>(size)) > PETSC_MAX_INT)
-    throw InputError("Mesh/Cells",
-                     "the system has more unknowns than this build of PETSc can index");
+    throw InputError(size_key, "the system has more unknowns than this build of PETSc can index");
   return ranks.size() == 1 ? PETSC_COMM_SELF : ranks.handle();
 }
 
@@ -53,10 +54,11 @@ bool is_nearly_diagonal(const Communicator &ranks, const MatrixRows &rows)
 
 } // namespace
 
-/// The two vectors through which an array passes one of PETSc's operators.
+/// A PETSc matrix with an input and an output vector, through which plain arrays reach it.
 struct PetscOperands {
   PetscOperands(const Communicator &ranks, std::size_t size, const PetscSettings &settings)
-      : handle(ready(ranks, size)), size(size), options(settings.database->options.get())
+      : handle(checked_communicator(ranks, size, settings.input.size_key)), size(size),
+        options(settings.database->options.get())
   {
   }
 
@@ -80,15 +82,15 @@ struct PetscOperands {
   OwnedMatrix matrix = nullptr;
 };
 
-PetscSettings::PetscSettings(const std::string &text)
-    : database(std::make_unique<Database>()), text(text)
+PetscSettings::PetscSettings(const PetscInput &input)
+    : database(std::make_unique<Database>()), input(input)
 {
-  require_option_list(text);
+  require_option_list(input);
   const PetscScope scope;
   PetscOptions options = nullptr;
   check_petsc(PetscOptionsCreate(&options));
   database->options.reset(options);
-  configure(*this, [&] { check_petsc(PetscOptionsInsertString(options, text.c_str())); });
+  configure(*this, [&] { check_petsc(PetscOptionsInsertString(options, input.options.c_str())); });
 }
 
 PetscSettings::~PetscSettings() = default;
@@ -96,7 +98,7 @@ PetscSettings::~PetscSettings() = default;
 void PetscSettings::require_all_used() const
 {
   if (!is_empty())
-    require_used(database->options.get());
+    require_used(database->options.get(), input.options_key);
 }
 
 struct Preconditioner::Implementation : PetscOperands {
@@ -111,8 +113,8 @@ Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows
 {
   const bool relaxes = !settings.names_preconditioner() && is_nearly_diagonal(ranks, rows);
   configure(settings, [&] {
-    implementation->matrix =
-        sparse_matrix(rows.count, rows.entries, implementation->handle, rows.first);
+    implementation->matrix = sparse_matrix(rows.count, rows.entries, settings.input.size_key,
+                                           implementation->handle, rows.first);
     PC pc = nullptr;
     check_petsc(PCCreate(implementation->handle, &pc));
     implementation->pc.reset(pc);
@@ -147,7 +149,7 @@ void Preconditioner::apply(double *x) const
 struct Gmres::Implementation : PetscOperands {
   using PetscOperands::PetscOperands;
 
-  /// No exception may pass through PETSc.
+  /// PETSc's callback for a product. No exception may pass through PETSc, so one is kept for later.
   static PetscErrorCode multiply(Mat matrix, Vec x, Vec result)
   {
     Implementation *self = nullptr;

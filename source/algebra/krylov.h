@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "algebra/petsc_input.h"
 #include "machine/communicator.h"
 
 #include <functional>
@@ -12,20 +13,18 @@ namespace MicroMacro::internal {
 /// Options for PETSc that several objects share, and that no other solver sees.
 class PetscSettings {
 public:
-  /// Throws an InputError if @p text is no list of options.
-  explicit PetscSettings(const std::string &text);
+  /// Throws an InputError if the options do not parse.
+  explicit PetscSettings(const PetscInput &input = {});
   ~PetscSettings();
 
-  bool is_empty() const { return text.empty(); }
-  bool names_preconditioner() const { return text.find("-pc_") != std::string::npos; }
-  /// Throws an InputError on one that nothing has read.
+  bool is_empty() const { return input.options.empty(); }
+  bool names_preconditioner() const { return input.options.find("-pc_") != std::string::npos; }
+  /// Throws an InputError on an option that PETSc has not read.
   void require_all_used() const;
 
   struct Database;
   const std::unique_ptr<Database> database;
-
-private:
-  std::string text;
+  const PetscInput input;
 };
 
 /// One rank's rows of a sparse matrix. Rows and columns count over all ranks.
@@ -39,12 +38,12 @@ struct MatrixRows {
 /// diagonal, and otherwise PETSc's LU or a cycle of hypre's multigrid.
 class Preconditioner {
 public:
-  /// @p settings must outlive this object.
+  /// @p factors chooses LU over multigrid. @p settings must outlive this object.
   Preconditioner(const Communicator &ranks, const MatrixRows &rows, bool factors,
                  unsigned dimension, const PetscSettings &settings);
   ~Preconditioner();
 
-  /// In place.
+  /// Replaces @p x by the approximate inverse times x.
   void apply(double *x) const;
 
 private:

@@ -71,14 +71,14 @@ Matrix<double> invert_directly(Matrix<double> matrix, std::size_t largest_for_pe
   return matrix;
 }
 
-Matrix<double> invert_by_ksp(const Matrix<double> &matrix, const std::string &options)
+Matrix<double> invert_by_ksp(const Matrix<double> &matrix, const PetscInput &input)
 {
   const std::size_t n = matrix.rows;
   std::vector<MatrixEntry<double>> entries;
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t j = 0; j < n; ++j)
       entries.push_back({i, j, matrix(i, j)});
-  const LinearSolver solver(n, entries, options);
+  const LinearSolver solver(n, entries, input);
   Matrix<double> inverse(n, n);
   for (std::size_t j = 0; j < n; ++j) {
     std::vector<double> column(n);
@@ -93,14 +93,14 @@ Matrix<double> invert_by_ksp(const Matrix<double> &matrix, const std::string &op
 } // namespace
 
 struct LinearSolver::Implementation {
-  explicit Implementation(std::size_t size)
-      : size(size), right_hand_side(size), solution(size), residual(size)
+  Implementation(std::size_t size, const PetscInput &input)
+      : input(input), size(size), right_hand_side(size), solution(size), residual(size)
   {
   }
 
-  void configure(const std::string &text)
+  void configure()
   {
-    check_petsc(PetscOptionsInsertString(options.get(), text.c_str()));
+    check_petsc(PetscOptionsInsertString(options.get(), input.options.c_str()));
     PC preconditioner = nullptr;
     check_petsc(KSPGetPC(ksp.get(), &preconditioner));
     check_petsc(PCSetType(preconditioner, PCLU));
@@ -144,11 +144,14 @@ struct LinearSolver::Implementation {
     KSPType type = nullptr;
     check_petsc(KSPGetType(ksp.get(), &type));
     if (std::string(type) == KSPPREONLY && !(error < 1e-6))
-      throw InputError(options_key, "with -ksp_type preonly this preconditioner does not solve the "
-                                    "system; choose a Krylov method such as gmres");
+      throw InputError(input.options_key,
+                       "with -ksp_type preonly this preconditioner does not solve the "
+                       "system; choose a Krylov method such as gmres");
 
-    require_used(options.get());
+    require_used(options.get(), input.options_key);
   }
+
+  const PetscInput input;
 
   std::size_t size;
   PetscVector right_hand_side;
@@ -162,29 +165,29 @@ struct LinearSolver::Implementation {
 };
 
 LinearSolver::LinearSolver(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
-                           const std::string &options)
-    : implementation(std::make_unique<Implementation>(size))
+                           const PetscInput &input)
+    : implementation(std::make_unique<Implementation>(size, input))
 {
   PetscOptions database = nullptr;
   check_petsc(PetscOptionsCreate(&database));
   implementation->options.reset(database);
   const PetscScope scope(database);
-  implementation->matrix = sparse_matrix(size, entries);
+  implementation->matrix = sparse_matrix(size, entries, input.size_key);
   KSP ksp = nullptr;
   check_petsc(KSPCreate(PETSC_COMM_SELF, &ksp));
   implementation->ksp.reset(ksp);
   check_petsc(KSPSetOperators(ksp, implementation->matrix.get(), implementation->matrix.get()));
-  if (options.empty()) {
-    implementation->configure(options);
+  if (input.options.empty()) {
+    implementation->configure();
     return;
   }
-  require_option_list(options);
+  require_option_list(input);
   try {
-    implementation->configure(options);
+    implementation->configure();
     implementation->check_options();
     check_petsc(MatNorm(implementation->matrix.get(), NORM_INFINITY, &implementation->matrix_size));
   } catch (const RunError &error) {
-    throw InputError(options_key, error.what());
+    throw InputError(input.options_key, error.what());
   }
 }
 
@@ -206,27 +209,27 @@ void LinearSolver::solve(const double *right_hand_side, double *solution) const
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   check_petsc(KSPGetConvergedReason(self.ksp.get(), &reason));
   if (reason < 0)
-    throw RunError(
-        concat("the PETSc solve failed with ", KSPConvergedReasons[reason], "; see ", options_key));
+    throw RunError(concat("the PETSc solve failed with ", KSPConvergedReasons[reason], "; see ",
+                          self.input.options_key));
   if (const double error = self.matrix_size > 0 ? self.backward_error() : 0; !(error <= 1e-8))
     throw RunError(concat("the PETSc solve left a relative residual of ", error,
-                          ", so the system is not solved; see ", options_key));
+                          ", so the system is not solved; see ", self.input.options_key));
   std::copy_n(self.solution.borrow(), self.size, solution);
   self.solution.restore();
 }
 
 template <>
-Matrix<double> invert(const Matrix<double> &matrix, const std::string &options,
+Matrix<double> invert(const Matrix<double> &matrix, const PetscInput &input,
                       std::size_t largest_for_petsc)
 {
   if (matrix.rows == 0)
     return matrix;
-  return options.empty() ? invert_directly(matrix, largest_for_petsc)
-                         : invert_by_ksp(matrix, options);
+  return input.options.empty() ? invert_directly(matrix, largest_for_petsc)
+                               : invert_by_ksp(matrix, input);
 }
 
 template <>
-Matrix<Dual> invert(const Matrix<Dual> &matrix, const std::string &options,
+Matrix<Dual> invert(const Matrix<Dual> &matrix, const PetscInput &input,
                     std::size_t largest_for_petsc)
 {
   Matrix<double> values(matrix.rows, matrix.rows);
@@ -236,7 +239,7 @@ Matrix<Dual> invert(const Matrix<Dual> &matrix, const std::string &options,
     derivatives.entries[k] = derivative_of(matrix.entries[k]);
   }
   // (A⁻¹)′ = −A⁻¹ A′ A⁻¹
-  values = invert(values, options, largest_for_petsc);
+  values = invert(values, input, largest_for_petsc);
   derivatives = product(product(values, derivatives), values);
   Matrix<Dual> inverse(matrix.rows, matrix.rows);
   for (std::size_t k = 0; k < matrix.entries.size(); ++k)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "algebra/petsc_input.h"
 
 #include <memory>
 #include <string>
@@ -13,7 +14,7 @@ class LinearSolver {
 public:
   /// Throws an InputError for options that PETSc refuses or ignores.
   LinearSolver(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
-               const std::string &options);
+               const PetscInput &input);
   ~LinearSolver();
 
   /// The two arrays may be the same.
@@ -24,11 +25,11 @@ private:
   std::unique_ptr<Implementation> implementation;
 };
 
-/// The inverse of a small dense matrix, by the KSP that @p options describe. Without options it is
+/// The inverse of a small dense matrix, by the KSP that the options describe. Without options it is
 /// found by PETSc's pivoted LU, or by inverse_in_lanes() if the matrix has more rows than
 /// @p largest_for_petsc. For Dual numbers, the derivative of the inverse comes with it.
 template <typename Scalar>
-Matrix<Scalar> invert(const Matrix<Scalar> &matrix, const std::string &options,
+Matrix<Scalar> invert(const Matrix<Scalar> &matrix, const PetscInput &input,
                       std::size_t largest_for_petsc = 40);
 
 } // namespace MicroMacro::internal

@@ -90,10 +90,10 @@ void PetscVector::restore()
 }
 
 OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
-                          MPI_Comm ranks, std::size_t first)
+                          const char *size_key, MPI_Comm ranks, std::size_t first)
 {
   if (entries.size() + size > static_cast<std::size_t>(PETSC_MAX_INT))
-    throw InputError("Mesh/Cells", "the matrix has more entries than PETSc can index");
+    throw InputError(size_key, "the matrix has more entries than PETSc can index");
   std::vector<PetscInt> row_lengths(size, 1);
   std::vector<PetscInt> remote_lengths(size);
   for (const auto &entry : entries)
@@ -115,22 +115,28 @@ OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double
   return owner;
 }
 
-void require_option_list(const std::string &text)
+void require_option_list(const PetscInput &input)
 {
-  if (!text.empty() && text[0] != '-')
-    throw InputError(options_key, in_quotes(text) + " does not begin with an -option");
+  if (!input.options.empty() && input.options[0] != '-')
+    throw InputError(input.options_key,
+                     in_quotes(input.options) + " does not begin with an -option");
 }
 
-void require_used(PetscOptions options)
+std::vector<std::string> unused_options(PetscOptions options)
 {
   PetscInt n_unused = 0;
   char **names = nullptr;
   char **values = nullptr;
   check_petsc(PetscOptionsLeftGet(options, &n_unused, &names, &values));
-  const std::string unused = n_unused > 0 ? names[0] : "";
+  std::vector<std::string> unused(names, names + n_unused);
   check_petsc(PetscOptionsLeftRestore(options, &n_unused, &names, &values));
-  if (!unused.empty())
-    throw InputError(options_key, "PETSc does not use the option " + in_quotes("-" + unused));
+  return unused;
+}
+
+void require_used(PetscOptions options, const char *options_key)
+{
+  if (const auto unused = unused_options(options); !unused.empty())
+    throw InputError(options_key, "PETSc does not use the option " + in_quotes("-" + unused[0]));
 }
 
 } // namespace MicroMacro::internal

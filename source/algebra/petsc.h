@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "algebra/petsc_input.h"
 
 #include <petscmat.h>
 
@@ -49,15 +50,18 @@ inline PetscInt as_index(std::size_t index)
   return static_cast<PetscInt>(index);
 }
 
-/// The @p size rows from @p first on, which are this rank's. The @p entries count over all ranks.
+/// A sparse matrix of which this rank has the @p size rows from @p first on. The rows and columns
+/// of the @p entries count over all ranks. Throws an InputError on @p size_key if it is too large.
 OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
-                          MPI_Comm ranks = PETSC_COMM_SELF, std::size_t first = 0);
+                          const char *size_key, MPI_Comm ranks = PETSC_COMM_SELF,
+                          std::size_t first = 0);
 
-inline constexpr const char *options_key = "Solver/PETSc options";
-
-/// These two throw an InputError unless the text begins with an option, and if one was never read.
-void require_option_list(const std::string &text);
-void require_used(PetscOptions options);
+/// Throws an InputError unless the options are empty or begin with an option's name.
+void require_option_list(const PetscInput &input);
+/// The names of the options that PETSc has not read yet, without their dash.
+std::vector<std::string> unused_options(PetscOptions options);
+/// Throws an InputError on @p options_key if there are any such options.
+void require_used(PetscOptions options, const char *options_key);
 
 /// A PETSc vector with @p size entries on this rank. deal.II's wrapper would force a host to one
 /// thread.

@@ -27,6 +27,7 @@ constexpr std::uint64_t degree = 6;
 constexpr std::uint64_t velocities = 512;
 constexpr std::uint64_t fourier_modes = 1'000'000;
 constexpr std::uint64_t covariance_points = 4096;
+constexpr std::uint64_t covariance_modes = 2000;
 constexpr std::uint64_t substeps = 1'000'000;
 constexpr std::uint64_t output_times = 100'000;
 constexpr std::uint64_t steps = 10'000'000'000;

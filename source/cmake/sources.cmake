@@ -15,6 +15,6 @@ foreach(file IN LISTS library_sources)
   string(REPLACE "/" "_" unit ${folder})
   set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${unit})
 endforeach()
-set_source_files_properties(algebra/quadrature.cc expression/coefficient.cc mesh/deal_mesh.cc
-  mesh/files/triangulation.cc slab/assembly.cc slab/vectors.cc slab/slab_output.cc driver/host/domain_solver.cc
-  driver/host/solver.cc domain/domain_vtu.cc PROPERTIES UNITY_GROUP with_deal)
+set_source_files_properties(algebra/quadrature.cc driver/host/domain_solver.cc driver/host/solver.cc
+  expression/coefficient.cc mesh/deal_mesh.cc mesh/files/triangulation.cc slab/assembly.cc
+  slab/vectors.cc PROPERTIES UNITY_GROUP with_deal)

@@ -2,8 +2,9 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "machine/resources.h"
-#include "mesh/locator.h"
+#include "domain/domain_noise.h"
+#include "domain/initial_state.h"
+#include "domain/periodicity.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
 #include "problem/model_parameters.h"
@@ -11,85 +12,9 @@
 #include "problem/state.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace MicroMacro::internal {
-
-namespace {
-
-/// Gives a covariance noise a fixed set of modes on this mesh. The tolerance is the share of the
-/// variance that may go missing, and with it of the mean's growth.
-NoisePointer low_rank(const NoisePointer &model, const DomainGrid &grid)
-{
-  constexpr double tolerance = 1e-6;
-  const auto most_modes = static_cast<std::size_t>(
-      grid.team.minimum(std::min(2000., available_memory() / 40 / grid.nodes.size())));
-  auto fixed = with_fixed_modes(model, grid.nodes, grid.node_numbers, tolerance, most_modes + 1);
-  if (fixed != model && fixed->modes_in_space({grid.nodes[0]}, {}).size() > most_modes)
-    throw InputError(model->parameter_at_fault(),
-                     concat("the covariance needs more than ", most_modes,
-                            " modes on this mesh; smooth it, or use the model fourier"));
-  return fixed;
-}
-
-std::vector<double> sides_of(const DomainGrid &grid)
-{
-  std::vector<double> sides;
-  for (std::size_t k = 0; k < grid.dimension; ++k)
-    sides.push_back(grid.extent[k].width());
-  return sides;
-}
-
-NoiseField noise_at_nodes(NoiseSettings settings, const NoisePointer &model, const DomainGrid &grid)
-{
-  settings.model = model;
-  NoiseSites sites;
-  sites.points = grid.nodes;
-  sites.sides = sides_of(grid);
-  sites.team = &grid.team;
-  return {settings, sites};
-}
-
-std::vector<PointWeights> integrals_of(const Detectors &detectors, const DomainGrid &grid)
-{
-  std::vector<PointWeights> all;
-  for (const auto &integral : detectors.integrals) {
-    const auto values = PointSampler(grid, integral.second, "Output/Integrals").at_all_points();
-    auto &terms = all.emplace_back();
-    for (std::size_t point = 0; point < values.size(); ++point)
-      if (values[point] != 0)
-        terms.emplace_back(point, grid.masses[point] * values[point]);
-  }
-  return all;
-}
-
-std::vector<NodeWeights> weights_of(const Detectors &detectors, const DomainGrid &grid,
-                                    const std::vector<PointWeights> &integral_weights,
-                                    std::size_t first_correction)
-{
-  std::vector<NodeWeights> all;
-  if (!detectors.probes.empty()) {
-    const Locator locator(grid);
-    for (const auto &probe : detectors.probes) {
-      const auto found = locator.nearest(probe, 1e-6);
-      const double outside = grid.team.minimum(found ? found->second : HUGE_VAL);
-      if (std::isinf(outside))
-        throw InputError("Output/Probes", concat("(", probe[0], ", ", probe[1],
-                                                 grid.dimension > 2 ? concat(", ", probe[2]) : "",
-                                                 ") is outside the mesh"));
-      const double offer = found && found->second == outside ? grid.team.rank() : HUGE_VAL;
-      all.push_back(grid.team.minimum(offer) == offer ? found->first : NodeWeights());
-    }
-  }
-  for (const auto &values : integral_weights) {
-    auto &terms = all.emplace_back().terms;
-    for (const auto &[point, weight] : values)
-      terms.emplace_back(grid.node_of_point[point], weight);
-    all.back().correction = first_correction++;
-  }
-  return all;
-}
-
-} // namespace
 
 void check_domain_problem(const Problem &problem)
 {
@@ -108,86 +33,23 @@ void check_domain_problem(const Problem &problem)
 
 Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem,
                unsigned n_threads)
-    : mesh(std::move(on_mesh)), n_threads(n_threads), given(problem),
-      grid(*mesh, problem.degree, problem.boundary), directions(problem.velocity, grid.dimension),
-      noise_model(low_rank(problem.noise.model, grid)), plan(grid, directions),
-      noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
+    : mesh(std::move(on_mesh)), n_threads(n_threads), grid(*mesh, problem.degree, problem.boundary),
+      directions(problem.velocity, grid.dimension),
+      noise_model(with_fixed_modes(problem.noise.model, grid)), given(problem),
+      plan(grid, directions), noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
       medium(grid, directions, plan, problem, noise_field),
-      loads(medium, problem.model.source, {0, end_time(problem)}), unknowns{grid.nodes.size(),
-                                                                            medium.micro_size(), 1},
-      integral_weights(integrals_of(problem.detectors, grid)),
-      detector_weights(weights_of(problem.detectors, grid, integral_weights, first_correction()))
+      loads(medium, problem.model.source, {0, end_time(problem)})
 {
-  if (medium.micro_size() > INT32_MAX)
+  if (medium.plan.layout.size() > INT32_MAX)
     throw InputError("Mesh/Cells", "g has more entries than PETSc can index; lower it, Mesh/Degree "
                                    "or Velocity/Points, or raise Ensemble/Ranks per path");
   if (grid.team.size() > 1)
-    require_one_noise();
-}
-
-/// Throws an InputError if the ranks get different noise at the nodes that they share. That happens
-/// if a plug-in makes its modes from the whole list of points that it is given.
-void Domain::require_one_noise() const
-{
-  NoiseBuffers buffers = noise_field.make_buffers();
-  for (std::size_t k = 0; k < buffers.normals.size(); ++k)
-    buffers.normals[k][0] = std::cos(k) / std::sqrt(buffers.normals.size());
-  noise_field.make_factor({1, 0, 0, false}, buffers);
-  std::vector<double> values;
-  for (const Lanes &lanes : buffers.factor)
-    values.push_back(lanes[0]);
-  grid.halo.fill(values.data());
-  bool differs = grid.team.maximum(noise_field.n_modes()) > noise_field.n_modes();
-  for (std::size_t node = 0; node < values.size(); ++node)
-    differs = differs || std::pow(values[node] - buffers.factor[node][0], 2) >
-                             1e-20 * noise_field.largest_variance();
-  if (differs)
-    throw InputError(noise_model->parameter_at_fault(),
-                     "its modes at a point depend on the other points, and so on the partition; "
-                     "set Ensemble/Ranks per path = 1");
+    require_one_noise(noise_field, *noise_model, grid);
 }
 
 std::vector<double> Domain::initial_state() const
 {
-  const PointSampler initial(grid, given.model.initial_condition, "Model/Initial condition");
-  const double epsilon = medium.epsilon;
-  std::vector<double> state(unknowns.size());
-  double *g = state.data() + unknowns.n_nodes;
-  const auto lanes_of = [&](std::size_t point, std::size_t lane) -> double & {
-    return g[medium.place_of(point, lane / n_lanes) + lane % n_lanes];
-  };
-  const auto &direction_of_lane = plan.direction_of_lane;
-  std::vector<double> averages(grid.n_points());
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const double first = averages[point] = initial(point, directions.v[0]);
-    for (std::size_t lane = 0;
-         lane < direction_of_lane.size() && initial.datum.depends_on_velocity(); ++lane) {
-      lanes_of(point, lane) = initial(point, directions.v[direction_of_lane[lane]]);
-      averages[point] +=
-          plan.weights[lane / n_lanes][lane % n_lanes] * (lanes_of(point, lane) - first);
-    }
-    state[grid.node_of_point[point]] +=
-        grid.masses[point] / grid.node_masses[grid.node_of_point[point]] * averages[point];
-  }
-  grid.halo.sum(state.data());
-  const auto [least, greatest] = std::minmax_element(averages.begin(), averages.end());
-  const double largest = grid.team.maximum(std::max(*greatest, -*least));
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    // Samples just inside two cells differ by rounding. That is no jump, and must not be divided by
-    // a small ε.
-    const double step = averages[point] - state[grid.node_of_point[point]];
-    const double jump = std::abs(step) > 1e-9 * largest ? step : 0;
-    for (std::size_t lane = 0;
-         lane < direction_of_lane.size() && (jump != 0 || initial.datum.depends_on_velocity());
-         ++lane) {
-      double &value = lanes_of(point, lane);
-      value = epsilon == 0
-                  ? 0
-                  : ((initial.datum.depends_on_velocity() ? value - averages[point] : 0) + jump) /
-                        epsilon;
-    }
-  }
-  return state;
+  return initial_state_of(medium, given.model.initial_condition);
 }
 
 Stepper<double> Domain::make_stepper(double length) const
@@ -204,7 +66,7 @@ double Domain::multiplication_rate() const
 
 double Domain::longest_automatic_step() const
 {
-  return 0.2 / multiplication_rate();
+  return largest_growth_in_step / multiplication_rate();
 }
 
 std::optional<std::string> Domain::check_step(double length) const
@@ -219,8 +81,7 @@ std::optional<std::string> Domain::check_step(double length) const
   return std::nullopt;
 }
 
-/// Throws an InputError if the mean has no steady state. Where anything gains particles, the test
-/// is that a positive source gives a positive solution.
+/// Throws an InputError if the mean has no steady state.
 void Domain::require_steady_state() const
 {
   Span gains{HUGE_VAL, -HUGE_VAL};
@@ -234,8 +95,17 @@ void Domain::require_steady_state() const
   if (!leaks && std::max(gains.high, -gains.low) <= 1e-13 * noise_field.largest_variance())
     throw InputError("Time/Steady",
                      "there is no steady state: the domain is closed, and nothing is absorbed");
-  if (gains.high <= 0)
-    return;
+  if (gains.high > 0 && keeps_growing())
+    throw InputError("Time/Steady", "there is no steady state: the mean keeps growing, since "
+                                    "particles are gained faster than they are lost");
+}
+
+/// Whether the medium is supercritical. Then the steady solution for a positive source is negative
+/// somewhere in the part that gains particles.
+bool Domain::keeps_growing() const
+{
+  // The scheme is not positive, so a coarse mesh may undershoot by this share of the largest value.
+  constexpr double undershoot = 0.05;
 
   Problem lit = given;
   lit.model.source = 1.;
@@ -245,7 +115,7 @@ void Domain::require_steady_state() const
   const Domain trial(mesh, lit, n_threads);
   const auto stepper = trial.make_stepper(HUGE_VAL);
   std::vector<double> work(stepper.work_size);
-  State<double> state(unknowns);
+  State<double> state(layout());
   Span seen;
   state.access([&](const BlockedState<double> &view) {
     stepper.advance_path(view, stepper.mean_factor.data(), 0., work.data());
@@ -253,9 +123,7 @@ void Domain::require_steady_state() const
       if (const double rho = view.rho[grid.node_of_point[point]]; medium.net_absorption(point) < 0)
         seen = {std::isfinite(rho) ? std::min(seen.low, rho) : -HUGE_VAL, std::max(seen.high, rho)};
   });
-  if (const double greatest = grid.team.maximum(seen.high); seen.low < -0.05 * greatest)
-    throw InputError("Time/Steady", "there is no steady state: the mean keeps growing, since "
-                                    "particles are gained faster than they are lost");
+  return seen.low < -undershoot * grid.team.maximum(seen.high);
 }
 
 void Domain::set_cross_sections(const Coefficient &scattering, const Coefficient &absorption)
@@ -286,6 +154,7 @@ bool Domain::has_positive_data() const
   };
   const PointSampler initial(grid, given.model.initial_condition, "Model/Initial condition");
   const double end = end_time(given);
+  // The times avoid round fractions of the run, where a pulse often begins or ends.
   bool is_so = is_positive(loads.values_at(0.1 * end)) &&
                is_positive(loads.values_at(M_1_PI * end)) &&
                is_positive(loads.values_at(M_LN2 * end));
@@ -299,47 +168,67 @@ std::vector<std::string> Domain::warnings() const
   std::vector<std::string> all;
   if (!medium.kernel_warning.empty())
     all.push_back(medium.kernel_warning);
-  // The two sides of a periodic face are the same nodes, and so should have the same noise and f.
-  const PointSampler initial(grid, given.model.initial_condition, "Model/Initial condition");
-  std::vector<Position> images;
-  Span jumps;
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const Position &node = grid.nodes[grid.node_of_point[point]];
-    const double value = initial.datum.at(
-        {inside_position(grid, point), directions.v[0], 0, grid.materials[point / grid.per_cell]});
-    jumps.high = std::max(jumps.high, std::abs(value));
-    if (grid.dof_of_point[point] < grid.nodes.size())
-      continue;
-    jumps.low = std::max(
-        jumps.low, std::abs(value - initial.datum.at({node, directions.v[0], 0,
-                                                      grid.materials[point / grid.per_cell]})));
-    if (images.size() < 2000)
-      images.insert(images.end(), {grid.points[point], node});
-  }
-  std::vector<std::string> keys;
-  jumps = {grid.team.maximum(jumps.low), grid.team.maximum(jumps.high)};
-  if (jumps.low > 1e-4 * jumps.high &&
-      (Formula::of(initial.datum).range(box_of(grid, {}, *grid.all_materials.begin())).stepwise &
-       position_axes) == 0)
-    keys.emplace_back("Model/Initial condition");
-  bool noise_jumps = false;
-  if (!images.empty() && !noise_field.is_zero()) {
-    std::vector<double> gaps(images.size() / 2);
-    for (const auto &mode : noise_model->modes_in_space(images, sides_of(grid)))
-      for (std::size_t k = 0; k < gaps.size(); ++k)
-        gaps[k] += std::pow(given.noise.amplitude * (mode[2 * k] - mode[2 * k + 1]), 2);
-    noise_jumps =
-        *std::max_element(gaps.begin(), gaps.end()) > 1e-4 * noise_field.largest_variance();
-  }
-  if (grid.team.any(noise_jumps))
-    keys.push_back(dynamic_cast<const FourierNoise *>(noise_model.get()) != nullptr
-                       ? "Noise/Fourier/Base wavenumber"
-                       : noise_model->parameter_at_fault());
-  if (!keys.empty())
-    all.push_back(join(keys, ", ") +
-                  ": not periodic on this periodic mesh, so there is a jump where its sides meet; "
-                  "make the values there equal, or use walls");
+  if (const auto warning = periodicity_warning(*this))
+    all.push_back(*warning);
   return all;
+}
+
+EquationSummary Domain::summary() const
+{
+  EquationSummary facts{HUGE_VAL,
+                        0,
+                        HUGE_VAL,
+                        grid.cell_numbers.count,
+                        directions.size(),
+                        static_cast<double>(counts.iterations) / counts.solves,
+                        static_cast<double>(counts.most)};
+  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+    const double kappa =
+        medium.basis.squares[1] / (-medium.eigenvalues(point)[1] * medium.scattering[point]);
+    facts.least_kappa = std::min(facts.least_kappa, kappa);
+    facts.greatest_kappa = std::max(facts.greatest_kappa, kappa);
+  }
+  for (const auto &lambda : medium.kernels)
+    facts.gap = std::min(facts.gap, -*std::max_element(lambda.begin() + 1, lambda.end()));
+  facts.least_kappa = grid.team.minimum(facts.least_kappa);
+  facts.greatest_kappa = grid.team.maximum(facts.greatest_kappa);
+  facts.gap = grid.team.minimum(facts.gap);
+  return facts;
+}
+
+std::vector<double> Domain::fingerprint() const
+{
+  std::vector<double> sums = {medium.epsilon, given.solver.tolerance};
+  for (const auto &wall : grid.walls)
+    sums.insert(sums.end(), {static_cast<double>(wall.condition.kind), wall.condition.albedo});
+  // Each value counts by the number of its cell, so that the sums do not depend on the partition.
+  const auto add = [&](std::size_t per_cell, const auto &value_at) {
+    double sum = 0;
+    for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+      for (std::size_t k = 0; k < per_cell; ++k)
+        sum += weighted_size(grid.cell_numbers.numbers[cell] * per_cell + k,
+                             value_at(cell * per_cell + k));
+    sums.push_back(grid.team.sum(sum));
+  };
+  for (const auto *values : {&grid.masses, &medium.scattering, &medium.absorption})
+    add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
+  const auto state = initial_state();
+  for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
+    add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });
+  add(medium.plan.layout.size() / grid.n_cells(),
+      [&](std::size_t k) { return state[grid.nodes.size() + k]; });
+  add(grid.per_cell, [&](std::size_t point) { return weighted_sum(medium.eigenvalues(point)); });
+  sums.push_back(weighted_sum(directions.weights));
+  for (const double share : {M_1_PI, M_LN2}) {
+    const double time = share * timed_data().features().span.high;
+    const auto values = loads.values_at(time);
+    add(loads.source_size() / grid.n_cells(), [&](std::size_t k) { return values[k]; });
+    sums.push_back(loads.largest_inflow(time));
+    sums.push_back(grid.team.sum(
+        std::accumulate(values.begin(), values.end(), 0.,
+                        [](double sum, double value) { return sum + std::abs(value); })));
+  }
+  return sums;
 }
 
 } // namespace MicroMacro::internal

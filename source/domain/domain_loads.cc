@@ -54,7 +54,7 @@ void DomainLoads::search_data(const Span &window)
 std::size_t DomainLoads::source_size() const
 {
   return is_zero(source.datum)                ? 0
-         : source.datum.depends_on_velocity() ? medium->micro_size()
+         : source.datum.depends_on_velocity() ? medium->plan.layout.size()
                                               : medium->grid.n_points();
 }
 
@@ -91,7 +91,7 @@ std::vector<double> DomainLoads::values_at(double time) const
       values[point] = source(point, {}, time);
     else
       for (std::size_t lane = 0; lane < lanes.size(); ++lane)
-        values[medium->place_of(point, lane / n_lanes) + lane % n_lanes] =
+        values[medium->plan.layout.index(point, lane)] =
             source(point, medium->directions.v[lanes[lane]], time);
   const auto inflows = inflows_at(time);
   values.insert(values.end(), inflows.begin(), inflows.end());

@@ -9,13 +9,11 @@ namespace MicroMacro::internal {
 
 DomainMedium::DomainMedium(const DomainGrid &grid, const Directions &directions,
                            const SweepPlan &plan, const Problem &problem, const NoiseField &noise)
-    : grid(grid), directions(directions), plan(plan), epsilon(problem.model.epsilon),
-      drift(noise.variance())
+    : grid(grid), directions(directions), plan(plan), operators(grid),
+      epsilon(problem.model.epsilon), drift(noise.variance())
 {
   for (double &value : drift)
     value *= problem.noise.interpretation == Interpretation::stratonovich ? 0.5 : 0;
-  for (const CellShape &shape : grid.shapes)
-    shapes.push_back({shape.masses.data(), shape.gradient.data(), shape.normals.data()});
   set_cross_sections(problem.model.scattering, problem.model.absorption);
   sample_kernels(problem);
   make_basis();
@@ -62,6 +60,7 @@ void DomainMedium::sample_kernels(const Problem &problem)
     kernel_warning = std::max(kernel_warning, doubt);
 }
 
+/// The basis needs the degrees whose eigenvalues differ from λ_N by more than rounding.
 void DomainMedium::make_basis()
 {
   unsigned last = 0;
@@ -73,42 +72,7 @@ void DomainMedium::make_basis()
         lambda[l] = lambda.back();
   last = static_cast<unsigned>(grid.team.maximum(last));
   is_anisotropic = last > 0;
-  degrees.assign(grid.dimension + 1, 1);
-  degrees[0] = 0;
-  const auto harmonics = directions.harmonics(last, degrees);
-  n_basis = degrees.size();
-  squares.resize(n_basis);
-  for (std::size_t pack = 0; pack < plan.n_packs(); ++pack)
-    for (std::size_t k = 0; k < n_basis; ++k) {
-      Lanes &values = basis.emplace_back();
-      Lanes &weighted = weighted_basis.emplace_back();
-      for (std::size_t lane = 0; lane < n_lanes; ++lane) {
-        const std::size_t j = plan.direction_of_lane[pack * n_lanes + lane];
-        values[lane] = k == 0                ? 1
-                       : k <= grid.dimension ? directions.v[j][k - 1]
-                                             : harmonics(k - grid.dimension - 1, j);
-        weighted[lane] = plan.weights[pack][lane] * values[lane];
-        squares[k] += weighted[lane] * values[lane];
-      }
-    }
-}
-
-std::vector<double> DomainMedium::moments_of(const double *g, std::size_t count) const
-{
-  std::vector<double> moments(grid.n_points() * count);
-  const std::size_t size = grid.per_cell;
-  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
-    for (std::size_t a = 0; a < size; ++a)
-      for (std::size_t k = 0; k < count; ++k) {
-        Lanes sum{};
-        const double *values = g + place_of(cell * size, 0) + a * n_lanes;
-        for (std::size_t pack = 0; pack < plan.n_packs(); ++pack, values += size * n_lanes)
-          for (std::size_t lane = 0; lane < n_lanes; ++lane)
-            sum[lane] += weighted_basis[pack * n_basis + k][lane] * values[lane];
-        for (const double part : sum.values)
-          moments[(cell * count + k) * size + a] += part;
-      }
-  return moments;
+  basis = AngularBasis(directions, plan, last);
 }
 
 } // namespace MicroMacro::internal

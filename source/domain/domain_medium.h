@@ -2,6 +2,8 @@
 
 #include "domain/point_sampler.h"
 #include "noise/noise_field.h"
+#include "sweep/angular_basis.h"
+#include "sweep/cell_operators.h"
 #include "sweep/sweep_plan.h"
 
 #include <micromacro/schemes/problem.h>
@@ -31,19 +33,6 @@ struct DomainMedium {
     return absorption[point] - drift[grid.node_of_point[point]];
   }
 
-  /// Where g of a point in one pack begins.
-  std::size_t place_of(std::size_t point, std::size_t pack) const
-  {
-    return ((point / grid.per_cell * plan.n_packs() + pack) * grid.per_cell +
-            point % grid.per_cell) *
-           n_lanes;
-  }
-
-  std::size_t micro_size() const { return grid.n_points() * plan.n_packs() * n_lanes; }
-
-  /// Π(Bₖ g) for the first @p count of the basis, by (cell, k, node).
-  std::vector<double> moments_of(const double *g, std::size_t count) const;
-
   const BoundaryEnd &condition(const SweepPlan::WallPoint &at) const
   {
     return grid.walls[at.wall].condition;
@@ -53,40 +42,28 @@ struct DomainMedium {
     return condition(at).kind != BoundaryKind::reflecting;
   }
 
-  GridArrays arrays() const
-  {
-    return {grid.n_cells(), grid.shape_of_cell.data(), shapes.data(), grid.node_of_point.data(),
-            grid.orders.data()};
-  }
-
   const DomainGrid &grid;
   const Directions &directions;
   const SweepPlan &plan;
+  const CellOperators operators;
   double epsilon;
   /// σ and σₐ at the points, and the noise's drift c/2 at the nodes.
   std::vector<double> scattering;
   std::vector<double> absorption;
   std::vector<double> drift;
 
+  /// The eigenvalues of each distinct kernel.
   std::vector<std::vector<double>> kernels;
   std::vector<std::uint32_t> kernel_of_point;
   std::string kernel_warning;
   /// Whether any eigenvalue λₗ with l > 0 differs from λ_N.
   bool is_anisotropic = false;
 
-  /// B is 1, the components of v, and the harmonics that the kernels feed. By (pack, k).
-  std::size_t n_basis = 0;
-  std::vector<Lanes> basis;
-  std::vector<Lanes> weighted_basis;
-  /// By k: the degree of B, and Π(B²).
-  std::vector<unsigned> degrees;
-  std::vector<double> squares;
+  AngularBasis basis;
 
 private:
   void sample_kernels(const Problem &problem);
   void make_basis();
-
-  std::vector<ShapeArrays> shapes;
 };
 
 } // namespace MicroMacro::internal

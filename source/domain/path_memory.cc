@@ -11,11 +11,22 @@ double path_bytes_per_cell(const Problem &problem, const PathSizes &sizes)
   const unsigned dim = sizes.dimension;
   const double points = std::pow(sizes.degree + 1, dim);
   const double nodes = std::pow(sizes.degree, dim);
+  // There are the state, the last stage, the kept changes of order 4, and half a copy for the
+  // inverses.
   const double copies_of_g =
       (problem.time.order == 4 ? 5.5 : 2.5) + (problem.model.source.depends_on_velocity() ? 3 : 0);
+  // Each length of step has its fields of moments at the points, and its diffusion matrix with
+  // factors.
   const double per_length = points * 40 * (dim + 3) + nodes * (dim == 2 ? 1500 : 2500);
+  // The grid, the plan of the sweeps and the medium take the fixed sizes for each cell and point.
   return 2000 + points * (8 * sizes.lanes * copies_of_g + 1000) + sizes.n_lengths * per_length +
-         24 * nodes * sizes.n_modes;
+         noise_bytes_per_cell(sizes);
+}
+
+double noise_bytes_per_cell(const PathSizes &sizes)
+{
+  // The table of the modes exists three times while it is made.
+  return 3 * sizeof(double) * std::pow(sizes.degree, sizes.dimension) * sizes.n_modes;
 }
 
 } // namespace MicroMacro::internal

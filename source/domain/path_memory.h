@@ -19,5 +19,7 @@ struct PathSizes {
 
 /// An estimate of the bytes that one path takes for each cell.
 double path_bytes_per_cell(const Problem &problem, const PathSizes &sizes);
+/// The part of that which the modes of the noise take.
+double noise_bytes_per_cell(const PathSizes &sizes);
 
 } // namespace MicroMacro::internal

@@ -1,6 +1,7 @@
 #include "driver/checkpointer.h"
 
 #include "base/text.h"
+#include "driver/old_checkpoints.h"
 #include "machine/archive.h"
 #include "noise/increments_file.h"
 #include "output/files.h"
@@ -26,6 +27,7 @@ bool Checkpointer::restore(const Discretization &discretization)
   if (!has_file(discretization))
     return false;
   Checkpoint restored = read_checkpoint(path, saved.identity, discretization);
+  upgrade_progress(restored, discretization);
   restored_identity = std::move(restored.identity);
   saved.progress = std::move(restored.progress);
   saved.plan = std::move(restored.plan);

@@ -1,10 +1,8 @@
-#include "driver/geometry.h"
+#include "driver/domain_geometry.h"
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "domain/domain.h"
-#include "domain/domain_check.h"
-#include "domain/path_memory.h"
+#include "domain/domain_family.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
 #include "noise/fourier/fourier_noise.h"
@@ -29,161 +27,156 @@ bool has_one_path(const Settings &settings)
           noise.model->modes({0}, 1).empty());
 }
 
-class DomainGeometry : public Geometry {
-public:
-  explicit DomainGeometry(MeshRecipe recipe) : mesh(std::move(recipe)), dim(mesh.dimension) {}
-
-  unsigned dimension() const override { return dim; }
-
-  void refuse_unsupported(const Settings &settings, const RunSize &demand) const override
-  {
-    check_domain_problem(settings);
-    if (settings.accuracy.tolerance)
-      throw InputError("Accuracy/Tolerance", no_tolerance);
-    if (demand.n_sensitivities > 0)
-      throw InputError("Output/Sensitivities", no_derivatives);
-    if (settings.ensemble.method == Method::moments)
-      throw InputError(
-          "Ensemble/Method",
-          "moments is quadratic in the unknowns, which only a slab can afford; use monte-carlo");
-  }
-
-  Team form_team(const Communicator &all, const Settings &settings,
-                 const RunSize &demand) const override
-  {
-    const unsigned wish = settings.ensemble.ranks_per_path;
-    if (mesh.given_ranks) {
-      auto team = *mesh.given_ranks == MPI_COMM_SELF
-                      ? Communicator::alone()
-                      : std::make_shared<const Communicator>(*mesh.given_ranks);
-      if (all.any(wish != 0 && wish != team->size()))
-        throw InputError(
-            ranks_per_path_key,
-            concat("it is ", wish, ", and the mesh lies on ", team->size(),
-                   "; a host spreads its mesh itself, as a parallel::distributed::Triangulation"));
-      return team;
-    }
-    if (wish != 0 && all.size() % wish != 0)
-      throw InputError(ranks_per_path_key,
-                       concat("groups of ", wish, " cannot be made of ", all.size(),
-                              "; start a multiple of ", wish, " ranks with mpirun, or use auto"));
-    if (wish > mesh.most_ranks)
-      throw InputError(ranks_per_path_key, concat("this mesh can be spread over ", mesh.most_ranks,
-                                                  " at most; lower it, or refine the mesh"));
-    const unsigned size = wish != 0 ? wish : automatic_size(all, settings, demand);
-    return size == 1 ? Communicator::alone() : all.split(all.rank() / size);
-  }
-
-  std::shared_ptr<Discretization> discretize(const Problem &problem, const RunPlan & /*plan*/,
-                                             const RunSize &demand) const override
-  {
-    if (mesh.n_cells / demand.team->size() > limits::cells)
-      throw InputError(mesh.size_key,
-                       concat(mesh.n_cells / demand.team->size(), " cells are past the limit of ",
-                              limits::cells, " on one rank"));
-    require_room(problem, first_guess(problem), demand);
-    return std::make_shared<Domain>(mesh.make(demand.team), problem, demand.n_threads);
-  }
-
-  double require_memory(const Discretization &discretization, const Schedule &schedule,
-                        const RunSize &demand) const override
-  {
-    const auto &domain = dynamic_cast<const Domain &>(discretization);
-    std::set<float> lengths;
-    for (const Segment &segment : schedule)
-      lengths.insert(static_cast<float>(std::log(segment.step())));
-    return require_room(domain.problem(),
-                        {dim, domain.grid.degree,
-                         static_cast<double>(domain.layout().n_points) / domain.grid.n_points(),
-                         static_cast<double>(domain.noise().n_modes()),
-                         std::max<double>(1, 2 * lengths.size())},
-                        demand);
-  }
-
-  RunPlan meet_tolerance(const Discretization & /*start*/, const Settings & /*settings*/,
-                         const Interrupt & /*interrupt*/) const override
-  {
-    throw InputError("Accuracy/Tolerance", no_tolerance);
-  }
-
-  ErrorReport check(const Trial &run, double n_paths, const Interrupt &interrupt) const override
-  {
-    return check_domain(run, n_paths, interrupt);
-  }
-
-  std::vector<std::vector<double>> derivatives(const Discretization & /*discretization*/,
-                                               const Variation & /*variation*/,
-                                               const Schedule & /*schedule*/,
-                                               const Interrupt & /*interrupt*/) const override
-  {
-    throw InputError("Output/Sensitivities", no_derivatives);
-  }
-
-private:
-  PathSizes first_guess(const Problem &problem) const
-  {
-    const double directions = std::pow(problem.velocity.points, 2) * (dim - 1);
-    const auto *fourier = dynamic_cast<const FourierNoise *>(problem.noise.model.get());
-    return {dim, problem.degree, std::max(directions, 8. * (1U << dim)),
-            fourier != nullptr ? std::pow(1.7 * fourier->spectrum.size(), dim) : 0,
-            problem.time.steady ? 1. : 2.};
-  }
-
-  /// The bytes for a cell's path, and for its results.
-  std::pair<double, double> bytes_per_cell(const Problem &problem, const PathSizes &sizes,
-                                           const RunSize &demand) const
-  {
-    const double nodes = std::pow(problem.degree, dim);
-    const double outputs = problem.time.output_times.size() + 1.;
-    return {path_bytes_per_cell(problem, sizes),
-            outputs * nodes *
-                (600 + 100. * std::min(demand.n_paths, demand.ensemble.realizations))};
-  }
-
-  double require_room(const Problem &problem, const PathSizes &sizes, const RunSize &demand) const
-  {
-    const auto [for_path, for_results] = bytes_per_cell(problem, sizes, demand);
-    const double bytes = (for_path + for_results) * mesh.n_cells / demand.team->size();
-    internal::require_memory(for_results > for_path
-                                 ? demand.n_paths > 6 ? "Output/Paths" : "Time/Output times"
-                             : 48 * std::pow(problem.degree, dim) * sizes.n_modes > for_path
-                                 ? "Noise/Fourier/Highest mode"
-                                 : "Mesh/Cells",
-                             bytes,
-                             "lower it, Mesh/Refinements, Mesh/Degree or Velocity/Points, or "
-                             "spread a path over more machines",
-                             bytes * (demand.ranks_on_machine - 1));
-    return bytes;
-  }
-
-  /// The fewest ranks that hold a path, with room to spare for the error check. One path takes all.
-  unsigned automatic_size(const Communicator &all, const Settings &settings,
-                          const RunSize &demand) const
-  {
-    if (all.size() == 1)
-      return 1;
-    const PathSizes sizes = first_guess(settings);
-    const auto [for_path, for_results] = bytes_per_cell(settings, sizes, demand);
-    const double room = all.minimum(memory_share(demand.ranks_on_machine));
-    const double needed =
-        mesh.n_cells * std::max({1.5 * (for_path + for_results) / room, 1. / limits::cells,
-                                 std::pow(settings.degree + 1, dim) * sizes.lanes / 1e9});
-    unsigned size = 1;
-    for (unsigned more = 2; more <= all.size() && more <= mesh.most_ranks; ++more)
-      if (all.size() % more == 0 && (size < needed || has_one_path(settings)))
-        size = more;
-    return size;
-  }
-
-  MeshRecipe mesh;
-  unsigned dim;
-};
-
 } // namespace
 
-std::unique_ptr<Geometry> domain_geometry(MeshRecipe recipe)
+void DomainGeometry::refuse_unsupported(const Settings &settings, const RunSize &size) const
 {
-  return std::make_unique<DomainGeometry>(std::move(recipe));
+  check_domain_problem(settings);
+  if (settings.accuracy.tolerance)
+    throw InputError("Accuracy/Tolerance", no_tolerance);
+  if (size.n_sensitivities > 0)
+    throw InputError("Output/Sensitivities", no_derivatives);
+  if (settings.ensemble.method == Method::moments)
+    throw InputError(
+        "Ensemble/Method",
+        "moments is quadratic in the unknowns, which only a slab can afford; use monte-carlo");
+}
+
+Team DomainGeometry::form_team(const Communicator &all, const Settings &settings,
+                               const RunSize &size) const
+{
+  const unsigned wish = settings.ensemble.ranks_per_path;
+  if (mesh.given_ranks) {
+    auto team = *mesh.given_ranks == MPI_COMM_SELF
+                    ? Communicator::alone()
+                    : std::make_shared<const Communicator>(*mesh.given_ranks);
+    if (all.any(wish != 0 && wish != team->size()))
+      throw InputError(
+          ranks_per_path_key,
+          concat("it is ", wish, ", and the mesh lies on ", team->size(),
+                 "; a host spreads its mesh itself, as a parallel::distributed::Triangulation"));
+    return team;
+  }
+  if (wish != 0 && all.size() % wish != 0)
+    throw InputError(ranks_per_path_key,
+                     concat("teams of ", wish, " cannot be made of ", all.size(),
+                            "; start a multiple of ", wish, " ranks with mpirun, or use auto"));
+  if (wish > mesh.most_ranks)
+    throw InputError(ranks_per_path_key, concat("this mesh can be spread over ", mesh.most_ranks,
+                                                " at most; lower it, or refine the mesh"));
+  const unsigned n_ranks = wish != 0 ? wish : automatic_team_size(all, settings, size);
+  return n_ranks == 1 ? Communicator::alone() : all.split(all.rank() / n_ranks);
+}
+
+std::shared_ptr<Discretization> DomainGeometry::discretize(const Problem &problem,
+                                                           const RunSize &size)
+{
+  if (const double per_rank = mesh.n_cells / size.team->size(); per_rank > limits::cells)
+    throw InputError(mesh.size_key, concat(per_rank, " cells are past the limit of ", limits::cells,
+                                           " on one rank"));
+  require_room(problem, first_guess(problem), size);
+  return made = std::make_shared<Domain>(mesh.make(size.team), problem, size.n_threads);
+}
+
+std::shared_ptr<Discretization> DomainGeometry::discretize_at(const Problem & /*problem*/,
+                                                              const Resolution & /*resolution*/)
+{
+  throw InputError("Accuracy/Tolerance", no_tolerance);
+}
+
+double DomainGeometry::require_memory(const Schedule &schedule, const RunSize &size) const
+{
+  // Lengths that agree as floats share their matrices, and each also has a half step.
+  std::set<float> lengths;
+  for (const Segment &segment : schedule)
+    lengths.insert(static_cast<float>(std::log(segment.step())));
+  const PathSizes sizes{
+      dim, made->grid.degree, static_cast<double>(made->layout().n_points) / made->grid.n_points(),
+      static_cast<double>(made->noise().n_modes()), std::max<double>(1, 2 * lengths.size())};
+  return require_room(made->problem(), sizes, size);
+}
+
+std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const Interrupt &interrupt) const
+{
+  return std::make_unique<DomainFamily>(*made, interrupt);
+}
+
+std::unique_ptr<RefinableFamily>
+DomainGeometry::refinable_resolutions(double /*tolerance*/, const Interrupt & /*interrupt*/) const
+{
+  throw InputError("Accuracy/Tolerance", no_tolerance);
+}
+
+std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /*variation*/,
+                                                             const Schedule & /*schedule*/,
+                                                             const Interrupt & /*interrupt*/) const
+{
+  throw InputError("Output/Sensitivities", no_derivatives);
+}
+
+/// The sizes of a path before the mesh is built. Each quadrant has at least one pack, and the wave
+/// vectors of Fourier noise fill a ball, which is about a cube with the side 1.7 K.
+PathSizes DomainGeometry::first_guess(const Problem &problem) const
+{
+  const double directions = std::pow(problem.velocity.points, 2) * (dim - 1);
+  const auto *fourier = dynamic_cast<const FourierNoise *>(problem.noise.model.get());
+  return {dim, problem.degree, std::max<double>(directions, n_lanes << dim),
+          fourier != nullptr ? std::pow(1.7 * fourier->spectrum.size(), dim) : 0,
+          problem.time.steady ? 1. : 2.};
+}
+
+double DomainGeometry::result_bytes_per_cell(const Problem &problem, const RunSize &size) const
+{
+  // The bytes of a node at one output time, in all copies: of the statistics, and of each kept
+  // path.
+  constexpr double for_statistics = 600;
+  constexpr double for_path = 100;
+  const double outputs = problem.time.output_times.size() + 1.;
+  return outputs * std::pow(problem.degree, dim) *
+         (for_statistics + for_path * std::min(size.n_paths, size.ensemble.realizations));
+}
+
+/// Returns the bytes of one rank. If they are not there, the error names the parameter that costs
+/// most.
+double DomainGeometry::require_room(const Problem &problem, const PathSizes &sizes,
+                                    const RunSize &size) const
+{
+  const double for_path = path_bytes_per_cell(problem, sizes);
+  const double for_results = result_bytes_per_cell(problem, size);
+  const char *key = "Mesh/Cells";
+  if (for_results > for_path)
+    key = size.n_paths > 6 ? "Output/Paths" : "Time/Output times";
+  else if (noise_bytes_per_cell(sizes) > for_path / 2)
+    key = "Noise/Fourier/Highest mode";
+  const double bytes = (for_path + for_results) * mesh.n_cells / size.team->size();
+  internal::require_memory(key, bytes,
+                           "lower it, Mesh/Refinements, Mesh/Degree or Velocity/Points, or "
+                           "spread a path over more machines",
+                           bytes * (size.ranks_on_machine - 1));
+  return bytes;
+}
+
+/// The fewest ranks that hold a path, with half as much again for the error check. If there is only
+/// one path, it gets all ranks.
+unsigned DomainGeometry::automatic_team_size(const Communicator &all, const Settings &settings,
+                                             const RunSize &size) const
+{
+  if (all.size() == 1)
+    return 1;
+  // This keeps a rank's part of g well within PETSc's indices of 32 bits.
+  constexpr double most_values_of_g = 1e9;
+  const PathSizes sizes = first_guess(settings);
+  const double bytes = path_bytes_per_cell(settings, sizes) + result_bytes_per_cell(settings, size);
+  const double room = all.minimum(memory_share(size.ranks_on_machine));
+  const double needed =
+      mesh.n_cells *
+      std::max({1.5 * bytes / room, 1. / limits::cells,
+                std::pow(settings.degree + 1, dim) * sizes.lanes / most_values_of_g});
+  unsigned n_ranks = 1;
+  for (unsigned more = 2; more <= all.size() && more <= mesh.most_ranks; ++more)
+    if (all.size() % more == 0 && (n_ranks < needed || has_one_path(settings)))
+      n_ranks = more;
+  return n_ranks;
 }
 
 } // namespace MicroMacro::internal

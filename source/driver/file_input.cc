@@ -3,7 +3,9 @@
 #include "base/lists.h"
 #include "base/text.h"
 #include "driver/checkpointer.h"
+#include "driver/domain_geometry.h"
 #include "driver/settings_parameters.h"
+#include "driver/slab_geometry.h"
 #include "ensemble/parameters.h"
 #include "input/parameter_text.h"
 #include "input/section_scope.h"
@@ -160,14 +162,19 @@ FileInput::FileInput(const ParameterTable &parameters)
   std::string mesh_checksum;
   if (const unsigned dimension = SectionScope::of(section).dimension; dimension == 1) {
     mesh = read_axis(section);
-    geometry = slab_geometry(mesh.cells + mesh.layer_ends.size(),
-                             [mesh] { return elements_between(mesh_vertices(mesh)); });
+    geometry = std::make_unique<SlabGeometry>(mesh.cells + mesh.layer_ends.size(), [mesh] {
+      return elements_between(mesh_vertices(mesh));
+    });
   } else {
     const auto domain = std::make_shared<DomainSettings>(section);
     mesh_checksum = domain->file_bytes.empty() ? "" : checksum_text(domain->file_bytes);
-    geometry = domain_geometry({dimension, domain->n_cells, domain->most_ranks, std::nullopt,
-                                domain->file_bytes.empty() ? "Mesh/Cells" : "Mesh/Refinements",
-                                [domain](const Team &team) { return domain->make_mesh(team); }});
+    MeshRecipe recipe;
+    recipe.dimension = dimension;
+    recipe.n_cells = domain->n_cells;
+    recipe.most_ranks = domain->most_ranks;
+    recipe.size_key = domain->file_bytes.empty() ? "Mesh/Cells" : "Mesh/Refinements";
+    recipe.make = [domain](const Team &team) { return domain->make_mesh(team); };
+    geometry = std::make_unique<DomainGeometry>(recipe);
   }
   request.output = read_output(section, settings.ensemble.method);
   for (const auto &name : request.output.sensitivities)

@@ -1,6 +1,8 @@
 #include "driver/simulation.h"
 
+#include "accuracy/check.h"
 #include "accuracy/parameters.h"
+#include "accuracy/refinement.h"
 #include "base/text.h"
 #include "problem/parameters.h"
 #include "time/path.h"
@@ -35,8 +37,8 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     // With a tolerance, the given mesh is never run on.
     RunSize size = size_of(request);
     size.ensemble.method = given.accuracy.tolerance ? Method::mean : size.ensemble.method;
-    discrete = mesh->discretize(given, {}, size);
-    mesh->require_memory(*discrete, {}, size);
+    discrete = mesh->discretize(given, size);
+    mesh->require_memory({}, size);
   });
   if (across)
     require_one_partition();
@@ -57,12 +59,12 @@ void Simulation::form_teams(const RunSize &size)
 /// their teams add up their parts of a sample.
 void Simulation::require_one_partition() const
 {
-  const std::uint32_t own = checksum(to_bytes(discrete->numbering("node")->numbers));
+  const std::uint32_t own = checksum(to_bytes(discrete->space().numbering("node")->numbers));
   std::uint32_t of_first = own;
   across->share(of_first);
   if (all.any(own != of_first))
     throw InputError("Mesh",
-                     "the groups of ranks have different meshes, or spread them differently");
+                     "the teams of ranks have different meshes, or spread them differently");
 }
 
 RunSize Simulation::size_of(const RunRequest &request) const
@@ -71,13 +73,16 @@ RunSize Simulation::size_of(const RunRequest &request) const
           request.output.paths, request.variations.size(), team};
 }
 
+/// Takes over a plan, and discretizes again if a tolerance has chosen its resolution.
 void Simulation::adopt(const RunPlan &plan)
 {
-  if (!plan.resolution.empty() || plan.only_samples != 0)
-    discrete = mesh->discretize(given, plan, {});
-  chosen = plan;
-  if (!plan.resolution.empty())
+  if (!plan.resolution.empty()) {
+    Resolution resolution;
+    from_bytes(plan.resolution, resolution);
+    discrete = mesh->discretize_at(given, resolution);
     report = plan.report;
+  }
+  chosen = plan;
 }
 
 void Simulation::meet_tolerance(const Interrupt &interrupt)
@@ -89,7 +94,12 @@ void Simulation::meet_tolerance(const Interrupt &interrupt)
   teams().on_root([&] {
     if (given.time.steady)
       discrete->check_step(HUGE_VAL);
-    plan = mesh->meet_tolerance(*discrete, given, interrupt);
+    const Refinement found = refine_to_tolerance(
+        *mesh->refinable_resolutions(*given.accuracy.tolerance, interrupt), *discrete,
+        given.accuracy, given.ensemble.method != Method::mean, interrupt);
+    plan.resolution = to_bytes(found.resolution);
+    plan.schedule = found.resolution.schedule;
+    plan.report = found.report;
   });
   teams().share(plan);
   teams().together([&] {
@@ -103,15 +113,9 @@ const RunPlan &Simulation::plan(const Interrupt &interrupt)
 {
   if (chosen && std::exchange(needs_new_stops, false))
     chosen->schedule = with_stops(chosen->schedule, discrete->timed_data().features().jumps());
-  if (chosen && !(chosen->only_samples != 0 && chosen->schedule.empty()))
-    return *chosen;
-  RunPlan plan = chosen.value_or(RunPlan());
-  const StepChoice choice = choose_step(*discrete, interrupt, plan.only_samples != 0);
-  plan.schedule = choice.schedule;
-  plan.step = choice.step.value_or(NAN);
-  plan.error_estimate = choice.error_estimate.value_or(NAN);
-  plan.warning = choice.warning.value_or("");
-  return chosen.emplace(plan);
+  if (!chosen)
+    chosen = RunPlan::of(choose_step(*discrete, interrupt));
+  return *chosen;
 }
 
 void Simulation::check(const std::vector<Fields> &means, const Interrupt &interrupt)
@@ -120,8 +124,8 @@ void Simulation::check(const std::vector<Fields> &means, const Interrupt &interr
   try {
     team->together([&] {
       report =
-          mesh->check({discrete, chosen->schedule, means},
-                      samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
+          check_errors(*mesh->resolutions(interrupt), {discrete, chosen->schedule, means},
+                       samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
     });
   } catch (const std::runtime_error &error) {
     // A finer mesh evaluates the data at places that this one did not, and they may be invalid

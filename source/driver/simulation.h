@@ -1,6 +1,7 @@
 #pragma once
 
 #include "driver/geometry.h"
+#include "driver/run_plan.h"
 #include "ensemble/checkpoint.h"
 #include "output/files.h"
 

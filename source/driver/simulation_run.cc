@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "driver/checkpointer.h"
+#include "driver/old_checkpoints.h"
 #include "machine/resources.h"
 
 namespace MicroMacro::internal {
@@ -16,6 +17,7 @@ public:
   {
   }
 
+  /// Plans the run and checks its input and memory. Returns the bytes that it will take.
   double prepare()
   {
     simulation.meet_tolerance(listener.interrupt);
@@ -25,8 +27,7 @@ public:
     double bytes = 0;
     communicator.together([&] {
       simulation.chosen = plan;
-      bytes = simulation.mesh->require_memory(*simulation.discrete, plan.schedule,
-                                              simulation.size_of(request));
+      bytes = simulation.mesh->require_memory(plan.schedule, simulation.size_of(request));
       job.emplace(*simulation.discrete, plan.schedule, simulation.given.ensemble,
                   request.n_threads);
       job->n_paths = request.output.paths;
@@ -52,6 +53,7 @@ public:
     return bytes;
   }
 
+  /// Does the whole run, from opening the directory to writing the files.
   Results complete()
   {
     if (!request.output.directory.empty())
@@ -100,7 +102,8 @@ private:
 
   void open_directory()
   {
-    std::vector<RunPlan> stored;
+    // This has the bytes of the checkpoint's plan, if the run has begun.
+    std::vector<std::string> stored_plan;
     communicator.on_root([&] {
       if (simulation.team->is_root())
         directory = std::make_unique<OutputDirectory>(request.output.directory);
@@ -110,10 +113,8 @@ private:
         listener.tell("There is no checkpoint in '" + request.output.directory +
                       "', so the run starts from the beginning.");
       results.facts.realizations_resumed = checkpointer->saved.progress.sample.count();
-      if (checkpointer->saved.progress.has_begun() && checkpointer->saved.plan.empty())
-        stored.emplace_back().only_samples = 1;
-      else if (checkpointer->saved.progress.has_begun())
-        from_bytes(checkpointer->saved.plan, stored.emplace_back());
+      if (checkpointer->saved.progress.has_begun())
+        stored_plan = {checkpointer->saved.plan};
 
       std::vector<std::string> names = {checkpoint_name};
       for (const auto &file : result_files(request.output, *simulation.discrete))
@@ -121,11 +122,16 @@ private:
       if (directory)
         directory->require_free(names);
     });
-    communicator.share(stored);
+    communicator.share(stored_plan);
     // A host has made its plan already, and may hold on to its mesh.
     communicator.together([&] {
-      if (!stored.empty() && !simulation.chosen)
-        simulation.adopt(stored[0]);
+      if (stored_plan.empty() || simulation.chosen)
+        return;
+      const Resumption resumed =
+          resume_plan(stored_plan[0], *simulation.mesh, simulation.given, listener.interrupt);
+      if (resumed.discretization)
+        simulation.discrete = resumed.discretization;
+      simulation.adopt(resumed.plan);
     });
   }
 
@@ -165,12 +171,11 @@ private:
       }
       for (const auto &variation : request.variations)
         results.sensitivities.push_back(
-            {variation.name,
-             simulation.mesh->derivatives(*simulation.discrete, variation,
-                                          simulation.chosen->schedule, listener.interrupt)});
+            {variation.name, simulation.mesh->derivatives(variation, simulation.chosen->schedule,
+                                                          listener.interrupt)});
       if (job->samples())
-        means =
-            exact_means(*job, (job->discretization.takes_batches() ? unsaved : progress).moments);
+        means = exact_means(
+            *job, (job->discretization.space().takes_batches() ? unsaved : progress).moments);
     });
     communicator.share(results.sensitivities);
     // A warning should come before a long ensemble, not after it.
@@ -206,7 +211,8 @@ private:
     facts.shortfall = plan.report.shortfall;
     facts.ranks = simulation.all.size();
     facts.ranks_per_path = simulation.team->size();
-    facts.threads = simulation.discrete->takes_batches() ? job->n_threads : request.n_threads;
+    facts.threads =
+        simulation.discrete->space().takes_batches() ? job->n_threads : request.n_threads;
   }
 
   void write_files()

@@ -83,7 +83,7 @@ private:
 
 bool stores_fields_apart(const Discretization &discretization)
 {
-  return discretization.numbering("node") != nullptr;
+  return discretization.space().numbering("node") != nullptr;
 }
 
 /// The first record of a checkpoint. It has all but the fields that are stored node by node, and
@@ -175,7 +175,9 @@ Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningVa
   if (format >= 3)
     reader(is_under_way);
   require_same_parameters(checkpoint.identity, identity, path);
-  if (!stores_fields_apart(discretization))
+  checkpoint.format = format;
+  // Before format 3, the first record has the fields too.
+  if (format < 3 || !stores_fields_apart(discretization))
     return checkpoint;
 
   const StoredFields fields(checkpoint.progress, discretization);
@@ -183,10 +185,7 @@ Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningVa
     if (is_under_way[k] != 0)
       fields.paths[k]->path =
           std::make_shared<Path<double>>(discretization.layout(), std::vector<double>(), "");
-  if (format < 3)
-    fields.keep_own_part();
-  else
-    fields.load([&] { return file->next_record(); });
+  fields.load([&] { return file->next_record(); });
   if (file && !file->is_at_end())
     refuse_unfit_checkpoint();
   return checkpoint;

@@ -22,11 +22,15 @@ struct DefiningValue {
 
 constexpr std::uint32_t checkpoint_format = 3;
 
+/// All that a run needs to go on.
 struct Checkpoint {
+  /// The parameters that the results depend on.
   std::vector<DefiningValue> identity;
   Progress progress;
   /// The driver's choices for the run, in its own bytes. Format 1 has none.
   std::string plan;
+  /// The format that it was read from.
+  std::uint32_t format = checkpoint_format;
 };
 
 /// Writes a checkpoint in the newest format. All ranks of the team call this, and only its root has

@@ -22,12 +22,12 @@ Method method_for(const Discretization &discretization, Method method)
 EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &schedule,
                          const EnsembleSettings &settings, unsigned n_threads)
     : discretization(discretization),
-      initial_state(discretization.takes_batches() ||
+      initial_state(discretization.space().takes_batches() ||
                             !discretization.team().any(discretization.layout().size() > 4'000'000)
                         ? discretization.initial_state()
                         : std::vector<double>()),
-      initial_observed(discretization.observed(start_path("")->state)),
-      energy_weights(discretization.energy_weights()),
+      initial_observed(discretization.observer().observed(start_path("")->state)),
+      energy_weights(discretization.observer().energy_weights()),
       method(method_for(discretization, settings.method)),
       brownian_paths(discretization.problem().noise, discretization.noise().n_modes(),
                      settings.seed),
@@ -35,8 +35,9 @@ EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &s
                      : samples() && !brownian_paths.is_replay() ? settings.realizations
                                                                 : 1),
       // PETSc is not thread-safe.
-      n_threads(uses_ksp(discretization.problem()) || !discretization.takes_batches() ? 1
-                                                                                      : n_threads)
+      n_threads(uses_ksp(discretization.problem()) || !discretization.space().takes_batches()
+                    ? 1
+                    : n_threads)
 {
   limits::require_range("Ensemble/Realizations", settings.realizations, 1, limits::realizations);
   limits::require_range("--threads", n_threads, 1, limits::threads);

@@ -22,7 +22,7 @@ void declare_ensemble(const ParameterSection &root)
   section.declare("Seed", "1", "The key of the random numbers: 64 bits.");
   section.declare(
       "Ranks per path", "auto",
-      "The ranks that share one mesh of two or three dimensions. Such groups share the "
+      "The ranks that share one mesh of two or three dimensions. Such teams share the "
       "realizations. `auto` is the fewest that hold a path, or all where there is one path.");
 }
 

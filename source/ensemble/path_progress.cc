@@ -43,8 +43,8 @@ void follow_path(const EnsembleJob &job, const PathCallbacks &course, PathProgre
       ++k;
       course.after_stage(++done);
     }
-    PathRecord record{discretization.observed(path.state), 0, {}};
-    record.energy = discretization.fields(interval.end(), record.observed).energy;
+    PathRecord record{discretization.observer().observed(path.state), 0, {}};
+    record.energy = discretization.observer().fields(interval.end(), record.observed).energy;
     course.complete(record, interval.end());
     if (!std::isfinite(record.energy))
       throw not_finite_error(course.subject, interval.end());

@@ -15,7 +15,7 @@ Statistics statistics_of(const EnsembleJob &job, double time, const std::vector<
                          double variance, double standard_error)
 {
   Statistics statistics;
-  statistics.mean = job.discretization.fields(time, mean);
+  statistics.mean = job.discretization.observer().fields(time, mean);
   statistics.exact_mean = statistics.mean.density;
   statistics.variance.assign(statistics.exact_mean.size(), variance);
   statistics.standard_error.assign(statistics.exact_mean.size(), standard_error);
@@ -94,9 +94,10 @@ EnsembleOutcome outcome_of_sample(const EnsembleJob &job, const Sample &sample,
       if (std::isinf(statistics.variance[i]))
         throw not_finite_error("the variance of the realizations", time);
     }
-    statistics.variance = job.discretization.on_density_dofs(statistics.variance);
-    statistics.standard_error = job.discretization.on_density_dofs(statistics.standard_error);
-    const auto &detectors = job.discretization.detectors();
+    statistics.variance = job.discretization.space().on_density_dofs(statistics.variance);
+    statistics.standard_error =
+        job.discretization.space().on_density_dofs(statistics.standard_error);
+    const auto &detectors = job.discretization.space().detectors();
     for (std::size_t d = 0; d < detectors.size(); ++d)
       reading_of(statistics, d) = {sample.readings[k].mean[d], sample.readings[k].variance(d),
                                    sample.readings[k].standard_error(d),
@@ -131,7 +132,7 @@ EnsembleOutcome outcome_of_moments(const EnsembleJob &job, const std::vector<Pat
     // Rounding can leave a variance of zero slightly negative.
     for (std::size_t i = 0; i < statistics.variance.size() && !statistics.covariance.empty(); ++i)
       statistics.variance[i] = std::max(0., statistics.covariance[i % n_nodes * (n_nodes + 1)]);
-    const auto &detectors = job.discretization.detectors();
+    const auto &detectors = job.discretization.space().detectors();
     for (std::size_t d = 0; d < detectors.size() && !statistics.covariance.empty(); ++d)
       reading_of(statistics, d).variance = std::max(0., detectors[d].of([&](std::size_t i) {
         return detectors[d].of(
@@ -165,10 +166,10 @@ EnsembleOutcome outcome_of_moments(const EnsembleJob &job, const std::vector<Pat
 std::vector<Fields> exact_means(const EnsembleJob &job, MomentProgress &progress)
 {
   run_exact_moments(job, progress);
-  std::vector<Fields> means = {job.discretization.fields(0, job.initial_observed)};
+  std::vector<Fields> means = {job.discretization.observer().fields(0, job.initial_observed)};
   for (std::size_t k = 0; k < job.timeline.size(); ++k)
-    means.push_back(
-        job.discretization.fields(job.timeline[k].end(), progress.mean.records[k].observed));
+    means.push_back(job.discretization.observer().fields(job.timeline[k].end(),
+                                                         progress.mean.records[k].observed));
   return means;
 }
 

@@ -8,26 +8,7 @@ StoredFields::StoredFields(Progress &progress, const Discretization &discretizat
 {
 }
 
-/// With each list, how many fields it begins with.
-template <typename Visitor>
-void StoredFields::for_each_list(Visitor visit) const
-{
-  for (Sample *sample : {&progress.sample.whole_blocks, &progress.sample.open_block}) {
-    for (RunningStatistics &at : sample->times) {
-      visit(at.mean, discretization.n_observed_fields());
-      for (auto *list : {&at.squared_deviations, &at.lowest, &at.highest})
-        visit(*list, 1);
-    }
-    for (auto &sketches : sample->sketches)
-      visit(sketches, 1);
-    for (auto &path : sample->paths)
-      visit(path, sample->times.size());
-  }
-  for (PathProgress *path : paths)
-    for (PathRecord &record : path->records)
-      visit(record.observed, discretization.n_observed_fields());
-}
-
+/// Writes or reads all values of one node.
 template <typename Archive>
 void StoredFields::pass_node(Archive &archive, std::size_t node) const
 {
@@ -42,7 +23,7 @@ void StoredFields::save(const std::function<void(std::string_view)> &write) cons
   const auto save_all = [&](const char *axis, const auto &record_of) {
     const auto typical =
         static_cast<std::size_t>(discretization.team().maximum(record_of(0).size()));
-    discretization.numbering(axis)->collect(
+    discretization.space().numbering(axis)->collect(
         typical,
         [&](std::size_t entry, std::string &bytes) { bytes += to_bytes(record_of(entry)); }, write);
   };
@@ -56,7 +37,7 @@ void StoredFields::save(const std::function<void(std::string_view)> &write) cons
       progress_of->path->state.access([&](const BlockedState<double> &state) {
         save_all("node", [&](std::size_t node) { return to_bytes(state.rho[node]); });
         save_all("cell", [&](std::size_t cell) {
-          return to_bytes(discretization.cell_values(state.blocks[0], cell));
+          return to_bytes(discretization.space().cell_values(state.blocks[0], cell));
         });
       });
 }
@@ -65,7 +46,7 @@ void StoredFields::load(const std::function<std::string()> &next) const
 {
   for_each_list(
       [&](auto &list, std::size_t n_fields) { list.insert(list.begin(), n_fields * n_nodes, {}); });
-  const Numbering &nodes = *discretization.numbering("node");
+  const Numbering &nodes = *discretization.space().numbering("node");
   nodes.distribute(next, [&](std::size_t node, std::string_view bytes) {
     ArchiveReader reader(bytes);
     pass_node(reader, node);
@@ -77,10 +58,10 @@ void StoredFields::load(const std::function<std::string()> &next) const
           from_bytes(bytes, state.rho[node]);
         });
         std::vector<double> values;
-        discretization.numbering("cell")->distribute(
+        discretization.space().numbering("cell")->distribute(
             next, [&](std::size_t cell, std::string_view bytes) {
               from_bytes(bytes, values);
-              discretization.set_cell_values(state.blocks[0], cell, values);
+              discretization.space().set_cell_values(state.blocks[0], cell, values);
             });
       });
 }
@@ -89,26 +70,6 @@ void StoredFields::cut() const
 {
   for_each_list([&](auto &list, std::size_t n_fields) {
     list.erase(list.begin(), list.begin() + n_fields * n_nodes);
-  });
-}
-
-void StoredFields::keep_own_part() const
-{
-  // Its g is in the order of one rank's lanes, so a mean that was under way starts again.
-  if (progress.moments.mean.stored_state.size() >
-      discretization.n_observed_fields() * discretization.numbering("node")->count +
-          discretization.observed_size())
-    progress.moments = {};
-  const Numbering &nodes = *discretization.numbering("node");
-  for_each_list([&](auto &list, std::size_t n_fields) {
-    if (list.size() < n_fields * nodes.count)
-      refuse_unfit_checkpoint();
-    std::decay_t<decltype(list)> part;
-    for (std::size_t k = 0; k < n_fields; ++k)
-      for (const std::uint64_t number : nodes.numbers)
-        part.push_back(list[k * nodes.count + number]);
-    part.insert(part.end(), list.begin() + n_fields * nodes.count, list.end());
-    list = std::move(part);
   });
 }
 

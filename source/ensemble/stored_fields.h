@@ -1,7 +1,8 @@
 #pragma once
 
-// The fields of a Progress beyond a slab. A checkpoint has them node by node and cell by cell after
-// all else, so that no rank needs the whole of one, and any ranks can read them.
+// The fields in a Progress of two or three dimensions. A checkpoint stores them after all else,
+// node by node and cell by cell, so that no rank needs a whole field and any number of ranks can
+// read them.
 
 #include "ensemble/run.h"
 
@@ -9,27 +10,44 @@ namespace MicroMacro::internal {
 
 class StoredFields {
 public:
-  /// Both must outlive this object.
+  /// Both arguments must outlive this object.
   StoredFields(Progress &progress, const Discretization &discretization);
 
   /// Has the root @p write a record for each node, and then for each cell of each path under way.
   void save(const std::function<void(std::string_view)> &write) const;
 
-  /// Puts the fields in front of the values that are left by cut(). The root reads @p next records.
+  /// Reads the fields, and puts them in front of the values that cut() left. The root calls @p next
+  /// for each record.
   void load(const std::function<std::string()> &next) const;
 
-  /// Leaves the values that are not at the nodes.
+  /// Removes the fields from the progress, and leaves the values that are not at the nodes.
   void cut() const;
 
-  /// Keeps this rank's part of the whole fields that format 2 has.
-  void keep_own_part() const;
+  /// Calls visit(list, n_fields) on each list of the progress that begins with fields of the nodes.
+  template <typename Visitor>
+  void for_each_list(Visitor visit) const
+  {
+    const std::size_t n_observed = discretization.observer().n_observed_fields();
+    for (Sample *sample : {&progress.sample.whole_blocks, &progress.sample.open_block}) {
+      for (RunningStatistics &at : sample->times) {
+        visit(at.mean, n_observed);
+        for (auto *list : {&at.squared_deviations, &at.lowest, &at.highest})
+          visit(*list, 1);
+      }
+      for (auto &sketches : sample->sketches)
+        visit(sketches, 1);
+      for (auto &path : sample->paths)
+        visit(path, sample->times.size());
+    }
+    for (PathProgress *path : paths)
+      for (PathRecord &record : path->records)
+        visit(record.observed, n_observed);
+  }
 
   /// The paths that may be under way.
   const std::array<PathProgress *, 2> paths;
 
 private:
-  template <typename Visitor>
-  void for_each_list(Visitor visit) const;
   template <typename Archive>
   void pass_node(Archive &archive, std::size_t node) const;
 

@@ -19,6 +19,8 @@ public:
 
   bool is_open() const { return descriptor >= 0; }
 
+  /// The number of bytes that have been appended.
+  std::uint64_t size() const { return end; }
   void append(std::string_view bytes);
   void overwrite(std::uint64_t offset, std::string_view bytes) const;
 

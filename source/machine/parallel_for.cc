@@ -42,6 +42,20 @@ void Workers::run(std::size_t count, const Task &task)
     std::rethrow_exception(std::exchange(error, nullptr));
 }
 
+void Workers::for_ranges(std::size_t count,
+                         const std::function<void(std::size_t, std::size_t)> &work)
+{
+  constexpr std::size_t least_for_threads = 256;
+  // With several ranges each, a thread that is held up does not delay the others.
+  constexpr std::size_t ranges_per_thread = 8;
+  if (size() == 1 || count < least_for_threads)
+    return work(0, count);
+  const std::size_t n_ranges = ranges_per_thread * size();
+  run(n_ranges, [&](std::size_t range, unsigned /*thread*/) {
+    work(range * count / n_ranges, (range + 1) * count / n_ranges);
+  });
+}
+
 void Workers::serve(unsigned thread)
 {
   for (std::size_t n_served = 0; true; ++n_served) {

@@ -26,6 +26,10 @@ public:
   /// Calls @p task for each index below @p count. Thread 0 is the caller's. If tasks throw, the
   /// error of the lowest index is thrown.
   void run(std::size_t count, const Task &task);
+  /// Calls @p work on ranges that together make [0, count). A short loop stays on the caller's
+  /// thread.
+  void for_ranges(std::size_t count,
+                  const std::function<void(std::size_t first, std::size_t end)> &work);
 
 private:
   void serve(unsigned thread);

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "expression/features.h"
 #include "input/section_scope.h"
-#include "problem/model_parameters.h"
+#include "mesh/sides.h"
 
 #include <micromacro/base/error.h>
 

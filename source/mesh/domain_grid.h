@@ -4,6 +4,7 @@
 #include "machine/numbering.h"
 #include "mesh/domain_mesh.h"
 #include "mesh/halo.h"
+#include "mesh/node_weights.h"
 
 #include <micromacro/space/model.h>
 
@@ -57,6 +58,13 @@ struct DomainGrid {
   std::size_t n_points() const { return node_of_point.size(); }
   const CellShape &shape(std::size_t cell) const { return shapes[shape_of_cell[cell]]; }
   const Face &face(std::size_t cell, std::size_t f) const { return faces[cell * n_faces + f]; }
+  /// Whether a @p face, counted over all cells, has a neighbour on this rank and is not periodic.
+  bool is_inner(std::size_t face) const
+  {
+    return !faces[face].is_wall() && !faces[face].is_periodic && faces[face].rank == team.rank();
+  }
+  /// The cell behind an inner @p face.
+  std::uint32_t neighbour(std::size_t face) const { return faces[face].opposite / n_faces; }
   /// The node of the cell that is node @p i of its face @p f.
   std::size_t on_face(std::size_t f, std::size_t i) const { return face_nodes[f * per_face + i]; }
   /// The point that is node @p i of a @p face, which is counted over all cells.

@@ -3,8 +3,8 @@
 // The interface between the sources of meshes (a box, a file or a host) and the grid. It has none
 // of deal.II's types, so that few files need its headers.
 
+#include "base/position.h"
 #include "machine/communicator.h"
-#include "problem/observation.h"
 
 #include <cstdint>
 #include <memory>

@@ -4,7 +4,7 @@
 
 #include "base/text.h"
 #include "machine/keys.h"
-#include "problem/model_parameters.h"
+#include "mesh/sides.h"
 
 #include <micromacro/base/error.h>
 

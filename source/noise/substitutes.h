@@ -3,6 +3,7 @@
 // Substitutes for a noise model, with which runs on different meshes can be compared. The error
 // check needs them, and so does a mesh that is shared between ranks.
 
+#include "base/position.h"
 #include "expression/range.h"
 #include "machine/numbering.h"
 
@@ -10,7 +11,6 @@
 
 namespace MicroMacro::internal {
 
-using Position = std::array<double, 3>;
 using NoisePointer = std::shared_ptr<const NoiseModel>;
 
 /// A model whose modes, if it has any, are constant.

@@ -17,13 +17,13 @@ void append(std::string &text, const std::vector<double> &values)
 
 std::string place_columns(const Results &results)
 {
-  return std::string("t,x,y,z").substr(0, 1 + 2 * results.discretization->dimension());
+  return std::string("t,x,y,z").substr(0, 1 + 2 * results.discretization->space().dimension());
 }
 
 std::string place_cells(const Results &results, double time, const Position &position)
 {
   std::string cells = exact_text(time);
-  for (unsigned axis = 0; axis < results.discretization->dimension(); ++axis)
+  for (unsigned axis = 0; axis < results.discretization->space().dimension(); ++axis)
     cells.append(",").append(exact_text(position[axis]));
   return cells;
 }
@@ -34,8 +34,8 @@ template <typename Values>
 void write_node_rows(const Results &results, FileSink &file, const std::string &prefix,
                      Values values)
 {
-  const auto nodes = results.discretization->nodes();
-  const Numbering *spread = results.discretization->numbering("node");
+  const auto nodes = results.discretization->space().nodes();
+  const Numbering *spread = results.discretization->space().numbering("node");
   const Numbering whole = Numbering::of_whole(spread == nullptr ? nodes.size() : 0);
   for (std::size_t k = 0; k < results.statistics().size(); ++k)
     (spread != nullptr ? *spread : whole)
@@ -107,12 +107,13 @@ void write_paths(const Results &results, FileSink &file)
 std::string boundary_csv(const Results &results)
 {
   std::string text = "t";
-  for (const auto &current : results.discretization->wall_currents(results.statistics()[0].mean))
+  for (const auto &current :
+       results.discretization->observer().wall_currents(results.statistics()[0].mean))
     text += "," + current.first;
   text += '\n';
   for (const auto &at : results.statistics()) {
     std::vector<double> row;
-    for (const auto &current : results.discretization->wall_currents(at.mean))
+    for (const auto &current : results.discretization->observer().wall_currents(at.mean))
       row.push_back(current.second);
     append(text.append(exact_text(at.mean.time)), row);
   }

@@ -19,7 +19,7 @@ public:
     std::vector<const Fields *> means;
     for (const Statistics &at : results.statistics())
       means.push_back(&at.mean);
-    list = discretization.datasets(means);
+    list = discretization.description().datasets(means);
     node = list.front().axes.front();
   }
 
@@ -38,10 +38,12 @@ public:
                 [](const auto &at) { return at.standard_error; });
     add_in_time("exact_mean", "the scheme's mean of the density, without sampling", {node},
                 [](const auto &at) { return at.exact_mean; });
-    const auto currents = discretization.wall_currents(results.statistics()[0].mean);
+    const auto currents = discretization.observer().wall_currents(results.statistics()[0].mean);
     for (std::size_t k = 0; k < currents.size(); ++k)
       add_in_time(currents[k].first, "the mean of a current that leaves through a wall", {},
-                  [&](const auto &at) { return discretization.wall_currents(at.mean)[k].second; });
+                  [&](const auto &at) {
+                    return discretization.observer().wall_currents(at.mean)[k].second;
+                  });
     if (results.facts.method == Method::moments)
       add_in_time("covariance", "the covariance of the density", {node, {"x_other", node.second}},
                   [](const auto &at) { return at.covariance; });
@@ -101,7 +103,7 @@ private:
   void add_detectors()
   {
     const auto &[probes, integrals] = discretization.problem().detectors;
-    for (unsigned axis = 0; axis < discretization.dimension() && !probes.empty(); ++axis) {
+    for (unsigned axis = 0; axis < discretization.space().dimension() && !probes.empty(); ++axis) {
       list.push_back({std::string("probe_") + "xyz"[axis],
                       "the place of each probe",
                       {{"probe", probes.size()}},
@@ -187,7 +189,7 @@ private:
 
 std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields)
 {
-  auto list = discretization.datasets({&fields});
+  auto list = discretization.description().datasets({&fields});
   const auto node = list.front().axes.front();
   for (Dataset &dataset : list)
     dataset.description = replace_all(dataset.description, "the mean of ", "");
@@ -198,7 +200,7 @@ std::vector<Dataset> datasets_of(const Discretization &discretization, const Fie
                             {fields.density.data(), fields.density.data() + node.second}},
                            {"mass", "the integral of the density", {}, {fields.mass}},
                            {"energy", "the integral of Pi(f^2)", {}, {fields.energy}}});
-  for (const auto &[name, value] : discretization.wall_currents(fields))
+  for (const auto &[name, value] : discretization.observer().wall_currents(fields))
     list.push_back({name, "a current that leaves through a wall", {}, {value}});
   for (const auto &[kind, values] :
        {std::pair{"probe", fields.probes}, {"integral", fields.integrals}})

@@ -143,7 +143,7 @@ std::vector<ResultFile> result_files(const OutputSettings &settings,
                                    {"results.h5", write_h5}};
   if (settings.paths > 0)
     files.push_back({"paths.csv", write_paths});
-  if (!discretization.wall_currents({}).empty())
+  if (!discretization.observer().wall_currents({}).empty())
     files.push_back(small_file("boundary.csv", boundary_csv));
   if (!settings.sensitivities.empty())
     files.push_back({"sensitivities.csv", write_sensitivities});

@@ -60,7 +60,7 @@ std::string run_json(const Results &results)
       {"tolerance_met", !facts.tolerance          ? "null"
                         : facts.shortfall.empty() ? "true"
                                                   : "false"},
-      {"dimension", std::to_string(discretization.dimension())},
+      {"dimension", std::to_string(discretization.space().dimension())},
       {"cells", std::to_string(medium.n_cells)},
       {"degree", std::to_string(problem.degree)},
       {"quadrature", text(name_of(problem.velocity.quadrature))},

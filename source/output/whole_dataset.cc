@@ -6,7 +6,7 @@ WholeDataset::WholeDataset(const Dataset &part, const Discretization &discretiza
     : outline{part.name, part.description, part.axes, {}, part.texts, part.is_integer}, part(part)
 {
   for (std::size_t k = 0; k < part.axes.size(); ++k)
-    if (const Numbering *found = discretization.numbering(part.axes[k].first)) {
+    if (const Numbering *found = discretization.space().numbering(part.axes[k].first)) {
       numbering = found;
       spread_axis = k;
       outline.axes[k].second = found->count;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "expression/constants.h"
+#include "mesh/sides.h"
 
 #include <micromacro/base/parameter_section.h>
 #include <micromacro/space/model.h>
@@ -23,13 +24,6 @@ ParameterSection with_tables(const ParameterSection &root, double left);
 
 /// @p root must know the constants and the tables.
 Model read_model(const ParameterSection &root, double epsilon);
-
-/// In the order of the faces of a cell.
-constexpr std::array<BoundaryEnd Boundary::*, 6> sides = {&Boundary::left,   &Boundary::right,
-                                                          &Boundary::bottom, &Boundary::top,
-                                                          &Boundary::back,   &Boundary::front};
-constexpr std::array<const char *, 6> side_names = {"Left", "Right", "Bottom",
-                                                    "Top",  "Back",  "Front"};
 
 /// The walls that a problem of this dimension has, each with the start of its keys.
 std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary &boundary,

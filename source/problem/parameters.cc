@@ -236,6 +236,11 @@ void check_problem(const Problem &problem, unsigned dimension)
           concat(t, t < 0 ? " is negative" : " is outside the limits 1e-100 and 1e100"));
 }
 
+PetscInput petsc_input_of(const SolverSettings &solver)
+{
+  return {solver.petsc_options, "Solver/PETSc options", "Mesh/Cells"};
+}
+
 bool uses_ksp(const Problem &problem)
 {
   return problem.solver.collision_solver == CollisionSolver::petsc &&

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "algebra/petsc_input.h"
 #include "expression/constants.h"
 
 #include <micromacro/schemes/problem.h>
@@ -22,6 +23,9 @@ inline bool is_periodic(const Problem &problem)
 
 /// The last output time, or 0 for a steady state.
 double end_time(const Problem &problem);
+
+/// The options of `Solver/PETSc options`, as the solvers of algebra/ take them.
+PetscInput petsc_input_of(const SolverSettings &solver);
 
 /// Whether each step calls PETSc, which is not thread-safe.
 bool uses_ksp(const Problem &problem);

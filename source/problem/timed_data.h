@@ -3,9 +3,16 @@
 // How a step takes data that jump or peak in time.
 
 #include "expression/features.h"
-#include "time/runge_kutta.h"
+#include "problem/load_times.h"
 
 namespace MicroMacro::internal {
+
+/// The time at which data have the value that they had up to @p time, even if they jump there. The
+/// margin is twice what are_apart() allows. A steady state has the data of t = 0.
+inline double just_before(double time)
+{
+  return std::isinf(time) ? 0 : time * (1 - 2e-14);
+}
 
 /// The features in time of all sources, inflows and beams.
 class TimedData {

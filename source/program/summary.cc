@@ -56,7 +56,7 @@ std::string check_report(const Discretization &discretization, const RunPlan &pl
   const Communicator &team = discretization.team();
   const StateLayout &layout = discretization.layout();
   const auto unknowns = static_cast<std::uint64_t>(
-      team.sum(layout.size() - layout.n_nodes + discretization.n_own_nodes()));
+      team.sum(layout.size() - layout.n_nodes + discretization.space().n_own_nodes()));
   return concat("scheme: ", name_of(discretization.problem().time.scheme), "\nunknowns: ", unknowns,
                 "\nstep: ", exact_text(longest_step(plan.schedule)),
                 "\nsteps: ", total_steps(plan.schedule), "\n", estimate_line(plan.error_estimate),

@@ -30,7 +30,7 @@ public:
   StageLoads<Scalar> loads(double start, double length, const LoadTimes &times) const;
   bool load_depends_on_time() const;
 
-  // These do what the functions of the same names in Equation do.
+  // These three do what the functions of the same names in problem/equation.h do.
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption);
   void set_source(const Coefficient &source, double now);
 

@@ -42,6 +42,7 @@ struct SlabGrid {
     return x;
   }
 
+  Span span() const { return {vertices.front(), vertices.back()}; }
   Span cell_span(std::size_t cell) const { return {vertices[cell], vertices[cell + 1]}; }
 
   /// The cell that holds @p x, or the nearest.

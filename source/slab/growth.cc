@@ -1,6 +1,7 @@
 #include "slab/growth.h"
 
 #include "base/text.h"
+#include "problem/equation.h"
 #include "problem/state.h"
 #include "slab/steps/stepper_factory.h"
 
@@ -99,7 +100,7 @@ double growth_bound(const SlabEquation<double> &equation)
     return HUGE_VAL;
   for (int k = 0; k < 5 && !grows_faster_than(equation, rate / 4); ++k)
     rate /= 4;
-  return 0.2 / rate;
+  return largest_growth_in_step / rate;
 }
 
 void check_growth(const SlabEquation<double> &equation, double step)

@@ -5,9 +5,9 @@
 
 namespace MicroMacro::internal {
 
-SlabObserver::SlabObserver(const SlabEquation<double> &equation)
-    : equation(equation), weights(equation.grid.node_masses)
+std::vector<double> energy_weights_of(const SlabEquation<double> &equation)
 {
+  std::vector<double> weights = equation.grid.node_masses;
   const SlabGrid &grid = equation.grid;
   const double epsilon = equation.medium.epsilon;
   for (const double mass : equation.micro_is_on_nodes() ? grid.node_masses : grid.point_masses)
@@ -15,9 +15,10 @@ SlabObserver::SlabObserver(const SlabEquation<double> &equation)
       weights.push_back(epsilon * epsilon * mass * equation.velocities.weights[j]);
   // A beam counts in the energy through ρ alone, since its own Π f² is infinite.
   weights.resize(equation.layout.size());
+  return weights;
 }
 
-double SlabObserver::energy(const std::vector<double> &state) const
+double energy_of(const std::vector<double> &weights, const std::vector<double> &state)
 {
   double sum = 0;
   for (std::size_t k = 0; k < weights.size(); ++k)
@@ -25,12 +26,9 @@ double SlabObserver::energy(const std::vector<double> &state) const
   return sum;
 }
 
-std::vector<double> SlabObserver::on_density_dofs(std::vector<double> values) const
+SlabObserver::SlabObserver(const SlabEquation<double> &equation, const Space &space)
+    : equation(equation), space(space), weights(energy_weights_of(equation))
 {
-  values.resize(equation.layout.n_nodes);
-  if (equation.grid.periodic)
-    values.push_back(values.front());
-  return values;
 }
 
 double SlabObserver::micro_at(const std::vector<double> &state, std::size_t point,
@@ -101,7 +99,7 @@ Fields SlabObserver::fields(double time, const std::vector<double> &whole) const
   const Velocities &velocities = equation.velocities;
   Fields fields;
   fields.time = time;
-  fields.density = on_density_dofs({whole.data(), whole.data() + grid.nodes.size()});
+  fields.density = space.on_density_dofs({whole.data(), whole.data() + grid.nodes.size()});
   fields.flux.resize(grid.points.size());
   fields.distribution.assign(velocities.size(), fields.flux);
   const auto state = without_beams(whole, fields);
@@ -119,10 +117,31 @@ Fields SlabObserver::fields(double time, const std::vector<double> &whole) const
   }
   fields.mass =
       std::inner_product(grid.node_masses.begin(), grid.node_masses.end(), whole.begin(), 0.);
-  fields.energy = energy(whole);
+  fields.energy = energy_of(weights, whole);
   fields.left_outgoing += outgoing(state, 0);
   fields.right_outgoing += outgoing(state, 1);
+  fill_in_detectors(space, equation.problem.detectors.probes.size(), whole, fields);
   return fields;
+}
+
+WallCurrents SlabObserver::wall_currents(const Fields &fields) const
+{
+  if (equation.grid.periodic)
+    return {};
+  WallCurrents currents = {{"left_outgoing", fields.left_outgoing},
+                           {"right_outgoing", fields.right_outgoing}};
+  if (!equation.medium.rays.empty())
+    currents.insert(currents.end(),
+                    {{"left_direct", fields.left_direct}, {"right_direct", fields.right_direct}});
+  return currents;
+}
+
+double SlabObserver::inner_current(const Fields &fields) const
+{
+  double largest = 0;
+  for (const double flux : fields.flux)
+    largest = std::max(largest, std::abs(flux));
+  return equation.problem.model.epsilon * largest;
 }
 
 } // namespace MicroMacro::internal

@@ -1,35 +1,39 @@
 #pragma once
 
+#include "problem/observer.h"
 #include "slab/equation.h"
-
-#include <micromacro/space/fields.h>
 
 namespace MicroMacro::internal {
 
-/// What is reported of states in the order of an equation's layout.
-class SlabObserver {
+/// The weights for which the energy of a slab's state y is Σₖ weightₖ yₖ².
+std::vector<double> energy_weights_of(const SlabEquation<double> &equation);
+double energy_of(const std::vector<double> &weights, const std::vector<double> &state);
+
+/// The results of a slab. Its whole state is observed.
+class SlabObserver : public Observer {
 public:
-  explicit SlabObserver(const SlabEquation<double> &equation);
+  /// Both arguments must outlive this object.
+  SlabObserver(const SlabEquation<double> &equation, const Space &space);
 
-  /// The energy is Σₖ weightₖ yₖ².
-  const std::vector<double> &energy_weights() const { return weights; }
-  double energy(const std::vector<double> &state) const;
-
-  Fields fields(double time, const std::vector<double> &whole) const;
-
-  /// A field of the nodes on the degrees of freedom, which include the right end.
-  std::vector<double> on_density_dofs(std::vector<double> values) const;
+  std::vector<double> observed(State<double> &state) const override { return state.values(); }
+  std::size_t observed_size() const override { return equation.layout.size(); }
+  std::size_t n_observed_fields() const override { return 1; }
+  Fields fields(double time, const std::vector<double> &whole) const override;
+  WallCurrents wall_currents(const Fields &fields) const override;
+  double inner_current(const Fields &fields) const override;
+  std::vector<double> energy_weights() const override { return weights; }
 
 private:
-  /// Returns the state with the beams taken out of ρ, and adds their fluxes and currents to
-  /// @p fields.
+  /// Returns the state with the beams taken out of ρ, and adds their fluxes and currents to @p
+  /// fields.
   std::vector<double> without_beams(std::vector<double> state, Fields &fields) const;
   double micro_at(const std::vector<double> &state, std::size_t point, std::size_t j) const;
   double diffusive_flux(const std::vector<double> &state, std::size_t cell) const;
   double outgoing(const std::vector<double> &state, std::size_t side) const;
 
   const SlabEquation<double> &equation;
-  std::vector<double> weights;
+  const Space &space;
+  const std::vector<double> weights;
 };
 
 } // namespace MicroMacro::internal

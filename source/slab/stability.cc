@@ -78,7 +78,7 @@ bool is_unstable(const SlabEquation<double> &equation, double step)
   const auto stepper = make_stepper(equation, step, false);
   // A medium that multiplies may grow this much.
   const double allowed_growth = 2.5 * step * multiplication_rate(equation);
-  const SlabObserver observer(equation);
+  const auto weights = energy_weights_of(equation);
   const std::vector<double> no_noise(stepper.mean_factor.size(), 1.);
   std::vector<double> work(stepper.work_size);
   State<double> state(equation.layout);
@@ -95,7 +95,7 @@ bool is_unstable(const SlabEquation<double> &equation, double step)
   double log_growth = 0;
   double early_peak = 0;
   for (std::size_t round = 0; round < n_rounds; ++round) {
-    const double energy = observer.energy(values);
+    const double energy = energy_of(weights, values);
     if (energy < 1e-20)
       return false;
     for (double &value : values)
@@ -106,7 +106,7 @@ bool is_unstable(const SlabEquation<double> &equation, double step)
         stepper.advance_path(view, no_noise.data(), std::nullopt, work.data());
     });
     values = state.values();
-    log_growth += std::log(observer.energy(values)) - steps_per_round * allowed_growth;
+    log_growth += std::log(energy_of(weights, values)) - steps_per_round * allowed_growth;
     if (!(log_growth < 30))
       return true;
     if (2 * round < n_rounds)

@@ -190,13 +190,13 @@ struct Cell {
   /// Fetches the data of a cell that comes soon. The processor cannot guess the order of the cells.
   static void prefetch_cell(const SweepJob &job, std::size_t cell)
   {
-    prefetch(job.sources + cell * job.n_basis * size, (dim + 1) * size);
-    prefetch(job.moments + cell * job.n_basis * size, (dim + 1) * size);
-    if (job.class_of_cell[cell] < 0) {
+    prefetch(job.sources + cell * job.angles.n_basis * size, (dim + 1) * size);
+    prefetch(job.moments + cell * job.angles.n_basis * size, (dim + 1) * size);
+    if (job.matrices.inverse_of_cell[cell] < 0) {
       const ShapeArrays &shape = job.grid.shapes[job.grid.shape_of_cell[cell]];
       prefetch(shape.gradient, dim * size * dim * n);
       prefetch(shape.normals, 2 * dim * per_face * dim);
-      prefetch(job.diagonal + cell * size, size);
+      prefetch(job.matrices.diagonal + cell * size, size);
     }
   }
 
@@ -219,15 +219,15 @@ struct Cell {
                                                      const ShapeArrays &shape, std::size_t pack,
                                                      const double *h, Pack *r)
   {
-    const Pack *basis = as_packs(job.basis) + pack * job.n_basis;
-    const double *sources = job.sources + visit.cell * job.n_basis * size;
+    const Pack *basis = as_packs(job.angles.basis) + pack * job.angles.n_basis;
+    const double *sources = job.sources + visit.cell * job.angles.n_basis * size;
 #pragma GCC unroll 27
     for (std::size_t a = 0; a < size; ++a) {
       r[a] = sources[a];
       for (std::size_t k = 1; k <= dim; ++k)
         r[a] += sources[k * size + a] * basis[k];
     }
-    for (std::size_t k = dim + 1; k < job.n_basis; ++k) {
+    for (std::size_t k = dim + 1; k < job.angles.n_basis; ++k) {
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
         r[a] += sources[k * size + a] * basis[k];
@@ -235,13 +235,13 @@ struct Cell {
     if (h != nullptr) {
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
-        r[a] += job.epsilon * shape.masses[a] * load(h + a * n_lanes);
+        r[a] += job.matrices.epsilon * shape.masses[a] * load(h + a * n_lanes);
     }
 #pragma GCC unroll 6
     for (std::size_t f = 0; f < 2 * dim; ++f)
       if (visit.incoming[f] != CellVisit::none) {
-        const Pack *trace =
-            as_packs(job.traces) + (visit.incoming[f] * job.n_packs + pack) * per_face;
+        const Pack *trace = as_packs(job.angles.traces) +
+                            (visit.incoming[f] * job.angles.n_packs + pack) * per_face;
 #pragma GCC unroll 9
         for (std::size_t i = 0; i < per_face; ++i)
           r[on_face(f, i)] += inflow(shape, basis + 1, f, i) * trace[i];
@@ -265,13 +265,14 @@ struct Cell {
 #pragma GCC unroll 6
     for (std::size_t f = 0; f < 2 * dim; ++f)
       if (visit.outgoing[f] != CellVisit::none) {
-        Pack *trace = as_packs(job.traces) + (visit.outgoing[f] * job.n_packs + pack) * per_face;
+        Pack *trace = as_packs(job.angles.traces) +
+                      (visit.outgoing[f] * job.angles.n_packs + pack) * per_face;
         const std::uint32_t *order = job.grid.orders + visit.order[f] * per_face;
 #pragma GCC unroll 9
         for (std::size_t i = 0; i < per_face; ++i)
-          trace[order[i]] = job.epsilon * g[on_face(f, i)];
+          trace[order[i]] = job.matrices.epsilon * g[on_face(f, i)];
       }
-    if (job.stores)
+    if (job.directional.is_replaced_by_solution)
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
         store(g[a], h + a * n_lanes);
@@ -281,17 +282,17 @@ struct Cell {
   [[gnu::always_inline]] static void add_moments(const SweepJob &job, std::size_t cell,
                                                  const Pack *g)
   {
-    double *moments = job.moments + cell * job.n_basis * size;
-    for (std::size_t k = 0; k < job.n_basis; ++k) {
-      const Pack *weights = as_packs(job.weighted_basis) + k;
+    double *moments = job.moments + cell * job.angles.n_basis * size;
+    for (std::size_t k = 0; k < job.angles.n_basis; ++k) {
+      const Pack *weights = as_packs(job.angles.weighted_basis) + k;
       Pack sums[size];
 #pragma GCC unroll 27
       for (std::size_t a = 0; a < size; ++a)
         sums[a] = weights[0] * g[a];
-      for (std::size_t pack = 1; pack < job.n_packs; ++pack) {
+      for (std::size_t pack = 1; pack < job.angles.n_packs; ++pack) {
 #pragma GCC unroll 27
         for (std::size_t a = 0; a < size; ++a)
-          sums[a] += weights[pack * job.n_basis] * g[pack * size + a];
+          sums[a] += weights[pack * job.angles.n_basis] * g[pack * size + a];
       }
       add_sums_of_lanes<size>(sums, moments + k * size);
     }
@@ -301,34 +302,38 @@ struct Cell {
   {
     const SweepJob job = shared;
     Pack *solved = as_packs(job.scratch);
-    Pack *matrix = solved + job.n_packs * size;
-    for (const CellVisit *visit = job.visits; visit != job.visits + job.grid.n_cells; ++visit) {
+    Pack *matrix = solved + job.angles.n_packs * size;
+    for (const CellVisit *visit = job.angles.visits; visit != job.angles.visits + job.grid.n_cells;
+         ++visit) {
       const std::size_t cell = visit->cell;
       const ShapeArrays shape = job.grid.shapes[job.grid.shape_of_cell[cell]];
-      const std::int32_t kind = job.class_of_cell[cell];
+      const std::int32_t kind = job.matrices.inverse_of_cell[cell];
       const auto ahead = [&](std::ptrdiff_t count) {
-        return job.visits + job.grid.n_cells - visit > count ? visit[count].cell : cell;
+        return job.angles.visits + job.grid.n_cells - visit > count ? visit[count].cell : cell;
       };
       const std::size_t next = ahead(1);
-      __builtin_prefetch(job.class_of_cell + ahead(6));
+      __builtin_prefetch(job.matrices.inverse_of_cell + ahead(6));
       __builtin_prefetch(job.grid.shape_of_cell + ahead(6));
       __builtin_prefetch(job.grid.shapes + job.grid.shape_of_cell[ahead(4)]);
       prefetch_cell(job, ahead(2));
-      for (std::size_t pack = 0; pack < job.n_packs; ++pack) {
-        double *h = job.h == nullptr
-                        ? nullptr
-                        : job.h + (cell * job.all_packs + job.first_pack + pack) * size * n_lanes;
+      for (std::size_t pack = 0; pack < job.angles.n_packs; ++pack) {
+        double *h =
+            job.directional.h == nullptr
+                ? nullptr
+                : job.directional.h +
+                      (cell * job.angles.all_packs + job.angles.first_pack + pack) * size * n_lanes;
         // The processor cannot guess where the next cell's packs of this angle set lie.
         for (std::size_t a = 0; a < size && h != nullptr; ++a)
-          __builtin_prefetch(job.h +
-                             ((next * job.all_packs + job.first_pack + pack) * size + a) * n_lanes);
+          __builtin_prefetch(
+              job.directional.h +
+              ((next * job.angles.all_packs + job.angles.first_pack + pack) * size + a) * n_lanes);
         Pack r[size];
         Pack g[size];
         right_hand_side(job, *visit, shape, pack, h, r);
         Pack *kept = solved + pack * size;
         if (kind >= 0) {
-          multiply(as_packs(job.inverses) +
-                       (kind * job.all_packs + job.first_pack + pack) * size * size,
+          multiply(as_packs(job.matrices.inverses) +
+                       (kind * job.angles.all_packs + job.angles.first_pack + pack) * size * size,
                    r, g);
 #pragma GCC unroll 27
           for (std::size_t a = 0; a < size; ++a)
@@ -336,8 +341,8 @@ struct Cell {
         } else {
           for (std::size_t a = 0; a < size; ++a)
             kept[a] = r[a];
-          solve(shape, job.diagonal + cell * size, job.epsilon,
-                as_packs(job.basis) + pack * job.n_basis + 1, matrix, kept);
+          solve(shape, job.matrices.diagonal + cell * size, job.matrices.epsilon,
+                as_packs(job.angles.basis) + pack * job.angles.n_basis + 1, matrix, kept);
         }
         store_outflows(job, *visit, pack, kept, h);
       }

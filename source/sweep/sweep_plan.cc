@@ -1,6 +1,7 @@
 #include "sweep/sweep_plan.h"
 
 #include "base/text.h"
+#include "sweep/cell_order.h"
 
 #include <micromacro/base/error.h>
 
@@ -19,11 +20,7 @@ Position normal_at(const DomainGrid &grid, std::size_t cell, std::size_t f, std:
   return normal;
 }
 
-double length_of(const Position &vector)
-{
-  return std::hypot(vector[0], vector[1], vector[2]);
-}
-
+/// Fills in a SweepPlan, by its public functions in their order.
 class Planner {
 public:
   Planner(SweepPlan &plan, const DomainGrid &grid, const Directions &directions)
@@ -85,6 +82,7 @@ public:
     }
   }
 
+  /// Puts the angle sets that flow towards this rank's partner into the first half of the sweep.
   void make_halves()
   {
     Position to_partner{};
@@ -100,8 +98,8 @@ public:
   void plan_angle_set(std::size_t g)
   {
     SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
-    const auto flows = flows_of(angle_set);
-    const auto order = order_of(flows);
+    const auto flows = face_flows(grid, plan, angle_set);
+    const auto order = upwind_order(grid, flows);
     std::vector<std::size_t> turn(order.size());
     for (std::size_t k = 0; k < order.size(); ++k)
       turn[order[k]] = k;
@@ -117,6 +115,8 @@ public:
     plan.n_traces += n_places * angle_set.n_packs * grid.per_face;
   }
 
+  /// Finds the source of each trace that no earlier cell of the same sweep writes: an open wall, or
+  /// an outflow on this rank or another.
   void connect_late_faces()
   {
     for (const auto &[g, face, place] : late_entries) {
@@ -150,12 +150,7 @@ public:
   }
 
 private:
-  struct Flow {
-    bool enters = false;
-    bool leaves = false;
-    double net = 0;
-  };
-
+  /// A face whose incoming trace no earlier cell of the same sweep writes.
   struct LateEntry {
     std::size_t angle_set;
     std::size_t face;
@@ -178,13 +173,6 @@ private:
   {
     return grid.faces[face].rank == (grid.team.rank() ^ 1U) && !grid.faces[face].is_periodic;
   }
-  std::size_t opposite(std::size_t face) const { return grid.faces[face].opposite; }
-  std::uint32_t neighbour(std::size_t face) const { return opposite(face) / grid.n_faces; }
-  bool is_inner(std::size_t face) const
-  {
-    const DomainGrid::Face &side = grid.faces[face];
-    return !side.is_wall() && !side.is_periodic && side.rank == grid.team.rank();
-  }
   bool is_open(std::size_t face) const
   {
     return grid.faces[face].is_wall() &&
@@ -198,75 +186,9 @@ private:
            (place * angle_set.n_packs + pack - angle_set.first_pack) * grid.per_face + i;
   }
 
-  /// How the directions of an angle set cross each face. The two sides of a face agree, whatever
-  /// the rounding.
-  std::vector<Flow> flows_of(const SweepPlan::AngleSet &angle_set) const
-  {
-    std::vector<Flow> of_shapes(grid.shapes.size() * grid.n_faces);
-    for (std::size_t k = 0; k < of_shapes.size() * grid.per_face; ++k) {
-      Position normal{};
-      std::copy_n(&grid.shapes[k / grid.per_face / grid.n_faces]
-                       .normals[k % (grid.n_faces * grid.per_face) * grid.dimension],
-                  grid.dimension, normal.begin());
-      const double grazing = 1e-12 * length_of(normal);
-      Flow &flow = of_shapes[k / grid.per_face];
-      for (std::size_t pack = angle_set.first_pack; pack < angle_set.first_pack + angle_set.n_packs;
-           ++pack)
-        for (const double part : plan.along(pack, normal).values)
-          flow = {flow.enters || part < -grazing, flow.leaves || part > grazing, flow.net + part};
-    }
-    std::vector<Flow> flows(grid.faces.size());
-    for (std::size_t face = 0; face < flows.size(); ++face)
-      if (!is_inner(face) || face < opposite(face))
-        flows[face] =
-            of_shapes[grid.shape_of_cell[face / grid.n_faces] * grid.n_faces + face % grid.n_faces];
-      else
-        flows[face] = {flows[opposite(face)].leaves, flows[opposite(face)].enters,
-                       -flows[opposite(face)].net};
-    return flows;
-  }
-
-  /// An order of the cells in which each comes after those that mostly flow into it. A cycle is cut
-  /// at the cell that has waited longest.
-  std::vector<std::uint32_t> order_of(const std::vector<Flow> &flows) const
-  {
-    std::vector<int> waits_for(grid.n_cells());
-    for (std::size_t face = 0; face < flows.size(); ++face)
-      waits_for[face / grid.n_faces] +=
-          is_inner(face) && flows[face].enters && flows[face].net < 0 ? 1 : 0;
-    std::vector<std::uint32_t> ready;
-    std::vector<std::uint32_t> reached;
-    for (std::uint32_t cell = 0; cell < grid.n_cells(); ++cell)
-      if (waits_for[cell] == 0)
-        ready.push_back(cell);
-    std::vector<std::uint32_t> order;
-    for (std::size_t oldest = 0; order.size() < grid.n_cells();) {
-      for (; ready.empty(); ++oldest) {
-        const auto cell =
-            oldest < reached.size()
-                ? reached[oldest]
-                : static_cast<std::uint32_t>(std::max_element(waits_for.begin(), waits_for.end()) -
-                                             waits_for.begin());
-        if (waits_for[cell] > 0) {
-          waits_for[cell] = 0;
-          ready.push_back(cell);
-        }
-        oldest = std::min(oldest, reached.size() - 1);
-      }
-      order.push_back(ready.back());
-      ready.pop_back();
-      // The neighbour in x is incoming next, and so a box is swept along the rows of its arrays.
-      for (std::size_t face = (order.back() + 1) * grid.n_faces;
-           face-- > order.back() * grid.n_faces;)
-        if (is_inner(face) && flows[face].leaves && flows[face].net > 0)
-          (--waits_for[neighbour(face)] == 0 ? ready : reached).push_back(neighbour(face));
-    }
-    return order;
-  }
-
   /// Gives each trace a slot, and returns the number of slots. A slot is used again once its trace
   /// has been read, so that the traces stay in the cache.
-  std::int32_t assign_places(std::size_t g, const std::vector<Flow> &flows,
+  std::int32_t assign_places(std::size_t g, const std::vector<FaceFlow> &flows,
                              const std::vector<std::size_t> &turn)
   {
     SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
@@ -282,10 +204,10 @@ private:
         const DomainGrid::Face &side = grid.faces[face];
         if (!flows[face].leaves)
           continue;
-        if (is_inner(face) && turn[neighbour(face)] > turn[visit.cell]) {
+        if (grid.is_inner(face) && turn[grid.neighbour(face)] > turn[visit.cell]) {
           if (free.empty())
             free.push_back(n_places++);
-          angle_set.visits[turn[neighbour(face)]].incoming[side.opposite % grid.n_faces] =
+          angle_set.visits[turn[grid.neighbour(face)]].incoming[side.opposite % grid.n_faces] =
               visit.outgoing[f] = free.back();
           visit.order[f] = static_cast<std::uint16_t>(side.order);
           free.pop_back();
@@ -303,6 +225,7 @@ private:
     return n_places;
   }
 
+  /// For each direction, the one that a mirror with this @p normal turns it into.
   const std::vector<std::size_t> &reflections(const Position &normal, const DomainGrid::Wall &wall)
   {
     const double length = length_of(normal);
@@ -323,11 +246,11 @@ private:
   {
     const DomainGrid::Face &side = grid.faces[face];
     const Position normal = normal_at(grid, face / grid.n_faces, face % grid.n_faces, i);
-    const auto from_face = static_cast<std::uint32_t>(side.is_wall() ? face : opposite(face));
+    const auto from_face = static_cast<std::uint32_t>(side.is_wall() ? face : side.opposite);
     const std::uint32_t from_node = grid.orders[side.order * grid.per_face + i];
     const Lanes along = plan.along(pack, normal);
     for (std::size_t lane = 0; lane < n_lanes; ++lane) {
-      if (plan.weights[pack][lane] == 0 || along[lane] >= -2e-12 * length_of(normal))
+      if (plan.weights[pack][lane] == 0 || along[lane] >= -2 * grazing_cosine * length_of(normal))
         continue;
       const std::size_t own = pack * n_lanes + lane;
       const std::size_t from =
@@ -381,6 +304,7 @@ SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions)
 {
   Planner planner(*this, grid, directions);
   planner.make_packs();
+  layout = {grid.n_points(), grid.per_cell, n_packs()};
   planner.find_wall_points();
   planner.make_halves();
   for (std::size_t g = 0; g < angle_sets.size(); ++g)

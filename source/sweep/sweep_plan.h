@@ -1,37 +1,41 @@
 #pragma once
 
 #include "mesh/domain_grid.h"
+#include "sweep/angular_layout.h"
 #include "sweep/sweep_kernels.h"
 #include "velocity/directions.h"
 
 namespace MicroMacro::internal {
 
-/// The directions in packs, the order in which each group of packs meets the cells, and the traces
-/// that pass between them.
+/// The course of a sweep, which depends on the grid and the directions alone: the directions in
+/// packs of n_lanes, the order in which the packs visit the cells, and the traces between cells.
 struct SweepPlan {
-  /// Packs that share an order of the cells.
+  /// Packs of directions that share an order of the cells.
   struct AngleSet {
     std::size_t first_pack = 0;
     std::size_t n_packs = 0;
     std::vector<CellVisit> visits;
-    /// Where its traces begin among all.
+    /// Where this set's traces begin among those of all sets.
     std::size_t first_trace = 0;
   };
 
-  /// A value that leaves through a face and is not ready when the other side needs it: on a
-  /// periodic side, a mirror, another rank, or in a cycle. The place counts the doubles of all
-  /// traces.
+  /// One value of εg that leaves a cell, and that the sweep cannot pass straight to the next cell.
+  /// That happens on a periodic side, at a mirror, between ranks, and in a cycle of the mesh.
   struct Outflow {
+    /// The index of the value among the doubles of all traces.
     std::size_t place;
-    /// Where it comes from, and in which lane of all packs.
+    /// The point that it leaves from, and its lane among all packs.
     std::uint32_t point;
     std::uint32_t lane;
   };
 
+  /// Carries outflows to the faces where they enter, on this rank or another.
   struct FaceExchange {
-    /// Where such values enter, and from each to its outflow.
+    /// The index, among the doubles of all traces, of each value that enters on this rank.
     std::vector<std::size_t> places;
+    /// The routes from those places to the ranks that have their outflows.
     Routes routes;
+    /// The values that leave this rank's cells, in the order in which they are asked for.
     std::vector<Outflow> outflows;
   };
 
@@ -40,11 +44,12 @@ struct SweepPlan {
     std::size_t point;
     std::size_t wall;
     Position normal;
-    /// Π((v·n)⁺), which is Π((v·n)⁻) too.
+    /// The half-range current of f = 1: Π((v·n)⁺), which equals Π((v·n)⁻).
     double half_range;
   };
 
-  /// One pack that enters or leaves through a point of an open wall. The place counts Lanes.
+  /// One pack of directions that enters or leaves through a point of an open wall. `place` is its
+  /// index among the Lanes of all traces.
   struct WallTrace {
     std::size_t place;
     std::uint32_t wall_point;
@@ -56,7 +61,7 @@ struct SweepPlan {
 
   std::size_t n_packs() const { return weights.size(); }
 
-  /// v·n in each lane.
+  /// The product v·n for each direction of a pack.
   Lanes along(std::size_t pack, const Position &normal) const
   {
     Lanes sum{};
@@ -66,21 +71,24 @@ struct SweepPlan {
     return sum;
   }
 
-  /// Of all packs. A lane that is left over repeats a direction, with the weight 0.
+  /// The direction in each lane of all packs. A spare lane repeats a direction, with the weight 0.
   std::vector<std::size_t> direction_of_lane;
   std::vector<std::size_t> lane_of_direction;
   std::vector<std::array<Lanes, 3>> velocities;
   std::vector<Lanes> weights;
 
+  AngularLayout layout = {};
+
   std::vector<AngleSet> angle_sets;
-  /// The angle_sets of each half of a sweep. Ranks work in pairs: each begins with the directions
-  /// that go to its partner, which then has their traces for its second half. A lone rank has one
-  /// half.
+  /// The angle sets of each half of a sweep. Ranks work in pairs: each begins with the directions
+  /// that flow to its partner, which then has their traces for its second half. A rank without a
+  /// partner has all its sets in the first half.
   std::array<std::vector<std::size_t>, 2> halves;
   std::size_t n_traces = 0;
-  /// These join the Krylov vector.
+  /// The values that are not ready in time. A sweep takes them from the previous iteration, so they
+  /// are unknowns of GMRES.
   FaceExchange lagged_faces;
-  /// These pass between the two halves.
+  /// The values that a rank hands to its partner between the two halves of a sweep.
   FaceExchange handed_over;
   std::vector<WallPoint> wall_points;
   std::vector<WallTrace> wall_inflows;

@@ -1,6 +1,7 @@
 #pragma once
 
-// The splitting of noise and transport: which stepper runs when, and with which step's noise.
+// The operator splitting of noise and transport: which stepper runs when, and with which step's
+// noise.
 
 #include "noise/noise_kernels.h"
 #include "problem/stepper.h"
@@ -26,11 +27,11 @@ public:
   {
   }
 
-  /// For a Discretization, which must outlive this object.
-  template <typename Source>
-  explicit StepperCache(const Source &source)
-      : StepperCache(source.problem(),
-                     [&source](double length) { return source.make_stepper(length); })
+  /// The steppers of an @p equation, which must outlive this object.
+  template <typename AnyEquation>
+  explicit StepperCache(const AnyEquation &equation)
+      : StepperCache(equation.problem(),
+                     [&equation](double length) { return equation.make_stepper(length); })
   {
   }
 

@@ -86,7 +86,8 @@ std::vector<Fields> mean_fields(const Discretization &discretization, const Sche
                     name_of_mean(discretization.noise()));
   std::vector<Fields> means;
   const auto record = [&](double time) {
-    means.push_back(discretization.fields(time, discretization.observed(path.state)));
+    means.push_back(
+        discretization.observer().fields(time, discretization.observer().observed(path.state)));
   };
   record(0);
   follow_mean(path, StepperCache<double>(discretization), schedule, interrupt, record);

@@ -7,20 +7,16 @@
 //
 // and the last stage is the result. No mass is inverted, so M may be singular.
 
+#include "problem/load_times.h"
+
 #include <cstddef>
 
 namespace MicroMacro::internal {
 
-constexpr std::size_t most_stages = 5;
-
-/// When a step takes its loads, in fractions of its length, and the weight of each.
-struct LoadTimes {
-  std::size_t count = 1;
-  double fractions[most_stages] = {1};
-  double weights[most_stages] = {1};
-};
-
 struct SdirkTable {
+  /// How many changes Yⱼ − y must be stored during a step: those of all stages but the last two.
+  std::size_t n_kept_changes() const { return times.count > 2 ? times.count - 2 : 0; }
+
   double diagonal = 1;
   LoadTimes times = {};
   /// The coefficients rᵢⱼ of the formula above, for j < i.

@@ -143,9 +143,9 @@ double noise_bound(const NoiseField &noise)
   return noise.is_zero() ? HUGE_VAL : 0.02 / noise.largest_variance();
 }
 
-double automatic_bound(const Discretization &discretization)
+double automatic_bound(const Equation &equation)
 {
-  return std::min(discretization.longest_automatic_step(), noise_bound(discretization.noise()));
+  return std::min(equation.longest_automatic_step(), noise_bound(equation.noise()));
 }
 
 } // namespace MicroMacro::internal

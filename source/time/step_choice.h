@@ -16,8 +16,8 @@ struct StepChoice {
   std::optional<std::string> warning = std::nullopt;
 };
 
-/// The step of the problem's settings, checked, or the automatic ones. A checkpoint of format 1
-/// needs @p one_length.
+/// The step of the problem's settings after a check, or the automatic steps. With @p one_length
+/// they are not graded.
 StepChoice choose_step(const Discretization &discretization, const Interrupt &interrupt = {},
                        bool one_length = false);
 
@@ -25,6 +25,6 @@ StepChoice choose_step(const Discretization &discretization, const Interrupt &in
 double noise_bound(const NoiseField &noise);
 
 /// The longest automatic step: the lesser of noise_bound() and the scheme's own bound.
-double automatic_bound(const Discretization &discretization);
+double automatic_bound(const Equation &equation);
 
 } // namespace MicroMacro::internal

@@ -1,7 +1,7 @@
 // Prints the nanoseconds for each node and direction of three sweeps of degree 2 in the plane: a
 // bare one that has only the arithmetic, and the library's on a box and on a distorted mesh.
 
-#include "domain/stage/stage_operator.h"
+#include "domain/stage/stage_iteration.h"
 
 #include <algorithm>
 #include <chrono>
@@ -113,8 +113,8 @@ struct LibrarySweep {
   SweepPlan plan{grid, directions};
   DomainMedium medium{grid, directions, plan, problem,
                       NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1}})};
-  StageOperator stage{medium, 1, 1};
-  std::vector<double> x = std::vector(stage.size(), 1.);
+  StageIteration stage{medium, 1, 1};
+  std::vector<double> x = std::vector(stage.unknowns.size(), 1.);
 };
 
 template <typename Sweep>

@@ -96,8 +96,8 @@ TEST(Properties, MassIsConserved)
 {
   for_random_cases([](RandomCase &, const SlabUnderTest &on, const Stepper<double> &stepper) {
     const Values start = on.equation.initial_state();
-    EXPECT_NEAR(on.observer.fields(0, on.advance(stepper, start, {}, 20)).mass,
-                on.observer.fields(0, start).mass, 1e-11);
+    EXPECT_NEAR(on.observer().fields(0, on.advance(stepper, start, {}, 20)).mass,
+                on.observer().fields(0, start).mass, 1e-11);
   });
 }
 
@@ -154,9 +154,9 @@ TEST(Properties, TheImplicitEnergyNeverGrows)
       const double rounding = 1e-12 + (has_voids ? 1e-9 * step : 0);
       Values state = on.equation.initial_state();
       for (int k = 0; k < 4; ++k) {
-        const double before = on.observer.energy(state);
+        const double before = on.energy(state);
         state = on.advance(stepper, state);
-        ASSERT_LE(on.observer.energy(state), before * (1 + rounding)) << "step " << step;
+        ASSERT_LE(on.energy(state), before * (1 + rounding)) << "step " << step;
       }
     }
   }

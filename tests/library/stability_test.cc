@@ -12,7 +12,7 @@ namespace {
 double amplification(const SlabUnderTest &on, double step)
 {
   const auto stepper = make_stepper(on.equation, step, false);
-  const Values &weights = on.observer.energy_weights();
+  const Values weights = on.observer().energy_weights();
   const std::size_t n = weights.size();
   Matrix<double> matrix(n, n);
   Matrix<double> transposed(n, n);
@@ -54,9 +54,9 @@ TEST(Stability, TheAutomaticExplicitStepSuitsEveryKernel)
       Values state(on.equation.layout.size());
       state[0] = 1;
       for (int k = 0; k < 200; ++k) {
-        const double before = on.observer.energy(state);
+        const double before = on.energy(state);
         state = on.advance(stepper, state);
-        ASSERT_LE(on.observer.energy(state), before * (1 + 1e-12));
+        ASSERT_LE(on.energy(state), before * (1 + 1e-12));
       }
     }
 }
@@ -72,9 +72,8 @@ TEST(Stability, AStepAboveTheTrueLimitBlowsUp)
     Values spike(on.equation.layout.size());
     spike[0] = 1;
     const auto growth = [&](double step) {
-      return on.observer.energy(
-                 on.advance(make_stepper(on.equation, step, false), spike, {}, 300)) /
-             on.observer.energy(spike);
+      return on.energy(on.advance(make_stepper(on.equation, step, false), spike, {}, 300)) /
+             on.energy(spike);
     };
     EXPECT_LT(growth(bound), 1);
     EXPECT_GT(growth(1.3 * limit * bound), 1e20);

@@ -38,6 +38,8 @@ struct SlabUnderTest : Slab {
 
   static inline const DataFeatures no_features;
 
+  double energy(const Values &state) const { return energy_of(energy_weights_of(equation), state); }
+
   /// With the mean of the noise's factor, unless @p factor is given.
   Values advance(const Stepper<double> &stepper, const Values &values, const Values &factor = {},
                  int n_steps = 1) const

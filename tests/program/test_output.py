@@ -9,8 +9,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from domains import walls
 from exact import distance
-from program import EXECUTABLE, PARAMETERS, ROOT, Results, vtu_array
+from program import EXECUTABLE, PARAMETERS, ROOT, Results
 
 FULL = dict(scheme="implicit", degree=2, cells=5, left="inflow", left_inflow=1, right="vacuum",
             noise="brownian", realizations=11, paths=11, times=[0.1, 0.2], sensitivities="epsilon")
@@ -50,13 +51,31 @@ def test_the_vtu_files_hold_the_fields(program):
     run = program.solve(**FULL)
     sets = ElementTree.fromstring(run.bytes("solution.pvd")).findall(".//DataSet")
     assert [float(entry.get("timestep")) for entry in sets] == [0, 0.1, 0.2]
-    vtu = ElementTree.fromstring(run.bytes(sets[-1].get("file")))
-    x = vtu_array(vtu.find(".//Points/DataArray"))[::3]
-    fields = {array.get("Name"): vtu_array(array) for array in vtu.find(".//PointData")}
-    assert set(fields) == {"mean", "standard_deviation", "mean_flux"}
+    assert sets[-1].get("file") == "solution-0002.vtu"
+    fields = run.grid(2)
+    x = fields.points[:, 0]
+    assert set(fields.fields) == {"mean", "standard_deviation", "mean_flux", "flux"}
+    assert np.array_equal(fields["flux"], fields["mean_flux"][:, None] * [1, 0, 0])
     assert distance(fields["mean"], np.interp(x, run["x"], run.density)) < 1e-6
     assert distance(fields["standard_deviation"]**2,
                     np.interp(x, run["x"], run["variance"][-1])) < 1e-6
+
+
+def test_a_mesh_far_from_the_origin_keeps_its_points(program):
+    run = program.solve(**walls("vacuum"), steady="true", source=1, absorption=1, cells=16,
+                        degree=2, velocities=4, check="false", x_left=615000, x_right=615002,
+                        y_bottom=5846000, y_top=5846002)
+    grid = run.grid()
+    assert distance(np.unique(grid.points[:, 1].round(6)), 5846000 + np.arange(33) / 16) < 1e-6
+    assert grid.vtk.GetPointData().GetVectors().GetName() == "flux"
+    assert np.array_equal(grid["flux"].T[:2], [grid["mean_flux_x"], grid["mean_flux_y"]])
+    assert np.abs(grid["flux"]).max(axis=0) == pytest.approx([0.17, 0.17, 0], abs=0.1)
+
+
+@pytest.mark.parametrize("size", [1e-60, 1e60])
+def test_the_vtu_files_hold_fields_in_any_units(program, size):
+    grid = program.solve(initial=f"{size}*(2 + sin(2*pi*x))", cells=8, check="false").grid()
+    assert distance(grid["mean"] / size, 2 + np.sin(2 * np.pi * grid.points[:, 0])) < 1e-6
 
 
 @pytest.mark.parametrize("name", ["plain", 'a#b = "c" <&> é $HOME\\'])

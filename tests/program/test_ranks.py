@@ -3,7 +3,6 @@
 import os
 import signal
 from pathlib import Path
-from xml.etree import ElementTree
 
 import h5py
 import numpy as np
@@ -11,7 +10,7 @@ import pytest
 
 from domains import distorted_box, walls
 from exact import distance
-from program import BUILD, vtu_array
+from program import BUILD
 
 EXACT = dict(check="false", solver_tolerance=1e-11, velocities=4, step=0.05, times=[0.05, 0.1])
 DETECTORS = dict(probes="0.5, 0.5; 0.13, 0.9", integrals="part = (x < 0.37)*y")
@@ -67,15 +66,16 @@ def test_all_results_agree_on_any_ranks(program, case, counts):
         assert all(run.facts[key] == one.facts[key] for key in ("cells", "steps", "noise_modes"))
 
 
-def test_the_pieces_of_a_vtu_file_make_the_whole_field(program):
-    run = program.solve(**EXACT, dimension=2, cells=3, degree=1, initial="1 + x + 2*y", ranks=3)
-    pieces = ElementTree.fromstring(run.bytes("solution-0000.vtu")).findall(".//Piece")
-    points, mean = (np.concatenate([vtu_array(piece.find(path)) for piece in pieces])
-                    for path in ("Points/DataArray", "PointData/DataArray[@Name='mean']"))
-    points = points.reshape(-1, 3)
-    inside = np.all(np.abs(points[:, :2] - 0.5) < 0.4, axis=1)
-    assert (len(pieces), len(points), inside.sum()) == (3, 4 * 9, 16)
-    assert distance(mean[inside], 1 + points[inside] @ [1, 2, 0]) < 1e-6
+@pytest.mark.parametrize("dimension, degree, ranks", [(2, 1, 3), (2, 3, 2), (3, 2, 2), (3, 2, 3)])
+def test_vtk_reads_the_cells_of_all_ranks_undistorted(program, dimension, degree, ranks):
+    slope = np.array([1, 2, 3]) * (np.arange(3) < dimension)
+    run = program.solve(**EXACT, **walls("vacuum", dimension), cells=3, degree=degree,
+                        initial="1 + x + 2*y" + " + 3*z" * (dimension == 3), ranks=ranks)
+    local = np.array([0.2, 0.35, 0.9]) * (slope > 0)
+    places, mean = run.grid().interpolated("mean", local)
+    assert len(np.unique(places.round(9), axis=0)) == 3**dimension
+    assert distance(3 * places % 1, np.tile(local, (3**dimension, 1))) < 1e-12
+    assert distance(mean, 1 + places @ slope) < 1e-5
 
 
 def test_the_error_check_and_the_warnings_see_the_whole_mesh(program):
@@ -154,7 +154,7 @@ def test_an_ensemble_is_extended_on_other_ranks(program):
     (dict(initial="1e300*(x > 0.9)"), 1, "stopped being finite"),
     (dict(libraries=BUILD / "tests" / "libmodels.so", noise="normalized"), 2, "on the partition"),
     (dict(cells=[2, 1]), 2, "Ranks per path: this mesh can be spread over 2 at most"),
-    (shared(3, 2), 2, "Ranks per path: groups of 2 cannot be made of 3"),
+    (shared(3, 2), 2, "Ranks per path: teams of 2 cannot be made of 3"),
     (dict(dimension=1, cells=9, probes="", integrals="", initial=1), 2, "a slab's path")])
 def test_an_error_in_one_part_ends_all_ranks_and_is_told_once(program, changes, status, words):
     process = program.run(**NOISY | shared(3) | changes)

@@ -1,12 +1,9 @@
 """Runs the program as a user does, and reads what it wrote."""
 
-import base64
 import json
 import os
-import struct
 import subprocess
 import time
-import zlib
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Iterator, Optional, Sequence
@@ -103,9 +100,37 @@ KEYS = {
 }
 
 
-def vtu_array(element: Any) -> Any:
-    _, _, _, size = struct.unpack("4I", base64.b64decode(element.text.strip()[:24]))
-    return np.frombuffer(zlib.decompress(base64.b64decode(element.text.strip()[24:])[:size]), "f4")
+class Grid:
+    """A .vtu file as ParaView sees it. Indexing gives a field at the points."""
+
+    def __init__(self, path: Path):
+        from vtkmodules.util.numpy_support import vtk_to_numpy
+        from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+        reader = vtkXMLUnstructuredGridReader()
+        reader.SetFileName(str(path))
+        reader.Update()
+        self.vtk = reader.GetOutput()
+        self.points = vtk_to_numpy(self.vtk.GetPoints().GetData())
+        data = self.vtk.GetPointData()
+        self.fields = {data.GetArrayName(k): vtk_to_numpy(data.GetArray(k))
+                       for k in range(data.GetNumberOfArrays())}
+
+    def __getitem__(self, name: str) -> Any:
+        return self.fields[name]
+
+    def interpolated(self, name: str, at: Sequence[float]) -> tuple[Any, Any]:
+        """The position and the field at the local coordinates `at` of each cell, by VTK's shapes."""
+        from vtkmodules.vtkCommonCore import reference
+
+        places, values = [], []
+        for k in range(self.vtk.GetNumberOfCells()):
+            cell = self.vtk.GetCell(k)
+            place, weights = [0.0] * 3, [0.0] * cell.GetNumberOfPoints()
+            cell.EvaluateLocation(reference(0), at, place, weights)
+            places.append(place)
+            values.append(weights @ self[name][[cell.GetPointId(j) for j in range(len(weights))]])
+        return np.array(places), np.array(values)
 
 
 class Results:
@@ -125,6 +150,9 @@ class Results:
 
     def table(self, name: str = "statistics.csv") -> Any:
         return np.genfromtxt(self.directory / name, delimiter=",", names=True, ndmin=1)
+
+        def grid(self, output: int = 0) -> Grid:
+            return Grid(self.directory / f"solution-{output:04}.vtu")
 
     def at(self, name: str, x: Any) -> Any:
         """The values at the last time, at nodes."""

@@ -1,212 +1,183 @@
 #include "domain/stage/domain_step.h"
 
 #include "base/text.h"
+#include "domain/stage/stage_gmres.h"
 #include "domain/stage/stage_kernels.h"
-#include "domain/stage/stage_operator.h"
+#include "time/implicit_step.h"
 
 #include <algorithm>
 
 namespace MicroMacro::internal {
-
 namespace {
 
-/// Euclidean, also where the squares would leave the range of a double.
-template <typename Entry>
-double norm_of(const Communicator &team, std::size_t size, Entry entry)
-{
-  double largest = 0;
-  for (std::size_t k = 0; k < size; ++k)
-    largest = std::max(largest, std::abs(entry(k)));
-  largest = team.maximum(largest);
-  const double scale = largest < 1e-290 ? 0 : 1 / largest;
-  double sum = 0;
-  for (std::size_t k = 0; k < size; ++k)
-    sum += (scale * entry(k)) * (scale * entry(k));
-  return largest * std::sqrt(team.sum(sum));
-}
-
-/// Factors stay small enough on a coarse mesh, and multigrid takes over on a fine or shared one.
-bool is_worth_factoring(const DomainGrid &grid)
-{
-  return grid.team.size() == 1 && grid.nodes.size() < (grid.dimension == 2 ? 300'000 : 2500);
-}
-
-class DomainStep {
-public:
+/// The matrices and solvers for one length of step.
+struct DomainStep {
   DomainStep(const DomainMedium &medium, const DomainLoads &loads, const SolverSettings &solver,
              double length, unsigned order, unsigned n_threads, SolveCounts &counts)
-      : medium(medium), grid(medium.grid), loads(loads), counts(counts),
-        tolerance(solver.tolerance), length(length),
+      : medium(medium), loads(loads), counts(counts), length(length),
         table(sdirk_table(std::isinf(length) ? 1 : order)), rate(1 / (table.diagonal * length)),
-        stage(medium, rate, n_threads), settings(solver.petsc_options),
-        diffusion(grid.team, stage.diffusion_matrix(), is_worth_factoring(grid), grid.dimension,
-                  settings),
-        gmres(grid.team, stage.size(), settings)
+        iteration(medium, rate, n_threads), gmres(iteration, solver)
   {
-    // With another preconditioner, the residual may say little about the error.
-    if (settings.names_preconditioner())
-      judge.emplace(grid.team, stage.diffusion_matrix(), is_worth_factoring(grid), grid.dimension,
-                    no_settings);
   }
 
-  std::size_t n_kept() const { return table.times.count > 2 ? table.times.count - 2 : 0; }
+  /// The work array holds g of the last stage and the kept changes of g, and then the same for ρ.
+  /// It has one pack to spare, so that g can be aligned.
+  std::size_t n_work_states() const { return 1 + table.n_kept_changes(); }
   std::size_t work_size() const
   {
-    return n_lanes + (1 + n_kept()) * (grid.nodes.size() + medium.micro_size());
+    return n_lanes + n_work_states() * (medium.grid.nodes.size() + medium.plan.layout.size());
   }
-
   std::vector<LoadValues> loads_at(StartTime start) const
   {
     return start ? loads.of_step(*start, length, table.times)
                  : std::vector<LoadValues>(table.times.count);
   }
 
-  void advance(const BlockedState<double> &state, const double *factor, StartTime start,
-               double *work)
-  {
-    const auto stage_loads = loads_at(start);
-    // The work holds g of the last stage and of those that are kept, aligned, and then their ρ.
-    work += (n_lanes - reinterpret_cast<std::uintptr_t>(work) / sizeof(double) % n_lanes) % n_lanes;
-    double *rho = work + (1 + n_kept()) * medium.micro_size();
-    const bool has_noise =
-        std::any_of(factor, factor + grid.nodes.size(), [](double value) { return value != 1; });
-    std::transform(factor, factor + grid.nodes.size(), state.rho, state.rho, std::multiplies<>());
-    StagePass pass{grid.per_cell,
-                   medium.plan.n_packs(),
-                   grid.node_of_point.data(),
-                   medium.plan.weights.data(),
-                   state.blocks[0],
-                   reinterpret_cast<Lanes *>(work),
-                   medium.micro_size() / n_lanes,
-                   has_noise ? factor : nullptr};
-    StageData data{
-        std::vector<double>(grid.n_points()), std::vector<double>(grid.n_points()), work, {}};
-    std::vector<double> x;
-    for (std::size_t i = 0; i < table.times.count; ++i) {
-      data.loads = stage_loads[i];
-      combine_densities(i, state.rho, rho);
-      gather_data(i, rho, pass, data);
-      if (i == 0)
-        x = stage.unknowns_of(state.rho, state.blocks[0]);
-      solve(x, data, start.value_or(0) + table.times.fractions[i] * length);
-      stage.sweep(x.data(), &data, true);
-      std::copy_n(x.begin(), grid.nodes.size(), rho);
-      grid.halo.fill(rho);
-    }
+  const DomainMedium &medium;
+  const DomainLoads &loads;
+  SolveCounts &counts;
+  const double length;
+  const SdirkTable table;
+  /// The rate 1/(d Δt) at which a stage forgets the state that it starts from.
+  const double rate;
+  StageIteration iteration;
+  StageGmres gmres;
+};
 
-    // The stages weigh Πg by σ. A state has the same f with ρ = Πf, averaged over the cells at a
-    // node.
+double *aligned_for_packs(double *values)
+{
+  return values +
+         (n_lanes - reinterpret_cast<std::uintptr_t>(values) / sizeof(double) % n_lanes) % n_lanes;
+}
+
+/// The stages of one step in two or three dimensions, by sweeps and GMRES.
+class DomainStageSolver final : public StageSolver<double> {
+public:
+  DomainStageSolver(DomainStep &step, const BlockedState<double> &state, StartTime start,
+                    double *work)
+      : step(step), medium(step.medium), grid(medium.grid), state(state), start(start.value_or(0)),
+        loads(step.loads_at(start)), stage_g(aligned_for_packs(work)),
+        stage_rho(stage_g + step.n_work_states() * medium.plan.layout.size()),
+        data{
+            std::vector<double>(grid.n_points()), std::vector<double>(grid.n_points()), stage_g, {}}
+  {
+  }
+
+  void begin_first_stage(const double *factor) override
+  {
+    const std::size_t n_nodes = grid.nodes.size();
+    const bool has_noise =
+        std::any_of(factor, factor + n_nodes, [](double value) { return value != 1; });
+    std::transform(factor, factor + n_nodes, state.rho, state.rho, std::multiplies<>());
+    std::copy_n(state.rho, n_nodes, stage_rho);
+    set_right_hand_side(nullptr, has_noise ? factor : nullptr);
+    x = step.iteration.unknowns.of_state(state.rho, state.blocks[0]);
+  }
+
+  void begin_next_stage(const StageCombination &combination) override
+  {
+    const std::size_t n_nodes = grid.nodes.size();
+    for (std::size_t node = 0; node < n_nodes; ++node)
+      stage_rho[node] =
+          combination.of(state.rho[node], stage_rho[node], stage_rho + n_nodes + node, n_nodes);
+    set_right_hand_side(&combination, nullptr);
+  }
+
+  void solve(std::size_t stage) override
+  {
+    try {
+      const unsigned iterations = step.gmres.solve(x, data);
+      step.counts = {step.counts.solves + 1, step.counts.iterations + iterations,
+                     std::max(step.counts.most, iterations)};
+    } catch (const RunError &error) {
+      throw RunError(concat(
+          "the solve at t = ", start + step.table.times.fractions[stage] * step.length,
+          " did not converge: ", error.what(), "; see Solver/Tolerance and Solver/PETSc options"));
+    }
+    // GMRES does not store g, so one more sweep does.
+    step.iteration.sweep(x.data(), &data, true);
+    std::copy_n(x.begin(), grid.nodes.size(), stage_rho);
+    grid.halo.fill(stage_rho);
+  }
+
+  /// In a stage, the average of Πg at a node vanishes with the weights σ m. The state gets the same
+  /// f, but split so that the average vanishes with the weights m, which makes ρ the density Πf.
+  void end_step() override
+  {
     const auto shifts =
-        medium.epsilon > 0 ? stage.average_at_nodes() : std::vector<double>(grid.nodes.size());
+        medium.epsilon > 0 ? mass_average_of_g() : std::vector<double>(grid.nodes.size());
     for (std::size_t node = 0; node < shifts.size(); ++node)
-      state.rho[node] = rho[node] + medium.epsilon * shifts[node];
-    pass.at_nodes = shifts.data();
-    stage.on_threads(grid.n_cells(), [&](std::size_t first, std::size_t end) {
+      state.rho[node] = stage_rho[node] + medium.epsilon * shifts[node];
+    const StagePass pass = pass_over_g(shifts.data());
+    workers().for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
       kernels.end_step(pass, first, end);
     });
   }
 
 private:
-  /// Replaces ρ of the @p last stage by y + Σⱼ rᵢⱼ (Yⱼ − y).
-  void combine_densities(std::size_t i, const double *y, double *last) const
+  Workers &workers() const { return step.iteration.sweeper.workers; }
+
+  StagePass pass_over_g(const double *at_nodes) const
   {
-    const std::size_t size = grid.nodes.size();
-    if (i == 0)
-      std::copy_n(y, size, last);
-    for (std::size_t k = 0; k < size && i > 0; ++k) {
-      const double change = last[k] - y[k];
-      last[k] = y[k] + table.recurrence[i][i - 1] * change;
-      for (std::size_t j = 1; j < i; ++j)
-        last[k] += table.recurrence[i][j - 1] * last[j * size + k];
-      if (i <= n_kept())
-        last[i * size + k] = change;
-    }
+    StagePass pass{};
+    pass.per_cell = grid.per_cell;
+    pass.n_packs = medium.plan.n_packs();
+    pass.node_of_point = grid.node_of_point.data();
+    pass.weights = medium.plan.weights.data();
+    pass.y = state.blocks[0];
+    pass.last = reinterpret_cast<Lanes *>(stage_g);
+    pass.between = medium.plan.layout.size() / n_lanes;
+    pass.at_nodes = at_nodes;
+    return pass;
   }
 
-  void gather_data(std::size_t i, const double *rho, StagePass pass, StageData &data) const
+  /// Fills `data` with q = rate f₀ + S. ρ of f₀ is in stage_rho, and its g is combined here.
+  void set_right_hand_side(const StageCombination *combination, const double *noise_factor)
   {
-    const double *source = data.loads.source_has_lanes ? nullptr : data.loads.source;
-    pass.stage = i;
-    pass.recurrence = table.recurrence[i];
-    pass.keeps_last = i <= n_kept();
-    pass.scale = medium.epsilon * rate;
+    data.loads = loads[combination != nullptr ? combination->stage : 0];
+    const double *isotropic_source = data.loads.source_has_lanes ? nullptr : data.loads.source;
+    StagePass pass = pass_over_g(noise_factor);
+    pass.combination = combination;
+    pass.scale = medium.epsilon * step.rate;
     pass.source = data.loads.source_has_lanes ? data.loads.source : nullptr;
     pass.averages = data.average.data();
-    stage.on_threads(grid.n_cells(), [&](std::size_t first, std::size_t end) {
+    workers().for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
       kernels.begin_stage(pass, first, end);
       for (std::size_t point = first * grid.per_cell; point < end * grid.per_cell; ++point) {
-        data.isotropic[point] =
-            rate * rho[grid.node_of_point[point]] + (source != nullptr ? source[point] : 0);
+        data.isotropic[point] = step.rate * stage_rho[grid.node_of_point[point]] +
+                                (isotropic_source != nullptr ? isotropic_source[point] : 0);
         data.average[point] += data.isotropic[point];
       }
     });
   }
 
-  void solve(std::vector<double> &x, const StageData &data, double time)
+  /// Πg of the last sweep, averaged over the cells at each node with the weights m.
+  std::vector<double> mass_average_of_g() const
   {
-    const Gmres::Operator apply = [&](const double *in, double *out) {
-      stage.update(in, nullptr, diffusion, out);
-      std::transform(out, out + x.size(), out, std::negate<>());
-    };
-    std::vector<double> change(x.size());
-    const auto error_by = [&](const Preconditioner &preconditioner) {
-      stage.update(x.data(), &data, preconditioner, change.data());
-      return std::pair(
-          norm_of(grid.team, x.size(), [&](std::size_t k) { return change[k]; }),
-          norm_of(grid.team, x.size(), [&](std::size_t k) { return x[k] + change[k]; }));
-    };
-    try {
-      unsigned iterations = 0;
-      for (int attempt = 0; attempt < 4; ++attempt) {
-        const auto [error, size] = error_by(diffusion);
-        // Overflow is the caller's to report, with its time and realization.
-        if (!std::isfinite(error))
-          return std::fill(x.begin(), x.end(), NAN);
-        if (error > 0 && (error > tolerance * size || attempt > 0 || judge)) {
-          std::transform(change.begin(), change.end(), change.begin(),
-                         [error = error](double value) { return value / error; });
-          iterations +=
-              gmres.solve(apply, change.data(),
-                          std::clamp(tolerance * size / error, 1e-14, attempt > 0 ? 1e-3 : 0.5));
-          for (std::size_t k = 0; k < x.size(); ++k)
-            x[k] += error * change[k];
-          settings.require_all_used();
-        }
-        // Options can make PETSc stop anywhere. And a solution that is far below its first estimate
-        // needs more digits.
-        const double reached = norm_of(grid.team, x.size(), [&](std::size_t k) { return x[k]; });
-        if (settings.is_empty()
-                ? reached > 0.03 * size || size == 0 || attempt > 1
-                : error_by(judge ? *judge : diffusion).first <= 10 * tolerance * reached) {
-          counts = {counts.solves + 1, counts.iterations + iterations,
-                    std::max(counts.most, iterations)};
-          return;
-        }
-      }
-      throw RunError("the true residual stays above the tolerance");
-    } catch (const RunError &error) {
-      throw RunError(concat("the solve at t = ", time, " did not converge: ", error.what(),
-                            "; see Solver/Tolerance and Solver/PETSc options"));
-    }
+    const MomentField &moments = step.iteration.sweeper.moments();
+    std::vector<double> averages(grid.nodes.size());
+    for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
+      for (std::size_t a = 0; a < grid.per_cell; ++a, ++point)
+        averages[grid.node_of_point[point]] += grid.masses[point] * moments.of_cell(cell)[a];
+    grid.halo.sum(averages.data());
+    for (std::size_t node = 0; node < averages.size(); ++node)
+      averages[node] /= grid.node_masses[node];
+    return averages;
   }
 
+  DomainStep &step;
   const DomainMedium &medium;
   const DomainGrid &grid;
-  const DomainLoads &loads;
-  SolveCounts &counts;
-  const double tolerance;
-  const double length;
-  const SdirkTable table;
-  /// 1/(d Δt).
-  const double rate;
-
-  const StageKernels kernels = active_kernels<StageKernels>();
-  StageOperator stage;
-  const PetscSettings settings;
-  const PetscSettings no_settings{""};
-  const Preconditioner diffusion;
-  std::optional<Preconditioner> judge;
-  const Gmres gmres;
+  const StageKernels &kernels = active_kernels<StageKernels>();
+  const BlockedState<double> &state;
+  const double start;
+  const std::vector<LoadValues> loads;
+  /// g and ρ of the last stage, each followed by its kept changes.
+  double *const stage_g;
+  double *const stage_rho;
+  StageData data;
+  /// The unknowns of GMRES. Each stage starts from those of the one before.
+  std::vector<double> x;
 };
 
 } // namespace
@@ -217,16 +188,18 @@ Stepper<double> make_domain_stepper(const DomainMedium &medium, const DomainLoad
 {
   const auto step =
       std::make_shared<DomainStep>(medium, loads, solver, length, order, n_threads, counts);
-  Stepper<double> stepper{length,
-                          step->work_size(),
-                          std::vector(medium.grid.nodes.size(), 1.),
-                          [step](const BlockedState<double> &state, const double *factor,
-                                 StartTime start,
-                                 double *work) { step->advance(state, factor, start, work); },
-                          [step](double start) { step->loads_at(start); },
-                          {}};
-  // Only the estimate of the variance takes batches, and so their arrays are made when it does.
-  const StateLayout layout{medium.grid.nodes.size(), medium.micro_size(), 1};
+  Stepper<double> stepper;
+  stepper.length = length;
+  stepper.work_size = step->work_size();
+  stepper.mean_factor.assign(medium.grid.nodes.size(), 1.);
+  stepper.advance_path = [step](const BlockedState<double> &state, const double *factor,
+                                StartTime start, double *work) {
+    DomainStageSolver stages(*step, state, start, work);
+    take_implicit_step(step->table, factor, stages);
+  };
+  stepper.evaluate_loads = [step](double start) { step->loads_at(start); };
+  // Only the error check of the variance uses batches, so their arrays are made at the first call.
+  const StateLayout layout{medium.grid.nodes.size(), medium.plan.layout.size(), 1};
   stepper.advance_batch = [layout, alone = stepper, batches = decltype(stepper.advance_batch)()](
                               const Batch &batch, StartTime start) mutable {
     if (!batches)

@@ -5,15 +5,15 @@
 
 namespace MicroMacro::internal {
 
-/// The iterations of all solves so far.
+/// The iterations of GMRES in all stages so far.
 struct SolveCounts {
   std::uint64_t solves = 0;
   std::uint64_t iterations = 0;
   unsigned most = 0;
 };
 
-/// The noise flow and then one step of @p order, which for an infinite @p length gives the steady
-/// state. All references must outlive the result.
+/// The step of the scheme `implicit` with a method of this @p order. For an infinite @p length it
+/// solves for the steady state. All references must outlive the result.
 Stepper<double> make_domain_stepper(const DomainMedium &medium, const DomainLoads &loads,
                                     const SolverSettings &solver, double length, unsigned order,
                                     unsigned n_threads, SolveCounts &counts);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "machine/lanes.h"
+#include "problem/stage_solver.h"
 
 #include <cstdint>
 
@@ -23,9 +24,8 @@ struct StagePass {
   /// A field of the nodes: the noise's factor for begin_stage(), and what end_step() subtracts.
   const double *at_nodes;
 
-  std::size_t stage = 0;
-  const double *recurrence = nullptr;
-  bool keeps_last = false;
+  /// The state that the stage starts from. Null in the first stage, which starts from y.
+  const StageCombination *combination = nullptr;
   double scale = 1;
   /// The source, if it depends on the direction. Otherwise null.
   const double *source = nullptr;

@@ -268,10 +268,10 @@ std::vector<std::vector<double>>
 HostSession::sensitivity(const std::function<Problem(double)> &problem_at, double value)
 {
   const Schedule schedule = plan().schedule;
-  auto derivatives = simulation.geometry().derivatives(
-      discretization(), {"the parameter", value, problem_at}, schedule, {});
+  auto derivatives =
+      simulation.geometry().derivatives({"the parameter", value, problem_at}, schedule, {});
   for (auto &derivative : derivatives)
-    derivative = discretization().on_density_dofs(derivative);
+    derivative = discretization().space().on_density_dofs(derivative);
   return derivatives;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/host/host_order.h"
 #include "driver/simulation.h"
 #include "time/path.h"
 
@@ -15,6 +16,20 @@ public:
   HostSession(const Settings &settings, std::unique_ptr<Geometry> geometry, MPI_Comm communicator,
               const Interrupt &interrupt = {});
 
+  /// Runs @p work and returns its result. An error on one rank of the mesh is thrown on all.
+  template <typename Work>
+  auto on_team(Work work) const
+  {
+    if constexpr (std::is_void_v<decltype(work())>) {
+      discretization().team().together(work);
+    } else {
+      decltype(work()) result{};
+      discretization().team().together([&] { result = work(); });
+      return result;
+    }
+  }
+
+  // These do what the functions of the same names in SolverBase do.
   void step(double length, const std::vector<double> *normals);
   void advance_to(double end);
   void restart(std::uint64_t realization);
@@ -26,7 +41,8 @@ public:
   double time() const { return now; }
   Fields fields() const
   {
-    return discretization().fields(now, discretization().observed(path->state));
+    return discretization().observer().fields(now,
+                                              discretization().observer().observed(path->state));
   }
   std::vector<double> state() const { return path->state.values(); }
   Discretization &discretization() const { return simulation.discretization(); }
@@ -36,6 +52,8 @@ public:
   EnsembleResult run_ensemble(const RunControl &control, const PathFunction &path_function);
   std::vector<std::vector<double>> sensitivity(const std::function<Problem(double)> &problem_at,
                                                double value);
+
+  HostOrder host_order;
 
 private:
   /// Takes the steps of @p segments with the host's @p normals, or with those of the seed if that

@@ -28,7 +28,7 @@ CovarianceRecursion::CovarianceRecursion(const EnsembleJob &job, HalfStepCovaria
     : job(job), stored(stored), unfinished(unfinished), size(job.discretization.layout().size()),
       n_panels((size + n_lanes - 1) / n_lanes),
       noise_comes_first(job.discretization.problem().time.scheme == Scheme::implicit),
-      sites(job.discretization.unknown_sites()),
+      sites(job.discretization.space().unknown_sites()),
       dominant_factor(
           in_all_lanes(std::vector(job.discretization.noise().variance().size(), dominant)))
 {

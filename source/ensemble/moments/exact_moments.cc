@@ -38,7 +38,8 @@ void run_exact_moments(const EnsembleJob &job, MomentProgress &progress)
                             all_stages = static_cast<double>(job.n_stages())](std::uint64_t done) {
     // A slab's mean is so cheap that it is saved only every 16 stages, and not at all before an
     // ensemble.
-    if (job.discretization.takes_batches() && !covariance && (job.samples() || done % 16 != 0))
+    if (job.discretization.space().takes_batches() && !covariance &&
+        (job.samples() || done % 16 != 0))
       return;
     if (!job.samples())
       job.monitor.report(static_cast<double>(done) / all_stages);

@@ -62,9 +62,6 @@ private:
       progress.whole_blocks = progress.open_block = empty;
     if (!progress.whole_blocks.has_shape_of(empty) || !progress.open_block.has_shape_of(empty))
       refuse_unfit_checkpoint();
-    // Format 2 had larger blocks beyond a slab.
-    if (progress.open_block.count >= per_block)
-      progress.whole_blocks.merge(std::exchange(progress.open_block, empty));
     if (progress.count() > job.n_realizations)
       throw InputError("Ensemble/Realizations",
                        concat("the checkpoint already holds ", progress.count(),
@@ -77,7 +74,7 @@ private:
     const std::size_t states = job.path_function ? per_block + 1 : 1;
     const auto block_bytes = static_cast<double>(
         256 + 8 * job.timeline.size() *
-                  (states * job.discretization.observed_size() +
+                  (states * job.discretization.observer().observed_size() +
                    (job.quantile_levels.empty() ? 3 : 3 + 2 * per_block) * layout.n_nodes));
     const double by_time =
         static_cast<double>(blocks_per_thread) * std::min(8., seconds_per_round / seconds);
@@ -153,9 +150,9 @@ private:
 
   void evaluate_path_function(const Trajectory &trajectory, Sample &block) const
   {
-    std::vector<Fields> path = {job.discretization.fields(0, job.initial_observed)};
+    std::vector<Fields> path = {job.discretization.observer().fields(0, job.initial_observed)};
     for (std::size_t k = 0; k < trajectory.size(); ++k)
-      path.push_back(job.discretization.fields(job.timeline[k].end(), trajectory[k]));
+      path.push_back(job.discretization.observer().fields(job.timeline[k].end(), trajectory[k]));
     const Lanes value{{job.path_function(path)}};
     block.path_function.add(&value, 0, 1);
   }

@@ -75,7 +75,7 @@ std::unique_ptr<Runner> make_runner(const EnsembleJob &job,
                                     const std::function<void(std::uint64_t)> &count_stages,
                                     SampleProgress *saved)
 {
-  if (job.discretization.takes_batches())
+  if (job.discretization.space().takes_batches())
     return std::make_unique<BatchRunner>(job, count_stages);
   return std::make_unique<PathRunner>(job, count_stages, saved);
 }

@@ -5,16 +5,29 @@
 namespace MicroMacro::internal {
 
 Sample::Sample(const EnsembleJob &job)
-    : times(job.timeline.size(), RunningStatistics(job.discretization.observed_size() + 1,
-                                                   job.discretization.layout().n_nodes)),
+    : times(job.timeline.size(),
+            RunningStatistics(job.discretization.observer().observed_size() + 1,
+                              job.discretization.layout().n_nodes)),
       path_function(1, 1)
 {
-  if (const std::size_t count = job.discretization.detectors().size(); count > 0)
+  if (const std::size_t count = job.discretization.space().detectors().size(); count > 0)
     readings.assign(times.size(), RunningStatistics(count, count));
   if (!job.quantile_levels.empty())
     sketches.assign(times.size(),
                     std::vector<QuantileSketch>(job.discretization.layout().n_nodes +
-                                                job.discretization.detectors().size()));
+                                                job.discretization.space().detectors().size()));
+}
+
+void Sample::clear()
+{
+  count = 0;
+  for (auto *list : {&times, &readings})
+    for (RunningStatistics &one : *list)
+      one = {one.mean.size(), one.lowest.size()};
+  for (auto &of_time : sketches)
+    of_time.assign(of_time.size(), {});
+  path_function = {1, 1};
+  paths.clear();
 }
 
 void Sample::merge(const Sample &next)
@@ -50,10 +63,10 @@ void Sample::add(const EnsembleJob &job, std::size_t output, const Lanes *values
 {
   times[output].add(values, first, end);
 
-  std::vector<Lanes> read(job.discretization.detectors().size());
+  std::vector<Lanes> read(job.discretization.space().detectors().size());
   for (std::size_t lane = first; lane < end && !read.empty(); ++lane) {
     const auto of_lane =
-        read_detectors(job.discretization, [&](std::size_t k) { return values[k][lane]; });
+        read_detectors(job.discretization.space(), [&](std::size_t k) { return values[k][lane]; });
     for (std::size_t k = 0; k < read.size(); ++k)
       read[k][lane] = of_lane[k];
   }

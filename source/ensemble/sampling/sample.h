@@ -11,6 +11,8 @@ struct Sample {
   Sample() = default;
   explicit Sample(const EnsembleJob &job);
 
+  /// Forgets all realizations, and keeps the shape.
+  void clear();
   /// Appends the realizations that follow these.
   void merge(const Sample &next);
 

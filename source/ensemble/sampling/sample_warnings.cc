@@ -36,7 +36,7 @@ std::optional<double> excessive_share_of_extremes(const Discretization &discreti
   double extremes = 0;
   double total = 0;
   double size = 0;
-  for (std::size_t i = 0; i < discretization.n_own_nodes(); ++i) {
+  for (std::size_t i = 0; i < discretization.space().n_own_nodes(); ++i) {
     const double mean = sample.mean[i];
     extremes += std::pow(std::max(sample.highest[i] - mean, mean - sample.lowest[i]), 2);
     total += sample.squared_deviations[i];

@@ -4,20 +4,12 @@
 // finite differences. All that is computed from the data is then differentiated exactly, with Dual
 // numbers.
 
+#include "problem/variation.h"
 #include "slab/data/data_sampler.h"
 
 #include <map>
 
 namespace MicroMacro::internal {
-
-/// A problem as a function of one parameter.
-struct Variation {
-  std::string name;
-  double value = 0;
-  std::function<Problem(double)> problem_at;
-  /// Whether that may be called far from the value. It throws an InputError where it has no answer.
-  bool may_go_far = false;
-};
 
 /// Finite differences of fourth order in the parameter. The size of a parameter says little about
 /// the scale on which the data change with it, so each datum gets the widest spacing on which it is

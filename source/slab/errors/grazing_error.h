@@ -7,8 +7,8 @@
 
 namespace MicroMacro::internal {
 
-/// The error that @p better, which has more velocities, is left with when @p trial is @p difference
-/// from it.
+/// The error that @p better still has, when @p trial has fewer velocities and is @p difference from
+/// it.
 double grazing_error(const Trial &trial, const Trial &better, double difference);
 
 } // namespace MicroMacro::internal

@@ -1,238 +1,214 @@
-// Halving the cells would confirm a wrong answer wherever a foil or a layer is thinner than both
-// meshes. So the better mesh has an end on every jump, and is graded into every layer.
-
+// Halving the cells would confirm a wrong answer wherever a foil or a boundary layer is thinner
+// than both meshes. So the better mesh has a vertex on every jump, and is graded into every layer.
 #include "slab/errors/slab_check.h"
 
 #include "base/limits.h"
-#include "slab/errors/grazing_error.h"
-#include "slab/errors/slab_family.h"
 #include "slab/growth.h"
-#include "time/graded_steps.h"
 
 #include <algorithm>
 
 namespace MicroMacro::internal {
-
 namespace {
 
-class SlabCheck {
+/// The error of a run over its difference from a better resolution. They are above 1 since that has
+/// an error too. With them the estimates of doc/verification.md lie around the true errors.
+constexpr double factor_on_better_mesh = 1.15;
+constexpr double factor_on_other_velocities = 1.2;
+
+/// Each source of error may take this long, or a quarter of the mean's time, or a hundredth of the
+/// ensemble's.
+constexpr double least_slab_seconds = 0.4;
+/// The memory that a comparison's factors may take, unless those of the run take more.
+constexpr double affordable_bytes = 3e8;
+/// A mesh is not thinned below this many cells.
+constexpr std::size_t fewest_cells = 16;
+/// The better mesh is graded down to this share of the thinnest boundary layer.
+constexpr double finest_share_of_layer = 1. / 64;
+
+class SlabCheckPlanner {
 public:
-  SlabCheck(const Trial &run, double n_batches, const Interrupt &interrupt)
-      : run(run), slab(dynamic_cast<const Slab &>(*run.discretization)),
-        family(slab.problem(),
-               {slab.assembly.grid().vertices.front(), slab.assembly.grid().vertices.back()}, 1e-6,
-               interrupt),
-        own(SlabResolution::of(slab, run.schedule))
+  SlabCheckPlanner(const SlabFamily &family, const Schedule &schedule, double n_paths)
+      : family(family), slab(family.given), own(family.given_resolution(schedule)),
+        budget(
+            std::max({least_slab_seconds, family.seconds(own) / 4,
+                      n_paths / n_lanes * family.batch_seconds(own, slab.noise().n_modes()) / 100}))
   {
-    // Each of the three sources and the variance gets a share. A long ensemble is given a small
-    // part of its time.
-    const double sampling = n_batches * family.batch_seconds(own, slab.noise().n_modes());
-    share = std::max({0.4, family.seconds(own) / 4, sampling / 100});
   }
 
-  ErrorReport report()
+  CheckPlan plan() const
   {
-    ErrorReport report;
-    report.remedy = ", or set Accuracy/Tolerance";
-    report.advice_on_mesh =
+    CheckPlan plan;
+    plan.own = own;
+    plan.seconds_per_source = budget;
+    plan.remedy = ", or set Accuracy/Tolerance";
+    plan.advice_on_mesh =
         own.scheme != Scheme::implicit ? ", use Time/Scheme = implicit with a higher Mesh/Degree"
         : family.mesher.has_layers()
             ? " or Mesh/Degree, use Mesh/Grading for the layers at walls and jumps"
             : " or Mesh/Degree";
-    if (run.schedule.empty())
-      report.set_mean({});
-    else if (own.scheme == Scheme::implicit)
-      check_implicit(report);
-    else
-      check_paper_scheme(report);
-    if (!run.schedule.empty() && !slab.noise().is_zero() && !slab.problem().time.steady)
-      report.set_variance(family.variance_errors(own, share));
-    return report;
+    if (own.scheme != Scheme::implicit) {
+      plan.reference_scheme = reference_scheme();
+      return plan;
+    }
+    const Resolution base = with_affordable_steps();
+    plan.comparisons = {Comparison{base, affordable_better_mesh(base), factor_on_better_mesh},
+                        compare_velocities(base), compare_steps()};
+    return plan;
   }
 
 private:
-  bool is_affordable(const SlabResolution &resolution) const
+  std::size_t n_cells(const Resolution &resolution) const { return family.n_cells(resolution); }
+
+  bool is_affordable(const Resolution &resolution) const
   {
-    return family.seconds(resolution) <= share &&
-           SlabFamily::bytes(resolution) < std::max(3e8, SlabFamily::bytes(own));
+    return family.seconds(resolution) <= budget &&
+           family.bytes(resolution) < std::max(affordable_bytes, family.bytes(own));
   }
 
-  /// Steps of fourth order to some of the output times.
+  /// Long steps, for the method of order 4, to about a dozen of the output times.
   GradedSteps few_steps(double first_count) const
   {
     const auto times = ordered_times(slab.problem().time.output_times);
     std::vector<double> some = {times.back()};
     for (std::size_t k = 1; k < times.size(); k += 1 + times.size() / 12)
       some.push_back(times[k]);
-    const double noise_rate = slab.noise().largest_variance();
-    return {some, family.stops(),
-            std::min({family.wave_bound(), 1 / noise_rate, 5 * growth_bound(slab.equation)}), false,
-            first_count};
+    // In one step, neither the noise nor the medium may multiply the mean by more than about e.
+    const double longest =
+        std::min({family.longest_comparable_step(), 1 / slab.noise().largest_variance(),
+                  5 * growth_bound(slab.equation)});
+    return {some, family.stops(), longest, false, first_count};
   }
 
-  SlabResolution with_better_mesh(const SlabResolution &resolution, std::size_t stride) const
+  /// Keeps every @p stride-th vertex, grades the mesh, and raises the degree by two. A high degree
+  /// on all vertices has its cells halved instead.
+  Resolution with_better_mesh(const Resolution &resolution, std::size_t stride) const
   {
-    SlabResolution better = resolution;
+    Resolution better = resolution;
     better.epsilon = resolution.epsilon == slab.problem().model.epsilon ? family.mesher.epsilon()
                                                                         : resolution.epsilon;
     const bool halves = stride == 1 && resolution.degree >= 3;
     better.degree =
         halves ? resolution.degree : std::min<unsigned>(resolution.degree + 2, limits::degree);
-    better.vertices = family.mesher.graded(thinned(resolution.vertices, stride), 1. / 64);
-    if (halves)
-      better.vertices = family.mesher.split(better.vertices, std::vector(better.n_cells(), true));
-    return better;
+    better.vertices =
+        family.mesher.graded(thinned(resolution.vertices, stride), finest_share_of_layer);
+    return halves ? family.with_cells_split(better, std::vector(n_cells(better), true)) : better;
   }
 
-  /// The finest that is affordable. Where all are fine, a higher degree on fewer cells is better
-  /// still.
-  SlabResolution affordable_better_mesh(const SlabResolution &resolution) const
+  /// The finest better mesh that is affordable. On a fine mesh, a higher degree is better even with
+  /// fewer cells.
+  Resolution affordable_better_mesh(const Resolution &resolution) const
   {
-    SlabResolution better = with_better_mesh(resolution, 1);
-    for (std::size_t stride = 2; !is_affordable(better) && resolution.n_cells() / stride >= 16;
-         stride *= 2) {
-      const SlabResolution coarser = with_better_mesh(resolution, stride);
-      if (stride > 2 && coarser.n_cells() > 0.8 * better.n_cells())
+    Resolution better = with_better_mesh(resolution, 1);
+    for (std::size_t stride = 2;
+         !is_affordable(better) && n_cells(resolution) / stride >= fewest_cells; stride *= 2) {
+      const Resolution coarser = with_better_mesh(resolution, stride);
+      // Thinning stops once it removes less than a fifth, because the data need the other cells.
+      if (stride > 2 && n_cells(coarser) > 0.8 * n_cells(better))
         break;
       better = coarser;
     }
-    // The cells are those of the data, which are many.
-    if (!is_affordable(better) && better.n_cells() >= resolution.n_cells())
+    if (!is_affordable(better) && n_cells(better) >= n_cells(resolution))
       better.degree = std::min(better.degree, resolution.degree + 1);
     return better;
   }
 
-  static double error_beside(const Trial &trial, const Trial &with_more_velocities)
-  {
-    const double gap = mean_difference(trial, with_more_velocities);
-    return gap + std::max(0.2 * gap, grazing_error(trial, with_more_velocities, gap));
-  }
-
-  double error_in_velocities(const SlabResolution &resolution, const Trial &trial) const
+  std::optional<Comparison> compare_velocities(const Resolution &resolution) const
   {
     if (resolution.quadrature == VelocityRule::telegraph)
-      return 0;
-    SlabResolution better = family.with_better_velocities(resolution);
-    const bool can_grow = better.points > resolution.points;
-    if (can_grow && is_affordable(better))
-      return error_beside(trial, family.solve(better));
-
-    // This error hardly depends on the mesh.
-    SlabResolution coarse = resolution;
-    for (std::size_t stride = 4; !is_affordable(better) && resolution.n_cells() / stride >= 16;
-         stride *= 2)
-      better.vertices = coarse.vertices = thinned(resolution.vertices, stride);
-    if (!can_grow || (!is_affordable(better) && resolution.points >= 32))
-      better.points = std::max(2 * (resolution.points / 3), 6 * family.n_velocity_panels());
-    const Trial same = coarse.n_cells() == resolution.n_cells() ? trial : family.solve(coarse);
-    return better.points > resolution.points ? error_beside(same, family.solve(better))
-                                             : 1.2 * mean_difference(same, family.solve(better));
+      return std::nullopt;
+    Resolution other = family.with_better_velocities(resolution);
+    const bool can_grow = other.points > resolution.points;
+    // This error hardly depends on the mesh, so both may be thinned.
+    Resolution coarse = resolution;
+    for (std::size_t stride = 4;
+         !is_affordable(other) && n_cells(resolution) / stride >= fewest_cells; stride *= 2)
+      other.vertices = coarse.vertices = thinned(resolution.vertices, stride);
+    // If many velocities cannot be raised, they are compared with two thirds as many.
+    if (!can_grow || (!is_affordable(other) && resolution.points >= 32))
+      other.points = std::max(2 * (resolution.points / 3), 6 * family.n_velocity_panels());
+    return Comparison{coarse, other, factor_on_other_velocities, other.points > resolution.points};
   }
 
-  double error_in_steps() const
+  /// Compares with shorter steps if that is affordable, and otherwise with a quarter as many.
+  std::optional<Comparison> compare_steps() const
   {
     if (slab.problem().time.steady)
-      return 0;
-    SlabResolution other = own;
-    double factor = 2;
-    const auto refined = [&](double by) {
-      other.schedule = with_more_steps(with_stops(run.schedule, family.stops()), by);
+      return std::nullopt;
+    Resolution other = own;
+    const auto affords_refining = [&](double ratio) {
+      other.schedule = with_more_steps(with_stops(own.schedule, family.stops()), ratio);
       return is_affordable(other);
     };
-    while (longest_step(run.schedule) > factor * family.wave_bound() && refined(2 * factor))
-      factor *= 2;
-    if (refined(factor) || total_steps(run.schedule) < 8 * run.schedule.size())
-      return mean_difference(run, family.solve(other)) / (1 - 1 / (factor * factor));
-    other.schedule = with_more_steps(run.schedule, 0.25);
-    return mean_difference(family.solve(other), run) / (own.order == 4 ? 63 : 15);
+    double ratio = 2;
+    while (longest_step(own.schedule) > ratio * family.longest_comparable_step() &&
+           affords_refining(2 * ratio))
+      ratio *= 2;
+    if (affords_refining(ratio) || total_steps(own.schedule) < 8 * own.schedule.size())
+      return Comparison{own, other, 1 / (1 - 1 / (ratio * ratio))};
+    // Four times the step has 4² times the error. Order 4 is credited with 4³ only, since such long
+    // steps may not have reached their order.
+    other.schedule = with_more_steps(own.schedule, 0.25);
+    return Comparison{other, own, 1. / (own.order == 4 ? 63 : 15)};
   }
 
-  void check_implicit(ErrorReport &report) const
+  /// The resolution on which the errors of the mesh and the velocities are measured. They hardly
+  /// depend on the steps, so those are replaced by cheaper ones if the run's own are too expensive.
+  Resolution with_affordable_steps() const
   {
-    // The other two errors hardly depend on the steps.
-    SlabResolution base = own;
+    Resolution base = own;
     const auto is_expensive = [&] {
       return !is_affordable(with_better_mesh(base, 1)) ||
              !is_affordable(family.with_better_velocities(base));
     };
     for (double count = 64; count >= 4 && !slab.problem().time.steady && is_expensive();
          count /= 2) {
-      SlabResolution cheaper = own;
+      Resolution cheaper = own;
       cheaper.order = 4;
       cheaper.schedule = few_steps(count).schedule();
       if (family.seconds(cheaper) < family.seconds(own) / 2)
         base = cheaper;
     }
-    // Without the half steps at both ends, each takes one factorization.
-    SlabResolution unsplit = base;
+    // Without the half steps at its ends, a segment needs one factorization and not two.
+    Resolution unsplit = base;
     for (Segment &segment : unsplit.schedule)
       segment.is_split = 0;
-    const auto cost = [&](const SlabResolution &one) {
+    const auto cost = [&](const Resolution &one) {
       return family.seconds(with_better_mesh(one, 1)) +
              family.seconds(family.with_better_velocities(one));
     };
-    const bool saves = cost(unsplit) + family.seconds(unsplit) < cost(base);
-    const bool is_own = !saves && base.order == own.order &&
-                        total_steps(base.schedule) == total_steps(own.schedule);
-    base = saves ? unsplit : base;
-    const Trial trial = is_own ? run : family.solve(base);
-    report.set_mean({1.15 * mean_difference(trial, family.solve(affordable_better_mesh(base))),
-                     error_in_velocities(base, trial), error_in_steps()});
+    return cost(unsplit) + family.seconds(unsplit) < cost(base) ? unsplit : base;
   }
 
-  /// These schemes are compared with the implicit one, which resolves what they cannot.
-  void check_paper_scheme(ErrorReport &report) const
+  /// The paper's schemes are compared with `implicit` at a higher degree and order.
+  ReferenceScheme reference_scheme() const
   {
-    SlabResolution reference = own;
+    const GradedSteps steps = few_steps(4);
+    Resolution reference = own;
     reference.scheme = Scheme::implicit;
     reference.order = 4;
     reference.degree = 2;
     reference.epsilon = own.scheme == Scheme::crank_nicolson ? 0 : own.epsilon;
-    GradedSteps steps = few_steps(4);
     reference.schedule = steps.schedule();
-    reference.vertices = thinned(own.vertices, std::clamp<std::size_t>(own.n_cells() / 16, 1, 4));
+    reference.vertices =
+        thinned(own.vertices, std::clamp<std::size_t>(n_cells(own) / fewest_cells, 1, 4));
     reference = affordable_better_mesh(reference);
-    Trial coarse = family.solve(reference);
-    const double in_velocities =
-        reference.epsilon == 0 && own.points > 4 ? 0 : error_in_velocities(reference, coarse);
-
-    Trial fine;
-    for (double spent = 0; fine.means.empty() || spent < share; coarse = fine) {
-      steps.halve_all();
-      reference.schedule = steps.schedule();
-      fine = family.solve(reference);
-      spent += 2 * family.seconds(reference);
-      if (mean_difference(coarse, fine) < 0.5 * mean_difference(run, fine) + 1e-13)
-        break;
-    }
-
-    // The errors of mesh and steps often have opposite signs, so the total is not their sum.
-    const double together = mean_difference(run, fine);
-    SlabResolution halves = own;
-    halves.schedule = with_more_steps(run.schedule, 2);
-    if (family.seconds(halves) <= 2 * share) {
-      const Trial without_steps = extrapolated(run, family.solve(halves));
-      report.set_mean({mean_difference(without_steps, fine), in_velocities,
-                       mean_difference(run, without_steps)});
-    } else {
-      report.set_mean({together, in_velocities, NAN});
-    }
-    report.errors.total = together + in_velocities;
+    // The diffusion limit needs only Π(v²), which any rule of more than four velocities has right.
+    const bool velocities_are_exact = reference.epsilon == 0 && own.points > 4;
+    return {reference, steps, velocities_are_exact ? std::nullopt : compare_velocities(reference)};
   }
 
-  const Trial &run;
+  const SlabFamily &family;
   const Slab &slab;
-  const SlabFamily family;
-  const SlabResolution own;
-  /// In seconds.
-  double share = 0;
+  const Resolution own;
+  /// The seconds that each source of error may take.
+  const double budget;
 };
 
 } // namespace
 
-ErrorReport check_slab(const Trial &run, double n_batches, const Interrupt &interrupt)
+CheckPlan plan_slab_check(const SlabFamily &family, const Schedule &schedule, double n_paths)
 {
-  return SlabCheck(run, n_batches, interrupt).report();
+  return SlabCheckPlanner(family, schedule, n_paths).plan();
 }
 
 } // namespace MicroMacro::internal

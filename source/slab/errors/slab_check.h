@@ -1,13 +1,10 @@
 #pragma once
 
-#include "accuracy/error_report.h"
-#include "accuracy/mean_error.h"
-#include "machine/interrupt.h"
+#include "slab/errors/slab_family.h"
 
 namespace MicroMacro::internal {
 
-/// Estimates the errors of @p run, which is on a Slab, by comparing it with better discretizations.
-/// The run itself takes as long as @p n_batches batches of paths.
-ErrorReport check_slab(const Trial &run, double n_batches, const Interrupt &interrupt);
+/// Chooses the comparisons for a run of the family's given slab, which samples @p n_paths paths.
+CheckPlan plan_slab_check(const SlabFamily &family, const Schedule &schedule, double n_paths);
 
 } // namespace MicroMacro::internal

@@ -4,19 +4,24 @@
 #include "base/limits.h"
 #include "noise/substitutes.h"
 #include "problem/parameters.h"
+#include "slab/errors/cell_errors.h"
+#include "slab/errors/grazing_error.h"
+#include "slab/errors/slab_check.h"
 #include "slab/stability.h"
 #include "time/path.h"
 
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 namespace MicroMacro::internal {
 
 namespace {
 
-double count_lengths(const SlabResolution &resolution)
+/// The number of factorizations that following the mean takes.
+double count_lengths(const Resolution &resolution)
 {
-  // follow_mean() keeps the last few.
+  // This imitates the cache of follow_mean(), which keeps the last few lengths.
   std::set<float> kept;
   double count = 0;
   for (const Segment &segment : resolution.schedule) {
@@ -32,31 +37,12 @@ double count_lengths(const SlabResolution &resolution)
 
 } // namespace
 
-SlabResolution SlabResolution::of(const Slab &slab, const Schedule &schedule)
-{
-  const Problem &problem = slab.problem();
-  return {slab.assembly.grid().vertices, problem.degree,
-          problem.velocity.quadrature,   static_cast<unsigned>(slab.equation.velocities.size()),
-          problem.time.scheme,           problem.time.order,
-          problem.model.epsilon,         schedule};
-}
-
-Problem SlabResolution::applied_to(Problem problem) const
-{
-  problem.degree = degree;
-  problem.velocity.quadrature = quadrature;
-  problem.velocity.points = points;
-  problem.time.scheme = scheme;
-  problem.time.order = order;
-  problem.model.epsilon = epsilon;
-  return problem;
-}
-
-SlabFamily::SlabFamily(const Problem &problem, const Span &span, double detail,
-                       const Interrupt &interrupt)
-    : problem(problem), features(problem, span, {0, end_time(problem)}),
+SlabFamily::SlabFamily(const Slab &given, double detail, const Interrupt &interrupt)
+    : given(given), problem(given.problem()),
+      features(problem, given.equation.grid.span(), {0, end_time(problem)}),
       mesher(problem, features, detail), interrupt(interrupt)
 {
+  const Span span = given.equation.grid.span();
   const auto is_closed = [](const BoundaryEnd &end) {
     return end.kind == BoundaryKind::periodic || end.kind == BoundaryKind::reflecting;
   };
@@ -68,12 +54,22 @@ SlabFamily::SlabFamily(const Problem &problem, const Span &span, double detail,
   double sigma = 0;
   for (std::size_t q = 0; q < rule.size(); ++q)
     sigma += rule.weights[q] / span.width() * problem.model.scattering(rule.points[q]);
+  // Waves matter for about 25 mean free times, and then take four steps to cross the slab. The
+  // number of steps that this may force is limited.
   if (const auto times = ordered_times(problem.time.output_times);
       times.size() > 1 && sigma * times.back() < 25 * epsilon * epsilon)
     longest_for_waves = std::max(epsilon * span.width() / 4, times.back() / 4096);
 }
 
-std::shared_ptr<Slab> SlabFamily::discretize(const SlabResolution &resolution,
+Resolution SlabFamily::given_resolution(const Schedule &schedule) const
+{
+  Resolution resolution = Resolution::of(problem, schedule);
+  resolution.vertices = given.equation.grid.vertices;
+  resolution.points = static_cast<unsigned>(given.equation.velocities.size());
+  return resolution;
+}
+
+std::shared_ptr<Slab> SlabFamily::discretize(const Resolution &resolution,
                                              const NoisePointer &noise) const
 {
   Problem changed = resolution.applied_to(problem);
@@ -82,29 +78,34 @@ std::shared_ptr<Slab> SlabFamily::discretize(const SlabResolution &resolution,
   return std::make_shared<Slab>(resolution.vertices, changed, &features);
 }
 
-Trial SlabFamily::solve(const SlabResolution &resolution) const
+Trial SlabFamily::solve(const Resolution &resolution) const
 {
   const auto slab = discretize(resolution, with_one_mode(problem.noise.model));
   return {slab, resolution.schedule, mean_fields(*slab, resolution.schedule, interrupt)};
 }
 
-double SlabFamily::solve_seconds(const SlabResolution &resolution) const
+// The cost model. `face` and `interior` are the sizes of the blocks of algebra/chain.h. Each number
+// is the time, in seconds on one core, of the operation that it multiplies.
+
+/// The time of the steps alone. A product is slower if the factors do not fit in the cache.
+double SlabFamily::stepping_seconds(const Resolution &resolution) const
 {
   const double face = resolution.points + 1;
   const double interior = resolution.degree * face;
   const double steps = total_steps(resolution.schedule);
   if (resolution.scheme != Scheme::implicit)
-    return steps * (3e-7 + 8e-10 * resolution.n_cells() * face * (1 + face / 32));
+    return steps * (3e-7 + 8e-10 * n_cells(resolution) * face * (1 + face / 32));
   const double stages = problem.time.steady ? 1
                                             : (steps + resolution.schedule.size() / 2.) *
                                                   (resolution.order == 4 ? 5 : 2);
-  return stages * resolution.n_cells() *
+  return stages * n_cells(resolution) *
          ((bytes(resolution) > 2e7 ? 2.5e-10 : 1.5e-10) *
               (interior * (interior + face) + 2 * face * face) +
           4e-9 * interior + 2e-7);
 }
 
-double SlabFamily::seconds(const SlabResolution &resolution) const
+/// Adds the time of the set-up, the factorizations, the outputs and the loads to that of the steps.
+double SlabFamily::seconds(const Resolution &resolution) const
 {
   const double face = resolution.points + 1;
   const double interior = resolution.degree * face;
@@ -118,27 +119,27 @@ double SlabFamily::seconds(const SlabResolution &resolution) const
                                     5e-10 * std::pow(std::min(face, 40.), 3);
   const bool loads_vary =
       problem.model.source.depends_on_time() || !features.timed.features().cuts.empty();
-  return 1e-3 + solve_seconds(resolution) +
-         resolution.n_cells() *
+  return 1e-3 + stepping_seconds(resolution) +
+         n_cells(resolution) *
              (5e-6 + count_lengths(resolution) * per_cell + 1e-8 * outputs * interior +
               (loads_vary ? total_steps(resolution.schedule) * resolution.order * interior *
                                 (problem.model.source.depends_on_velocity() ? 4e-8 : 8e-9)
                           : 0));
 }
 
-double SlabFamily::batch_seconds(const SlabResolution &resolution, std::size_t n_modes) const
+double SlabFamily::batch_seconds(const Resolution &resolution, std::size_t n_modes) const
 {
-  const double sites = 2. * resolution.n_cells() * resolution.degree;
-  return 1.5 * solve_seconds(resolution) +
+  const double sites = 2. * n_cells(resolution) * resolution.degree;
+  return 1.5 * stepping_seconds(resolution) +
          total_steps(resolution.schedule) *
              (1.5e-8 * n_modes + sites * (4e-9 + 1.5e-10 * std::min<double>(n_modes, 200)));
 }
 
-double SlabFamily::bytes(const SlabResolution &resolution)
+double SlabFamily::bytes(const Resolution &resolution) const
 {
   const double face = resolution.points + 1;
   const double interior = resolution.degree * face;
-  return 8 * resolution.n_cells() * (interior * (interior + face + 12) + 3 * face * face);
+  return 8 * n_cells(resolution) * (interior * (interior + face + 12) + 3 * face * face);
 }
 
 unsigned SlabFamily::n_velocity_panels() const
@@ -150,6 +151,7 @@ unsigned SlabFamily::n_velocity_panels() const
   return static_cast<unsigned>(distinct_places(ends).size());
 }
 
+/// The rule that converges fastest, for a problem that was given @p quadrature.
 VelocityRule SlabFamily::best_rule(VelocityRule quadrature) const
 {
   if (quadrature == VelocityRule::telegraph)
@@ -160,7 +162,7 @@ VelocityRule SlabFamily::best_rule(VelocityRule quadrature) const
                                     : VelocityRule::composite;
 }
 
-SlabResolution SlabFamily::with_better_velocities(SlabResolution resolution) const
+Resolution SlabFamily::with_better_velocities(Resolution resolution) const
 {
   const VelocityRule rule = best_rule(resolution.quadrature);
   // A composite rule spends a third of its points on slow particles.
@@ -173,11 +175,75 @@ SlabResolution SlabFamily::with_better_velocities(SlabResolution resolution) con
   return resolution;
 }
 
-ErrorParts SlabFamily::variance_errors(const SlabResolution &resolution, double budget) const
+unsigned SlabFamily::most_points() const
+{
+  return limits::velocities;
+}
+
+Resolution SlabFamily::with_cells_split(Resolution resolution,
+                                        const std::vector<bool> &marked) const
+{
+  resolution.vertices = mesher.split(resolution.vertices, marked);
+  return resolution;
+}
+
+Resolution SlabFamily::with_largest_cells_split(Resolution resolution) const
+{
+  // This is below a half, so that rounding does not decide for the cells of half the largest width.
+  constexpr double least_share_of_largest = 0.4;
+  auto &vertices = resolution.vertices;
+  std::vector<double> widths(vertices.size());
+  std::adjacent_difference(vertices.begin(), vertices.end(), widths.begin());
+  vertices = halved(vertices,
+                    least_share_of_largest * *std::max_element(widths.begin() + 1, widths.end()));
+  return resolution;
+}
+
+/// The given mesh is cut down to about six cells and graded anew, since its unknowns may be in the
+/// wrong places. The degree rises by one for every two digits that are asked for, but less where
+/// the data need many cells.
+Resolution SlabFamily::first_resolution(double tolerance) const
+{
+  Resolution first = given_resolution({});
+  const double digits = -std::log10(tolerance);
+  first.vertices = mesher.graded(thinned(first.vertices, (n_cells(first) + 5) / 6),
+                                 std::clamp(std::pow(tolerance, 0.33), 1e-3, 0.3));
+  const unsigned degree = n_cells(first) > 400
+                              ? 2 + (digits > 4.5)
+                              : 3 + (digits > 3.5) + (digits > 5.5) + (digits > 7.5);
+  first.degree = std::max(first.degree, degree);
+  first.epsilon = mesher.epsilon();
+  first.quadrature = best_rule(first.quadrature);
+  // An even number of velocities from 8 to 32, and 8 more for each further panel.
+  if (first.quadrature != VelocityRule::telegraph)
+    first.points =
+        2 * ((std::clamp(first.points, 8U, 32U) + 1) / 2) +
+        (first.quadrature == VelocityRule::composite ? 8 * (n_velocity_panels() - 1) : 0);
+  first.points = std::min(first.points, most_points() / 2);
+  return first;
+}
+
+std::vector<double> SlabFamily::cell_errors(const Trial &trial, const Trial &better) const
+{
+  return slab_cell_errors(trial, better);
+}
+
+double SlabFamily::hidden_error(const Trial &trial, const Trial &reference, double difference) const
+{
+  return grazing_error(trial, reference, difference);
+}
+
+CheckPlan SlabFamily::plan_check(const Schedule &schedule, double n_paths) const
+{
+  return plan_slab_check(*this, schedule, n_paths);
+}
+
+std::optional<VariancePlan> SlabFamily::plan_variance_check(const Resolution &resolution,
+                                                            double budget) const
 {
   const bool is_implicit = resolution.scheme == Scheme::implicit;
-  std::array<SlabResolution, n_sources> better = {resolution, with_better_velocities(resolution),
-                                                  resolution};
+  std::array<Resolution, n_sources> better = {resolution, with_better_velocities(resolution),
+                                              resolution};
   better[from_mesh].vertices = halved(resolution.vertices);
   const bool has_velocities = resolution.quadrature != VelocityRule::telegraph &&
                               resolution.scheme != Scheme::crank_nicolson && resolution.epsilon > 0;
@@ -188,9 +254,10 @@ ErrorParts SlabFamily::variance_errors(const SlabResolution &resolution, double 
       discretize(better[from_mesh], noise),
       has_velocities ? discretize(better[from_velocities], noise) : nullptr,
       is_implicit ? slab : nullptr};
-  // How many steps each takes for one of ours. The bound of smm is not sharp.
+  // The number of steps that each takes for one of the run's: as many as its stability needs. The
+  // bound of smm is not sharp, and may be passed by a tenth.
   std::array<unsigned, n_sources> factors = {is_implicit ? 1U : 2U, 1, 2};
-  double fixed_cost = seconds(resolution) - solve_seconds(resolution);
+  double fixed_cost = seconds(resolution) - stepping_seconds(resolution);
   double batch_cost = batch_seconds(resolution, slab->noise().n_modes());
   for (std::size_t source = 0; source < n_sources; ++source) {
     if (!slabs[source])
@@ -199,29 +266,27 @@ ErrorParts SlabFamily::variance_errors(const SlabResolution &resolution, double 
                proven_step(slabs[source]->equation) <
            proven_step(slab->equation))
       factors[source] *= 2;
-    fixed_cost += seconds(better[source]) - solve_seconds(better[source]);
+    fixed_cost += seconds(better[source]) - stepping_seconds(better[source]);
     batch_cost += factors[source] * batch_seconds(better[source], slab->noise().n_modes());
   }
 
   const double batches = std::max(budget - fixed_cost, budget / 4) / batch_cost;
-  const Schedule schedule =
-      batches >= 2 ? resolution.schedule
-                   : first_steps(resolution.schedule,
-                                 std::max(4., batches / 2 * total_steps(resolution.schedule)));
-  const auto n_batches = static_cast<unsigned>(std::clamp(batches, 2., budget > 1 ? 8. : 4.));
-  const unsigned draws = *std::max_element(factors.begin(), factors.end());
-  const Response response = linear_response(slab, schedule, draws, n_batches, interrupt);
-  ErrorParts errors = {0, 0, error_of_factor_law(*slab, resolution.schedule)};
-  // What one refinement changes, over the error that it starts from.
-  const ErrorParts shares = {resolution.degree == 1 ? 0.5 : 0.7, 0.7, 0.6};
+  VariancePlan plan;
+  plan.own = slab;
+  // If there is no time for two whole batches, two go over the first steps.
+  plan.schedule = batches >= 2
+                      ? resolution.schedule
+                      : first_steps(resolution.schedule,
+                                    std::max(4., batches / 2 * total_steps(resolution.schedule)));
+  plan.n_batches = static_cast<unsigned>(std::clamp(batches, 2., budget > 1 ? 8. : 4.));
+  // The share of the error of the variance that one refinement removes. It is a half for an error
+  // of first order, as that of the mesh is at degree 1, and somewhat more for the others.
+  const ErrorParts removed = {resolution.degree == 1 ? 0.5 : 0.7, 0.7, 0.6};
   for (std::size_t source = 0; source < n_sources; ++source)
     if (slabs[source])
-      errors[source] +=
-          variance_difference(
-              response, linear_response(slabs[source], with_more_steps(schedule, factors[source]),
-                                        draws / factors[source], n_batches, interrupt)) /
-          shares[source];
-  return errors;
+      plan.alternatives[source] = {[other = slabs[source]] { return other; }, factors[source],
+                                   1 / removed[source]};
+  return plan;
 }
 
 } // namespace MicroMacro::internal

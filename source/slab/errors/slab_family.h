@@ -1,75 +1,63 @@
 #pragma once
 
-#include "accuracy/error_report.h"
-#include "accuracy/mean_error.h"
+#include "accuracy/resolution.h"
 #include "machine/interrupt.h"
 #include "slab/errors/slab_mesher.h"
 #include "slab/slab.h"
 
 namespace MicroMacro::internal {
 
-/// All that is chosen in discretizing a slab.
-struct SlabResolution {
-  static SlabResolution of(const Slab &slab, const Schedule &schedule);
-
-  Problem applied_to(Problem problem) const;
-
-  std::size_t n_cells() const { return vertices.size() - 1; }
-
-  template <typename Archive>
-  void serialize(Archive &archive)
-  {
-    archive(vertices, degree, quadrature, points, scheme, order, epsilon, schedule);
-  }
-
-  std::vector<double> vertices;
-  unsigned degree = 1;
-  VelocityRule quadrature = VelocityRule::gauss;
-  unsigned points = 0;
-  Scheme scheme = Scheme::implicit;
-  unsigned order = 2;
-  double epsilon = 0;
-  Schedule schedule;
-};
-
-/// The discretizations of one problem, and what they cost.
-class SlabFamily {
+/// The resolutions of a slab, and what they cost.
+class SlabFamily : public RefinableFamily {
 public:
-  /// @p detail is the size of the errors that matter.
-  SlabFamily(const Problem &problem, const Span &span, double detail, const Interrupt &interrupt);
+  /// @p detail is the size of the errors that matter. @p given and @p interrupt must outlive this
+  /// object.
+  SlabFamily(const Slab &given, double detail, const Interrupt &interrupt);
 
-  Trial solve(const SlabResolution &resolution) const;
+  Trial solve(const Resolution &resolution) const override;
+  double seconds(const Resolution &resolution) const override;
+  CheckPlan plan_check(const Schedule &schedule, double n_paths) const override;
+  std::optional<VariancePlan> plan_variance_check(const Resolution &resolution,
+                                                  double budget) const override;
+  double hidden_error(const Trial &trial, const Trial &reference, double difference) const override;
 
-  /// A model of the time that this takes on one core, so that choices do not depend on the machine.
-  /// A batch of paths with noise takes @p batch_seconds more.
-  double seconds(const SlabResolution &resolution) const;
-  double batch_seconds(const SlabResolution &resolution, std::size_t n_modes) const;
-  /// Of the factors for one length of step.
-  static double bytes(const SlabResolution &resolution);
+  Resolution first_resolution(double tolerance) const override;
+  std::vector<double> stops() const override
+  {
+    return features.timed.features().panel_ends(coarse_detail);
+  }
+  /// If waves go round a closed slab, much longer steps than this damp them away, and so do steps
+  /// of half their length. The two would then agree on a wrong answer.
+  double longest_comparable_step() const override { return longest_for_waves; }
+  std::size_t n_cells(const Resolution &resolution) const override
+  {
+    return resolution.vertices.size() - 1;
+  }
+  double bytes(const Resolution &resolution) const override;
+  unsigned most_points() const override;
+  Resolution with_better_velocities(Resolution resolution) const override;
+  Resolution with_cells_split(Resolution resolution,
+                              const std::vector<bool> &marked) const override;
+  Resolution with_largest_cells_split(Resolution resolution) const override;
+  std::vector<double> cell_errors(const Trial &trial, const Trial &better) const override;
 
-  SlabResolution with_better_velocities(SlabResolution resolution) const;
-  /// The rule that converges fastest, for a problem that was given @p quadrature.
-  VelocityRule best_rule(VelocityRule quadrature) const;
+  /// The resolution of the given slab, on a @p schedule.
+  Resolution given_resolution(const Schedule &schedule) const;
+  /// The time that a batch of paths with @p n_modes of noise takes, once its factors are made.
+  double batch_seconds(const Resolution &resolution, std::size_t n_modes) const;
+  /// The number of panels into which the data cut the speeds from 0 to 1.
   unsigned n_velocity_panels() const;
 
-  /// Where waves go round a closed slab, steps that are much longer than this damp them away, and
-  /// so do steps of half their length.
-  double wave_bound() const { return longest_for_waves; }
-  /// The places in time that steps should end on.
-  std::vector<double> stops() const { return features.timed.features().panel_ends(coarse_detail); }
-
-  /// The parts of the error of the variance, from as many paths and steps as take @p budget
-  /// seconds.
-  ErrorParts variance_errors(const SlabResolution &resolution, double budget) const;
-
+  const Slab &given;
   const Problem problem;
   const DataFeatures features;
   const SlabMesher mesher;
 
 private:
-  std::shared_ptr<Slab> discretize(const SlabResolution &resolution,
+  std::shared_ptr<Slab> discretize(const Resolution &resolution,
                                    const std::shared_ptr<const NoiseModel> &noise) const;
-  double solve_seconds(const SlabResolution &resolution) const;
+  double stepping_seconds(const Resolution &resolution) const;
+  VelocityRule best_rule(VelocityRule quadrature) const;
 
   const Interrupt &interrupt;
   double longest_for_waves = HUGE_VAL;

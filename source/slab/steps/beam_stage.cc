@@ -36,7 +36,7 @@ public:
         stage.cells.push_back({first,
                                {first + entry, upwind.value_or(first),
                                 upwind ? Scalar(tau * ray.cosine) : Scalar(0.)},
-                               invert(cell_matrix(ray, cell, scattered), "")});
+                               invert(cell_matrix(ray, cell, scattered), {})});
         upwind = first + p - entry;
         if (!ray.feeds.empty())
           add_sources(cell, unknown, scattered);

@@ -18,7 +18,7 @@ Scalar diffusivity(const SlabEquation<Scalar> &equation,
   for (std::size_t i = 0; i < regular.rows; ++i)
     for (std::size_t j = 0; j < regular.rows; ++j)
       regular(i, j) -= kernel.spectrum.gap * velocities.weights[j];
-  const auto inverse = invert(regular, "");
+  const auto inverse = invert(regular, {});
   Scalar sum = 0.;
   for (std::size_t i = 0; i < regular.rows; ++i)
     for (std::size_t j = 0; j < regular.rows; ++j)
@@ -69,7 +69,7 @@ Stepper<Scalar> make_crank_nicolson_stepper(const SlabEquation<Scalar> &equation
       {grid.n_cells(), 1, 0, true},
       cell_matrix,
       [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
-      equation.problem.solver.petsc_options};
+      petsc_input_of(equation.problem.solver)};
   const LoadTimes mid_step = {1, {0.5}};
   if constexpr (std::is_same_v<Scalar, double>)
     if (use_ksp)

@@ -85,7 +85,7 @@ Stepper<Scalar> stepper_of_order(const SlabEquation<Scalar> &equation, double st
       {grid.n_cells(), at.per_face(), at.per_interior(), grid.periodic},
       [&](std::size_t cell) { return assemble_cell(equation.medium, cell, tau, inertia); },
       [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
-      equation.problem.solver.petsc_options};
+      petsc_input_of(equation.problem.solver)};
   if constexpr (std::is_same_v<Scalar, double>)
     if (use_ksp)
       return path_stepper(

@@ -4,58 +4,32 @@
 #include "slab/grid.h"
 #include "slab/steps/beam_stage.h"
 #include "slab/steps/step.h"
+#include "time/implicit_step.h"
 
 namespace MicroMacro::internal {
 
-/// The noise flow y ← A y, and then one step of M y′ = K y + b by a method of time/runge_kutta.h.
+template <typename Step, typename State, typename Scalar, typename Number>
+class SlabStageSolver;
+
+/// The matrices of the scheme `implicit` for one length of step. The equation M y′ = K y + b is
+/// that of slab/weak_form.h, and @p Solver solves with M − d Δt K.
 template <typename Scalar, typename Solver>
 struct ImplicitStep {
   std::size_t stage_size() const { return shape.size() + layout.n_of_beams; }
   std::size_t scratch_size() const { return shape.per_face + shape.per_interior + 2; }
-  std::size_t n_kept_stages() const { return table.times.count > 2 ? table.times.count - 2 : 0; }
   std::size_t work_size() const
   {
-    return stage_size() + scratch_size() + n_kept_stages() * layout.size();
+    return stage_size() + scratch_size() + table.n_kept_changes() * layout.size();
   }
 
   template <typename State, typename Number>
   void advance(const State state, const Number *factor, Loads<Scalar> loads, Number *work) const
   {
-    // Each right-hand side is replaced by its solution, which halves the memory of a batch.
-    Number *x = work;
-    beams.add_to_density(state, -1);
-    for_each_unknown(state, [&](std::size_t k, std::size_t site, Number &y) {
-      y = factor[site] * y;
-      x[slots[k]] = mass[k] * y;
-    });
-    solve(loads.at[0], x);
-    for (std::size_t stage = 1; stage < table.times.count; ++stage) {
-      begin_stage(state, stage, x, work + stage_size() + scratch_size());
-      solve(loads.at[stage], x);
-    }
-    for_each_unknown(state, [&](std::size_t k, std::size_t, Number &y) { y = x[slots[k]]; });
-    beams.add_to_density(state, 1);
+    SlabStageSolver<ImplicitStep, State, Scalar, Number> stages(*this, state, loads, work);
+    take_implicit_step(table, factor, stages);
   }
 
-  /// From the solution of the stage before to this one's right-hand side. @p kept has Yⱼ − y of the
-  /// earlier ones.
-  template <typename State, typename Number>
-  void begin_stage(const State &state, std::size_t stage, Number *x, Number *kept) const
-  {
-    const double *weights = table.recurrence[stage];
-    const double last_weight = weights[stage - 1];
-    const std::size_t n_kept = n_kept_stages();
-    for_each_unknown(state, [&](std::size_t k, std::size_t, const Number &y) {
-      const Number change = x[slots[k]] - y;
-      Number sum = y + last_weight * change;
-      for (std::size_t j = 0; j + 1 < stage; ++j)
-        sum += weights[j] * kept[k * n_kept + j];
-      if (stage <= n_kept)
-        kept[k * n_kept + stage - 1] = change;
-      x[slots[k]] = mass[k] * sum;
-    });
-  }
-
+  /// Adds the @p load to the right-hand side @p x, and replaces that by the solution.
   template <typename Number>
   void solve(const Scalar *load, Number *x) const
   {
@@ -80,7 +54,7 @@ struct ImplicitStep {
 
   /// Calls visit(index in the layout, site, entry).
   template <typename State, typename Visitor>
-  void for_each_unknown(const State &state, Visitor visit) const
+  void for_each_unknown(const State state, Visitor visit) const
   {
     const StateLayout sizes = layout;
     for (std::size_t i = 0; i < sizes.n_nodes; ++i)
@@ -106,7 +80,7 @@ struct ImplicitStep {
 
   StateLayout layout;
   SdirkTable table;
-  /// d Δt.
+  /// The factor d Δt on K.
   double tau;
   std::vector<Scalar> mass;
   /// Where each unknown of the layout is in the chain. The beams come after that.
@@ -118,6 +92,54 @@ struct ImplicitStep {
   /// The weight of each node in the particle balance. Empty where that needs no help.
   std::vector<Scalar> balance = {};
   Scalar inverse_balance_sum = 0.;
+};
+
+/// The stages of one step of a slab, by direct solves. Each right-hand side is replaced by its
+/// solution, which halves the memory of a batch.
+template <typename Step, typename State, typename Scalar, typename Number>
+class SlabStageSolver final : public StageSolver<Number> {
+public:
+  SlabStageSolver(const Step &step, const State &state, const Loads<Scalar> &loads, Number *work)
+      : step(step), state(state), loads(loads), work(work)
+  {
+  }
+
+  void begin_first_stage(const Number *factor) override
+  {
+    step.beams.add_to_density(state, -1);
+    step.for_each_unknown(state,
+                          [factor, x = work, slots = step.slots.data(),
+                           mass = step.mass.data()](std::size_t k, std::size_t site, Number &y) {
+                            y = factor[site] * y;
+                            x[slots[k]] = mass[k] * y;
+                          });
+  }
+
+  void begin_next_stage(const StageCombination &combination) override
+  {
+    Number *changes = work + step.stage_size() + step.scratch_size();
+    const std::size_t n_kept = step.table.n_kept_changes();
+    step.for_each_unknown(
+        state, [combination, changes, n_kept, x = work, slots = step.slots.data(),
+                mass = step.mass.data()](std::size_t k, std::size_t, const Number &y) {
+          x[slots[k]] = mass[k] * combination.of(y, x[slots[k]], changes + k * n_kept, 1);
+        });
+  }
+
+  void solve(std::size_t stage) override { step.solve(loads.at[stage], work); }
+
+  void end_step() override
+  {
+    step.for_each_unknown(state, [x = work, slots = step.slots.data()](
+                                     std::size_t k, std::size_t, Number &y) { y = x[slots[k]]; });
+    step.beams.add_to_density(state, 1);
+  }
+
+private:
+  const Step &step;
+  const State state;
+  const Loads<Scalar> &loads;
+  Number *const work;
 };
 
 } // namespace MicroMacro::internal

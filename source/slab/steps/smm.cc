@@ -36,7 +36,7 @@ struct CollisionSystem {
         projection(i, j) = (i == j ? 1 : 0) - w[j];
         scaled_projection(i, j) = scale[i] * projection(i, j);
       }
-    return projection * invert(matrix, equation.problem.solver.petsc_options) * scaled_projection;
+    return projection * invert(matrix, petsc_input_of(equation.problem.solver)) * scaled_projection;
   }
 
   Matrix<Scalar> matrix;
@@ -60,7 +60,7 @@ public:
     }
     values.resize(scales.size());
     solver = std::make_unique<LinearSolver>(scales.size(), entries,
-                                            equation.problem.solver.petsc_options);
+                                            petsc_input_of(equation.problem.solver));
   }
 
   template <std::size_t>

@@ -2,6 +2,7 @@
 
 // What the file of a scheme needs to turn its step into a Stepper.
 
+#include "problem/parameters.h"
 #include "slab/steps/make_stepper.h"
 
 namespace MicroMacro::internal {

@@ -1,18 +1,16 @@
 // Each round compares the present discretization with one that is better in a single respect, for
 // each of mesh, velocities and steps, and then refines those that limit it.
 
-#include "slab/errors/slab_refinement.h"
+#include "accuracy/refinement.h"
 
+#include "accuracy/check.h"
 #include "base/limits.h"
 #include "base/text.h"
-#include "slab/errors/grazing_error.h"
-#include "time/graded_steps.h"
 #include "time/step_choice.h"
 
 #include <algorithm>
 #include <iomanip>
 #include <numeric>
-#include <utility>
 
 namespace MicroMacro::internal {
 
@@ -20,7 +18,9 @@ namespace {
 
 /// The estimates are aimed at this share of the tolerance, since they have errors of their own.
 constexpr double safety = 0.75;
-/// In the seconds of SlabFamily's model, for one solve.
+/// An error over its difference from the next better resolution, which has an error too.
+constexpr double factor_on_better = 1.3;
+/// The limits for one solve, in the family's models of time and memory.
 constexpr double most_seconds = 120;
 constexpr double most_bytes = 4e9;
 
@@ -29,85 +29,17 @@ double sum_of(const ErrorParts &parts)
   return std::accumulate(parts.begin(), parts.end(), 0.);
 }
 
-/// For each cell of @p trial, its part of the gap to @p better. What is linear in a cell came from
-/// elsewhere. An error in a thin layer weighs little in L², but its square reaches all that lies
-/// behind.
-std::vector<double> cell_errors(const Trial &trial, const Trial &better)
-{
-  const Slab &slab = dynamic_cast<const Slab &>(*trial.discretization);
-  const SlabGrid &grid = slab.assembly.grid();
-  const SlabGrid &fine = dynamic_cast<const Slab &>(*better.discretization).assembly.grid();
-  const QuadratureRule unit = gauss_rule(grid.degree + 4);
-  const auto value = [](const SlabGrid &on, const std::vector<double> &density, double x) {
-    const std::size_t cell = on.cell_at(x);
-    const auto shapes = on.shapes_at(cell, x);
-    return std::inner_product(shapes.begin(), shapes.end(), density.begin() + cell * on.degree, 0.);
-  };
-  std::vector<bool> has_probe(grid.n_cells());
-  for (const auto &probe : slab.problem().detectors.probes)
-    for (const double side : {-1e-13, 1e-13})
-      has_probe[grid.cell_at(probe[0] + side * grid.length())] = true;
-
-  const auto gaps = mean_differences(trial, better);
-  const double worst = *std::max_element(gaps.begin(), gaps.end());
-  std::vector<double> errors(grid.n_cells());
-  for (std::size_t k = 1; k < better.means.size(); ++k) {
-    const auto &density = better.means[k].density;
-    const double largest = std::max(*std::max_element(density.begin(), density.end()),
-                                    -*std::min_element(density.begin(), density.end()));
-    if (gaps[k - 1] < worst / 30 || !(largest > 0))
-      continue;
-    double size = 0;
-    for (std::size_t i = 0; i < fine.nodes.size(); ++i)
-      size += fine.node_masses[i] * std::pow(density[i] / largest, 2);
-    for (std::size_t c = 0; c < grid.n_cells(); ++c) {
-      const Span cell = grid.cell_span(c);
-      std::array<double, 3> sums{};
-      for (std::size_t q = 0; q < unit.size(); ++q) {
-        const double x = cell.low + cell.width() * unit.points[q];
-        const double gap =
-            (value(grid, trial.means[k].density, x) - value(fine, density, x)) / largest;
-        sums = {sums[0] + unit.weights[q] * gap * gap, sums[1] + unit.weights[q] * gap,
-                sums[2] + unit.weights[q] * gap * (2 * unit.points[q] - 1)};
-      }
-      const double rough = std::max(0., sums[0] - sums[1] * sums[1] - 3 * sums[2] * sums[2]);
-      const double local = std::sqrt(
-          rough * (has_probe[c] ? std::max(cell.width() / size, 1.) : cell.width() / size));
-      errors[c] = std::max(errors[c], local + 10 * rough);
-    }
-  }
-  return errors;
-}
-
-class SlabRefiner {
+class Refiner {
 public:
-  SlabRefiner(const Slab &start, const AccuracySettings &settings, bool reports_variance,
-              const Interrupt &interrupt)
-      : settings(settings), tolerance(*settings.tolerance), target(safety * tolerance),
-        is_steady(start.problem().time.steady),
-        has_variance(!start.noise().is_zero() && !is_steady),
-        controls_variance(has_variance && reports_variance),
-        family(start.problem(),
-               {start.assembly.grid().vertices.front(), start.assembly.grid().vertices.back()},
-               tolerance / 10, interrupt),
-        steps(first_steps(start)), now(SlabResolution::of(start, {}))
+  Refiner(const RefinableFamily &family, const Equation &given, const AccuracySettings &settings,
+          bool reports_variance, const Interrupt &interrupt)
+      : family(family), interrupt(interrupt), settings(settings), tolerance(*settings.tolerance),
+        target(safety * tolerance), is_steady(given.problem().time.steady),
+        has_variance(!given.noise().is_zero() && !is_steady),
+        controls_variance(has_variance && reports_variance), steps(initial_steps(given)),
+        now(family.first_resolution(tolerance))
   {
-    // The given discretization is cut down to a small one, since its unknowns may be in the wrong
-    // places.
-    const double digits = -std::log10(tolerance);
-    now.vertices = family.mesher.graded(thinned(now.vertices, (now.n_cells() + 5) / 6),
-                                        std::clamp(std::pow(tolerance, 0.33), 1e-3, 0.3));
-    const unsigned degree = now.n_cells() > 400
-                                ? 2 + (digits > 4.5)
-                                : 3 + (digits > 3.5) + (digits > 5.5) + (digits > 7.5);
-    now.degree = std::max(now.degree, degree);
-    now.epsilon = family.mesher.epsilon();
-    now.quadrature = family.best_rule(now.quadrature);
-    if (now.quadrature != VelocityRule::telegraph)
-      now.points =
-          2 * ((std::clamp(now.points, 8U, 32U) + 1) / 2) +
-          (now.quadrature == VelocityRule::composite ? 8 * (family.n_velocity_panels() - 1) : 0);
-    now.points = std::min<unsigned>(now.points, limits::velocities / 2);
+    // The noise limits the length of a step, and so a higher order would only cost more.
     now.order = has_variance ? now.order : 4;
     now.schedule = is_steady ? steady_schedule() : steps.schedule();
   }
@@ -134,27 +66,28 @@ public:
           ": ", in_mean ? tolerance : settings.variance_tolerance,
           " was not met. The error of the ", in_mean ? "mean" : "variance", " is about ",
           in_mean ? best.report.errors.total : best.report.errors.variance, " on ",
-          best.resolution.n_cells(), " cells of degree ", best.resolution.degree, ", ",
+          family.n_cells(best.resolution), " cells of degree ", best.resolution.degree, ", ",
           best.resolution.points, " velocities and ", total_steps(best.resolution.schedule),
           " steps, and ", obstacle);
     return best;
   }
 
 private:
-  GradedSteps first_steps(const Slab &start) const
+  GradedSteps initial_steps(const Equation &given) const
   {
-    const TimeSettings &time = start.problem().time;
+    const TimeSettings &time = given.problem().time;
     const double end = ordered_times(time.output_times).back();
     return {time.output_times, family.stops(),
-            is_steady ? HUGE_VAL : std::min(automatic_bound(start), family.wave_bound()),
+            is_steady ? HUGE_VAL
+                      : std::min(automatic_bound(given), family.longest_comparable_step()),
             has_variance, std::clamp(end / time.step.value_or(end), 4., 8.)};
   }
 
-  SlabResolution better_in(ErrorSource source) const
+  Resolution better_in(ErrorSource source) const
   {
-    SlabResolution better = source == from_velocities ? family.with_better_velocities(now) : now;
+    Resolution better = source == from_velocities ? family.with_better_velocities(now) : now;
     if (source == from_mesh)
-      better.vertices = family.mesher.split(now.vertices, std::vector(now.n_cells(), true));
+      better = family.with_cells_split(now, std::vector(family.n_cells(now), true));
     if (source == from_step)
       better.schedule = with_more_steps(now.schedule, 2);
     return better;
@@ -167,27 +100,25 @@ private:
     if ((source == from_step && is_steady) ||
         (source == from_velocities && now.quadrature == VelocityRule::telegraph))
       return;
-    const SlabResolution finer = better_in(source);
+    const Resolution finer = better_in(source);
     const Trial better = family.solve(finer);
     spent += family.seconds(finer);
-    auto gaps = mean_differences(trial, better);
-    // The better one has an error too.
-    const double worst = *std::max_element(gaps.begin(), gaps.end());
-    errors[source] =
-        worst +
-        std::max(0.3 * worst, source == from_velocities ? grazing_error(trial, better, worst) : 0);
-    for (double &gap : gaps)
-      gap *= 1.3;
-
-    if (source == from_step)
-      step_errors = gaps;
+    errors[source] = measured_error(
+        family, {now, finer, factor_on_better, source == from_velocities}, trial, better);
+    if (source == from_step) {
+      step_errors = mean_differences(trial, better);
+      for (double &error : step_errors)
+        error *= factor_on_better;
+    }
     if (source == from_mesh)
-      mesh_errors = cell_errors(trial, better);
+      mesh_errors = family.cell_errors(trial, better);
     if (source == from_velocities)
       with_more_velocities = better;
   }
 
-  /// An error that was far below the others is not looked at again until those are small too.
+  /// Estimates the errors of the present resolution, and remembers it if it is the best so far. An
+  /// error that was below half of an equal share of the target is measured again only when the
+  /// others are small too.
   void estimate()
   {
     const Trial trial = known ? *known : family.solve(now);
@@ -201,13 +132,14 @@ private:
       if (!is_current[source] && sum_of(errors) <= target)
         estimate(source, trial);
     history.emplace_back(spent, sum_of(errors));
-    if (!(sum_of(errors) > std::max(target, best.report.errors.total)) ||
-        best.resolution.vertices.empty()) {
+    if (!(sum_of(errors) > std::max(target, best.report.errors.total)) || history.size() == 1) {
       best = {now, {}};
       best.report.set_mean(errors);
     }
   }
 
+  /// Refines the largest source of error, and each other one that is within a tenth of it and above
+  /// its share of the target.
   void refine_mean()
   {
     const ErrorParts before = errors;
@@ -228,11 +160,12 @@ private:
     look_for_obstacle(largest_source(before), tolerance);
   }
 
-  /// No further than the trend asks for, since the cost is cubic. Gives whether that is as far as
-  /// they were compared with.
+  /// Adds velocities. Their cost is cubic, so if the last two rounds show a clear order of
+  /// convergence, it adds only as many as that order predicts. Returns whether it went as far as
+  /// the last comparison.
   bool refine_velocities()
   {
-    const SlabResolution better = family.with_better_velocities(now);
+    const Resolution better = family.with_better_velocities(now);
     const auto [earlier_points, earlier_error] =
         std::exchange(earlier_velocities, {now.points, errors[from_velocities]});
     const double order =
@@ -245,9 +178,11 @@ private:
     return goes_all_the_way;
   }
 
+  /// Splits the cells whose errors are above an equal share of the @p wanted error.
   void refine_mesh(double wanted)
   {
-    // An error that refining its cells did not lessen was made elsewhere, or earlier.
+    // If the last splitting removed less than a fifth of the error, that was made elsewhere or
+    // earlier. Then the degree is raised, or all cells are split.
     const bool has_stalled = errors[from_mesh] > 0.8 * earlier_mesh_error;
     earlier_mesh_error = has_stalled ? HUGE_VAL : errors[from_mesh];
     if (has_stalled && now.degree < 4) {
@@ -263,15 +198,18 @@ private:
     std::vector<bool> marked(mesh_errors.size());
     for (std::size_t cell = 0; cell < marked.size(); ++cell)
       marked[cell] = has_stalled || mesh_errors[cell] >= level;
-    now.vertices = family.mesher.split(now.vertices, marked);
+    now = family.with_cells_split(now, marked);
   }
 
+  /// Measures the error of the variance, and refines if it is above its tolerance.
   bool meets_variance()
   {
     if (!has_variance)
       return true;
+    // An error that is only reported gets the seconds of the error check, and one that is
+    // controlled ten times as many.
     const double budget = controls_variance ? 4 : 0.4;
-    const ErrorParts parts = family.variance_errors(now, budget);
+    const ErrorParts parts = variance_errors(family, now, budget, interrupt);
     best.report.set_variance(parts);
     const double wanted = safety * settings.variance_tolerance;
     if (!controls_variance || !(sum_of(parts) > wanted))
@@ -283,12 +221,8 @@ private:
     if (limits_it(from_step))
       steps.halve_all();
     now.schedule = steps.schedule();
-    if (limits_it(from_mesh)) {
-      std::vector<double> widths(now.vertices.size());
-      std::adjacent_difference(now.vertices.begin(), now.vertices.end(), widths.begin());
-      now.vertices =
-          halved(now.vertices, 0.4 * *std::max_element(widths.begin() + 1, widths.end()));
-    }
+    if (limits_it(from_mesh))
+      now = family.with_largest_cells_split(now);
     if (limits_it(from_velocities))
       now = family.with_better_velocities(now);
     spent += budget;
@@ -297,8 +231,8 @@ private:
     return false;
   }
 
-  /// Also ends a search that is too slow to arrive: one whose trend says so, once it has become
-  /// dear.
+  /// Sets the obstacle if the next round would pass a limit, or if the error falls too slowly to
+  /// arrive.
   void look_for_obstacle(ErrorSource source, double goal)
   {
     const std::string what = std::array{"a finer mesh", "more velocities", "more steps"}[source];
@@ -306,15 +240,20 @@ private:
     double bytes = 0;
     for (const ErrorSource next : {from_mesh, from_velocities, from_step}) {
       seconds = std::max(seconds, family.seconds(better_in(next)));
-      bytes = std::max(bytes, SlabFamily::bytes(better_in(next)));
+      bytes = std::max(bytes, family.bytes(better_in(next)));
     }
-    if (now.points == limits::velocities)
-      obstacle = concat("the velocities have reached their limit of ", limits::velocities);
-    else if (seconds > most_seconds || bytes > most_bytes || now.n_cells() > limits::cells / 3)
+    if (now.points == family.most_points())
+      obstacle = concat("the velocities have reached their limit of ", family.most_points());
+    else if (seconds > most_seconds || bytes > most_bytes ||
+             family.n_cells(now) > limits::cells / 3)
       obstacle = what + " would be past the limit of time or memory for one trial";
     if (history.size() < 4 || !obstacle.empty())
       return;
 
+    // The last three rounds give the power of the time with which the error falls, and so the
+    // logarithm of the seconds that the goal would take. A search gives up if that is over 40
+    // minutes once it is about to have cost 6 seconds, or over a day once it is about to have
+    // cost 3.
     const auto [then_spent, then_error] = history[history.size() - 4];
     const double error = history.back().second;
     const double rate =
@@ -328,40 +267,45 @@ private:
       obstacle = "it falls too slowly with " + what + ", as it does where f has a front";
   }
 
+  const RefinableFamily &family;
+  const Interrupt &interrupt;
   const AccuracySettings settings;
   const double tolerance;
   const double target;
   const bool is_steady;
   const bool has_variance;
   const bool controls_variance;
-  const SlabFamily family;
 
   GradedSteps steps;
-  SlabResolution now;
+  Resolution now;
+  /// The solution at the present resolution, if a comparison has already computed it.
   std::optional<Trial> known;
   Trial with_more_velocities;
 
   ErrorParts errors = {NAN, NAN, NAN};
+  /// Whether each error was measured in this round.
   std::array<bool, n_sources> is_current = {};
   std::vector<double> step_errors;
   std::vector<double> mesh_errors;
   double earlier_mesh_error = HUGE_VAL;
-  /// Their number and their error.
+  /// The number of velocities in the round before, and their error.
   std::pair<double, double> earlier_velocities = {NAN, NAN};
 
   double spent = 0;
-  /// After each round, what had been spent and the error.
+  /// After each round, the seconds that had been spent and the error.
   std::vector<std::pair<double, double>> history;
   Refinement best;
+  /// Why the search cannot go on. Empty while it can.
   std::string obstacle;
 };
 
 } // namespace
 
-Refinement refine_slab(const Slab &start, const AccuracySettings &settings, bool reports_variance,
-                       const Interrupt &interrupt)
+Refinement refine_to_tolerance(const RefinableFamily &family, const Equation &given,
+                               const AccuracySettings &settings, bool reports_variance,
+                               const Interrupt &interrupt)
 {
-  return SlabRefiner(start, settings, reports_variance, interrupt).run();
+  return Refiner(family, given, settings, reports_variance, interrupt).run();
 }
 
 } // namespace MicroMacro::internal

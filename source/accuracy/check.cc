@@ -1,0 +1,156 @@
+#include "accuracy/check.h"
+
+#include "accuracy/variance_error.h"
+#include "base/text.h"
+
+#include <algorithm>
+#include <iomanip>
+#include <map>
+
+namespace MicroMacro::internal {
+namespace {
+
+/// Carries out the @p comparisons. The solution at the resolution @p known is at hand as
+/// @p known_trial, and no other is computed twice or kept longer than it is needed.
+ErrorParts compare(const ResolutionFamily &family, const Comparisons &comparisons,
+                   const Resolution &known, const Trial &known_trial)
+{
+  std::map<std::string, int> uses_left;
+  for (const auto &comparison : comparisons)
+    if (comparison)
+      for (const Resolution *resolution : {&comparison->trial, &comparison->reference})
+        ++uses_left[to_bytes(*resolution)];
+
+  std::map<std::string, Trial> solved = {{to_bytes(known), known_trial}};
+  const auto solution_at = [&](const Resolution &resolution) {
+    const std::string key = to_bytes(resolution);
+    if (solved.count(key) == 0)
+      solved[key] = family.solve(resolution);
+    return --uses_left[key] > 0 ? solved[key] : std::move(solved.extract(key).mapped());
+  };
+
+  ErrorParts errors{};
+  for (const ErrorSource source : {from_step, from_velocities, from_mesh})
+    if (const auto &comparison = comparisons[source]) {
+      const Trial trial = solution_at(comparison->trial);
+      errors[source] =
+          measured_error(family, *comparison, trial, solution_at(comparison->reference));
+    }
+  return errors;
+}
+
+/// Measures a run of a first-order scheme against the reference scheme of the @p plan.
+void compare_with_reference_scheme(const ResolutionFamily &family, const CheckPlan &plan,
+                                   const Trial &run, ErrorReport &report)
+{
+  auto [reference, steps, velocity_comparison] = *plan.reference_scheme;
+  Trial coarse = family.solve(reference);
+  Comparisons comparisons;
+  comparisons[from_velocities] = velocity_comparison;
+  const double in_velocities = compare(family, comparisons, reference, coarse)[from_velocities];
+
+  // The reference's steps are halved until that changes it by less than half of what it is to
+  // measure.
+  constexpr double rounding = 1e-13;
+  Trial fine;
+  for (double spent = 0; fine.means.empty() || spent < plan.seconds_per_source; coarse = fine) {
+    steps.halve_all();
+    reference.schedule = steps.schedule();
+    fine = family.solve(reference);
+    spent += 2 * family.seconds(reference);
+    if (mean_difference(coarse, fine) < 0.5 * mean_difference(run, fine) + rounding)
+      break;
+  }
+
+  // Extrapolating to a step of 0 tells the error of the mesh from that of the steps.
+  const double together = mean_difference(run, fine);
+  Resolution halves = plan.own;
+  halves.schedule = with_more_steps(run.schedule, 2);
+  if (family.seconds(halves) <= 2 * plan.seconds_per_source) {
+    const Trial without_steps = extrapolated(run, family.solve(halves));
+    report.set_mean(
+        {mean_difference(without_steps, fine), in_velocities, mean_difference(run, without_steps)});
+  } else {
+    report.set_mean({together, in_velocities, NAN});
+  }
+  // Those two errors often have opposite signs, so the total is not their sum.
+  report.errors.total = together + in_velocities;
+}
+
+/// A warning if the density is more negative than the estimated @p error or the solver's tolerance
+/// explains.
+std::string negative_density_warning(const ResolutionFamily &family, const Trial &run, double error)
+{
+  const Communicator &team = run.discretization->team();
+  const double allowed = std::max(error, 100 * run.discretization->problem().solver.tolerance);
+  for (const Fields &mean : run.means) {
+    const double least = team.minimum(*std::min_element(mean.density.begin(), mean.density.end()));
+    const double greatest =
+        team.maximum(*std::max_element(mean.density.begin(), mean.density.end()));
+    if (mean.time > 0 && least < -allowed * greatest && family.expects_positive_density())
+      return concat(std::setprecision(2), "Mesh/Cells: at t = ", mean.time,
+                    " the density falls to ", least, " beside a largest value of ", greatest,
+                    ", which is negative beyond the estimated error; raise it or Mesh/Refinements");
+  }
+  return "";
+}
+
+} // namespace
+
+double measured_error(const ResolutionFamily &family, const Comparison &comparison,
+                      const Trial &trial, const Trial &reference)
+{
+  const double difference = mean_difference(trial, reference);
+  const double error = comparison.factor * difference;
+  return comparison.may_hide_error
+             ? std::max(error, difference + family.hidden_error(trial, reference, difference))
+             : error;
+}
+
+ErrorParts variance_errors(const ResolutionFamily &family, const Resolution &resolution,
+                           double budget, const Interrupt &interrupt)
+{
+  const auto plan = family.plan_variance_check(resolution, budget);
+  if (!plan)
+    return {NAN, NAN, NAN};
+  // All discretizations follow the same Brownian paths, so a longer step sums more draws.
+  unsigned draws = 1;
+  for (const auto &alternative : plan->alternatives)
+    draws = std::max(draws, alternative ? alternative->step_factor : 1);
+  const Response response =
+      linear_response(plan->own, plan->schedule, draws, plan->n_batches, interrupt);
+
+  ErrorParts errors = {0, 0, error_of_factor_law(*plan->own, resolution.schedule)};
+  for (std::size_t source = 0; source < n_sources; ++source)
+    if (const auto &other = plan->alternatives[source])
+      errors[source] +=
+          other->factor *
+          variance_difference(
+              response, linear_response(other->discretize(),
+                                        with_more_steps(plan->schedule, other->step_factor),
+                                        draws / other->step_factor, plan->n_batches, interrupt));
+  return errors;
+}
+
+ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, double n_paths,
+                         const Interrupt &interrupt)
+{
+  ErrorReport report;
+  if (run.schedule.empty()) {
+    report.set_mean({});
+    return report;
+  }
+  const CheckPlan plan = family.plan_check(run.schedule, n_paths);
+  report.advice_on_mesh = plan.advice_on_mesh;
+  report.remedy = plan.remedy;
+  if (plan.reference_scheme)
+    compare_with_reference_scheme(family, plan, run, report);
+  else
+    report.set_mean(compare(family, plan.comparisons, plan.own, run));
+  if (!run.discretization->noise().is_zero() && !run.discretization->problem().time.steady)
+    report.set_variance(variance_errors(family, plan.own, plan.seconds_per_source, interrupt));
+  report.negative_density = negative_density_warning(family, run, report.errors.total);
+  return report;
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,145 @@
+// What the error check and the tolerance know of a geometry: that a problem can be solved at many
+// resolutions, each of which can be made better in its mesh, its velocities or its steps.
+#pragma once
+
+#include "accuracy/error_report.h"
+#include "accuracy/mean_error.h"
+#include "time/graded_steps.h"
+
+namespace MicroMacro::internal {
+
+/// All that is chosen in discretizing a problem.
+struct Resolution {
+  /// The resolution that a @p problem asks for, on its given mesh.
+  static Resolution of(const Problem &problem, const Schedule &schedule);
+  Problem applied_to(Problem problem) const;
+
+  template <typename Archive>
+  void serialize(Archive &archive)
+  {
+    archive(vertices, degree, quadrature, points, scheme, order, epsilon, schedule);
+  }
+
+  /// The ends of a slab's cells. Empty where all resolutions have the given mesh. Only the geometry
+  /// looks at this.
+  std::vector<double> vertices;
+  unsigned degree = 1;
+  VelocityRule quadrature = VelocityRule::gauss;
+  /// The value of `Velocity/Points`.
+  unsigned points = 0;
+  Scheme scheme = Scheme::implicit;
+  /// The order in time.
+  unsigned order = 2;
+  /// The ε to solve with, which may be raised to one whose boundary layers a mesh can hold.
+  double epsilon = 0;
+  Schedule schedule;
+};
+
+/// The measurement of one source of error: two resolutions that differ in that respect alone.
+struct Comparison {
+  Resolution trial;
+  Resolution reference;
+  /// The error of the run over the difference between the two.
+  double factor = 1;
+  /// Whether the two may share an error, so that ResolutionFamily::hidden_error() must be added.
+  bool may_hide_error = false;
+};
+
+/// A comparison for each ErrorSource. A source without one has no error.
+using Comparisons = std::array<std::optional<Comparison>, n_sources>;
+
+/// How a scheme of first order is measured: against the scheme `implicit`, which resolves what it
+/// cannot.
+struct ReferenceScheme {
+  Resolution resolution;
+  /// The steps of that resolution, which are halved until they are good enough.
+  GradedSteps steps;
+  std::optional<Comparison> in_velocities;
+};
+
+/// How the errors of one run are to be measured, within the time that the check may take.
+struct CheckPlan {
+  /// The resolution of the run.
+  Resolution own;
+  Comparisons comparisons;
+  /// If this is set, it takes the place of the comparisons.
+  std::optional<ReferenceScheme> reference_scheme;
+  /// The time that each source of error may take, and the variance too.
+  double seconds_per_source = 0;
+  /// The advice that ends a warning, as in ErrorReport.
+  std::string advice_on_mesh;
+  std::string remedy;
+};
+
+/// How the error of the variance is to be measured: by the same few paths on several
+/// discretizations.
+struct VariancePlan {
+  struct Alternative {
+    /// Makes the discretization, which is not kept longer than it is needed.
+    std::function<std::shared_ptr<const Discretization>()> discretize;
+    /// The number of steps that it takes for each of the run's.
+    unsigned step_factor = 1;
+    /// The error of the run over its difference from this alternative.
+    double factor = 1;
+  };
+
+  std::shared_ptr<const Discretization> own;
+  /// The run's steps, or the first of them.
+  Schedule schedule;
+  unsigned n_batches = 1;
+  std::array<std::optional<Alternative>, n_sources> alternatives;
+};
+
+/// The resolutions of one problem, as the error check needs them.
+class ResolutionFamily {
+public:
+  virtual ~ResolutionFamily() = default;
+
+  /// Solves for the mean.
+  virtual Trial solve(const Resolution &resolution) const = 0;
+  /// The time that solve() takes on one core. It comes from a model and not from a clock, so that
+  /// no choice depends on the machine.
+  virtual double seconds(const Resolution &resolution) const = 0;
+
+  /// Chooses the comparisons for a run on this @p schedule, which samples @p n_paths paths.
+  virtual CheckPlan plan_check(const Schedule &schedule, double n_paths) const = 0;
+  /// Chooses as many paths and steps as take @p budget seconds. Empty if that allows none.
+  virtual std::optional<VariancePlan> plan_variance_check(const Resolution &resolution,
+                                                          double budget) const = 0;
+
+  /// An estimate of the error that @p reference has too, when @p trial is @p difference from it.
+  virtual double hidden_error(const Trial & /*trial*/, const Trial & /*reference*/,
+                              double /*difference*/) const
+  {
+    return 0;
+  }
+  /// Whether a negative density is a sign of too coarse a mesh, and should draw a warning.
+  virtual bool expects_positive_density() const { return false; }
+};
+
+/// A family that can also be refined to a tolerance.
+class RefinableFamily : public ResolutionFamily {
+public:
+  /// The mesh, the degree and the velocities that a search for this @p tolerance begins with.
+  virtual Resolution first_resolution(double tolerance) const = 0;
+  /// The times that steps should end on.
+  virtual std::vector<double> stops() const = 0;
+  /// The longest step whose error a comparison with half its length can show.
+  virtual double longest_comparable_step() const = 0;
+
+  virtual std::size_t n_cells(const Resolution &resolution) const = 0;
+  /// The bytes that the factors for one length of step take.
+  virtual double bytes(const Resolution &resolution) const = 0;
+  /// The limit of Resolution::points.
+  virtual unsigned most_points() const = 0;
+
+  virtual Resolution with_better_velocities(Resolution resolution) const = 0;
+  virtual Resolution with_cells_split(Resolution resolution,
+                                      const std::vector<bool> &marked) const = 0;
+  /// Refines the largest cells, which is what the variance needs.
+  virtual Resolution with_largest_cells_split(Resolution resolution) const = 0;
+  /// For each cell of @p trial, its part of the difference from @p better, which has a finer mesh.
+  virtual std::vector<double> cell_errors(const Trial &trial, const Trial &better) const = 0;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,97 @@
+#include "domain/domain_description.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+DomainDescription::DomainDescription(const DomainGrid &grid, const Directions &directions)
+    : grid(grid), directions(directions), lattice(grid.per_cell)
+{
+  for (std::size_t a = 0; a < grid.per_cell; ++a) {
+    Position unit{};
+    for (std::size_t r = 0, rest = a; r < grid.dimension; ++r, rest /= grid.degree + 1)
+      unit[r] = static_cast<double>(rest % (grid.degree + 1)) / grid.degree;
+    const auto shapes = grid.shapes_at(unit);
+    for (std::size_t node = 0; node < grid.per_cell; ++node)
+      if (shapes[node] != 0)
+        lattice[a].terms.emplace_back(node, shapes[node]);
+  }
+}
+
+std::vector<Dataset> DomainDescription::datasets(const std::vector<const Fields *> &means) const
+{
+  const std::pair node("node", grid.nodes.size());
+  const std::pair axis("axis", std::size_t{grid.dimension});
+  const std::pair cell("cell", grid.n_cells());
+  const std::pair vertex("mesh_point", grid.node_of_dof.size());
+  const std::pair direction("direction", directions.size());
+  std::vector<Dataset> all;
+  for (std::size_t k = 0; k < grid.dimension; ++k) {
+    all.push_back(
+        {std::string(1, "xyz"[k]), "a coordinate of the nodes of the density", {node}, {}});
+    for (const Position &at : grid.nodes)
+      all.back().values.push_back(at[k]);
+  }
+  Dataset points{"mesh_points",
+                 "the nodes, and then their images on periodic sides",
+                 {vertex, axis},
+                 std::vector<double>(vertex.second * axis.second)};
+  for (std::size_t point = 0; point < grid.n_points(); ++point)
+    std::copy_n(grid.points[point].begin(), grid.dimension,
+                &points.values[grid.dof_of_point[point] * axis.second]);
+  Dataset nodes{"mesh_nodes", "the node that each mesh point is", {vertex}, {}, {}, true};
+  for (const std::uint32_t of_dof : grid.node_of_dof)
+    nodes.values.push_back(grid.node_numbers.numbers[of_dof]);
+  Dataset cells{"mesh_cells",
+                "the mesh points of each cell, in lexicographic order",
+                {cell, {"cell_point", grid.per_cell}},
+                {},
+                {},
+                true};
+  for (const std::uint32_t dof : grid.dof_of_point)
+    cells.values.push_back(grid.dof_numbers.numbers[dof]);
+  Dataset v{"v", "the directions", {direction, {"component", 3}}, {}};
+  for (const auto &one : directions.v)
+    v.values.insert(v.values.end(), one.begin(), one.end());
+  Dataset flux{
+      "flux", "the mean of the flux, Pi(v f)/epsilon", {{"t", means.size()}, axis, node}, {}};
+  for (const Fields *mean : means)
+    for (auto first = mean->flux.begin(); first != mean->flux.end(); first += vertex.second)
+      flux.values.insert(flux.values.end(), first, first + node.second);
+  all.insert(all.end(),
+             {std::move(points),
+              std::move(v),
+              std::move(flux),
+              {"weights", "of the directions", {direction}, directions.weights},
+              {"node_masses", "the weights of the nodes in an integral", {node}, grid.node_masses},
+              std::move(nodes),
+              std::move(cells),
+              {"material",
+               "the material id of each cell",
+               {cell},
+               {grid.materials.begin(), grid.materials.end()},
+               {},
+               true}});
+  return all;
+}
+
+void DomainDescription::coordinate_on_lattice(std::size_t cell, unsigned axis, double *values) const
+{
+  // Interpolating the offsets from one node keeps the digits of a mesh that lies far from the
+  // origin.
+  const Position *points = &grid.points[cell * grid.per_cell];
+  for (const NodeWeights &weights : lattice) {
+    const double origin = points[weights.terms.front().first][axis];
+    *values++ = origin + weights.of([&](std::size_t node) { return points[node][axis] - origin; });
+  }
+}
+
+void DomainDescription::field_on_lattice(std::size_t cell, const double *field,
+                                         double *values) const
+{
+  const std::uint32_t *dofs = &grid.dof_of_point[cell * grid.per_cell];
+  for (const NodeWeights &weights : lattice)
+    *values++ = weights.of([&](std::size_t node) { return field[dofs[node]]; });
+}
+
+} // namespace MicroMacro::internal

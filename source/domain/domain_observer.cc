@@ -1,0 +1,116 @@
+#include "domain/domain_observer.h"
+
+#include <numeric>
+
+namespace MicroMacro::internal {
+
+std::vector<double> DomainObserver::observed(State<double> &state) const
+{
+  std::vector<double> seen;
+  state.access(
+      [&](const BlockedState<double> &view) { seen = observed(view.rho, view.blocks[0]); });
+  return seen;
+}
+
+std::vector<double> DomainObserver::observed(const double *rho, const double *g) const
+{
+  const SweepPlan &plan = medium.plan;
+  std::vector<double> seen(rho, rho + layout.n_nodes);
+  seen.resize(layout.size());
+  const MomentField moments = medium.basis.moments_of(g, plan.layout, grid.dimension + 1);
+  // Π of term(lane, f) at a point.
+  const auto average = [&](std::size_t point, const auto &term) {
+    double sum = 0;
+    for (std::size_t pack = 0; pack < plan.n_packs(); ++pack)
+      for (std::size_t lane = 0, first = plan.layout.first_of_pack(point, pack); lane < n_lanes;
+           ++lane)
+        sum += plan.weights[pack][lane] *
+               term(pack * n_lanes + lane,
+                    rho[grid.node_of_point[point]] + medium.epsilon * g[first + lane]);
+    return sum;
+  };
+
+  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+    const std::size_t node = grid.node_of_point[point];
+    for (std::size_t axis = 0; axis < grid.dimension; ++axis)
+      seen[layout.first_of_flux(axis) + node] +=
+          grid.masses[point] / grid.node_masses[node] * moments.at(point)[axis + 1];
+    seen[layout.energy()] +=
+        grid.masses[point] * average(point, [](std::size_t, double f) { return f * f; });
+  }
+  for (const auto &at : plan.wall_points)
+    seen[layout.outgoing(at.wall)] += average(at.point, [&](std::size_t lane, double f) {
+      const Position &v = medium.directions.v[plan.direction_of_lane[lane]];
+      return f *
+             std::max(0., std::inner_product(at.normal.begin(), at.normal.end(), v.begin(), 0.));
+    });
+  // Πf jumps where the medium does, and a rate of absorption needs it from inside the cells.
+  for (std::size_t k = 0; k < space.integral_weights.size(); ++k)
+    for (const auto &[point, weight] : space.integral_weights[k])
+      seen[layout.integral_correction(k)] += weight * medium.epsilon * moments.at(point)[0];
+
+  for (std::size_t axis = 0; axis < grid.dimension; ++axis)
+    grid.halo.sum(&seen[layout.first_of_flux(axis)]);
+  grid.team.sum(&seen[layout.first_shared()], seen.size() - layout.first_shared());
+  return seen;
+}
+
+Fields DomainObserver::fields(double time, const std::vector<double> &observed) const
+{
+  const auto field_from = [&](std::size_t first) {
+    return space.on_density_dofs({&observed[first], &observed[first] + layout.n_nodes});
+  };
+  Fields fields;
+  fields.time = time;
+  fields.density = field_from(0);
+  for (std::size_t axis = 0; axis < grid.dimension; ++axis)
+    for (const double value : field_from(layout.first_of_flux(axis)))
+      fields.flux.push_back(value);
+  fields.mass = grid.team.sum(std::inner_product(
+      observed.begin(), observed.begin() + space.n_own_nodes(), grid.node_masses.begin(), 0.));
+  fields.outgoing.assign(&observed[layout.outgoing(0)], &observed[layout.outgoing(layout.n_walls)]);
+  fields.energy = observed[layout.energy()];
+  fill_in_detectors(space, space.n_probes, observed, fields);
+  return fields;
+}
+
+WallCurrents DomainObserver::wall_currents(const Fields &fields) const
+{
+  WallCurrents currents;
+  for (std::size_t k = 0; k < grid.walls.size(); ++k)
+    currents.emplace_back(grid.walls[k].name + "_outgoing",
+                          k < fields.outgoing.size() ? fields.outgoing[k] : 0);
+  return currents;
+}
+
+/// Four times the mean current through a cross section, along the axis where that is largest.
+double DomainObserver::inner_current(const Fields &fields) const
+{
+  double largest = 0;
+  for (std::size_t axis = 0; axis < grid.dimension; ++axis) {
+    const double *flux = &fields.flux[axis * fields.density.size()];
+    double sum = 0;
+    for (std::size_t node = 0; node < space.n_own_nodes(); ++node)
+      sum += grid.node_masses[node] * std::abs(flux[node]);
+    largest = std::max(largest, grid.team.sum(sum) / grid.extent[axis].width());
+  }
+  return 4 * medium.epsilon * largest;
+}
+
+std::vector<double> DomainObserver::distribution(const std::vector<double> &state,
+                                                 std::size_t direction) const
+{
+  const std::size_t lane = medium.plan.lane_of_direction[direction];
+  const double *g = &state[layout.n_nodes];
+  std::vector<double> f(state.begin(), state.begin() + space.n_own_nodes());
+  f.resize(layout.n_nodes);
+  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+    const std::size_t node = grid.node_of_point[point];
+    f[node] += medium.epsilon * grid.masses[point] / grid.node_masses[node] *
+               g[medium.plan.layout.index(point, lane)];
+  }
+  grid.halo.sum(f.data());
+  return space.on_density_dofs(f);
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "domain/domain_medium.h"
+#include "domain/domain_space.h"
+#include "problem/observer.h"
+
+namespace MicroMacro::internal {
+
+/// The results of two and three dimensions. g is too large to be averaged, so only the values of an
+/// ObservedLayout are.
+class DomainObserver : public Observer {
+public:
+  /// Both arguments must outlive this object.
+  DomainObserver(const DomainMedium &medium, const DomainSpace &space)
+      : medium(medium), grid(medium.grid), space(space), layout(space.observed)
+  {
+  }
+
+  std::vector<double> observed(State<double> &state) const override;
+  std::size_t observed_size() const override { return layout.size(); }
+  std::size_t n_observed_fields() const override { return layout.n_fields(); }
+  Fields fields(double time, const std::vector<double> &observed) const override;
+  WallCurrents wall_currents(const Fields &fields) const override;
+  double inner_current(const Fields &fields) const override;
+
+  /// f for one direction on the degrees of freedom, averaged over the cells at each node.
+  std::vector<double> distribution(const std::vector<double> &state, std::size_t direction) const;
+
+private:
+  std::vector<double> observed(const double *rho, const double *g) const;
+
+  const DomainMedium &medium;
+  const DomainGrid &grid;
+  const DomainSpace &space;
+  const ObservedLayout &layout;
+};
+
+} // namespace MicroMacro::internal

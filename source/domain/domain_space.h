@@ -1,0 +1,50 @@
+#pragma once
+
+#include "domain/observed_layout.h"
+#include "problem/space.h"
+#include "sweep/sweep_plan.h"
+
+#include <micromacro/schemes/problem.h>
+
+namespace MicroMacro::internal {
+
+/// The weight of each point in an integral. Points with the weight 0 are left out.
+using PointWeights = std::vector<std::pair<std::size_t, double>>;
+
+/// This rank's unknowns in two or three dimensions.
+class DomainSpace : public Space {
+public:
+  /// @p grid and @p plan must outlive this object. Throws an InputError on a probe outside the
+  /// mesh.
+  DomainSpace(const DomainGrid &grid, const SweepPlan &plan, const Detectors &detectors);
+
+  unsigned dimension() const override { return grid.dimension; }
+  const StateLayout &layout() const override { return unknowns; }
+  std::vector<Position> nodes() const override { return grid.nodes; }
+  std::vector<double> on_density_dofs(std::vector<double> values) const override;
+  const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
+  /// The two spaces must have the same cells.
+  void overlap(const Space &other,
+               const std::function<void(const SharedPoint &)> &visit) const override;
+  bool takes_batches() const override { return false; }
+
+  const Communicator &team() const override { return grid.team; }
+  std::size_t n_own_nodes() const override { return grid.halo.n_own; }
+  const Numbering *numbering(const std::string &axis) const override;
+  /// The values go by (node, direction).
+  std::vector<double> cell_values(const double *g, std::size_t cell) const override;
+  void set_cell_values(double *g, std::size_t cell,
+                       const std::vector<double> &values) const override;
+
+  const ObservedLayout observed;
+  const std::size_t n_probes;
+  const std::vector<PointWeights> integral_weights;
+
+private:
+  const DomainGrid &grid;
+  const SweepPlan &plan;
+  const StateLayout unknowns;
+  std::vector<NodeWeights> detector_weights;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,201 @@
+#include "domain/stage/diffusion_correction.h"
+
+#include "domain/stage/diffusion_matrix.h"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+namespace MicroMacro::internal {
+namespace {
+
+/// Weights σ m that sum to 1 at each node. A node in a void has the weights m instead.
+std::vector<double> scattering_weights(const DomainMedium &medium)
+{
+  const DomainGrid &grid = medium.grid;
+  std::vector<double> weights(grid.n_points());
+  std::vector<double> totals(grid.nodes.size());
+  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+    weights[point] =
+        -medium.scattering[point] * medium.eigenvalues(point).back() * grid.masses[point];
+    totals[grid.node_of_point[point]] += weights[point];
+  }
+  grid.halo.sum(totals.data());
+  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+    const std::size_t node = grid.node_of_point[point];
+    weights[point] = totals[node] > 0 ? weights[point] / totals[node]
+                                      : grid.masses[point] / grid.node_masses[node];
+  }
+  return weights;
+}
+
+} // namespace
+
+DiffusionCorrection::DiffusionCorrection(const StageCoefficients &coefficients,
+                                         const StageUnknowns &unknowns, SweepSource &source,
+                                         Sweeper &sweeper)
+    : coefficients(coefficients), unknowns(unknowns), source(source), sweeper(sweeper),
+      medium(coefficients.medium), grid(medium.grid), row_scales(row_scales_of(medium)),
+      average_weights(scattering_weights(medium)), micro_average(grid.nodes.size())
+{
+  std::set<std::size_t> cells;
+  for (const std::size_t k : unknowns.albedo_points)
+    cells.insert(medium.plan.wall_points[k].point / grid.per_cell);
+  for (const SweepPlan::Outflow &outflow : medium.plan.lagged_faces.outflows)
+    cells.insert(outflow.point / grid.per_cell);
+  cells_with_lagged_values.assign(cells.begin(), cells.end());
+}
+
+void DiffusionCorrection::correct(const double *x, const StageData *data,
+                                  const Preconditioner &diffusion, double *change)
+{
+  // The first entries of the change hold the balance R, then the correction δ, and at last their
+  // own values.
+  const std::size_t n_nodes = grid.nodes.size();
+  std::fill_n(change, n_nodes, 0.);
+  add_removal(data, change);
+  extrapolate_currents(x);
+  medium.operators.add_divergence(sweeper.moments(), change);
+  for (std::size_t node = 0; node < n_nodes; ++node)
+    change[node] *= row_scales[node];
+  add_wall_losses(data, change);
+  grid.halo.add_to_owners(change);
+  grid.halo.sum(micro_average.data());
+
+  diffusion.apply(change);
+  std::transform(change, change + n_nodes, change, std::negate<>());
+  grid.halo.fill(change);
+
+  store_gradient(change);
+  update_moments(x, change);
+  update_lagged_faces(x, change);
+  update_albedo_walls(x, change);
+  for (std::size_t node = 0; node < n_nodes; ++node)
+    change[node] = node < grid.halo.n_own ? change[node] + medium.epsilon * micro_average[node] : 0;
+}
+
+/// Adds ∫ (α Πf − Πq) r to the balance, and computes this rank's part of P Πg in the same pass.
+void DiffusionCorrection::add_removal(const StageData *data, double *residual)
+{
+  std::fill(micro_average.begin(), micro_average.end(), 0.);
+  for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell) {
+    const double *averages = sweeper.moments().of_cell(cell);
+    for (std::size_t a = 0; a < grid.per_cell; ++a, ++point) {
+      const std::size_t node = grid.node_of_point[point];
+      const double average = averages[a];
+      micro_average[node] += average_weights[point] * average;
+      residual[node] +=
+          grid.masses[point] *
+          (coefficients.alpha[point] * (source.density[node] + medium.epsilon * average) -
+           (data != nullptr ? data->average[point] : 0));
+    }
+  }
+}
+
+/// An anisotropic kernel scatters a change of the current into the current again. This adds to the
+/// swept current what its change in this sweep would add in all later ones: a geometric series.
+void DiffusionCorrection::extrapolate_currents(const double *x)
+{
+  for (std::size_t point = 0; point < unknowns.moment_scales.size(); ++point) {
+    const auto &lambda = medium.eigenvalues(point);
+    const double gain =
+        medium.scattering[point] * (lambda[1] - lambda.back()) / coefficients.transport[point];
+    const auto swept = sweeper.moments().at(point);
+    for (std::size_t k = 1; k <= grid.dimension; ++k)
+      swept[k] += gain * (swept[k] - x[unknowns.moment(point, k)] / unknowns.moment_scales[point]);
+  }
+}
+
+/// Adds to the balance the outgoing less the incoming current on open walls.
+void DiffusionCorrection::add_wall_losses(const StageData *data, double *residual)
+{
+  sweeper.sum_wall_outflows(wall_outflows);
+  for (std::size_t k = 0; k < wall_outflows.size(); ++k)
+    if (const auto &wall = medium.plan.wall_points[k]; medium.is_open(wall)) {
+      const std::size_t node = grid.node_of_point[wall.point];
+      residual[node] += (1 - medium.condition(wall).albedo) *
+                            (wall.half_range * source.density[node] + wall_outflows[k]) -
+                        (data != nullptr ? entering_current(medium.plan, data->loads, k) : 0);
+    }
+}
+
+/// Stores −m ∇δ in the place of the sweep's source, in those cells whose unknowns need it.
+void DiffusionCorrection::store_gradient(const double *correction)
+{
+  const auto store = [&](std::size_t first, std::size_t end) {
+    medium.operators.store_negative_gradient(correction, first, end, source.in_cells);
+  };
+  if (medium.is_anisotropic)
+    return sweeper.workers.for_ranges(grid.n_cells(), store);
+  const auto &cells = cells_with_lagged_values;
+  sweeper.workers.for_ranges(cells.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t k = first; k < end; ++k)
+      store(cells[k], cells[k] + 1);
+  });
+}
+
+/// Fick's law gives εg the part −ε v·∇δ/σ_transport. And ε P Πg moves from εg into ρ.
+DiffusionCorrection::TraceShift DiffusionCorrection::shift_at(std::size_t point) const
+{
+  TraceShift shift{{}, -medium.epsilon * micro_average[grid.node_of_point[point]]};
+  const double scale = medium.epsilon / (grid.masses[point] * coefficients.transport[point]);
+  const auto gradient = source.in_cells.at(point);
+  for (std::size_t axis = 0; axis < grid.dimension; ++axis)
+    shift.drift[axis] = scale * gradient[axis + 1];
+  return shift;
+}
+
+void DiffusionCorrection::update_moments(const double *x, double *change) const
+{
+  for (std::size_t point = 0; point < unknowns.moment_scales.size(); ++point) {
+    const auto gradient = source.in_cells.at(point);
+    const auto swept = sweeper.moments().at(point);
+    for (std::size_t k = 1; k < medium.basis.size(); ++k) {
+      const double current = k <= grid.dimension
+                                 ? medium.basis.squares[k] * gradient[k] /
+                                       (grid.masses[point] * coefficients.transport[point])
+                                 : 0;
+      const std::size_t index = unknowns.moment(point, k);
+      change[index] = unknowns.moment_scales[point] * (swept[k] + current) - x[index];
+    }
+  }
+}
+
+void DiffusionCorrection::update_lagged_faces(const double *x, double *change) const
+{
+  const SweepPlan::FaceExchange &faces = medium.plan.lagged_faces;
+  std::vector<double> values(faces.outflows.size());
+  sweeper.workers.for_ranges(values.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t k = first; k < end;) {
+      const std::size_t point = faces.outflows[k].point;
+      const TraceShift shift = shift_at(point);
+      for (; k < end && faces.outflows[k].point == point; ++k) {
+        const SweepPlan::Outflow &outflow = faces.outflows[k];
+        const auto &v = medium.plan.velocities[outflow.lane / n_lanes];
+        const std::size_t lane = outflow.lane % n_lanes;
+        values[k] = sweeper.trace_value(outflow.place) +
+                    (shift.drift[0] * v[0][lane] + shift.drift[1] * v[1][lane] +
+                     shift.drift[2] * v[2][lane] + shift.level);
+      }
+    }
+  });
+  values = faces.routes.reply(std::move(values));
+  for (std::size_t k = 0; k < values.size(); ++k)
+    change[unknowns.lagged(k)] = unknowns.lagged_scale * values[k] - x[unknowns.lagged(k)];
+}
+
+void DiffusionCorrection::update_albedo_walls(const double *x, double *change) const
+{
+  for (std::size_t k = 0; k < unknowns.albedo_points.size(); ++k) {
+    const std::size_t wall_point = unknowns.albedo_points[k];
+    const auto &wall = medium.plan.wall_points[wall_point];
+    const TraceShift shift = shift_at(wall.point);
+    // Π((v·n)⁺ v) is n/6.
+    const double drift =
+        std::inner_product(wall.normal.begin(), wall.normal.end(), shift.drift.begin(), 0.) / 6;
+    change[unknowns.returned(k)] = (wall_outflows[wall_point] + drift) / wall.half_range +
+                                   shift.level - x[unknowns.returned(k)];
+  }
+}
+
+} // namespace MicroMacro::internal

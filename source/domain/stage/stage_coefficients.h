@@ -1,0 +1,34 @@
+#pragma once
+
+#include "domain/domain_loads.h"
+
+namespace MicroMacro::internal {
+
+/// The right-hand side q = isotropic + h of one stage, and its inflows.
+struct StageData {
+  /// The part of q that is the same for all directions, at the points.
+  std::vector<double> isotropic;
+  /// The average Πq of the whole of q, at the points.
+  std::vector<double> average;
+  /// The part of q that depends on the direction, in the layout of g.
+  double *h = nullptr;
+  LoadValues loads;
+};
+
+/// The coefficients of the stage (α + v·∇/ε − σL/ε²) f = q at the points, for one length of step.
+struct StageCoefficients {
+  /// @p rate is 1/(d Δt), or 0 for the steady state. @p medium must outlive this object.
+  StageCoefficients(const DomainMedium &medium, double rate);
+
+  /// The diagonal of a sweep, m (ε²α − σ λ_N). λ_N is the kernel's first dropped eigenvalue.
+  std::vector<double> sweep_diagonal() const;
+
+  const DomainMedium &medium;
+  /// The removal rate α = rate + σₐ − c/2.
+  std::vector<double> alpha;
+  /// The transport cross section σ (1 − χ₁) + ε²α, whose inverse is three times the diffusion
+  /// coefficient.
+  std::vector<double> transport;
+};
+
+} // namespace MicroMacro::internal

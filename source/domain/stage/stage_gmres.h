@@ -1,0 +1,47 @@
+#pragma once
+
+#include "domain/stage/stage_iteration.h"
+
+#include <optional>
+
+namespace MicroMacro::internal {
+
+/// Finds the fixed point of a StageIteration by GMRES.
+///
+/// The change that one iteration would make is close to the error of the unknowns. So the tolerance
+/// applies to that change, and it holds in thick media too, where a plain residual would not.
+class StageGmres {
+public:
+  /// @p iteration must outlive this object.
+  StageGmres(StageIteration &iteration, const SolverSettings &solver);
+
+  /// Improves the guess @p x until it meets the tolerance, and returns the number of iterations.
+  /// On overflow x becomes NaN, which is for the caller to report. Throws a RunError if GMRES does
+  /// not converge. All ranks of the team call this.
+  unsigned solve(std::vector<double> &x, const StageData &data);
+
+private:
+  /// The norms of the change that one iteration makes, and of the unknowns after it.
+  struct Estimate {
+    double error;
+    double size;
+  };
+
+  Estimate estimate(const std::vector<double> &x, const StageData &data,
+                    const Preconditioner &preconditioner, std::vector<double> &change);
+  unsigned reduce_error(std::vector<double> &x, std::vector<double> &change, double error,
+                        double reduction);
+
+  StageIteration &iteration;
+  const DomainGrid &grid;
+  const double tolerance;
+  const PetscSettings settings;
+  const PetscSettings no_settings;
+  const Preconditioner diffusion;
+  /// The default preconditioner, if the user's options have changed the other. With a poor one, a
+  /// small change says little about the error, so this one checks the result.
+  std::optional<Preconditioner> reference_preconditioner;
+  const Gmres gmres;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,46 @@
+#include "domain/stage/stage_unknowns.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace MicroMacro::internal {
+
+StageUnknowns::StageUnknowns(const StageCoefficients &coefficients)
+    : lagged_scale(1 / std::sqrt(coefficients.medium.directions.size())),
+      medium(coefficients.medium)
+{
+  const DomainGrid &grid = medium.grid;
+  // g is like f/ε where the medium is thin, and like a difference of ρ over σ h where it is thick.
+  for (std::size_t point = 0; point < grid.n_points() && medium.is_anisotropic; ++point)
+    moment_scales.push_back(medium.epsilon + coefficients.transport[point] *
+                                                 std::pow(grid.masses[point], 1. / grid.dimension));
+  for (std::size_t k = 0; k < medium.plan.wall_points.size(); ++k)
+    if (const auto &wall = medium.plan.wall_points[k];
+        medium.is_open(wall) && medium.condition(wall).albedo > 0)
+      albedo_points.push_back(k);
+  first_lagged = grid.nodes.size() + moment_scales.size() * (medium.basis.size() - 1);
+  first_returned = first_lagged + medium.plan.lagged_faces.places.size();
+}
+
+std::vector<double> StageUnknowns::of_state(const double *density, const double *g) const
+{
+  const SweepPlan &plan = medium.plan;
+  std::vector<double> x(density, density + medium.grid.halo.n_own);
+  x.resize(size());
+  if (medium.is_anisotropic) {
+    const MomentField moments = medium.basis.moments_of(g, plan.layout, medium.basis.size());
+    for (std::size_t point = 0; point < medium.grid.n_points(); ++point)
+      for (std::size_t k = 1; k < medium.basis.size(); ++k)
+        x[moment(point, k)] = moment_scales[point] * moments.at(point)[k];
+  }
+  std::vector<double> values;
+  values.reserve(plan.lagged_faces.outflows.size());
+  for (const SweepPlan::Outflow &outflow : plan.lagged_faces.outflows)
+    values.push_back(lagged_scale * medium.epsilon *
+                     g[plan.layout.index(outflow.point, outflow.lane)]);
+  values = plan.lagged_faces.routes.reply(std::move(values));
+  std::copy(values.begin(), values.end(), x.begin() + first_lagged);
+  return x;
+}
+
+} // namespace MicroMacro::internal

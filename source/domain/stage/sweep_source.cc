@@ -1,0 +1,85 @@
+#include "domain/stage/sweep_source.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+
+SweepSource::SweepSource(const StageCoefficients &coefficients, const StageUnknowns &unknowns)
+    : density(coefficients.medium.grid.nodes.size()),
+      in_cells(coefficients.medium.grid.n_points(), coefficients.medium.grid.per_cell,
+               coefficients.medium.basis.size()),
+      coefficients(coefficients), unknowns(unknowns), medium(coefficients.medium),
+      grid(medium.grid), isotropic_inflows(medium.plan.wall_points.size())
+{
+}
+
+void SweepSource::prepare(const double *x, const StageData *data, Sweeper &sweeper)
+{
+  std::copy_n(x, density.size(), density.begin());
+  grid.halo.fill(density.data());
+  sweeper.workers.for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
+    set_cell_sources(data, first, end);
+    if (medium.is_anisotropic)
+      add_anisotropic_scattering(x, first, end);
+  });
+  set_wall_traces(x, data != nullptr ? data->loads : LoadValues(), sweeper);
+
+  const auto &places = medium.plan.lagged_faces.places;
+  sweeper.workers.for_ranges(places.size(), [&](std::size_t first, std::size_t end) {
+    const double scale = 1 / unknowns.lagged_scale;
+    for (std::size_t k = first; k < end; ++k)
+      sweeper.trace_value(places[k]) = scale * x[unknowns.lagged(k)];
+  });
+}
+
+void SweepSource::set_cell_sources(const StageData *data, std::size_t first, std::size_t end)
+{
+  medium.operators.store_negative_gradient(density.data(), first, end, in_cells);
+  for (std::size_t cell = first, point = first * grid.per_cell; cell < end; ++cell) {
+    double *isotropic = in_cells.of_cell(cell);
+    for (std::size_t a = 0; a < grid.per_cell; ++a, ++point)
+      isotropic[a] = medium.epsilon * grid.masses[point] *
+                     ((data != nullptr ? data->isotropic[point] : 0) -
+                      coefficients.alpha[point] * density[grid.node_of_point[point]]);
+  }
+}
+
+void SweepSource::add_anisotropic_scattering(const double *x, std::size_t first, std::size_t end)
+{
+  const AngularBasis &basis = medium.basis;
+  for (std::size_t point = first * grid.per_cell; point < end * grid.per_cell; ++point) {
+    const auto &lambda = medium.eigenvalues(point);
+    const double weight =
+        grid.masses[point] * medium.scattering[point] / unknowns.moment_scales[point];
+    const auto source = in_cells.at(point);
+    for (std::size_t k = 1; k < basis.size(); ++k)
+      source[k] = (k <= grid.dimension ? source[k] : 0) +
+                  weight * (lambda[basis.degrees[k]] - lambda.back()) / basis.squares[k] *
+                      x[unknowns.moment(point, k)];
+  }
+}
+
+void SweepSource::set_wall_traces(const double *x, const LoadValues &loads, Sweeper &sweeper)
+{
+  const SweepPlan &plan = medium.plan;
+  for (std::size_t k = 0; k < isotropic_inflows.size(); ++k) {
+    const auto &wall = plan.wall_points[k];
+    isotropic_inflows[k] =
+        (medium.condition(wall).albedo - 1) * density[grid.node_of_point[wall.point]] +
+        (loads.inflow != nullptr && !loads.inflow_has_lanes ? loads.inflow[k] : 0);
+  }
+  for (std::size_t k = 0; k < unknowns.albedo_points.size(); ++k) {
+    const std::size_t wall_point = unknowns.albedo_points[k];
+    isotropic_inflows[wall_point] +=
+        medium.condition(plan.wall_points[wall_point]).albedo * x[unknowns.returned(k)];
+  }
+  for (const SweepPlan::WallTrace &inflow : plan.wall_inflows) {
+    Lanes &trace = sweeper.trace_pack(inflow.place);
+    std::fill_n(trace.values, n_lanes, isotropic_inflows[inflow.wall_point]);
+    for (std::size_t lane = 0; lane < n_lanes && loads.inflow_has_lanes; ++lane)
+      trace[lane] +=
+          loads.inflow[(inflow.wall_point * plan.n_packs() + inflow.pack) * n_lanes + lane];
+  }
+}
+
+} // namespace MicroMacro::internal

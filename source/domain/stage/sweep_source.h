@@ -1,0 +1,42 @@
+#pragma once
+
+#include "domain/stage/stage_unknowns.h"
+#include "sweep/sweeper.h"
+
+namespace MicroMacro::internal {
+
+/// The right-hand side of a sweep, from the present unknowns and the data of the stage:
+///
+///     ε m (q − αρ) − Σₖ vₖ Gₖ ρ + m σ Σₖ (λₖ − λ_N) Bₖ Π(Bₖ g)/Π(Bₖ²)     in the cells
+///     f_in − ρ, and what an albedo returns                                  on open walls
+///     εg of the previous iteration                                          on lagged faces
+///
+/// The part h of q that depends on the direction goes to the sweep directly.
+class SweepSource {
+public:
+  /// Both arguments must outlive this object.
+  SweepSource(const StageCoefficients &coefficients, const StageUnknowns &unknowns);
+
+  /// Computes `density` and `in_cells` from the unknowns @p x, and sets the incoming traces of the
+  /// @p sweeper. Without @p data, q and the inflows are 0. All ranks of the team call this.
+  void prepare(const double *x, const StageData *data, Sweeper &sweeper);
+
+  /// ρ at all nodes of this rank, including those that others own.
+  std::vector<double> density;
+  /// The source in the cells, as coefficients of the angular basis.
+  MomentField in_cells;
+
+private:
+  void set_cell_sources(const StageData *data, std::size_t first, std::size_t end);
+  void add_anisotropic_scattering(const double *x, std::size_t first, std::size_t end);
+  void set_wall_traces(const double *x, const LoadValues &loads, Sweeper &sweeper);
+
+  const StageCoefficients &coefficients;
+  const StageUnknowns &unknowns;
+  const DomainMedium &medium;
+  const DomainGrid &grid;
+  /// At each wall point, the part of the incoming trace that is the same for all directions.
+  std::vector<double> isotropic_inflows;
+};
+
+} // namespace MicroMacro::internal

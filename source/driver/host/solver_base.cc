@@ -1,0 +1,110 @@
+#include "driver/host/host_session.h"
+
+#include <micromacro/driver/solver_base.h>
+
+namespace MicroMacro {
+
+SolverBase::SolverBase() = default;
+SolverBase::SolverBase(SolverBase &&) noexcept = default;
+SolverBase &SolverBase::operator=(SolverBase &&) noexcept = default;
+SolverBase::~SolverBase() = default;
+
+void SolverBase::step()
+{
+  step(time_step());
+}
+
+void SolverBase::step(double length)
+{
+  session->on_team([&] { session->step(length, nullptr); });
+}
+
+void SolverBase::step(double length, const std::vector<double> &normals)
+{
+  session->on_team([&] { session->step(length, &normals); });
+}
+
+void SolverBase::advance_to(double end)
+{
+  session->on_team([&] { session->advance_to(end); });
+}
+
+void SolverBase::restart(std::uint64_t realization)
+{
+  session->on_team([&] { session->restart(realization); });
+}
+
+void SolverBase::set_scattering(const Coefficient &scattering)
+{
+  session->on_team([&] { session->set_cross_sections(scattering, problem().model.absorption); });
+}
+
+void SolverBase::set_absorption(const Coefficient &absorption)
+{
+  session->on_team([&] { session->set_cross_sections(problem().model.scattering, absorption); });
+}
+
+void SolverBase::set_source(const Coefficient &source)
+{
+  session->on_team([&] { session->set_source(source); });
+}
+
+double SolverBase::time() const
+{
+  return session->time();
+}
+
+Fields SolverBase::fields() const
+{
+  return session->host_order.of(session->fields());
+}
+
+double SolverBase::time_step() const
+{
+  return session->on_team([&] { return session->time_step(); });
+}
+
+EnsembleResult SolverBase::run_ensemble(const PathFunction &path_function) const
+{
+  return run({}, path_function);
+}
+
+EnsembleResult SolverBase::run(const RunControl &control, const PathFunction &path_function) const
+{
+  const internal::HostOrder &order = session->host_order;
+  const auto in_host_order = [&](std::vector<Fields> path) {
+    for (Fields &fields : path)
+      fields = order.of(std::move(fields));
+    return path_function(path);
+  };
+  EnsembleResult result = session->run_ensemble(
+      control, path_function && !order.is_same() ? in_host_order : path_function);
+  for (Statistics &at : result.statistics) {
+    at.mean = order.of(std::move(at.mean));
+    for (auto *field : {&at.variance, &at.standard_error, &at.exact_mean})
+      *field = order.of(std::move(*field));
+  }
+  return result;
+}
+
+Errors SolverBase::errors() const
+{
+  return session->on_team([&] { return session->errors(); });
+}
+
+const Problem &SolverBase::problem() const
+{
+  return session->discretization().problem();
+}
+
+std::size_t SolverBase::n_noise_modes() const
+{
+  return session->discretization().noise().n_modes();
+}
+
+std::vector<std::string> SolverBase::warnings() const
+{
+  return session->on_team([&] { return session->warnings(); });
+}
+
+} // namespace MicroMacro

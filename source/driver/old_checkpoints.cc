@@ -1,0 +1,73 @@
+#include "driver/old_checkpoints.h"
+
+#include "driver/slab_geometry.h"
+#include "ensemble/stored_fields.h"
+
+namespace MicroMacro::internal {
+namespace {
+
+/// Beyond a slab, format 2 has whole fields, of which each rank now keeps its own nodes.
+void keep_own_nodes(Progress &progress, const Discretization &discretization)
+{
+  const Numbering &nodes = *discretization.space().numbering("node");
+  const Observer &observer = discretization.observer();
+  // Its g is in the order of one rank's lanes, so a mean that was under way starts again.
+  if (progress.moments.mean.stored_state.size() >
+      observer.n_observed_fields() * nodes.count + observer.observed_size())
+    progress.moments = {};
+  StoredFields(progress, discretization).for_each_list([&](auto &list, std::size_t n_fields) {
+    if (list.size() < n_fields * nodes.count)
+      refuse_unfit_checkpoint();
+    std::decay_t<decltype(list)> part;
+    for (std::size_t k = 0; k < n_fields; ++k)
+      for (const std::uint64_t number : nodes.numbers)
+        part.push_back(list[k * nodes.count + number]);
+    part.insert(part.end(), list.begin() + n_fields * nodes.count, list.end());
+    list = std::move(part);
+  });
+}
+
+/// Beyond a slab, format 2 summed realizations in blocks of 16, and now each is a block of its own.
+void close_open_block(SampleProgress &sample)
+{
+  if (sample.open_block.count == 0)
+    return;
+  if (!sample.whole_blocks.has_shape_of(sample.open_block))
+    refuse_unfit_checkpoint();
+  sample.whole_blocks.merge(sample.open_block);
+  sample.open_block.clear();
+}
+
+} // namespace
+
+void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretization)
+{
+  if (checkpoint.format >= 3 || discretization.space().numbering("node") == nullptr)
+    return;
+  keep_own_nodes(checkpoint.progress, discretization);
+  close_open_block(checkpoint.progress.sample);
+}
+
+/// Format 1 has no plan. Version 1.0, which wrote it, solved only slabs, sampled all data without
+/// looking for their jumps, and took steps of one length. A run that it began must go on in that
+/// way, also after it has been saved in a newer format.
+Resumption resume_plan(const std::string &bytes, Geometry &geometry, const Problem &problem,
+                       const Interrupt &interrupt)
+{
+  Resumption resumption;
+  if (!bytes.empty())
+    from_bytes(bytes, resumption.plan);
+  if (!bytes.empty() && resumption.plan.began_in_format_1 == 0)
+    return resumption;
+
+  auto *slabs = dynamic_cast<SlabGeometry *>(&geometry);
+  if (slabs == nullptr)
+    refuse_unfit_checkpoint();
+  resumption.discretization = slabs->discretize_with(problem, DataFeatures());
+  if (bytes.empty())
+    resumption.plan = RunPlan::of(choose_step(*resumption.discretization, interrupt, true));
+  resumption.plan.began_in_format_1 = 1;
+  return resumption;
+}
+
+} // namespace MicroMacro::internal

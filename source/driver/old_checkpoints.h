@@ -1,0 +1,24 @@
+// All that is needed only to finish a run from a checkpoint of an earlier format.
+#pragma once
+
+#include "driver/geometry.h"
+#include "driver/run_plan.h"
+#include "ensemble/checkpoint.h"
+
+namespace MicroMacro::internal {
+
+/// Brings the progress of a checkpoint that was just read into the form of the newest format.
+void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretization);
+
+/// How a run goes on from a checkpoint.
+struct Resumption {
+  RunPlan plan;
+  /// The discretization that the run began on, if today's code would make another. Otherwise null.
+  std::shared_ptr<Discretization> discretization;
+};
+
+/// Reads the plan from the bytes that a checkpoint has for it, in any format.
+Resumption resume_plan(const std::string &bytes, Geometry &geometry, const Problem &problem,
+                       const Interrupt &interrupt);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// How VTK draws one of our cells, from the lattice of MeshDescription.
+struct VtkCells {
+  /// A slab's cell becomes @p degree line segments. Any other becomes one cell of that degree.
+  VtkCells(unsigned dimension, unsigned degree);
+
+  /// VTK's number for the type of cell.
+  std::uint8_t type;
+  /// The number of positions in the lattice of one of our cells.
+  std::size_t lattice_size = 1;
+  /// The number of points of one of VTK's cells.
+  std::size_t points_per_cell;
+  /// The points of VTK's cells, one cell after another, as indices into the lattice.
+  std::vector<std::size_t> connectivity;
+};
+
+} // namespace MicroMacro::internal

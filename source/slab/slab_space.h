@@ -1,0 +1,29 @@
+#pragma once
+
+#include "problem/space.h"
+#include "slab/equation.h"
+
+namespace MicroMacro::internal {
+
+/// The unknowns of a slab, which one rank holds whole.
+class SlabSpace : public Space {
+public:
+  /// @p equation must outlive this object. Throws an InputError on a probe outside the slab.
+  explicit SlabSpace(const SlabEquation<double> &equation);
+
+  unsigned dimension() const override { return 1; }
+  const StateLayout &layout() const override { return equation.layout; }
+  std::vector<Position> nodes() const override;
+  std::vector<double> on_density_dofs(std::vector<double> values) const override;
+  const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
+  void overlap(const Space &other,
+               const std::function<void(const SharedPoint &)> &visit) const override;
+  std::vector<std::size_t> unknown_sites() const override { return equation.unknown_sites(); }
+
+private:
+  const SlabEquation<double> &equation;
+  const SlabGrid &grid;
+  std::vector<NodeWeights> detector_weights;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace MicroMacro::internal {
+
+/// Angular moments at the points of a grid, or the coefficients of a source in an AngularBasis.
+/// Moment 0 is the average over the directions, and the next ones belong to the components of v.
+/// The values go by (cell, moment, node).
+struct MomentField {
+  /// The moments of one point.
+  template <typename Value>
+  struct AtPoint {
+    Value &operator[](std::size_t moment) const { return first[moment * stride]; }
+
+    Value *first;
+    std::size_t stride;
+  };
+
+  MomentField(std::size_t n_points, std::size_t per_cell, std::size_t n_moments)
+      : per_cell(per_cell), cell_stride(per_cell * n_moments), values(n_points * n_moments)
+  {
+  }
+
+  /// One @p moment at the nodes of a @p cell.
+  double *of_cell(std::size_t cell, std::size_t moment = 0)
+  {
+    return &values[cell * cell_stride + moment * per_cell];
+  }
+  const double *of_cell(std::size_t cell, std::size_t moment = 0) const
+  {
+    return &values[cell * cell_stride + moment * per_cell];
+  }
+  AtPoint<double> at(std::size_t point)
+  {
+    return {of_cell(point / per_cell) + point % per_cell, per_cell};
+  }
+  AtPoint<const double> at(std::size_t point) const
+  {
+    return {of_cell(point / per_cell) + point % per_cell, per_cell};
+  }
+
+  std::size_t per_cell;
+  /// The number of values of one cell.
+  std::size_t cell_stride;
+  std::vector<double> values;
+};
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "machine/parallel_for.h"
+#include "sweep/angular_basis.h"
+#include "sweep/cell_operators.h"
+
+namespace MicroMacro::internal {
+
+/// The transport sweep. For a given source, it solves in all cells and for all directions
+///
+///     (diagonal + ε A) g = source + |v·n| trace
+///
+/// where A is v·∇ with upwind faces. Each cell needs only the traces of its upwind neighbours, so
+/// one pass through the cells in the right order solves the system. The caller gives the traces
+/// that no earlier cell has: those on open walls, and on lagged faces.
+class Sweeper {
+public:
+  /// The first three arguments must outlive this object. @p diagonal has a value for each point.
+  Sweeper(const CellOperators &operators, const SweepPlan &plan, const AngularBasis &basis,
+          double epsilon, std::vector<double> diagonal, unsigned n_threads);
+
+  /// Sweeps all directions. The source has a part in the angular basis, and a @p directional one.
+  /// All ranks of the team call this.
+  void sweep(const MomentField &sources, const DirectionalSource &directional);
+
+  /// The moments of g from the last sweep.
+  MomentField &moments() { return partial_moments.front(); }
+  /// The current Π((v·n)⁺ εg) that left through each open wall point in the last sweep.
+  void sum_wall_outflows(std::vector<double> &currents) const;
+  /// One pack of a trace, at the place of a SweepPlan::WallTrace.
+  Lanes &trace_pack(std::size_t place) { return traces[place]; }
+  /// One value of a trace, at a place of a SweepPlan::FaceExchange.
+  double &trace_value(std::size_t place) { return traces[place / n_lanes][place % n_lanes]; }
+
+  /// The threads of the sweep, which the loops between two sweeps may use too.
+  Workers workers;
+
+private:
+  void store_inverses();
+  void sweep_half(std::size_t half, const MomentField &sources,
+                  const DirectionalSource &directional);
+  void hand_over_to_partner();
+  void sum_partial_moments();
+
+  const CellOperators &operators;
+  const DomainGrid &grid;
+  const SweepPlan &plan;
+  const AngularBasis &basis;
+  const double epsilon;
+  const std::vector<double> diagonal;
+  std::vector<std::int32_t> inverse_of_cell;
+  std::vector<Lanes> inverses;
+  /// The weights w (v·n)⁺ for each of the plan's wall outflows.
+  std::vector<Lanes> outflow_weights;
+
+  std::vector<Lanes> traces;
+  /// The moments and the scratch space of each share of the angle sets. After a sweep, the first
+  /// moments hold the sum of all.
+  std::vector<MomentField> partial_moments;
+  std::vector<std::vector<Lanes>> scratch;
+};
+
+} // namespace MicroMacro::internal

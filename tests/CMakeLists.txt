@@ -4,6 +4,7 @@ add_executable(library_tests
   library/main.cc
   library/box_muller_test.cc
   library/domain_test.cc
+  library/expression_test.cc
   library/host_test.cc
   library/machine_test.cc
   library/noise_test.cc
@@ -14,7 +15,7 @@ add_executable(library_tests
 target_link_libraries(library_tests PRIVATE micromacro micromacro_internals GTest::gtest)
 set_source_files_properties(library/box_muller_test.cc PROPERTIES
   COMPILE_DEFINITIONS MICROMACRO_LANES=portable)
-foreach(suite Domain Host Machine Noise Properties Spread Stability Vectors)
+foreach(suite Domain Expression Host Machine Noise Properties Spread Stability Vectors)
   add_test(NAME ${suite} COMMAND library_tests --gtest_filter=${suite}.*)
 endforeach()
 add_test(NAME PortableNoise COMMAND library_tests --gtest_filter=Noise.*)
@@ -25,6 +26,9 @@ add_test(NAME TwoRanks COMMAND
 add_test(NAME FourRanks COMMAND
   mpirun --allow-run-as-root --oversubscribe -np 4 $<TARGET_FILE:library_tests>
   --gtest_filter=Spread.*)
+
+# Two mpiruns at once can delete each other's temporary directory.
+set_tests_properties(TwoRanks FourRanks PROPERTIES RESOURCE_LOCK mpirun)
 
 micromacro_add_plugin(rayleigh ../doc/examples/rayleigh/rayleigh.cc)
 target_link_libraries(rayleigh PRIVATE micromacro_internals)
@@ -46,3 +50,6 @@ target_compile_options(sweep_cost PRIVATE -O3 -march=native -ffp-contract=fast)
 file(GLOB built_elsewhere ../doc/examples/*/*.cc fuzz/*.cc package/*/*.cc)
 add_library(built_elsewhere OBJECT EXCLUDE_FROM_ALL ${built_elsewhere})
 target_link_libraries(built_elsewhere PRIVATE micromacro micromacro_internals)
+
+add_library(threaded_blas MODULE support/threaded_blas.cc)
+target_link_libraries(threaded_blas PRIVATE micromacro_internals)

@@ -6,6 +6,19 @@ import pytest
 from program import Program
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true",
+                     help="run the first case of each test that is not marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        first_cases = {}
+        for item in items:
+            first_cases.setdefault(item.nodeid.partition("[")[0], item)
+        items[:] = [item for item in first_cases.values() if not item.get_closest_marker("slow")]
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_mpi_directory():
     """Two mpiruns at once can delete each other's temporary directory."""

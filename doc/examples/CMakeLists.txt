@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(MicroMacroExamples CXX)
 
-find_package(MicroMacro 1.1 REQUIRED)
+find_package(MicroMacro 1.2 REQUIRED)
 
 micromacro_add_plugin(rayleigh rayleigh/rayleigh.cc)
 

@@ -31,8 +31,10 @@ std::optional<std::string> ErrorReport::warning(const Problem &problem, bool rep
 {
   if (!failure.empty())
     return "Accuracy/Check: the error is not known, since " + failure;
-  const bool in_mean = errors.total > 0.01;
-  if (!in_mean && !(reports_variance && errors.variance > 0.1))
+  constexpr double least_warned_in_mean = 0.01;
+  constexpr double least_warned_in_variance = 0.1;
+  const bool in_mean = errors.total > least_warned_in_mean;
+  if (!in_mean && !(reports_variance && errors.variance > least_warned_in_variance))
     return std::nullopt;
 
   const ErrorSource source = largest_source(

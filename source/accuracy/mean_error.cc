@@ -20,6 +20,7 @@ struct Norms {
   double mean = 0;
 };
 
+/// A relative difference. It is capped, so that it stays finite where the size is 0.
 double ratio(double difference, double size)
 {
   return difference <= 0 ? 0 : std::min(difference / size, 1e6);
@@ -118,6 +119,7 @@ std::vector<double> mean_differences(const Trial &trial, const Trial &better)
           current_norms(*trial.discretization, *own[k], *better.discretization, better.means[k]);
     largest = std::max(largest, densities[k].size);
     largest_current = std::max(largest_current, currents[k].size);
+    // Parts cancel if the solution is far below zero somewhere, and its mean is nearly zero.
     if (const auto &rho = better.means[k].density;
         better.discretization->team().minimum(*std::min_element(rho.begin(), rho.end())) <
             -0.5 * densities[k].size &&

@@ -143,6 +143,7 @@ private:
   void refine_mean()
   {
     const ErrorParts before = errors;
+    // Three sources share the target, with a little to spare.
     const double large = std::max(target / 3.5, errors[largest_source(errors)] / 10);
     const auto limits_it = [&](ErrorSource source) {
       return is_current[source] && (before[source] > large || source == largest_source(before));
@@ -170,6 +171,7 @@ private:
         std::exchange(earlier_velocities, {now.points, errors[from_velocities]});
     const double order =
         std::log(earlier_error / errors[from_velocities]) / std::log(now.points / earlier_points);
+    // The aim is two fifths of the target, and a round adds at least a tenth to the points.
     const double needed =
         now.points * std::max(1.1, std::pow(errors[from_velocities] / (target / 2.5), 1 / order));
     const bool goes_all_the_way = !(order > 2 && needed < better.points - 2);
@@ -260,9 +262,11 @@ private:
         std::log(std::max(then_error / error, 1.0001)) / std::log(spent / then_spent);
     const double soon = spent + 3 * seconds;
     const double decades_left = std::log10(spent) + std::log10(error / goal) / rate;
-    if (error < 1e-8 && error > then_error / 2)
+    constexpr double near_rounding = 1e-8;
+    constexpr std::size_t most_rounds = 60;
+    if (error < near_rounding && error > then_error / 2)
       obstacle = "rounding keeps it from falling further";
-    else if (history.size() > 60 || (soon > 6 && decades_left > 3.4) ||
+    else if (history.size() > most_rounds || (soon > 6 && decades_left > 3.4) ||
              (soon > 3 && decades_left > 5))
       obstacle = "it falls too slowly with " + what + ", as it does where f has a front";
   }

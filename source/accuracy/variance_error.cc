@@ -114,6 +114,8 @@ double variance_difference(const Response &response, const Response &better)
   for (std::size_t k = 0; k < regions.size(); ++k)
     for (const auto &[region, sums] : regions[k])
       largest[k] = std::max(largest[k], sums.better / sums.volume);
+  // A region counts with at least a tenth of the largest variance of its time, and a time with at
+  // least the rounding of the largest of all.
   const double least = std::max(1e-300, 1e-16 * *std::max_element(largest.begin(), largest.end()));
   double difference = 0;
   for (std::size_t k = 0; k < regions.size(); ++k)

@@ -14,6 +14,8 @@ namespace MicroMacro::internal {
 
 struct PetscSettings::Database {
   PetscOwner<PetscOptions, PetscOptionsDestroy> options;
+  /// The names of the user's options, in lower case.
+  std::vector<std::string> names;
 };
 
 namespace {
@@ -91,9 +93,17 @@ PetscSettings::PetscSettings(const PetscInput &input)
   check_petsc(PetscOptionsCreate(&options));
   database->options.reset(options);
   configure(*this, [&] { check_petsc(PetscOptionsInsertString(options, input.options.c_str())); });
+  for (const std::string &name : unused_options(options))
+    database->names.push_back(lowercase(name));
 }
 
 PetscSettings::~PetscSettings() = default;
+
+bool PetscSettings::has_option(const std::string &start) const
+{
+  return std::any_of(database->names.begin(), database->names.end(),
+                     [&](const std::string &name) { return starts_with(name, start); });
+}
 
 void PetscSettings::require_all_used() const
 {
@@ -105,13 +115,14 @@ struct Preconditioner::Implementation : PetscOperands {
   using PetscOperands::PetscOperands;
 
   PetscOwner<PC, PCDestroy> pc = nullptr;
+  bool is_customized = false;
 };
 
 Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows, bool factors,
                                unsigned dimension, const PetscSettings &settings)
     : implementation(std::make_unique<Implementation>(ranks, rows.count, settings))
 {
-  const bool relaxes = !settings.names_preconditioner() && is_nearly_diagonal(ranks, rows);
+  const bool relaxes = !settings.has_option("pc_") && is_nearly_diagonal(ranks, rows);
   configure(settings, [&] {
     implementation->matrix = sparse_matrix(rows.count, rows.entries, settings.input.size_key,
                                            implementation->handle, rows.first);
@@ -127,15 +138,27 @@ Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows
     check_petsc(PCSetType(pc, relaxes ? PCSOR : factors ? PCLU : multigrid));
     check_petsc(PCSORSetIterations(pc, 2, 1));
     check_petsc(PCFactorSetZeroPivot(pc, 0.));
-    if (!factors && dimension > 2 && settings.is_empty())
-      check_petsc(PetscOptionsSetValue(implementation->options,
-                                       "-pc_hypre_boomeramg_strong_threshold", "0.5"));
+    PetscOptions options = implementation->options;
+    const std::size_t n_unused = unused_options(options).size();
+    // hypre's default threshold of 0.25 suits two dimensions, and its manual advises 0.5 for three.
+    const std::string threshold = "-pc_hypre_boomeramg_strong_threshold";
+    const bool sets_threshold = dimension > 2 && !settings.has_option(threshold.substr(1));
+    if (sets_threshold)
+      check_petsc(PetscOptionsSetValue(options, threshold.c_str(), "0.5"));
     check_petsc(PCSetFromOptions(pc));
     check_petsc(PCSetUp(pc));
+    if (sets_threshold)
+      check_petsc(PetscOptionsClearValue(options, threshold.c_str()));
+    implementation->is_customized = unused_options(options).size() < n_unused;
   });
 }
 
 Preconditioner::~Preconditioner() = default;
+
+bool Preconditioner::is_customized() const
+{
+  return implementation->is_customized;
+}
 
 void Preconditioner::apply(double *x) const
 {
@@ -196,9 +219,12 @@ Gmres::Gmres(const Communicator &ranks, std::size_t size, const PetscSettings &s
     check_petsc(PCSetType(pc, PCNONE));
     check_petsc(PCSetOptionsPrefix(pc, "micromacro_outer_"));
     check_petsc(KSPSetType(ksp, KSPGMRES));
-    check_petsc(KSPGMRESSetRestart(ksp, 100));
+    // Restarts stall the iteration in thin media, so they come only where memory demands it.
+    constexpr PetscInt restart = 100;
+    constexpr PetscInt most_iterations = 2000;
+    check_petsc(KSPGMRESSetRestart(ksp, restart));
     check_petsc(KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
-    check_petsc(KSPSetTolerances(ksp, PETSC_DEFAULT, 0., PETSC_DEFAULT, 2000));
+    check_petsc(KSPSetTolerances(ksp, PETSC_DEFAULT, 0., PETSC_DEFAULT, most_iterations));
     check_petsc(KSPSetFromOptions(ksp));
     PetscBool is_set = PETSC_FALSE;
     check_petsc(PetscOptionsHasName(implementation->options, nullptr, "-ksp_rtol", &is_set));

@@ -18,7 +18,9 @@ public:
   ~PetscSettings();
 
   bool is_empty() const { return input.options.empty(); }
-  bool names_preconditioner() const { return input.options.find("-pc_") != std::string::npos; }
+  /// Whether an option's name begins with @p start, which is in lower case and has no dash. The
+  /// names come from PETSc, which ignores their case and follows `-options_file`.
+  bool has_option(const std::string &start) const;
   /// Throws an InputError on an option that PETSc has not read.
   void require_all_used() const;
 
@@ -45,6 +47,9 @@ public:
 
   /// Replaces @p x by the approximate inverse times x.
   void apply(double *x) const;
+
+  /// Whether it was the first to read one of the user's options. It may then be a poor inverse.
+  bool is_customized() const;
 
 private:
   struct Implementation;

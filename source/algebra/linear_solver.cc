@@ -15,6 +15,12 @@
 namespace MicroMacro::internal {
 namespace {
 
+/// A Krylov method stands in for a direct solve, so it aims at the rounding level.
+constexpr double krylov_tolerance = 1e-14;
+/// Solves that are worse than these show that the user's options do not solve the system.
+constexpr double largest_trial_error = 1e-6;
+constexpr double largest_backward_error = 1e-8;
+
 /// A PETSc matrix on the entries of @p matrix. PETSc reads the array by columns, so it sees the
 /// transpose.
 OwnedMatrix transposed_view(Matrix<double> &matrix)
@@ -109,7 +115,7 @@ struct LinearSolver::Implementation {
     PetscBool names_preconditioner = PETSC_FALSE;
     check_petsc(PetscOptionsHasName(options.get(), nullptr, "-pc_type", &names_preconditioner));
     check_petsc(KSPSetType(ksp.get(), names_preconditioner == PETSC_TRUE ? KSPGMRES : KSPPREONLY));
-    check_petsc(KSPSetTolerances(ksp.get(), 1e-14, 0., PETSC_DEFAULT, PETSC_DEFAULT));
+    check_petsc(KSPSetTolerances(ksp.get(), krylov_tolerance, 0., PETSC_DEFAULT, PETSC_DEFAULT));
     check_petsc(KSPSetFromOptions(ksp.get()));
     check_petsc(KSPSetUp(ksp.get()));
   }
@@ -143,7 +149,7 @@ struct LinearSolver::Implementation {
     check_petsc(VecNorm(solution.handle(), NORM_INFINITY, &error));
     KSPType type = nullptr;
     check_petsc(KSPGetType(ksp.get(), &type));
-    if (std::string(type) == KSPPREONLY && !(error < 1e-6))
+    if (std::string(type) == KSPPREONLY && !(error < largest_trial_error))
       throw InputError(input.options_key,
                        "with -ksp_type preonly this preconditioner does not solve the "
                        "system; choose a Krylov method such as gmres");
@@ -211,7 +217,8 @@ void LinearSolver::solve(const double *right_hand_side, double *solution) const
   if (reason < 0)
     throw RunError(concat("the PETSc solve failed with ", KSPConvergedReasons[reason], "; see ",
                           self.input.options_key));
-  if (const double error = self.matrix_size > 0 ? self.backward_error() : 0; !(error <= 1e-8))
+  if (const double error = self.matrix_size > 0 ? self.backward_error() : 0;
+      !(error <= largest_backward_error))
     throw RunError(concat("the PETSc solve left a relative residual of ", error,
                           ", so the system is not solved; see ", self.input.options_key));
   std::copy_n(self.solution.borrow(), self.size, solution);

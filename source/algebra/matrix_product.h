@@ -18,7 +18,8 @@ inline constexpr std::size_t accumulators_of<Number, decltype(void(Number::accum
 template <typename Number>
 void prefetch(const Number *values, std::size_t count)
 {
-  for (std::size_t byte = 0; byte < count * sizeof(Number); byte += 64)
+  constexpr std::size_t cache_line = 64;
+  for (std::size_t byte = 0; byte < count * sizeof(Number); byte += cache_line)
     __builtin_prefetch(reinterpret_cast<const char *>(values) + byte, 0, 2);
 }
 

@@ -128,6 +128,7 @@ Comparison DomainFamily::compare_steps(const Resolution &own, double budget) con
   const auto steps_per_segment = total_steps(own.schedule) / own.schedule.size();
   if (seconds(other) <= budget || steps_per_segment < 4)
     return {own, other, 4. / 3};
+  // Longer steps are cheaper, but at least eight must remain for the order 2 to hold.
   const double ratio = steps_per_segment >= 32 ? 4 : 2;
   other.schedule = with_more_steps(own.schedule, 1 / ratio);
   return {other, own, 1 / (ratio * ratio - 1)};

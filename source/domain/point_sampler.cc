@@ -42,6 +42,7 @@ Position inside_position(const DomainGrid &grid, std::size_t point)
   for (std::size_t k = 0; k < grid.dimension; ++k) {
     const double inwards =
         (grid.points[first][k] + grid.points[first + grid.per_cell - 1][k]) / 2 - at[k];
+    // The shift is negligible beside the cell, but above the rounding of the coordinate.
     at[k] += std::copysign(
         std::min(std::abs(inwards), std::max(1e-11 * std::abs(inwards), 4e-15 * std::abs(at[k]))),
         inwards);
@@ -120,6 +121,8 @@ bool PointSampler::hides_peak(std::size_t cell, const Part &part, const Range &r
     const Range there = range_over(cell, {unit, unit, 1});
     seen = {std::min(seen.low, there.low), std::max(seen.high, there.high)};
   }
+  // The excess must be large beside the variation that was seen, the values here, and the typical
+  // values on the mesh.
   const double excess = std::max(range.high - seen.high, seen.low - range.low);
   return excess > 2 * seen.width() + 0.3 * std::max(seen.high, -seen.low) + 0.01 * typical &&
          std::isfinite(excess);
@@ -139,7 +142,10 @@ std::vector<PointSampler::Sample> PointSampler::samples_over(std::size_t cell,
     const bool goes_on = hides || (part.depth_seen < halvings &&
                                    ((range.stepwise & position_axes) != 0 ||
                                     (part.depth > 0 && range.high - range.low > typical)));
-    const bool splits = goes_on && part.depth < 30 && open.size() + samples.size() < 4000;
+    constexpr int most_halvings = 30;
+    constexpr std::size_t most_samples = 4000;
+    const bool splits =
+        goes_on && part.depth < most_halvings && open.size() + samples.size() < most_samples;
     for (unsigned corner = 0; corner < n_corners; ++corner) {
       const Position centre = part.at({0.5, 0.5, 0.5});
       const Position end = part.near_corner(corner, 0);

@@ -168,6 +168,7 @@ unsigned DomainGeometry::automatic_team_size(const Communicator &all, const Sett
   const PathSizes sizes = first_guess(settings);
   const double bytes = path_bytes_per_cell(settings, sizes) + result_bytes_per_cell(settings, size);
   const double room = all.minimum(memory_share(size.ranks_on_machine));
+  // The sizes are only a first guess, so half as much memory again is kept free.
   const double needed =
       mesh.n_cells *
       std::max({1.5 * bytes / room, 1. / limits::cells,

@@ -193,6 +193,7 @@ FileInput::FileInput(const ParameterTable &parameters)
   request.identity.push_back({mesh_file_key, mesh_checksum});
   request.parameters = as_prm(entries);
   request.tables = records.tables;
+  request.warnings.assign(records.warnings.begin(), records.warnings.end());
   if (const auto unused = parameters.without_effect(); !unused.empty())
     request.warnings.push_back(
         join(unused, ", ") +

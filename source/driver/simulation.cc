@@ -4,6 +4,7 @@
 #include "accuracy/parameters.h"
 #include "accuracy/refinement.h"
 #include "base/text.h"
+#include "problem/initial_condition.h"
 #include "problem/parameters.h"
 #include "time/path.h"
 #include "time/step_choice.h"
@@ -158,6 +159,8 @@ void Simulation::forget_results_of_old_data(bool keeps_steps)
 std::vector<std::string> Simulation::warnings() const
 {
   auto found = discrete->warnings();
+  if (const auto warning = initial_condition_warning(discrete->problem(), mesh->dimension()))
+    found.push_back(*warning);
   if (scheme_warning)
     found.push_back(*scheme_warning);
   if (chosen && !chosen->warning.empty())

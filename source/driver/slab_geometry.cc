@@ -64,6 +64,7 @@ std::unique_ptr<ResolutionFamily> SlabGeometry::resolutions(const Interrupt &int
 std::unique_ptr<RefinableFamily>
 SlabGeometry::refinable_resolutions(double tolerance, const Interrupt &interrupt) const
 {
+  // The meshes resolve details of the data down to a tenth of the tolerance.
   return std::make_unique<SlabFamily>(*made, tolerance / 10, interrupt);
 }
 

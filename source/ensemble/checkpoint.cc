@@ -185,7 +185,7 @@ Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningVa
     if (is_under_way[k] != 0)
       fields.paths[k]->path =
           std::make_shared<Path<double>>(discretization.layout(), std::vector<double>(), "");
-  fields.load([&] { return file->next_record(); });
+  fields.load(format, [&] { return file->next_record(); });
   if (file && !file->is_at_end())
     refuse_unfit_checkpoint();
   return checkpoint;

@@ -19,13 +19,18 @@ Method method_for(const Discretization &discretization, Method method)
 
 } // namespace
 
+/// A larger initial state is computed again for each path, since a copy would raise the peak
+/// memory.
+constexpr std::size_t largest_kept_state = 4'000'000;
+
 EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &schedule,
                          const EnsembleSettings &settings, unsigned n_threads)
     : discretization(discretization),
-      initial_state(discretization.space().takes_batches() ||
-                            !discretization.team().any(discretization.layout().size() > 4'000'000)
-                        ? discretization.initial_state()
-                        : std::vector<double>()),
+      initial_state(
+          discretization.space().takes_batches() ||
+                  !discretization.team().any(discretization.layout().size() > largest_kept_state)
+              ? discretization.initial_state()
+              : std::vector<double>()),
       initial_observed(discretization.observer().observed(start_path("")->state)),
       energy_weights(discretization.observer().energy_weights()),
       method(method_for(discretization, settings.method)),

@@ -42,13 +42,13 @@ void StoredFields::save(const std::function<void(std::string_view)> &write) cons
       });
 }
 
-void StoredFields::load(const std::function<std::string()> &next) const
+void StoredFields::load(std::uint32_t format, const std::function<std::string()> &next) const
 {
   for_each_list(
       [&](auto &list, std::size_t n_fields) { list.insert(list.begin(), n_fields * n_nodes, {}); });
   const Numbering &nodes = *discretization.space().numbering("node");
   nodes.distribute(next, [&](std::size_t node, std::string_view bytes) {
-    ArchiveReader reader(bytes);
+    ArchiveReader reader(bytes, format);
     pass_node(reader, node);
   });
   for (const PathProgress *progress_of : paths)

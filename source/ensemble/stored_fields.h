@@ -18,7 +18,7 @@ public:
 
   /// Reads the fields, and puts them in front of the values that cut() left. The root calls @p next
   /// for each record.
-  void load(const std::function<std::string()> &next) const;
+  void load(std::uint32_t format, const std::function<std::string()> &next) const;
 
   /// Removes the fields from the progress, and leaves the values that are not at the nodes.
   void cut() const;

@@ -16,8 +16,17 @@ namespace MicroMacro::internal {
 namespace {
 
 constexpr double rounding = std::numeric_limits<double>::epsilon();
+// The budgets of one search, in evaluations of bounds and of values.
 constexpr std::size_t most_bounds = 400'000;
 constexpr std::size_t most_values = 4'000'000;
+/// A relative difference below this is the rounding of a formula, and no feature.
+constexpr double least_feature = 1e-11;
+/// A panel whose polynomial has a smaller relative error is not cut further.
+constexpr double good_fit = 1e-10;
+/// A smaller relative error may come from a function that is computed inexactly.
+constexpr double inexact_function = 1e-6;
+/// A panel that spans fewer doubles than this is too narrow to be fitted.
+constexpr double fewest_doubles_in_panel = 2000;
 
 double middle(const Span &span)
 {
@@ -87,6 +96,7 @@ private:
     double value;
   };
 
+  /// The least width that the search resolves near 0, where doubles lie arbitrarily close.
   double tiny() const { return 1e-30 * span.width(); }
 
   bool can_split(const Span &part) const
@@ -142,7 +152,7 @@ private:
   bool jumps_at(const Break &one) const
   {
     const auto differ = [](double a, double b) {
-      return std::abs(a - b) > 1e-11 * std::max(std::abs(a), std::abs(b));
+      return std::abs(a - b) > least_feature * std::max(std::abs(a), std::abs(b));
     };
     const auto jumps_in = [&](const auto &value) {
       // A jump must be larger than the slopes on its two sides, or a steep zero crossing would pass
@@ -224,8 +234,10 @@ private:
             {place, std::isfinite(there.high - there.low) ? std::max(there.high, -there.low) : 0});
       }
       const double excess = std::max(bounds.high - seen.high, seen.low - bounds.low);
-      if (excess > 1e-11 * std::max(seen.high, -seen.low) && excess >= 0.7 * earlier_excess &&
-          can_split(part)) {
+      // The excess of loose bounds halves with the interval, which is well below this share.
+      constexpr double lasting_share = 0.7;
+      if (excess > least_feature * std::max(seen.high, -seen.low) &&
+          excess >= lasting_share * earlier_excess && can_split(part)) {
         open.emplace_back(Span{part.low, middle(part)}, excess);
         open.emplace_back(Span{middle(part), part.high}, excess);
       }
@@ -334,13 +346,14 @@ private:
       if (!(part.width() > 0))
         continue;
       const auto [error, variation] = fit(part);
-      if (part.width() < 2000 * rounding * std::abs(middle(part)) + tiny()) {
-        if (variation > 1e-6 && parent && cuts[*parent].error > 1e-6)
+      if (part.width() < fewest_doubles_in_panel * rounding * std::abs(middle(part)) + tiny()) {
+        if (variation > inexact_function && parent && cuts[*parent].error > inexact_function)
           jumps.push_back(locate_jump(part));
         continue;
       }
       // A small error that halving does not lessen is the rounding of the function itself.
-      if (error < 1e-10 || (error < 1e-6 && parent && error > 0.6 * cuts[*parent].error))
+      if (error < good_fit ||
+          (error < inexact_function && parent && error > 0.6 * cuts[*parent].error))
         continue;
       open.push_back({{part.low, middle(part)}, cuts.size()});
       open.push_back({{middle(part), part.high}, cuts.size()});

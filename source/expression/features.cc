@@ -141,9 +141,10 @@ FeatureScan::FeatureScan(const Formula &formula, const Box &box, unsigned wanted
   const auto generic = representative;
   for (std::size_t k = 0; k + 1 < 2 * axes.size(); ++k) {
     const unsigned axis = axes[k % axes.size()];
+    // Without bounds, only the samples can show a feature, so there are more of them.
+    const std::size_t n_samples = formula.is_opaque() ? 2048 : 256;
     const auto found =
-        search_features(this->formula, box, axis, lattice_across(axis, representative),
-                        formula.is_opaque() ? 2048 : 256);
+        search_features(this->formula, box, axis, lattice_across(axis, representative), n_samples);
     along[axis] = found.features;
     representative[axis] = generic[axis];
     representative[axis].insert(representative[axis].end(), found.representative.begin(),

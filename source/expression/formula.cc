@@ -38,6 +38,9 @@ double apply_to(const Column &column, double key)
 Range apply_to(const Column &column, const Range &key)
 {
   const Span bounds = column.bounds({key.low, key.high});
+  // A material without a row could have any value.
+  if (std::isnan(bounds.low))
+    return {-HUGE_VAL, HUGE_VAL, bit(axis_material)};
   return {bounds.low, bounds.high, bounds.width() > 0 ? key.smooth : 0};
 }
 
@@ -157,9 +160,29 @@ double Formula::evaluate(const Arguments &at) const
   return opaque.evaluate ? opaque.evaluate(at) : run<double>(at);
 }
 
+/// Throws an InputError if the @p value at @p at rests on a table without a row for the material. A
+/// maximum or a comparison would otherwise hide the gap.
+void Formula::require_material(const Arguments &at, double value) const
+{
+  const auto gap = std::find_if(program.begin(), program.end(), [&](const Instruction &step) {
+    return step.column && std::isnan((*step.column)(at[step.axis]));
+  });
+  if (gap == program.end())
+    return;
+  Box point;
+  std::transform(at.begin(), at.end(), point.begin(), [](double x) { return Span{x, x}; });
+  if (!std::isfinite(value) || range(point).varies() != 0)
+    throw InputError(tables_key,
+                     concat("column ", in_quotes(gap->column->key_header),
+                            " has no row for the mesh's material ", at[gap->axis]),
+                     gap->column->last_place);
+}
+
 double Formula::operator()(const Arguments &at) const
 {
   const double value = evaluate(at);
+  if ((used_axes & bit(axis_material)) != 0)
+    require_material(at, value);
   if (std::isfinite(value))
     return value;
   std::string where;
@@ -169,12 +192,6 @@ double Formula::operator()(const Arguments &at) const
       where += concat(where.empty() ? " at " : ", ", name, " = ", at[axis]);
       untold &= ~bit(axis);
     }
-  for (const Instruction &step : program)
-    if (step.column && std::isnan((*step.column)(at[step.axis])))
-      throw InputError(tables_key,
-                       concat("column ", in_quotes(step.column->key_header),
-                              " has no row for the mesh's material ", at[step.axis]),
-                       step.column->last_place);
   throw InputError(parameter, in_quotes(text) + " is not finite" + where);
 }
 
@@ -206,6 +223,14 @@ std::shared_ptr<const Formula> Formula::with_breaks(unsigned axis, std::vector<d
   auto copy = std::make_shared<Formula>(*this);
   copy->declared_breaks[axis] = std::move(places);
   return copy;
+}
+
+Coefficient Formula::marked_as_default(Coefficient coefficient)
+{
+  auto copy = std::make_shared<Formula>(of(coefficient));
+  copy->is_default_value = true;
+  coefficient.formula = std::move(copy);
+  return coefficient;
 }
 
 void Formula::require_cover(unsigned axis, const Span &needed) const

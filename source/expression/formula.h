@@ -65,6 +65,10 @@ using Variables = std::vector<std::pair<std::string, unsigned>>;
 struct ExternalFunction {
   std::size_t n_arguments = 0;
   std::function<double(const double *arguments)> evaluate;
+  /// Whether a text calls it with empty parentheses, to pass the expression's first variables.
+  bool is_unnamed = false;
+  /// Arguments that the function can do without. It gets NaN for one that the expression lacks.
+  std::set<std::string> optional_names = {};
 };
 
 /// The names that an expression may use besides its variables.
@@ -96,7 +100,8 @@ public:
 
   /// A bit for each argument that the value may depend on.
   unsigned axes() const { return used_axes; }
-  bool uses(const std::string &name) const { return names_used.count(name) != 0; }
+  /// The variables, constants and columns in the text, as it spells them.
+  const std::set<std::string> &names() const { return used_names; }
   /// Whether some part of the formula is a function that has no bounds.
   bool is_opaque() const;
 
@@ -104,6 +109,10 @@ public:
   /// tables, and those that a host declared.
   std::vector<double> known_breaks(unsigned axis) const;
   std::shared_ptr<const Formula> with_breaks(unsigned axis, std::vector<double> places) const;
+
+  /// Whether nobody chose this formula, so that a warning may point it out.
+  bool is_default() const { return is_default_value; }
+  static Coefficient marked_as_default(Coefficient coefficient);
 
   /// Throws an InputError unless the formula's tables along @p axis span @p needed.
   void require_cover(unsigned axis, const Span &needed) const;
@@ -125,6 +134,7 @@ private:
 
   template <typename Value, typename Input>
   Value run(const Input &input) const;
+  void require_material(const Arguments &at, double value) const;
 
   std::vector<Instruction> program;
   std::size_t stack_size = 1;
@@ -135,7 +145,8 @@ private:
   std::string parameter;
   std::string text;
   Variables variables;
-  std::set<std::string> names_used;
+  std::set<std::string> used_names;
+  bool is_default_value = false;
 };
 
 bool is_function_name(const std::string &name);

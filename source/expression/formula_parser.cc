@@ -1,10 +1,11 @@
-// Compiles the text of an expression to a program, by recursive negative_gradient. The grammar is
+// Compiles the text of an expression to a program, by recursive descent. The grammar is
 // that of deal.II's FunctionParser.
 
 #include "expression/formula.h"
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "expression/constants.h"
 #include "expression/formula_tokens.h"
 
 #include <algorithm>
@@ -43,7 +44,7 @@ const NamedFunction functions[] = {
      Shape::stairs},
     {"sign", [](double x) { return x > 0   ? 1
                                    : x < 0 ? -1
-                                           : x; }, Shape::stairs}};
+                                           : 0.; }, Shape::stairs}};
 
 const std::map<std::string, std::string> reciprocals = {
     {"cot", "tan"}, {"sec", "cos"}, {"csc", "sin"}};
@@ -278,6 +279,30 @@ private:
     return std::nullopt;
   }
 
+  /// Whether @p name is a variable, a constant or a column in just this spelling.
+  bool is_known(const std::string &name) const
+  {
+    return axis_of(name) || name == "pi" || symbols.constants.count(name) != 0 ||
+           symbols.columns.count(name) != 0;
+  }
+
+  /// The column that @p name spells in other letter case. There is none if the name could as well
+  /// mean a second column, a constant, or a variable of other expressions.
+  std::shared_ptr<const Column> column_in_other_case(const std::string &name) const
+  {
+    const auto matches = [&](const auto &entry) {
+      return lowercase(entry.first) == lowercase(name);
+    };
+    if (is_reserved(name, 3) ||
+        std::any_of(symbols.constants.begin(), symbols.constants.end(), matches))
+      return nullptr;
+    std::set<std::shared_ptr<const Column>> found;
+    for (const auto &entry : symbols.columns)
+      if (matches(entry))
+        found.insert(entry.second);
+    return found.size() == 1 ? *found.begin() : nullptr;
+  }
+
   void read_name(const std::string &name)
   {
     if (name == "rand" || name == "rand_seed")
@@ -296,10 +321,12 @@ private:
         fail("the function " + in_quotes(name) + " is unknown" +
              suggestion(name, function_names()));
       return read_parenthesized([&] { read_arguments(name); });
+    } else if (const auto column = column_in_other_case(name)) {
+      read_column(name, column);
     } else {
       refuse_name(name);
     }
-    formula.names_used.insert(name);
+    formula.used_names.insert(name);
   }
 
   void read_column(const std::string &name, const std::shared_ptr<const Column> &column)
@@ -330,12 +357,45 @@ private:
          suggestion(name, known));
   }
 
+  /// Passes the first @p count variables to a function whose arguments have no names. They must be
+  /// coordinates, or else be all the variables besides the position: anything else would be a
+  /// guess.
+  void pass_leading_variables(std::size_t count)
+  {
+    std::vector<std::string> names;
+    for (const auto &[name, axis] : formula.variables)
+      if (names.empty() || axis_of(names.back()) != axis)
+        names.push_back(name);
+    // While a kernel is read at one position, the coordinates are constants.
+    for (const char *coordinate : {"x", "y", "z"})
+      if (symbols.constants.count(coordinate) != 0)
+        names.emplace_back(coordinate);
+    const auto is_position = [](const std::string &name) {
+      return name == "x" || name == "y" || name == "z" || name == "material";
+    };
+    if (count > names.size() || !(std::all_of(names.begin(), names.begin() + count, is_position) ||
+                                  std::all_of(names.begin() + count, names.end(), is_position)))
+      throw InputError(formula.parameter,
+                       "the function's arguments must be named after the variables (here: " +
+                           join(names, ", ") + "), as in lambda x, t: …");
+    for (std::size_t k = 0; k < count; ++k)
+      read_name(names[k]);
+  }
+
   void read_call(const std::string &name, const std::shared_ptr<const ExternalFunction> &function)
   {
-    for (std::size_t k = 0; k < function->n_arguments; ++k) {
+    if (function->is_unnamed)
+      pass_leading_variables(function->n_arguments);
+    for (std::size_t k = 0; k < function->n_arguments && !function->is_unnamed; ++k) {
       if (k > 0 && !accept(","))
         malformed(in_quotes(name) + " has too few arguments");
-      read_choice();
+      const std::string &argument = tokens[position].text;
+      if (function->optional_names.count(argument) != 0 && !is_known(argument)) {
+        ++position;
+        emit_constant(NAN);
+      } else {
+        read_choice();
+      }
     }
     emit({Kind::call, 0, 0, Binary::add, nullptr, nullptr, function},
          static_cast<std::ptrdiff_t>(function->n_arguments));

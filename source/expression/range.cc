@@ -7,6 +7,8 @@ namespace MicroMacro::internal {
 
 namespace {
 
+constexpr Range undefined = {NAN, NAN};
+
 bool has_several(unsigned mask)
 {
   return (mask & (mask - 1)) != 0;
@@ -22,13 +24,14 @@ Range merged(const Range &a, const Range &b)
           a.mixed | b.mixed};
 }
 
-/// @p masks with the hull of @p values.
+/// The dependences of @p masks, with the least interval that holds @p values.
 Range spanning(Range masks, std::initializer_list<double> values)
 {
   const bool is_known =
       std::none_of(values.begin(), values.end(), [](double y) { return std::isnan(y); });
   masks.low = is_known ? std::min(values) : -HUGE_VAL;
   masks.high = is_known ? std::max(values) : HUGE_VAL;
+  masks.leaves_domain = 0;
   return masks.low == masks.high ? Range{masks.low, masks.high} : masks;
 }
 
@@ -38,14 +41,14 @@ Range nonlinear(Range a)
   return a;
 }
 
-/// Of a value that changes its formula where @p argument passes some level.
+/// The range of a value that changes its formula where @p argument passes some level.
 Range bent_by(Range result, const Range &argument)
 {
   (has_several(argument.varies()) ? result.mixed : result.breaks) |= argument.smooth;
   return result;
 }
 
-/// Of one that is constant between such levels.
+/// The range of a value that is constant between such levels of @p argument.
 Range switched_by(const Range &argument, double low, double high)
 {
   Range result = bent_by(argument, argument);
@@ -59,14 +62,45 @@ bool holds_phase(const Range &a, double phase, double period)
   return std::ceil((a.low - phase) / period) <= (a.high - phase) / period;
 }
 
+Range within_domain(Range range)
+{
+  range.leaves_domain = 0;
+  return range;
+}
+
+Range leaving_domain(Range range, unsigned axes)
+{
+  range.leaves_domain |= axes;
+  return range;
+}
+
+/// The range of a value that is @p inside where an operand is a number, and @p outside where that
+/// operand has left its domain along @p axes.
+Range across_domain_edge(const Range &inside, const Range &outside, unsigned axes)
+{
+  if (inside.is_undefined() || outside.is_undefined())
+    return inside.is_undefined() && outside.is_undefined()
+               ? undefined
+               : leaving_domain(inside.is_undefined() ? outside : inside, axes);
+  Range masks = merged(inside, outside);
+  masks.stepwise |= axes;
+  (has_several(axes) ? masks.mixed : masks.breaks) |= axes;
+  return leaving_domain(spanning(masks, {inside.low, inside.high, outside.low, outside.high}),
+                        inside.leaves_domain | outside.leaves_domain);
+}
+
 Range range_of_power(const Range &a, const Range &b)
 {
   const Range masks = nonlinear(merged(a, b));
   const bool is_whole = b.low == b.high && b.low == std::floor(b.low);
+  if (!is_whole && b.low == b.high && a.high < 0)
+    return undefined;
   const double low = is_whole ? a.low : std::max(a.low, 0.);
   const Range ends = spanning(masks, {std::pow(low, b.low), std::pow(low, b.high),
                                       std::pow(a.high, b.low), std::pow(a.high, b.high)});
-  if (!is_whole || !a.holds(0))
+  if (!is_whole)
+    return leaving_domain(ends, a.low < 0 ? masks.varies() : 0);
+  if (!a.holds(0))
     return ends;
   return spanning(masks, {ends.low, ends.high, b.low < 0 ? NAN : std::pow(0., b.low)});
 }
@@ -98,48 +132,11 @@ Range range_of_extremum(Binary operation, const Range &a, const Range &b)
 
 Range truth_of(const Range &a)
 {
-  return range_of_comparison(Binary::unequal, a, {0, 0});
+  return range_of(Binary::unequal, a, {0, 0});
 }
 
-} // namespace
-
-double evaluate(Binary operation, double a, double b)
-{
-  switch (operation) {
-  case Binary::add:
-    return a + b;
-  case Binary::subtract:
-    return a - b;
-  case Binary::multiply:
-    return a * b;
-  case Binary::divide:
-    return a / b;
-  case Binary::power:
-    return b == 2 ? a * a : std::pow(a, b);
-  case Binary::angle:
-    return std::atan2(a, b);
-  // A value that is not a number must not be hidden.
-  case Binary::minimum:
-    return a < b || std::isnan(a) ? a : b;
-  case Binary::maximum:
-    return a > b || std::isnan(a) ? a : b;
-  case Binary::less:
-    return a < b ? 1 : 0;
-  case Binary::at_most:
-    return a <= b ? 1 : 0;
-  case Binary::equal:
-    return a == b ? 1 : 0;
-  case Binary::unequal:
-    return a != b ? 1 : 0;
-  case Binary::both:
-    return a != 0 && b != 0 ? 1 : 0;
-  case Binary::either:
-    break;
-  }
-  return a != 0 || b != 0 ? 1 : 0;
-}
-
-Range range_of(const NamedFunction &function, const Range &a)
+/// The range of a function over those values of @p a that lie in its domain.
+Range range_within_domain(const NamedFunction &function, const Range &a)
 {
   const double left = function.evaluate(std::max(a.low, function.domain.low));
   const double right = function.evaluate(std::min(a.high, function.domain.high));
@@ -164,7 +161,8 @@ Range range_of(const NamedFunction &function, const Range &a)
   return spanning(masks, {left, right});
 }
 
-Range range_of(Binary operation, const Range &a, const Range &b)
+/// The range of an operation over the places where both operands are numbers.
+Range range_of_numbers(Binary operation, const Range &a, const Range &b)
 {
   const Range masks = merged(a, b);
   if (masks.varies() == 0) {
@@ -190,13 +188,81 @@ Range range_of(Binary operation, const Range &a, const Range &b)
   case Binary::minimum:
   case Binary::maximum:
     return range_of_extremum(operation, a, b);
-  case Binary::both:
-    return range_of_product(truth_of(a), truth_of(b));
-  case Binary::either:
-    return truth_of(range_of(Binary::add, truth_of(a), truth_of(b)));
   default:
     return range_of_comparison(operation, a, b);
   }
+}
+
+} // namespace
+
+double evaluate(Binary operation, double a, double b)
+{
+  switch (operation) {
+  case Binary::add:
+    return a + b;
+  case Binary::subtract:
+    return a - b;
+  case Binary::multiply:
+    return a * b;
+  case Binary::divide:
+    return a / b;
+  case Binary::power:
+    return b == 2 ? a * a : std::pow(a, b);
+  case Binary::angle:
+    return std::atan2(a, b);
+  case Binary::minimum:
+    return std::min(a, b);
+  case Binary::maximum:
+    return std::max(a, b);
+  case Binary::less:
+    return a < b ? 1 : 0;
+  case Binary::at_most:
+    return a <= b ? 1 : 0;
+  case Binary::equal:
+    return a == b ? 1 : 0;
+  case Binary::unequal:
+    return a != b ? 1 : 0;
+  case Binary::both:
+    return a != 0 && b != 0 ? 1 : 0;
+  case Binary::either:
+    break;
+  }
+  return a != 0 || b != 0 ? 1 : 0;
+}
+
+Range range_of(const NamedFunction &function, const Range &a)
+{
+  const double of_nan = function.evaluate(NAN);
+  if (a.is_undefined())
+    return {of_nan, of_nan};
+  if (a.high < function.domain.low || a.low > function.domain.high)
+    return undefined;
+  const bool is_inside = a.low >= function.domain.low && a.high <= function.domain.high;
+  const Range result = leaving_domain(range_within_domain(function, a), is_inside ? 0 : a.varies());
+  return a.leaves_domain == 0 ? result
+                              : across_domain_edge(result, {of_nan, of_nan}, a.leaves_domain);
+}
+
+Range range_of(Binary operation, const Range &a, const Range &b)
+{
+  if (operation == Binary::both)
+    return range_of_product(truth_of(a), truth_of(b));
+  if (operation == Binary::either)
+    return truth_of(range_of(Binary::add, truth_of(a), truth_of(b)));
+  if (a.is_undefined() || b.is_undefined()) {
+    if (operation == Binary::minimum || operation == Binary::maximum)
+      return a;
+    const double value = evaluate(operation, NAN, NAN);
+    return {value, value};
+  }
+  // An operand that may leave its domain has two cases: it is a number, or it is not.
+  if (a.leaves_domain != 0)
+    return across_domain_edge(range_of(operation, within_domain(a), b),
+                              range_of(operation, undefined, b), a.leaves_domain);
+  if (b.leaves_domain != 0)
+    return across_domain_edge(range_of(operation, a, within_domain(b)),
+                              range_of(operation, a, undefined), b.leaves_domain);
+  return range_of_numbers(operation, a, b);
 }
 
 Range range_of_choice(const Range &condition, const Range &a, const Range &b)
@@ -204,7 +270,10 @@ Range range_of_choice(const Range &condition, const Range &a, const Range &b)
   const Range truth = truth_of(condition);
   if (truth.low == truth.high)
     return truth.low != 0 ? a : b;
-  return spanning(merged(truth, merged(a, b)), {a.low, a.high, b.low, b.high});
+  if (a.is_undefined() || b.is_undefined())
+    return across_domain_edge(a, b, truth.varies());
+  return leaving_domain(spanning(merged(truth, merged(a, b)), {a.low, a.high, b.low, b.high}),
+                        a.leaves_domain | b.leaves_domain);
 }
 
 } // namespace MicroMacro::internal

@@ -17,8 +17,10 @@ struct Span {
 struct Range {
   unsigned varies() const { return smooth | stepwise; }
   bool holds(double value) const { return low <= value && value <= high; }
+  /// Whether the value is NaN in the whole box.
+  bool is_undefined() const { return std::isnan(low); }
 
-  /// Bounds on the values, but for rounding.
+  /// Bounds on the values that are not NaN, but for rounding.
   double low = -HUGE_VAL;
   double high = HUGE_VAL;
   /// The arguments that the value follows continuously, and those that switch it.
@@ -28,6 +30,8 @@ struct Range {
   unsigned breaks = 0;
   /// The arguments that meet another inside a function, so that a feature may move.
   unsigned mixed = 0;
+  /// The arguments along which the value may turn NaN, as sqrt(x) does at x = 0.
+  unsigned leaves_domain = 0;
 };
 
 /// How a function of one argument maps intervals.
@@ -57,6 +61,8 @@ enum class Binary {
   either
 };
 
+/// NaN is treated as in deal.II's FunctionParser. Only `!=` holds for it, and a minimum or maximum
+/// with NaN is the first operand.
 double evaluate(Binary operation, double a, double b);
 
 Range range_of(const NamedFunction &function, const Range &a);

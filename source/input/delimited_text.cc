@@ -40,6 +40,12 @@ std::optional<std::string> without_thousands_marks(const std::string &digits, ch
 
 } // namespace
 
+std::string TextRow::unmarked() const
+{
+  return is_marked ? trim(text.substr(std::min(text.find_first_not_of("#%!/"), text.size())))
+                   : text;
+}
+
 std::vector<TextRow> text_rows(const std::string &text)
 {
   const auto lines = split(text, '\n');
@@ -49,8 +55,7 @@ std::vector<TextRow> text_rows(const std::string &text)
     if (line.empty())
       continue;
     if (begins_comment(line, 0) || line[0] == '%' || line[0] == '!' || starts_with(line, "//")) {
-      rows.push_back(
-          {k + 1, trim(line.substr(std::min(line.find_first_not_of("#%!/"), line.size()))), true});
+      rows.push_back({k + 1, line, true});
       continue;
     }
     rows.push_back({k + 1, lines[k], false});
@@ -59,7 +64,8 @@ std::vector<TextRow> text_rows(const std::string &text)
     if (!leaves_quote_open(line) ||
         (quote > 0 && std::string_view(",;\t|\"").find(line[quote - 1]) == std::string_view::npos))
       continue;
-    for (std::size_t last = k + 1; last < std::min(k + 20, lines.size()); ++last)
+    constexpr std::size_t most_lines_in_cell = 20;
+    for (std::size_t last = k + 1; last < std::min(k + most_lines_in_cell, lines.size()); ++last)
       if (leaves_quote_open(lines[last])) {
         while (k < last)
           rows.back().text += " " + lines[++k];

@@ -12,8 +12,11 @@ struct TextRow {
   /// The line in the file, counted from 1 as an editor does.
   std::size_t line;
   std::string text;
-  /// Then the text is without its comment sign.
-  bool is_comment;
+  /// Whether the row begins with a comment sign. It may still be data, such as `#304 steel, 1`.
+  bool is_marked;
+
+  /// The text after the comment sign, if there is one.
+  std::string unmarked() const;
 };
 
 /// The rows that are not blank. A cell in quotes may go over several lines.

@@ -235,6 +235,7 @@ void ParameterTable::assign(const Assignment &assignment)
       handler->leave_subsection();
     entry->value = value;
     entry->place = assignment.place;
+    SectionScope::of(section).records->paths_assigned.insert(entry->path());
   } catch (const InputError &error) {
     throw InputError(error.parameter(), error.cause(), assignment.place);
   } catch (const dealii::ExceptionBase &) {

@@ -51,20 +51,17 @@ Formula SectionScope::parse(const std::string &parameter, const std::string &tex
 
   varying->emplace(text, whole.as_coefficient());
   Symbols fixed{symbols.constants, {}, symbols.functions};
-  const auto fix = [&](const std::string &name) {
-    if (!whole.uses(name))
-      return;
+  for (const std::string &name : whole.names()) {
+    if (name == "pi" || symbols.constants.count(name) != 0 ||
+        std::any_of(own.begin(), own.end(), [&](const auto &one) { return one.first == name; }))
+      continue;
     const Coefficient value = Formula(parameter, name, places, symbols).as_coefficient();
     fixed.constants[name] = value.at(*position);
     // One value of a number does not tell two functions of the velocities apart, so everything that
     // enters such a function is recorded.
     if (!own.empty())
       varying->emplace(name, value);
-  };
-  for (const auto &place : places)
-    fix(place.first);
-  for (const auto &column : symbols.columns)
-    fix(column.first);
+  }
   return {parameter, text, own, fixed};
 }
 

@@ -42,6 +42,8 @@ public:
   /// What has been read from one handler. All its sections share this.
   struct Records {
     std::set<std::string> paths_read;
+    std::set<std::string> paths_assigned;
+    std::set<std::string> warnings;
     /// What a value of `auto` turned out to mean.
     std::map<std::string, std::string> resolved;
     /// The path and the text of each table. A table is read once, so that the whole run sees the

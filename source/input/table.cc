@@ -2,7 +2,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "input/delimited_text.h"
+#include "input/table_header.h"
 
 #include <algorithm>
 #include <numeric>
@@ -14,100 +14,18 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
-/// Removes the units in brackets from a header.
-std::string without_brackets(const std::string &text)
-{
-  std::string rest;
-  int depth = 0;
-  for (const char c : text) {
-    depth += static_cast<int>(c == '(' || c == '[' || c == '{');
-    if (depth == 0)
-      rest += c;
-    depth -= static_cast<int>(depth > 0 && (c == ')' || c == ']' || c == '}'));
-  }
-  return rest;
-}
-
-Cells names_in(const std::string &row, char separator)
-{
-  Cells names = split_cells(separator == ' ' ? without_brackets(row) : row, separator);
-  for (auto &name : names)
-    name = replace_all(trim(without_brackets(name)), " ", "_");
-  return names;
-}
-
-bool names_key(const std::string &name)
-{
-  static const std::set<std::string> keys = {"thickness", "x", "t", "material"};
-  return keys.count(lowercase(name)) != 0;
-}
-
-struct Header {
-  std::size_t row = 0;
-  char separator = ',';
-  Cells names;
-};
-
-/// How well the rows below a candidate bear it out as the header: whether one has a number under
-/// the key, and whether such a row also has the header's number of cells.
-std::pair<int, int> support_of(const Header &header, const std::vector<TextRow> &rows)
-{
-  std::pair<int, int> support;
-  for (std::size_t k = header.row + 1, seen = 0; k < rows.size() && seen < 150; ++k) {
-    const Cells cells = rows[k].is_comment ? Cells() : split_cells(rows[k].text, header.separator);
-    seen += cells.empty() ? 0 : 1;
-    for (std::size_t c = 0; c < std::min(cells.size(), header.names.size()); ++c)
-      if (names_key(header.names[c]) && parse_cell(cells[c])) {
-        support.first = 1;
-        support.second =
-            std::max(support.second, static_cast<int>(cells.size() == header.names.size()));
-      }
-  }
-  return support;
-}
-
-/// Finds the header and the separator. Titles and comments may mention a key too, so the candidate
-/// that the rows bear out best is taken.
-Header find_header(const std::vector<TextRow> &rows, const std::string &path)
-{
-  Header best;
-  std::tuple<std::pair<int, int>, bool, bool> best_rank;
-  for (std::size_t row = 0, seen = 0; row < rows.size() && seen < 100;
-       seen += rows[row++].is_comment ? 0 : 1)
-    for (const char separator : {' ', '|', ',', ';', '\t'}) {
-      if (rows[row].text.size() > 100 * limits::table_columns ||
-          (row > 1000 && rows[row].is_comment))
-        continue;
-      const Header header{row, separator, names_in(rows[row].text, separator)};
-      if (std::none_of(header.names.begin(), header.names.end(), names_key))
-        continue;
-      const std::tuple rank(support_of(header, rows), !rows[row].is_comment,
-                            separator != ' ' && header.names.size() > 1);
-      // A repeated header must not hide the rows above it.
-      if (best.names.empty() || rank > best_rank ||
-          (rank == best_rank && header.names != best.names)) {
-        best = header;
-        best_rank = rank;
-      }
-    }
-  if (best.names.empty())
-    throw InputError(tables_key, "no header has one of the columns thickness, x, t and material",
-                     rows.empty() ? path : concat(path, ":", rows[0].line));
-  return best;
-}
-
 class TableReader {
 public:
   TableReader(const std::string &text, const std::string &path) : path(path)
   {
     const auto all = text_rows(text);
-    const Header header = find_header(all, path);
+    const TableHeader header = find_header(all, path);
     names = header.names;
     header_line = all[header.row].line;
     if (names.size() > limits::table_columns || all.size() > 2 * limits::table_rows)
       throw past_limit();
     for (std::size_t k = header.row + 1; k < all.size(); ++k) {
-      Cells cells = all[k].is_comment ? Cells() : split_cells(all[k].text, header.separator);
+      Cells cells = header.cells_of(all[k]);
       if (cells.size() > names.size() &&
           std::any_of(cells.begin() + names.size(), cells.end(), parse_cell))
         throw InputError(tables_key,
@@ -118,8 +36,9 @@ public:
       if (cells.empty())
         continue;
       cells.resize(names.size());
-      rows.push_back({all[k].line, std::move(cells)});
+      rows.push_back({all[k].line, std::move(cells), all[k].is_marked});
     }
+    judge_marked_rows();
     find_key();
     while (!rows.empty() && holds_units())
       rows.erase(rows.begin());
@@ -140,6 +59,8 @@ public:
                                        : Column::Kind::points;
     column.variable = kind == "thickness" ? "x" : kind;
     column.key_header = names[key];
+    if (column.kind == Column::Kind::layers)
+      drop_empty_layers();
     const auto values = numbers(key);
     if (column.kind == Column::Kind::layers)
       column.keys = checked_layer_ends(left, values);
@@ -153,7 +74,7 @@ public:
   std::vector<double> numbers(std::size_t column) const
   {
     std::vector<double> values;
-    for (const auto &[line, cells] : rows) {
+    for (const auto &[line, cells, is_marked] : rows) {
       const auto number = parse_cell(cells[column]);
       if (!number)
         throw fault(line, column,
@@ -186,12 +107,49 @@ public:
   Cells names;
   std::size_t header_line = 0;
   std::size_t key = 0;
+  std::vector<std::string> warnings;
 
 private:
   struct Row {
     std::size_t line;
     Cells cells;
+    bool is_marked;
   };
+
+  /// A row such as `#304 steel, 1, 5` is data. But where the first column has numbers, `#1.4, 1, 5`
+  /// is a row that was commented out. Either could be a misreading, so each kind gets a warning.
+  void judge_marked_rows()
+  {
+    const auto is_marked = [](const Row &row) { return row.is_marked; };
+    const bool begins_with_numbers = std::any_of(rows.begin(), rows.end(), [](const Row &row) {
+      return !row.is_marked && parse_cell(row.cells[0]);
+    });
+    const auto is_commented_out = [&](const Row &row) {
+      return row.is_marked && begins_with_numbers &&
+             parse_cell(TextRow{row.line, row.cells[0], true}.unmarked());
+    };
+    const auto warn_of = [&](const auto &is_such, const char *reading) {
+      if (const auto row = std::find_if(rows.begin(), rows.end(), is_such); row != rows.end())
+        warnings.push_back(concat(tables_key, ": the row that begins with ",
+                                  in_quotes(row->cells[0]), " at ", place(row->line), reading));
+    };
+    warn_of(is_commented_out, " is taken for a comment; if it is data, put that cell in quotes");
+    rows.erase(std::remove_if(rows.begin(), rows.end(), is_commented_out), rows.end());
+    if (!std::all_of(rows.begin(), rows.end(), is_marked))
+      warn_of(is_marked, " has the table's columns, so it is data and no comment; remove the row, "
+                         "or put that cell in quotes");
+  }
+
+  void drop_empty_layers()
+  {
+    const auto is_empty = [&](const Row &row) {
+      const auto thickness = parse_cell(row.cells[key]);
+      return thickness && thickness->value == 0;
+    };
+    rows.erase(std::remove_if(rows.begin(), rows.end(), is_empty), rows.end());
+    if (rows.empty())
+      throw fault(header_line, key, "is 0 in every row");
+  }
 
   InputError past_limit() const
   {
@@ -268,7 +226,7 @@ private:
                   concat("has ", thicknesses[k],
                          thicknesses[k] > 0
                              ? concat(", which double precision loses at x = ", ends[k])
-                             : ", and a thickness must be positive"));
+                             : ", and a thickness must not be negative"));
     return ends;
   }
 
@@ -320,6 +278,7 @@ Table::Table(const std::string &text, const std::string &path, double left)
   TableReader reader(text, path);
   key = reader.read_key(left);
   header_place = reader.place(reader.header_line);
+  warnings = reader.warnings;
   for (std::size_t c = 0; c < reader.names.size(); ++c) {
     const bool is_key = c == reader.key;
     if (reader.names[c].empty() || (is_key && key.kind != Column::Kind::layers))

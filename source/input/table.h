@@ -18,9 +18,12 @@ struct Table {
   /// The columns, by the names that expressions use for them.
   std::map<std::string, std::shared_ptr<const Column>> columns;
   std::string header_place;
+  /// One for each kind of row that could be either data or a comment.
+  std::vector<std::string> warnings;
 };
 
-/// The ends of layers that begin at @p left. It stops at one that rounding would lose.
+/// The ends of layers that begin at @p left. The list stops at a layer that is not thick enough for
+/// double precision.
 std::vector<double> layer_ends(double left, const std::vector<double> &thicknesses);
 
 } // namespace MicroMacro::internal

@@ -38,8 +38,14 @@ Coefficient from_arrays(Column::Kind kind, Axis axis, const std::vector<double> 
 Coefficient layered(const std::vector<double> &thicknesses, const std::vector<double> &values,
                     double left)
 {
-  return from_arrays(Column::Kind::layers, axis_x, layer_ends(left, thicknesses),
-                     thicknesses.size() == values.size() ? values : std::vector<double>());
+  std::vector<double> kept_thicknesses;
+  std::vector<double> kept_values;
+  for (std::size_t k = 0; k < values.size() && thicknesses.size() == values.size(); ++k)
+    if (thicknesses[k] != 0) {
+      kept_thicknesses.push_back(thicknesses[k]);
+      kept_values.push_back(values[k]);
+    }
+  return from_arrays(Column::Kind::layers, axis_x, layer_ends(left, kept_thicknesses), kept_values);
 }
 
 Coefficient linear_in_x(const std::vector<double> &x, const std::vector<double> &values)

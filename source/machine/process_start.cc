@@ -18,6 +18,12 @@ std::set<std::string> names_in_environment()
   return names;
 }
 
+void set_blas_threads(int count)
+{
+  if (void *set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+    reinterpret_cast<void (*)(int)>(set_threads)(count);
+}
+
 } // namespace
 
 SingleProcessStart::SingleProcessStart() : names_before(names_in_environment())
@@ -40,10 +46,18 @@ SingleProcessStart::~SingleProcessStart()
       unsetenv(name.c_str());
 }
 
-void keep_blas_on_one_thread()
+OneBlasThread::OneBlasThread()
 {
-  if (void *set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
-    reinterpret_cast<void (*)(int)>(set_threads)(1);
+  if (void *get_threads = dlsym(RTLD_DEFAULT, "openblas_get_num_threads"))
+    n_threads_before = reinterpret_cast<int (*)()>(get_threads)();
+  if (n_threads_before != 1)
+    set_blas_threads(1);
+}
+
+OneBlasThread::~OneBlasThread()
+{
+  if (n_threads_before != 1)
+    set_blas_threads(n_threads_before);
 }
 
 } // namespace MicroMacro::internal

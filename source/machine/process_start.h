@@ -24,7 +24,17 @@ private:
   bool is_alone = true;
 };
 
-/// A threaded BLAS rounds differently for each number of cores, and its matrices here are small.
-void keep_blas_on_one_thread();
+/// While this object lives, OpenBLAS has one thread. It would round differently for each number of
+/// cores, and its matrices here are small.
+class OneBlasThread {
+public:
+  OneBlasThread();
+  OneBlasThread(const OneBlasThread &) = delete;
+  OneBlasThread &operator=(const OneBlasThread &) = delete;
+  ~OneBlasThread();
+
+private:
+  int n_threads_before = 1;
+};
 
 } // namespace MicroMacro::internal

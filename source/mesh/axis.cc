@@ -40,7 +40,9 @@ unsigned read_dimension(const ParameterSection &root)
 
 unsigned read_refinements(const ParameterSection &root)
 {
-  return static_cast<unsigned>(root.subsection("Mesh").integer("Refinements", 0, 23));
+  // More halvings would take even one cell of a slab past limits::cells.
+  constexpr unsigned most_refinements = 23;
+  return static_cast<unsigned>(root.subsection("Mesh").integer("Refinements", 0, most_refinements));
 }
 
 MeshSettings read_axis(const ParameterSection &root, unsigned axis)
@@ -134,12 +136,14 @@ std::vector<double> with_vertices_at(const std::vector<double> &vertices,
   places.insert(places.end(), {vertices.front(), vertices.back()});
   places = distinct_places(places);
   auto all = places;
+  // A vertex that is nearer to a place than this share of its cell would leave a sliver.
+  constexpr double sliver = 0.3;
   for (std::size_t k = 1; k + 1 < vertices.size(); ++k) {
     const auto next = std::lower_bound(places.begin(), places.end(), vertices[k]);
     if (*next - vertices[k] >
-            (next + 1 == places.end() ? 0 : 0.3) * (vertices[k + 1] - vertices[k]) &&
+            (next + 1 == places.end() ? 0 : sliver) * (vertices[k + 1] - vertices[k]) &&
         vertices[k] - next[-1] >
-            (next - 1 == places.begin() ? 0 : 0.3) * (vertices[k] - vertices[k - 1]))
+            (next - 1 == places.begin() ? 0 : sliver) * (vertices[k] - vertices[k - 1]))
       all.push_back(vertices[k]);
   }
   return distinct_places(all);

@@ -45,8 +45,13 @@ std::size_t Locator::bin_along(std::size_t axis, double place) const
 /// the tangents.
 Position Locator::unit_position(std::size_t cell, const Position &at) const
 {
+  constexpr int most_iterations = 20;
+  constexpr double differences_per_cell = 1e4;
+  constexpr double converged = 1e-11;
+  // An iterate that is further from the centre belongs to another cell. The first may overshoot.
+  constexpr double furthest = 1.2;
   Position unit = {0.5, 0.5, grid.dimension > 2 ? 0.5 : 0};
-  for (int iteration = 0; iteration < 20; ++iteration) {
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const Position here = grid.position_at(cell, unit);
     std::array<Position, 4> columns = {
         {{},
@@ -55,10 +60,10 @@ Position Locator::unit_position(std::size_t cell, const Position &at) const
          {at[0] - here[0], at[1] - here[1], grid.dimension > 2 ? at[2] - here[2] : 0}}};
     for (std::size_t r = 0; r < grid.dimension; ++r) {
       Position moved = unit;
-      moved[r] += 1e-4;
+      moved[r] += 1 / differences_per_cell;
       const Position there = grid.position_at(cell, moved);
-      columns[r] = {1e4 * (there[0] - here[0]), 1e4 * (there[1] - here[1]),
-                    1e4 * (there[2] - here[2])};
+      for (std::size_t k = 0; k < 3; ++k)
+        columns[r][k] = differences_per_cell * (there[k] - here[k]);
     }
     const auto volume = [&](std::size_t replaced) {
       const auto entry = [&](std::size_t r, std::size_t k) {
@@ -75,10 +80,10 @@ Position Locator::unit_position(std::size_t cell, const Position &at) const
       const double step = volume(r) / volume(3);
       unit[r] += step;
       change = std::max(change, std::abs(step));
-      if (!(std::abs(unit[r] - 0.5) < 1.2 + (iteration == 0 ? 1 : 0)))
+      if (!(std::abs(unit[r] - 0.5) < furthest + (iteration == 0 ? 1 : 0)))
         return {HUGE_VAL};
     }
-    if (change < 1e-11)
+    if (change < converged)
       break;
   }
   return unit;

@@ -158,10 +158,15 @@ NoisePointer with_fixed_modes(const NoisePointer &model, const std::vector<Posit
 
 NoisePointer with_fixed_modes(const NoisePointer &model, const Span &span)
 {
-  std::vector<Position> points(1024);
+  // The substitute serves an error estimate, which needs only a few digits.
+  constexpr std::size_t n_points = 1024;
+  constexpr double dropped_variance = 1e-5;
+  constexpr std::size_t most_modes = 256;
+  std::vector<Position> points(n_points);
   for (std::size_t i = 0; i < points.size(); ++i)
     points[i] = {span.low + span.width() * (i + 0.5) / points.size()};
-  return with_fixed_modes(model, points, Numbering::of_whole(points.size()), 1e-5, 256);
+  return with_fixed_modes(model, points, Numbering::of_whole(points.size()), dropped_variance,
+                          most_modes);
 }
 
 } // namespace MicroMacro::internal

@@ -37,10 +37,11 @@ void write_node_rows(const Results &results, FileSink &file, const std::string &
   const auto nodes = results.discretization->space().nodes();
   const Numbering *spread = results.discretization->space().numbering("node");
   const Numbering whole = Numbering::of_whole(spread == nullptr ? nodes.size() : 0);
+  constexpr std::size_t typical_row_bytes = 200;
   for (std::size_t k = 0; k < results.statistics().size(); ++k)
     (spread != nullptr ? *spread : whole)
         .collect(
-            200,
+            typical_row_bytes,
             [&](std::size_t i, std::string &text) {
               append(text.append(prefix).append(
                          place_cells(results, results.statistics()[k].mean.time, nodes[i])),

@@ -54,8 +54,21 @@ std::map<unsigned, BoundaryEnd> read_walls(const ParameterSection &section)
   return walls;
 }
 
+const char *const default_initial_text = "1 - cos(2*pi*x)";
+
+Coefficient read_initial_condition(const ParameterSection &section)
+{
+  const char *const key = "Initial condition";
+  const Coefficient initial = read_coefficient(section, key, position_axes | velocity_axes);
+  const bool is_default =
+      section.text(key) == default_initial_text &&
+      SectionScope::of(section).records->paths_assigned.count(section.path(key)) == 0;
+  return is_default ? Formula::marked_as_default(initial) : initial;
+}
+
 void add_columns(const Table &table, SectionScope &scope)
 {
+  scope.records->warnings.insert(table.warnings.begin(), table.warnings.end());
   if (table.key.kind == Column::Kind::layers)
     scope.layer_ends.insert(scope.layer_ends.end(), table.key.keys.begin(), table.key.keys.end());
   auto &known = scope.symbols.columns;
@@ -92,8 +105,8 @@ void declare_model(const ParameterSection &root)
   section.declare("Absorption", "0",
                   "sigma_a, in the position. Where it is negative, the medium multiplies.");
   section.declare("Source", "0", "S, in the position, the velocity and t.");
-  section.declare("Initial condition", "1 - cos(2*pi*x)",
-                  "f at t = 0, in the position and the velocity.");
+  section.declare("Initial condition", default_initial_text,
+                  "f at t = 0, in the position and the velocity. Set it to 0 for an empty medium.");
   section.declare("Constants", "",
                   "Definitions such as `a=1, b=2*a`. They are known in every expression and "
                   "number but Epsilon, beside `pi` and `epsilon`.");
@@ -147,7 +160,7 @@ Model read_model(const ParameterSection &root, double epsilon)
   return {epsilon, read_coefficient(section, "Scattering", position_axes),
           read_coefficient(section, "Absorption", position_axes),
           read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t)),
-          read_coefficient(section, "Initial condition", position_axes | velocity_axes)};
+          read_initial_condition(section)};
 }
 
 void declare_boundary(const ParameterSection &root)

@@ -51,6 +51,7 @@ int main(int argc, char **argv)
   const sigset_t ignored = ignored_signals();
   set_signals(ignored, saves);
 
+  const MicroMacro::internal::OneBlasThread same_rounding;
   std::optional<dealii::Utilities::MPI::MPI_InitFinalize> mpi;
   // PETSc would read our options as its own.
   int n_petsc_arguments = 1;
@@ -58,7 +59,6 @@ int main(int argc, char **argv)
     if (mpi)
       return;
     const MicroMacro::internal::SingleProcessStart quick_start;
-    MicroMacro::internal::keep_blas_on_one_thread();
     // Starting PETSc resets the handlers, so signals wait until ours are back.
     sigset_t held = ignored;
     sigset_t before;

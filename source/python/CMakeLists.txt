@@ -39,7 +39,7 @@ if(MICROMACRO_PYTHON_MODULE AND MICROMACRO_PYTHON)
   find_path(PYBIND11_INCLUDE_DIR pybind11/pybind11.h)
 endif()
 if(Python_Development.Module_FOUND AND PYBIND11_INCLUDE_DIR AND MICROMACRO_PYTHON_MODULE)
-  Python_add_library(micromacro_python MODULE WITH_SOABI module.cc runtime.cc)
+  Python_add_library(micromacro_python MODULE WITH_SOABI module.cc mpi_lifetime.cc runtime.cc)
   set_target_properties(micromacro_python PROPERTIES
     OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)
   target_include_directories(micromacro_python SYSTEM PRIVATE ${PYBIND11_INCLUDE_DIR})

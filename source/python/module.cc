@@ -4,6 +4,7 @@
 #include "driver/file_run.h"
 #include "driver/host/host_session.h"
 #include "input/section_scope.h"
+#include "python/mpi_lifetime.h"
 #include "python/runtime.h"
 
 #include <micromacro/base/version.h>
@@ -27,10 +28,8 @@ struct Input {
     using Texts = std::vector<std::string>;
     for (auto &[names, values] : given.attr("values").cast<std::vector<std::pair<Texts, Texts>>>())
       assignments.push_back({names, values, "", ""});
-    for (const auto &[name, entry] : given.attr("functions").cast<py::dict>()) {
-      const auto [function, count] = entry.cast<std::pair<py::handle, std::size_t>>();
-      functions[name.cast<std::string>()] = wrap(function, count);
-    }
+    for (const auto &[name, function] : given.attr("functions").cast<py::dict>())
+      functions[name.cast<std::string>()] = wrap(function);
   }
 
   ParameterTable table() const
@@ -48,20 +47,25 @@ struct Input {
   std::map<std::string, std::string> tables;
 
 private:
-  static std::shared_ptr<const ExternalFunction> wrap(py::handle function, std::size_t count)
+  /// Wraps a micromacro._functions.Function.
+  static std::shared_ptr<const ExternalFunction> wrap(py::handle function)
   {
+    const auto count = function.attr("n_arguments").cast<std::size_t>();
+    const py::handle evaluate = function.attr("evaluate");
+    const auto call = [=](const double *arguments) {
+      double value = 0;
+      if (!call_back([&] {
+            const py::tuple packed(count);
+            for (std::size_t k = 0; k < count; ++k)
+              packed[k] = arguments[k];
+            value = evaluate(*packed).cast<double>();
+          }))
+        throw RunError("a Python function raised an exception");
+      return value;
+    };
     return std::make_shared<ExternalFunction>(
-        ExternalFunction{count, [=](const double *arguments) {
-                           double value = 0;
-                           if (!call_back([&] {
-                                 const py::tuple packed(count);
-                                 for (std::size_t k = 0; k < count; ++k)
-                                   packed[k] = arguments[k];
-                                 value = function(*packed).cast<double>();
-                               }))
-                             throw RunError("a Python function raised an exception");
-                           return value;
-                         }});
+        ExternalFunction{count, call, function.attr("is_unnamed").cast<bool>(),
+                         function.attr("optional_names").cast<std::set<std::string>>()});
   }
 };
 
@@ -111,7 +115,10 @@ py::tuple run(const py::object &given, bool writes, bool resume, std::optional<u
     const Communicator communicator(ranks ? MPI_Comm_f2c(*ranks) : MPI_COMM_WORLD);
     std::optional<ParameterTable> table;
     communicator.together([&] { table.emplace(input.table()); });
-    FileRun file_run(*table, input.file, communicator, n_threads);
+    FileRun file_run(*table, input.file, communicator, mpi_allows_threads() ? n_threads : 1);
+    if (!mpi_allows_threads() && n_threads > 1U)
+      file_run.request().warnings.emplace_back(
+          "threads: MPI was started with the thread level 'single', so each rank uses one thread");
     if (!writes)
       file_run.request().output.directory.clear();
     if (!input.functions.empty())
@@ -124,6 +131,7 @@ py::tuple run(const py::object &given, bool writes, bool resume, std::optional<u
     listener.warn = [&](const std::string &message) { call_back([&] { warn(message); }); };
     if (communicator.is_root() && !progress.is_none())
       listener.progress = [&, shown = -1.](double fraction) mutable {
+        // Each report takes the interpreter's lock, so there are at most 500.
         if (fraction - shown >= 0.002)
           call_back([&] { progress(shown = fraction); });
       };

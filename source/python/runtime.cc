@@ -1,12 +1,14 @@
 #include "python/runtime.h"
 
 #include "machine/process_start.h"
+#include "python/mpi_lifetime.h"
 
-#include <petscsys.h>
+#include <cxxabi.h>
 
 #include <csignal>
 #include <mutex>
 #include <optional>
+#include <thread>
 #include <vector>
 
 namespace MicroMacro::internal::python {
@@ -16,13 +18,15 @@ namespace py = pybind11;
 namespace {
 
 std::atomic<bool> stop_requested = false;
+/// Whether the script has ended during the work, which then must not call Python again.
+std::atomic<bool> is_abandoned = false;
 struct sigaction interpreters_action;
 thread_local bool is_calling_back = false;
 
 struct Runtime {
   std::timed_mutex turn;
-  bool started_mpi = false;
-  bool started_petsc = false;
+  /// The thread that shuts the interpreter down, once the script has ended.
+  std::atomic<std::thread::id> last_thread = std::thread::id();
 
   // These two belong to whoever has the interpreter's lock.
   std::exception_ptr raised;
@@ -36,28 +40,57 @@ Runtime &runtime()
   return *instance;
 }
 
-void start_petsc()
+void raise_signals()
 {
-  int has_started = 0;
-  int has_ended = 0;
-  MPI_Initialized(&has_started);
-  MPI_Finalized(&has_ended);
-  if (has_ended != 0)
-    throw RunError("MPI has ended, so nothing more can be solved in this process");
-  if (has_started == 0) {
-    const SingleProcessStart quick_start;
-    int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-    runtime().started_mpi = true;
+  if (PyErr_CheckSignals() != 0)
+    throw py::error_already_set();
+}
+
+/// Whether the script has ended, and has left this thread behind.
+bool is_left_behind()
+{
+  const std::thread::id last = runtime().last_thread;
+  return last != std::thread::id() && last != std::this_thread::get_id();
+}
+
+/// Python ends a daemon thread by unwinding its stack, which aborts the process at the first
+/// destructor that needs the interpreter. Such a thread sleeps here instead.
+[[noreturn]] void sleep_until_exit()
+{
+  while (true)
+    std::this_thread::sleep_for(std::chrono::hours(1));
+}
+
+/// Runs @p work, which must not throw, without the interpreter's lock.
+template <typename Work>
+void without_interpreter(Work work)
+{
+  PyThreadState *const state = PyEval_SaveThread();
+  work();
+  try {
+    PyEval_RestoreThread(state);
+  } catch (const abi::__forced_unwind &) {
+    sleep_until_exit();
   }
-  if (PetscInitializeCalled == PETSC_TRUE)
-    return;
-  // Some ranks may never solve anything, and the signals are the interpreter's.
-  PETSC_COMM_WORLD = MPI_COMM_SELF;
-  PetscOptionsSetValue(nullptr, "-no_signal_handler", "true");
-  if (PetscInitializeNoArguments() != 0)
-    throw RunError("PETSc does not start");
-  runtime().started_petsc = true;
+}
+
+/// Waits until no other thread solves. Ctrl-C ends the wait with an exception.
+std::unique_lock<std::timed_mutex> wait_for_turn()
+{
+  constexpr std::chrono::milliseconds between_signal_checks(50);
+  std::unique_lock turn(runtime().turn, std::try_to_lock);
+  while (!turn || is_left_behind()) {
+    raise_signals();
+    without_interpreter([&] {
+      if (!is_left_behind()) {
+        (void)turn.try_lock_for(between_signal_checks);
+        return;
+      }
+      turn = {};
+      sleep_until_exit();
+    });
+  }
+  return turn;
 }
 
 /// While it lives, Ctrl-C stops the work and then reaches the interpreter as usual.
@@ -91,35 +124,32 @@ private:
   bool is_installed = false;
 };
 
-void raise_signals()
-{
-  if (PyErr_CheckSignals() != 0)
-    throw py::error_already_set();
-}
-
 } // namespace
 
 void run_unlocked(const std::function<void(const Interrupt &)> &work)
 {
   if (is_calling_back)
     throw RunError("a function that the solver calls cannot call the solver");
-  std::unique_lock turn(runtime().turn, std::try_to_lock);
-  while (!turn) {
-    raise_signals();
-    const py::gil_scoped_release released;
-    (void)turn.try_lock_for(std::chrono::milliseconds(50));
-  }
-  start_petsc();
+  auto turn = wait_for_turn();
+  require_mpi_and_petsc();
   runtime().discarded.clear();
   stop_requested = false;
 
   std::exception_ptr error;
-  try {
+  {
     const InterruptHandler handler;
-    const py::gil_scoped_release released;
-    work({&stop_requested});
-  } catch (const std::exception &) {
-    error = std::current_exception();
+    without_interpreter([&] {
+      try {
+        const OneBlasThread same_rounding;
+        work({&stop_requested});
+      } catch (const std::exception &) {
+        error = std::current_exception();
+      }
+      if (is_left_behind()) {
+        turn.unlock();
+        sleep_until_exit();
+      }
+    });
   }
   if (runtime().raised)
     std::rethrow_exception(std::exchange(runtime().raised, nullptr));
@@ -131,12 +161,16 @@ void run_unlocked(const std::function<void(const Interrupt &)> &work)
 
 bool call_back(const std::function<void()> &call)
 {
+  if (is_abandoned)
+    return false;
   const py::gil_scoped_acquire locked;
   if (runtime().raised)
     return false;
   is_calling_back = true;
   try {
     call();
+  } catch (const abi::__forced_unwind &) {
+    sleep_until_exit();
   } catch (const std::exception &) {
     runtime().raised = std::current_exception();
     stop_requested = true;
@@ -156,17 +190,19 @@ void discard(std::shared_ptr<void> object)
 
 void finish()
 {
-  // A thread that still solves must not lose PETSc under its feet.
-  const std::unique_lock turn(runtime().turn, std::try_to_lock);
-  int has_ended = 0;
-  MPI_Finalized(&has_ended);
-  if (!turn || has_ended != 0)
-    return;
-  runtime().discarded.clear();
-  if (runtime().started_petsc)
-    PetscFinalize();
-  if (runtime().started_mpi)
-    MPI_Finalize();
+  // The work stops at its next step, unless a Python function keeps it.
+  constexpr std::chrono::seconds longest_wait(5);
+  runtime().last_thread = std::this_thread::get_id();
+  is_abandoned = true;
+  stop_requested = true;
+  std::unique_lock turn(runtime().turn, std::defer_lock);
+  without_interpreter([&] { (void)turn.try_lock_for(longest_wait); });
+  is_abandoned = !turn;
+  if (turn)
+    runtime().discarded.clear();
+  // An interactive session keeps its last exception too, but has gone on after it.
+  const auto sys = py::module_::import("sys");
+  record_script_end(py::hasattr(sys, "last_value") && !py::hasattr(sys, "ps1"), !turn);
 }
 
 } // namespace MicroMacro::internal::python

@@ -15,14 +15,14 @@ namespace MicroMacro::internal::python {
 /// Ctrl-C sets the interrupt. What a Python function raised meanwhile is raised again here.
 void run_unlocked(const std::function<void(const Interrupt &)> &work);
 
-/// From any thread of such work: runs @p call with the interpreter's lock. If it raises, the work
-/// is interrupted, and this gives false.
+/// Runs @p call with the interpreter's lock, from any thread of such work. If the call raises, the
+/// work is interrupted, and this returns false.
 bool call_back(const std::function<void()> &call);
 
-/// Frees an object that holds PETSc's, as soon as no work is running.
+/// Frees an object that holds PETSc objects, as soon as no work is running.
 void discard(std::shared_ptr<void> object);
 
-/// Ends PETSc and MPI, if they were started here.
+/// Stops the work of daemon threads, and waits for it. Call this when the script has ended.
 void finish();
 
 } // namespace MicroMacro::internal::python

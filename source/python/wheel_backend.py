@@ -17,7 +17,7 @@ VERSION = re.findall(r'MICROMACRO_VERSION "(.*)"',
                      (ROOT / "include/micromacro/base/version.h").read_text())[0]
 NAME = f"micromacro-{VERSION}"
 # h5py is left out, since Debian registers it under another name. Only plots of files need it.
-METADATA = (f"Metadata-Version: 2.1\nName: micromacro\nVersion: {VERSION}\nRequires-Python: >=3.9\n"
+METADATA = (f"Metadata-Version: 2.2\nName: micromacro\nVersion: {VERSION}\nRequires-Python: >=3.9\n"
             "Summary: Asymptotic-preserving solver for stochastic linear kinetic equations\n"
             + "".join(f"Requires-Dist: {name}\n"
                       for name in ("matplotlib", "numpy", "tqdm", "xarray")))

@@ -31,8 +31,8 @@ show_progress() {
 
 # install_packages NAME...: those that the program needs, and the named ones.
 install_packages() {
-  local wanted=(cmake g++ make libboost-filesystem-dev libboost-program-options-dev libeigen3-dev
-    librandom123-dev libsleef-dev zlib1g-dev pybind11-dev python3-dev python3-h5py
+  local wanted=(cmake g++ make mold libboost-filesystem-dev libboost-program-options-dev
+    libeigen3-dev librandom123-dev libsleef-dev zlib1g-dev pybind11-dev python3-dev python3-h5py
     python3-matplotlib python3-netcdf4 python3-numpy python3-tqdm python3-xarray "$@")
   [[ -n ${DEAL_II_DIR:-} ]] || wanted+=(libdeal.ii-dev openmpi-bin)
   if ! command -v dpkg-query >/dev/null; then

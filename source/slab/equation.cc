@@ -190,10 +190,19 @@ void SlabEquation<Scalar>::set_cross_sections(const Coefficient &scattering,
   found.scan_cross_sections(changed.model);
   const DataSampler sampler(changed, found, grid, velocities);
   check_scattering(sampler);
-  sampler.absorption();
-  problem = changed;
-  data = sampler;
-  sample_medium();
+  // A host's function may throw at any call, and the old medium must then stay whole.
+  auto changing = std::tie(problem, data, medium.scattering, medium.absorption, medium.kernels,
+                           medium.kernel_of_point, medium.rays);
+  const auto before =
+      std::apply([](const auto &...parts) { return std::tuple(parts...); }, changing);
+  try {
+    problem = changed;
+    data = sampler;
+    sample_medium();
+  } catch (...) {
+    changing = before;
+    throw;
+  }
 }
 
 template <typename Scalar>
@@ -226,12 +235,19 @@ void SlabEquation<Scalar>::replace_loads(const Problem &changed, const DataFeatu
   const DataSampler sampler(changed, found, grid, velocities);
   if (!changed.model.source.depends_on_time())
     sampler.loads(found.box[axis_t].low);
-  problem = changed;
-  data = sampler;
+  const std::tuple before(problem, data);
+  try {
+    problem = changed;
+    data = sampler;
+    constant_loads =
+        load_depends_on_time()
+            ? nullptr
+            : assemble_loads(sampled([](const DataSampler &at) { return at.loads(0); }));
+  } catch (...) {
+    std::tie(problem, data) = before;
+    throw;
+  }
   known_loads.clear();
-  constant_loads = load_depends_on_time()
-                       ? nullptr
-                       : assemble_loads(sampled([](const DataSampler &at) { return at.loads(0); }));
 }
 
 template <typename Scalar>

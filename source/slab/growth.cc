@@ -50,6 +50,7 @@ bool grows_faster_than(const SlabEquation<double> &equation, double rate)
     if (gains[i] > rate)
       seen = {std::min(seen.low, density[i]), std::max(seen.high, density[i])};
   }
+  // The scheme may undershoot a little without any growth.
   return seen.low < -0.01 * seen.high;
 }
 

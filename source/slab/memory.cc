@@ -55,6 +55,10 @@ void MemoryEstimate::refine(const SlabEquation<double> &equation, const Schedule
       16 * threads * static_cast<double>(equation.noise.n_modes());
 }
 
+// In the estimates below, 8 is the size of a double, 64 that of a Pack, and 60 what PETSc takes for
+// an entry of a factored sparse matrix. The other numbers are bytes of bookkeeping for each cell,
+// node or output time.
+
 /// The bytes of the mesh, the sampled data, and the batch of each thread.
 double MemoryEstimate::for_solver() const
 {

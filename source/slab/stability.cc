@@ -89,14 +89,17 @@ bool is_unstable(const SlabEquation<double> &equation, double step)
   const std::size_t cost =
       equation.layout.size() *
       (equation.medium.is_isotropic() ? 1 : 1 + equation.velocities.size() / 4);
+  constexpr std::size_t updates_in_half_a_second = 400'000'000;
+  constexpr double vanished_energy = 1e-20;
+  constexpr double vast_log_growth = 30;
   const std::size_t n_rounds =
-      std::clamp<std::size_t>(400'000'000 / steps_per_round / cost, 8, 2000);
+      std::clamp<std::size_t>(updates_in_half_a_second / steps_per_round / cost, 8, 2000);
   auto values = rough_state(equation);
   double log_growth = 0;
   double early_peak = 0;
   for (std::size_t round = 0; round < n_rounds; ++round) {
     const double energy = energy_of(weights, values);
-    if (energy < 1e-20)
+    if (energy < vanished_energy)
       return false;
     for (double &value : values)
       value /= std::sqrt(energy);
@@ -107,7 +110,7 @@ bool is_unstable(const SlabEquation<double> &equation, double step)
     });
     values = state.values();
     log_growth += std::log(energy_of(weights, values)) - steps_per_round * allowed_growth;
-    if (!(log_growth < 30))
+    if (!(log_growth < vast_log_growth))
       return true;
     if (2 * round < n_rounds)
       early_peak = std::max(early_peak, log_growth);
@@ -128,6 +131,7 @@ std::optional<std::string> check_step(const SlabEquation<double> &equation, doub
 {
   check_growth(equation, step);
   const double bound = proven_step(equation);
+  // The margin is for a bound that a user has copied with eight digits.
   if (step <= bound * (1 + 1e-8))
     return std::nullopt;
   const std::string scheme = name_of(equation.problem.time.scheme);

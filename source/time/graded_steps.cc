@@ -43,6 +43,7 @@ void GradedSteps::refine(const std::vector<double> &errors, double target, unsig
   int inherited = 0;
   for (std::size_t gap = levels.size(); gap-- > 0;) {
     const bool fails = errors[gap] > target;
+    // The order predicts the halvings that are needed. A near miss is left to the next round.
     const double halvings =
         fails ? std::clamp(std::ceil(std::log2(errors[gap] / target) / order - 0.3), 1., 2.) : 0;
     levels[gap] += std::max(static_cast<int>(halvings), inherited);

@@ -25,6 +25,7 @@ std::vector<double> ordered_times(std::vector<double> times)
 
 Segment make_segment(double start, double end, double step, std::uint64_t first_step)
 {
+  // A quotient that rounding has put just above a whole number must not add a step.
   const double count = std::max(1., std::ceil((end - start) / step - 1e-9));
   if (!(count + static_cast<double>(first_step) <= static_cast<double>(limits::steps)))
     throw InputError("Time/Step",

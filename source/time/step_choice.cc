@@ -59,6 +59,7 @@ public:
       const Schedule schedule = make_schedule(time.output_times, step);
       if (compare(schedule))
         return {make_schedule(time.output_times, step / 2), step / 2, change};
+      // Once equal steps have become many, graded ones are taken if they need a quarter as many.
       if (!one_length && halvings >= 3 && total_steps(schedule) >= 1024) {
         const double needed =
             2. * total_steps(schedule) * std::pow(change / time.tolerance, 1. / time.order);
@@ -140,7 +141,9 @@ StepChoice choose_step(const Discretization &discretization, const Interrupt &in
 
 double noise_bound(const NoiseField &noise)
 {
-  return noise.is_zero() ? HUGE_VAL : 0.02 / noise.largest_variance();
+  // The variance of the noise in one step, Δt c. Its errors are of first order in this.
+  constexpr double largest_variance_of_step = 0.02;
+  return noise.is_zero() ? HUGE_VAL : largest_variance_of_step / noise.largest_variance();
 }
 
 double automatic_bound(const Equation &equation)

@@ -50,6 +50,42 @@ protected:
   Settings settings;
 };
 
+TEST_F(Host, IsWarnedOfTheDefaultStartOfADrivenProblem)
+{
+  const auto is_warned = [&] {
+    const auto all = Solver(*mesh, settings).warnings();
+    return std::any_of(all.begin(), all.end(), [](const std::string &warning) {
+      return warning.find("Model/Initial condition: it is not set") == 0;
+    });
+  };
+  EXPECT_FALSE(is_warned());
+  settings.model.source = 1.;
+  EXPECT_TRUE(is_warned());
+  settings.model.initial_condition = 0.;
+  EXPECT_FALSE(is_warned());
+}
+
+TEST_F(Host, KeepsItsMediumIfAFunctionThrowsAtAnyCall)
+{
+  settings.time.scheme = Scheme::implicit;
+  Solver untouched(*mesh, settings);
+  untouched.step(0.1);
+  int calls_left = 0;
+  const Coefficient failing(
+      [&](double x, double, double) { return --calls_left == 0 ? throw std::exception() : 9 + x; },
+      Coefficient::on_x);
+  Solver(*mesh, settings).set_scattering(failing);
+  const int n_calls = -calls_left;
+  for (const int failing_call : {1, n_calls / 2, n_calls - 1, n_calls}) {
+    Solver solver(*mesh, settings);
+    calls_left = failing_call;
+    EXPECT_ANY_THROW(solver.set_scattering(failing));
+    solver.set_absorption(0.);
+    solver.step(0.1);
+    EXPECT_EQ(solver.fields().density, untouched.fields().density) << failing_call;
+  }
+}
+
 TEST_F(Host, SuppliesTheNoise)
 {
   settings.model.initial_condition = 2.;

@@ -13,6 +13,8 @@ import pytest
 import exact
 from program import BUILD, INSTRUCTION_SETS, ROOT, Results
 
+pytestmark = pytest.mark.slow
+
 PAPER_MEAN = exact.paper_moments(1, 1)["smm_mean"][-1]
 
 

@@ -104,6 +104,7 @@ def test_a_variant_gives_the_clean_result(program, clean, variant):
     assert not run.warnings
 
 
+@pytest.mark.slow
 def test_a_locale_with_decimal_commas_changes_nothing(program, clean):
     subprocess.run(["localedef", "-i", "de_DE", "-f", "UTF-8", program.directory / "de_DE.UTF-8"],
                    check=True)

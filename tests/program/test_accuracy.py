@@ -36,6 +36,7 @@ MISLEADING = {
 
 
 @pytest.mark.parametrize("case", MISLEADING)
+@pytest.mark.slow
 def test_a_misleading_run_warns_and_a_tolerance_mends_it(program, case):
     settings, key, side, value, tolerance = MISLEADING[case]
     warning, = program.solve(**LIT | settings).warnings
@@ -46,6 +47,7 @@ def test_a_misleading_run_warns_and_a_tolerance_mends_it(program, case):
 
 
 @pytest.mark.parametrize("seed", [*range(10), 120, 190])
+@pytest.mark.slow
 def test_the_estimate_and_the_tolerance_on_a_random_problem(program, seed):
     ratio, share, _ = measure(program, seed)
     assert 1 / 3 < ratio < 10 and share < 1
@@ -71,7 +73,7 @@ def test_the_warning_names_the_key_at_fault(program, settings, key):
     dict(initial=0), dict(times=0), dict(initial="cos(2*pi*x)", degree=5, cells=12, epsilon=0,
                                          times=[0.1, 50], accuracy=1e-6),
     dict(initial="exp(-(x - 0.5)^2/0.005)", left="vacuum", right="vacuum", degree=4, cells=30),
-    dict(left="vacuum", right="vacuum", degree=3, cells=10, epsilon=0),
+    dict(left="vacuum", right="vacuum", degree=3, cells=10, epsilon=0, initial="1 - cos(2*pi*x)"),
     dict(initial="1e-200*(2 + cos(2*pi*x))")])
 def test_nothing_to_measure_raises_no_alarm(program, settings):
     assert not program.solve(**settings).warnings
@@ -101,6 +103,7 @@ def test_the_variance_tolerance_shortens_steps_that_the_mean_does_not_need(progr
     assert run["variance"][-1] == pytest.approx(1e-4 / 60, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_variance_tolerance_resolves_the_noise(program):
     run = program.solve(PARAMETERS / "paper-diffusive.prm", times=0.1, method="moments",
                         scheme="auto", velocities=8, accuracy=1e-3, probes="0; 0.5")
@@ -108,6 +111,7 @@ def test_the_variance_tolerance_resolves_the_noise(program):
     assert run["probe_variance"][-1] == pytest.approx(expected, rel=1e-2)
 
 
+@pytest.mark.slow
 def test_a_chosen_discretization_repeats_and_resumes(program):
     settings = dict(LIT, left_inflow="t < 0.5", times=[1, 3], accuracy=1e-2, noise="modes",
                     epsilon=0.1, modes="0.3*x", realizations=40, probes=0.3,
@@ -121,6 +125,7 @@ def test_a_chosen_discretization_repeats_and_resumes(program):
                for name in ("statistics.csv", "probes.csv", "integrals.csv"))
 
 
+@pytest.mark.slow
 def test_a_tolerance_out_of_reach_leaves_the_best_result(program):
     process = program.run(**dict(LIT, left_inflow="if(t < 0.01, 100, 0)", times=10), x_right=20,
                           scattering=0, accuracy=1e-3, output="out")

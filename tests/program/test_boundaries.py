@@ -81,6 +81,7 @@ def test_a_limit_on_one_process_is_not_shared_by_the_ranks(program):
     assert subprocess.run(command, cwd=program.directory, capture_output=True).returncode == 0
 
 
+@pytest.mark.slow
 def test_a_hangup_saves_unless_it_is_ignored(program):
     with program.running(**ENDLESS, output="a", launcher=["env", "--default-signal"]) as process:
         process.send_signal(signal.SIGHUP)

@@ -12,6 +12,7 @@ SMOOTHED_PULSE = [0.669425, 0.616743, 0.472670, 0.244214, 0.004990]
 
 
 @pytest.mark.parametrize("epsilon, time", PAPER_CASES)
+@pytest.mark.slow
 def test_the_exact_mean_equals_the_reference(program, epsilon, time):
     reference = exact.paper_moments(epsilon, time)
     file = "paper-kinetic.prm" if epsilon == 1 else "paper-diffusive.prm"
@@ -25,6 +26,7 @@ def test_the_exact_mean_equals_the_reference(program, epsilon, time):
 @pytest.mark.parametrize("scheme, epsilon, time, order", [
     ("smm", 1, 0.3, 1), ("smm", 1e-8, 0.1, 2), ("explicit", 1, 0.3, 1),
     ("crank-nicolson", 0, 0.1, 2)])
+@pytest.mark.slow
 def test_the_order_against_the_fourier_solution(program, scheme, epsilon, time, order):
     runs = [program.solve(scheme=scheme, epsilon=epsilon, times=time, cells=cells)
             for cells in (50, 100, 200, 400)]
@@ -32,6 +34,7 @@ def test_the_order_against_the_fourier_solution(program, scheme, epsilon, time, 
     assert orders(f"{scheme}, epsilon {epsilon}", errors) == pytest.approx(order, abs=0.15)
 
 
+@pytest.mark.slow
 def test_smm_converges_to_the_plane_pulse_at_first_order(program):
     errors = [distance(SMOOTHED_PULSE, program.solve(
         PARAMETERS / "plane-pulse.prm", scheme="smm", degree=1, velocities=32, cells=cells,
@@ -39,6 +42,7 @@ def test_smm_converges_to_the_plane_pulse_at_first_order(program):
     assert orders("plane pulse", errors) == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.slow
 def test_implicit_gives_the_plane_pulse(program):
     run = program.solve(PARAMETERS / "plane-pulse.prm")
     error = distance(run.at("mean", [0, 0.3, 0.6, 0.9, 1.2]), SMOOTHED_PULSE)

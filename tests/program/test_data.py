@@ -86,6 +86,7 @@ def test_data_that_the_mesh_resolves_are_only_sampled(program):
     assert distance(run.density, np.exp(-(run["x"] - 0.5)**2 / 0.01) + abs(run["x"] - 0.5)) < 1e-15
 
 
+@pytest.mark.slow
 def test_data_with_too_many_jumps_are_reported(program):
     assert any("Model/Scattering: there are too many jumps" in warning for warning in
                program.solve(**QUIET, scattering="1 + (sin(1e8*x) > 0)").warnings)
@@ -139,3 +140,12 @@ def test_outputs_over_six_decades_take_few_steps(program):
     run = program.solve(cells=20, degree=3, epsilon=0, times=times)
     assert run.facts["steps"] < 200
     assert distance(run["mean"][1:], [exact.cosine_solution(run["x"], 0, t) for t in times]) < 2e-4
+
+
+@pytest.mark.parametrize("text, mass", [
+    ("max(0, sqrt(0.04 - (x - 0.5)^2))", np.pi * 0.02),
+    ("1e12*max(0, sqrt(1e-12 - (x - 0.37)^2))", np.pi / 2),
+    ("1e6*(sqrt(1e-12 - (x - 0.37)^2) >= 0)", 2), ("sign(sqrt(x - 0.63))", 0.37),
+    ("min(2, 1 + 0*log(x - 0.23))", 1.23)])
+def test_an_expression_may_leave_its_domain(program, text, mass):
+    assert program.solve(**QUIET, initial=text)["mass"][0] == pytest.approx(mass, rel=1e-4)

@@ -70,6 +70,7 @@ def test_runs_side_by_side_share_no_temporary_directory(program, monkeypatch):
         assert os.listdir(shared) == ["mine"]
 
 
+@pytest.mark.slow
 def test_a_kill_while_writing_leaves_no_part_of_a_file(program):
     settings = dict(cells=400, times=[k / 1000 for k in range(1, 300)], output="out")
     directory = program.solve(**settings).directory

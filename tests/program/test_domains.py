@@ -23,6 +23,7 @@ def wave_error(run, epsilon, time):
 
 
 @pytest.mark.parametrize("epsilon, time, errors", WAVE_ERRORS)
+@pytest.mark.slow
 def test_a_plane_wave_meets_its_fourier_solution(program, epsilon, time, errors):
     found = [wave_error(program.solve(**PLANE_WAVE, epsilon=epsilon, times=time, step=time / 32,
                                       cells=12, degree=degree), epsilon, time)
@@ -33,6 +34,7 @@ def test_a_plane_wave_meets_its_fourier_solution(program, epsilon, time, errors)
 
 @pytest.mark.parametrize("epsilon", [1, 0.01, 0])
 @pytest.mark.parametrize("degree, shift, n", [(1, 0.15, 3), (2, 0, 2), (2, 0.2, 2)])
+@pytest.mark.slow
 def test_the_order_in_space_of_three_dimensions(program, epsilon, degree, shift, n):
     time = 0.1 if epsilon == 1 else 0.03
     amplitude = domains.wave_amplitude(epsilon, time, [np.pi] * 3, order=2)
@@ -77,6 +79,7 @@ ITERATIONS = {
 
 
 @pytest.mark.parametrize("name", ITERATIONS)
+@pytest.mark.slow
 def test_the_iterations_stay_few_at_any_epsilon(program, name):
     settings, expected = ITERATIONS[name]
     common = dict(**QUICK, cells=16, degree=2, steady="true", source="1 + sin(2*pi*x)*y")
@@ -104,6 +107,7 @@ def test_a_problem_in_x_alone_is_the_slabs(program, dimension, medium):
     assert run["probe_mean"] == pytest.approx(slab["probe_mean"], rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_sample_variance_meets_the_slabs_moments(program):
     common = dict(epsilon=0.2, noise="modes", modes="cos(2*pi*x); 0.5", times=0.1, step=0.025,
                   check="false", cells=6, degree=2)
@@ -205,6 +209,7 @@ def test_azmys_quadrants(program):
     assert run["integral_mean"][-1] == pytest.approx(domains.AZMY_MEANS, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_the_lattice(program):
     run = program.solve(PARAMETERS / "lattice.prm", check="false")
     print("lattice:", run["mass"][-1], run["integral_mean"][-1])
@@ -213,6 +218,7 @@ def test_the_lattice(program):
 
 
 @pytest.mark.parametrize("epsilon, time", [(1, 0.3), (0.01, 0.05)])
+@pytest.mark.slow
 def test_the_check_knows_the_error(program, epsilon, time):
     run = program.solve(dimension=2, initial=PLANE_WAVE["initial"], epsilon=epsilon, times=time,
                         cells=6)
@@ -222,6 +228,7 @@ def test_the_check_knows_the_error(program, epsilon, time):
     assert 0.5 < run.facts["errors"]["total"] / error < 10
 
 
+@pytest.mark.slow
 def test_the_check_sees_ray_effects(program):
     run = program.solve(**domains.line_source(4, cells=16), step=0.02)
     assert run.facts["errors"]["velocities"] > 0.3 and "Velocity/Points" in run.messages
@@ -233,6 +240,7 @@ def test_the_check_sees_a_material_that_cuts_cells(program):
     assert cut.facts["errors"]["mesh"] > 0.03 and "boundaries of materials" in cut.messages
 
 
+@pytest.mark.slow
 def test_threads_ranks_and_a_kill_do_not_change_the_bytes(program):
     common = dict(**QUICK, dimension=2, cells=4, noise="fourier", realizations=150, step=0.02,
                   probes="0.3, 0.4")
@@ -292,3 +300,24 @@ def test_a_periodic_side_joins_cells_far_thinner_than_the_box(program):
                           for kind in ("periodic", "reflecting"))
     assert len(periodic["x"]) == 25 * 6 and np.all(np.diff(periodic["x"]) >= 0)
     assert exact.distance(periodic.density[::6], mirrored.density[::7]) < 1e-7
+
+
+@pytest.mark.parametrize("options", ["-pc_type none", "-PC_TYPE none", "-options_file petsc.txt"])
+def test_no_spelling_of_a_preconditioner_leaves_the_system_unsolved(program, options):
+    program.write("petsc.txt", "-pc_type none\n")
+    # In these units the residual is tiny from the start, unless it is preconditioned.
+    run = program.solve(dimension=2, cells=8, x_right=1e-4, y_top=1e-4, epsilon=0, scattering=1e6,
+                        initial="1 - cos(2e4*pi*x)", step=1e-4, times=1e-3, check="false",
+                        probes="0, 0", petsc_options=options)
+    decay = np.exp(-(2e4 * np.pi)**2 / 3e6 * 1e-3)
+    assert run["probe_mean"][-1, 0] == pytest.approx(1 - decay, abs=2e-3)
+
+
+@pytest.mark.slow
+def test_an_unrelated_petsc_option_leaves_the_multigrid_alone(program):
+    cube = dict(dimension=3, cells=14, degree=1, epsilon=0, step=0.1, check="false",
+                initial="exp(sin(2*pi*x) + cos(2*pi*y)*sin(2*pi*z))", y_top=2)
+    usual = program.solve(**cube).bytes()
+    assert program.solve(**cube, petsc_options="-ksp_max_it 2000").bytes() == usual
+    threshold = "-pc_hypre_boomeramg_strong_threshold 0.25"
+    assert program.solve(**cube, petsc_options=threshold).bytes() != usual

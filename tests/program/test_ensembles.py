@@ -26,6 +26,7 @@ RESUME = dict(options=["--resume"], output="out")
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_threads_and_ranks_give_the_same_bytes(program, case):
     alone = program.solve(**CASES[case])
     for threads, ranks in ((2, None), (1, 3), (3, 2)):
@@ -49,6 +50,7 @@ def test_instruction_sets_and_petsc_agree(program, case):
     assert difference < 1e-10
 
 
+@pytest.mark.slow
 def test_the_default_threads_are_the_share_of_the_cores(program):
     core = {min(os.sched_getaffinity(0))}
     assert program.solve(threads=None, before=lambda: os.sched_setaffinity(0, core)
@@ -65,6 +67,7 @@ LONG = {"smm": dict(noise="fourier", times=[0.1, 0.3], realizations=5003, paths=
 
 
 @pytest.mark.parametrize("case", LONG)
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_bytes(program, case):
     with program.running(**LONG[case], output="out"):
         pass
@@ -76,6 +79,7 @@ def test_a_killed_run_resumes_to_the_same_bytes(program, case):
 
 @pytest.mark.parametrize("case", ["smm", "moments"])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_saves_and_exits_with_3(program, number, case):
     with program.running(**LONG[case], output="out", threads=2) as process:
         process.send_signal(number)
@@ -84,6 +88,7 @@ def test_a_signal_saves_and_exits_with_3(program, number, case):
     assert program.solve(**LONG[case], **RESUME).bytes() == program.solve(**LONG[case]).bytes()
 
 
+@pytest.mark.slow
 def test_a_finished_run_is_extended(program):
     done = 0
     for realizations, threads in ((5, 1), (19, 2), (32, 1), (107, 2), (107, 1)):
@@ -118,6 +123,7 @@ def test_an_overflow_says_when_and_in_which_realization(program):
     assert message.endswith("stopped being finite at t = 0.07 in realization 0")
 
 
+@pytest.mark.slow
 def test_an_error_on_one_rank_ends_them_all(program):
     # The energy of a rare path overflows. The search is for a seed where that path is on rank 1.
     settings = dict(noise="brownian", cells=1, initial=5e152, times=1, realizations=32)

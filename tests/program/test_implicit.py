@@ -24,6 +24,7 @@ def space_error(program, epsilon, time, matrix=None, **settings):
 
 @pytest.mark.parametrize("degree", [1, 2, 3, 4])
 @pytest.mark.parametrize("epsilon, time", PROTOTYPE_ERRORS)
+@pytest.mark.slow
 def test_the_error_in_space(program, epsilon, time, degree):
     errors = [space_error(program, epsilon, time, cells=n, degree=degree) for n in (16, 32)]
     assert orders(f"epsilon {epsilon}, degree {degree}", errors)[0] > degree - 0.2
@@ -31,6 +32,7 @@ def test_the_error_in_space(program, epsilon, time, degree):
 
 
 @pytest.mark.parametrize("degree", [5, 6])
+@pytest.mark.slow
 def test_the_highest_degrees_on_a_graded_mesh(program, degree):
     kernel = exact.by_eigenvalues(lambda n: 0.5**n - 1, *exact.gauss())
     errors = [space_error(program, 1, 0.3, kernel, cells=n, degree=degree, anisotropy=0.5,
@@ -50,6 +52,7 @@ DRIVEN = {
 
 @pytest.mark.parametrize("epsilon", [1, 1e-2, 1e-8, 0])
 @pytest.mark.parametrize("case", DRIVEN)
+@pytest.mark.slow
 def test_the_order_in_time(program, epsilon, case):
     densities = [program.solve(**DRIVEN[case], scheme="implicit", epsilon=epsilon, cells=8,
                                degree=3, times=0.2, step=0.2 / steps).density
@@ -73,6 +76,7 @@ def test_the_automatic_step_resolves_the_noise(program):
     assert run.facts["step"] * 100 <= 0.02 * (1 + 1e-12)
 
 
+@pytest.mark.slow
 def test_the_papers_diffusive_case_in_twenty_steps(program):
     reference = exact.paper_moments(0.01, 0.1)
     run = program.solve(PARAMETERS / "paper-diffusive-implicit.prm", method="moments", times=0.1)

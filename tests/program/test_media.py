@@ -25,6 +25,7 @@ def write_layers(program, layers, widths):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_a_random_stack_meets_adding_and_doubling(program, seed):
     random = np.random.default_rng(seed)
     is_conservative = seed % 3 == 2
@@ -43,6 +44,7 @@ def test_a_random_stack_meets_adding_and_doubling(program, seed):
     assert not is_conservative or abs(sum(currents(run)) - 1) < 1e-10
 
 
+@pytest.mark.slow
 def test_a_kernel_by_moments_and_a_beam_from_the_right(program):
     moments = [0.8**degree * np.cos(degree / 10) for degree in range(1, 80)]
     run = program.solve(left="vacuum", right="vacuum", right_beam=1, right_cosine=0.5,
@@ -62,6 +64,7 @@ def test_a_thick_half_space_has_chandrasekhars_density(program, epsilon, cosine,
     assert given.warnings or given["probe_mean"][0, 0] == pytest.approx(np.sqrt(3) * h, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_pulse_arrives_when_it_should_and_comes_back_from_a_mirror(program):
     times = np.linspace(0.3, 1.6, 14)
     run = program.solve(**dict(BEAM, left_beam="exp(-((t - 0.3)/0.08)^2)", right="reflecting"),
@@ -74,6 +77,7 @@ def test_a_pulse_arrives_when_it_should_and_comes_back_from_a_mirror(program):
 
 
 @pytest.mark.parametrize("method", ["moments", "monte-carlo"])
+@pytest.mark.slow
 def test_a_beam_under_a_brownian_motion_in_an_absorber(program, method):
     run = program.solve(**BEAM, left_cosine=0.5, scattering=0, absorption=1, noise="brownian",
                         amplitude=0.5, method=method, realizations=2000, times=1.8, velocities=2,
@@ -147,6 +151,7 @@ def test_what_has_no_meaning_is_refused(program, settings, words):
     assert words in program.refusal(**settings)
 
 
+@pytest.mark.slow
 def test_the_defaults_follow_the_problem_and_the_summary_says_so(program):
     run = program.solve(**BEAM)
     assert (run.facts["scheme"], run.facts["quadrature"]) == ("implicit", "double-gauss")
@@ -176,6 +181,7 @@ def test_the_rayleigh_plugin_takes_a_share_that_varies(program):
 
 
 @pytest.mark.parametrize("time", [dict(steady="true"), dict(step=0.1, times=1, order=4)])
+@pytest.mark.slow
 def test_the_sensitivities_of_real_media(program, time):
     values = dict(beam=2, cosine=0.6, ground=0.4, c=0.9, loss=-0.2)
     table = write_layers(program, [Layer(0.5, 0.9, 0.3), Layer(1, 0.8, 0.7)], [0.4, 0.6])

@@ -31,6 +31,7 @@ def dense_moments(scheme, step, n_steps):
 @pytest.mark.parametrize("scheme, epsilon", [
     ("smm", 1), ("smm", 0.01), ("smm", 0), ("explicit", 0.7), ("crank-nicolson", 0)])
 @pytest.mark.parametrize("solver", ["factored", "petsc"])
+@pytest.mark.slow
 def test_moments_match_a_dense_recursion(program, scheme, epsilon, solver):
     problem = dense.Problem(epsilon)
     reference = dense.SCHEMES[scheme](problem)
@@ -80,6 +81,7 @@ def test_moments_match_a_large_ensemble(program, scheme):
 
 
 @pytest.mark.parametrize("epsilon, time", [(0.01, 0.1), (1, 0.3)])
+@pytest.mark.slow
 def test_the_variance_approaches_the_exact_one_on_the_papers_grid(program, epsilon, time):
     reference = exact.paper_moments(epsilon, time)
     # At a small ε, 200 cells would take minutes.
@@ -98,6 +100,7 @@ ROUGH = "sign(sin(977*x^2 + 1)) + cos(40*pi*x) + sign(v)*sin(1234*x^2)"
 
 
 @pytest.mark.parametrize("epsilon", [1, 0.1, 1e-2, 1e-4, 1e-10])
+@pytest.mark.slow
 def test_the_telegraph_mean_energy_grows_at_most_exponentially(program, epsilon):
     run = program.solve(epsilon=epsilon, quadrature="telegraph", cells=40, noise="brownian",
                         initial="5 + " + ROUGH, method="moments", times=[0.01, 0.1, 0.5, 1])
@@ -111,6 +114,7 @@ def test_the_telegraph_mean_energy_grows_at_most_exponentially(program, epsilon)
 @pytest.mark.parametrize("kernel", [
     dict(), dict(kernel="henyey-greenstein", anisotropy=0.8), dict(kernel="fokker-planck"),
     dict(kernel="expression", kernel_function="0.1 + (v + w)^2")])
+@pytest.mark.slow
 def test_the_mean_energy_has_one_bound_for_all_epsilon(program, kernel):
     noise_variance = 1 + 2 / 4 + 2 / 9 + 2 / 16
     for epsilon in (1, 0.1, 1e-2, 1e-4, 1e-6, 1e-10):

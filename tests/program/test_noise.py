@@ -52,6 +52,7 @@ def test_sample_means_lie_within_their_standard_errors(program, file, time):
 SMALL = dict(cells=8, velocities=2, noise="fourier", highest_mode=2, realizations=200, paths=200)
 
 
+@pytest.mark.slow
 def test_two_seeds_share_no_path(program):
     seeds = [0, 1, 2, 2**32, 2**32 + 1, 2**64 - 2, 2**64 - 1]
     ends = np.array([program.solve(**SMALL, seed=seed)["paths"][:, -1, 0] for seed in seeds])
@@ -77,6 +78,7 @@ def test_substeps_sum_the_rows_of_a_file(program):
 
 
 @pytest.mark.parametrize("scheme", ["smm", "implicit", "explicit", "crank-nicolson"])
+@pytest.mark.slow
 def test_the_ito_mean_is_the_solution_without_noise(program, scheme):
     settings = dict(cells=16, scheme=scheme, step=0.002)
     ito = program.solve(**settings, noise="modes", modes="1 + sin(2*pi*x)", interpretation="ito",

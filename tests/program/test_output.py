@@ -106,6 +106,7 @@ def test_help_version_and_check_write_nothing(program):
     assert not list(program.directory.iterdir())
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_the_time_left_and_a_pipe_does_not(program):
     settings = dict(noise="fourier", realizations=4000, times=0.3)
     controller, terminal = pty.openpty()

@@ -68,6 +68,7 @@ def test_petsc_makes_a_solve_in_each_step_and_obeys_its_options(program):
         **settings, petsc_options="-ksp_type richardson -pc_type jacobi -ksp_max_it 1", status=1)
 
 
+@pytest.mark.slow
 def test_a_path_tends_to_the_three_point_limit_scheme(program):
     n, step, xi = 32, 1e-4, normals(300, 7)
     x = np.arange(n) / n
@@ -121,6 +122,7 @@ def path_distance(a, b):
     return np.sqrt(np.mean((a["paths"][:, -1] - b["paths"][:, -1])**2))
 
 
+@pytest.mark.slow
 def test_smm_approaches_explicit_on_one_path_at_first_order(program):
     errors = []
     for level in (1, 2, 4, 8):
@@ -131,6 +133,7 @@ def test_smm_approaches_explicit_on_one_path_at_first_order(program):
     assert orders("smm - explicit", errors) == pytest.approx(1, abs=0.15)
 
 
+@pytest.mark.slow
 def test_smm_approaches_crank_nicolson_on_one_path_at_second_order(program):
     errors = []
     for level in (1, 2, 4, 8):
@@ -142,6 +145,7 @@ def test_smm_approaches_crank_nicolson_on_one_path_at_second_order(program):
 
 
 @pytest.mark.parametrize("scheme, expected", [("smm", 0.5), ("implicit", 1)])
+@pytest.mark.slow
 def test_the_strong_order_in_the_step(program, scheme, expected):
     def solve(substeps):
         return program.solve(scheme=scheme, cells=8, velocities=4, noise="fourier", highest_mode=2,

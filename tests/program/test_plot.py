@@ -31,6 +31,7 @@ def test_directories_are_overlaid_under_their_own_names(program):
             "exact mean"} <= set(texts)
 
 
+@pytest.mark.slow
 def test_the_default_picture_goes_with_the_results_that_it_shows(program):
     program.solve(**NOISY, output="out")
     assert plot(program, "out").stdout == "out/plot.png\n"
@@ -52,6 +53,7 @@ def test_bad_input(program, arguments, words):
 
 
 @pytest.mark.parametrize("name", ["paper-kinetic", "paper-diffusive"])
+@pytest.mark.slow
 def test_the_run_script_solves_and_draws(tmp_path, name):
     process = subprocess.run([ROOT / "run", PARAMETERS / f"{name}.prm"], cwd=tmp_path, check=True,
                              capture_output=True, text=True)

@@ -29,13 +29,22 @@ def test_they_are_the_samples_own_within_the_stated_error(program, n, settings):
     run = program.solve(**{**SMALL, **settings}, noise="fourier", highest_mode=1, realizations=n,
                         paths=n)
     expected = np.quantile(run["paths"], LEVELS, axis=0).swapaxes(0, 1)
-    bounds = np.maximum(*(np.abs(np.quantile(run["paths"], LEVELS, axis=0, method=method))
-                          for method in ("lower", "higher"))).swapaxes(0, 1) / 128
-    bounds = np.minimum(bounds, np.ptp(run["paths"], axis=0)[:, None])
+    bounds = np.minimum(np.abs(expected) / 128, np.ptp(run["paths"], axis=0)[:, None])
     assert np.all(np.abs(run["quantiles"] - expected) <= bounds)
     assert np.array_equal(run.table("quantiles.csv")["q05"], run["quantiles"][:, 1].ravel())
 
 
+@pytest.mark.parametrize("n", [2, 3, 10])
+def test_the_error_is_relative_where_the_samples_change_sign(program, n):
+    levels = np.arange(1, 20) / 20
+    run = program.solve(**{**SMALL, "quantiles": levels.tolist()}, initial="sin(2*pi*x)",
+                        noise="fourier", highest_mode=2, realizations=n, paths=n)
+    assert np.any(np.ptp(np.sign(run["paths"][:, -1]), axis=0) == 2)
+    expected = np.quantile(run["paths"][:, -1], levels, axis=0)
+    assert np.all(np.abs(run["quantiles"][-1] - expected) <= np.abs(expected) / 128 + 1e-16)
+
+
+@pytest.mark.slow
 def test_threads_ranks_and_a_resume_do_not_change_their_bytes(program):
     common = dict(**SMALL, noise="fourier", highest_mode=2)
     whole = program.solve(**common, realizations=301)
@@ -46,6 +55,7 @@ def test_threads_ranks_and_a_resume_do_not_change_their_bytes(program):
             assert run.bytes(name) == whole.bytes(name)
 
 
+@pytest.mark.slow
 def test_the_sketch_hardly_grows(program):
     sizes = [len(program.solve(**SMALL, noise="brownian", realizations=n).bytes("checkpoint.bin"))
              for n in (10**4, 10**5)]

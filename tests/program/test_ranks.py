@@ -54,6 +54,7 @@ def assert_alike(run, reference, tolerance=1e-8):
 @pytest.mark.parametrize("case, counts", [
     ("periodic", (2, 3, 8)), ("limit", (8,)), ("anisotropic", (3,)), ("covariance", (2, 3)),
     ("steady", (2,)), ("cube", (3, 8)), ("plane file", (2, 3, 8)), ("solid file", (3,))])
+@pytest.mark.slow
 def test_all_results_agree_on_any_ranks(program, case, counts):
     settings = CASES[case]
     program.write("box.msh", distorted_box(settings["dimension"], 6 - settings["dimension"], 0.2))
@@ -67,6 +68,7 @@ def test_all_results_agree_on_any_ranks(program, case, counts):
 
 
 @pytest.mark.parametrize("dimension, degree, ranks", [(2, 1, 3), (2, 3, 2), (3, 2, 2), (3, 2, 3)])
+@pytest.mark.slow
 def test_vtk_reads_the_cells_of_all_ranks_undistorted(program, dimension, degree, ranks):
     slope = np.array([1, 2, 3]) * (np.arange(3) < dimension)
     run = program.solve(**EXACT, **walls("vacuum", dimension), cells=3, degree=degree,
@@ -78,6 +80,7 @@ def test_vtk_reads_the_cells_of_all_ranks_undistorted(program, dimension, degree
     assert distance(mean, 1 + places @ slope) < 1e-5
 
 
+@pytest.mark.slow
 def test_the_error_check_and_the_warnings_see_the_whole_mesh(program):
     settings = dict(NOISY, check="true", cells=4, times=0.05, realizations=1, initial="exp(9*x*y)")
     one, two = program.solve(**settings), program.solve(**settings, ranks=2)
@@ -86,7 +89,8 @@ def test_the_error_check_and_the_warnings_see_the_whole_mesh(program):
     assert two.warnings == one.warnings != []
 
 
-def test_groups_share_the_realizations_and_keep_the_bytes_of_their_partition(program):
+@pytest.mark.slow
+def test_teams_share_the_realizations_and_keep_the_bytes_of_their_partition(program):
     one_group = program.solve(**NOISY, **shared(2))
     three_groups = program.solve(**NOISY, **shared(6, 2))
     for name in ("statistics.csv", "paths.csv", "probes.csv"):
@@ -100,6 +104,7 @@ def test_auto_takes_all_ranks_for_one_path(program, changes, expected):
     assert program.check(**NOISY | changes, ranks=4).get("ranks per path") == expected
 
 
+@pytest.mark.slow
 def test_threads_do_not_change_the_bytes_of_a_large_mesh(program):
     settings = dict(NOISY, cells=40, velocities=12, realizations=1, times=0.05, epsilon=0.1,
                     solver_tolerance=1e-5, ranks=2)
@@ -116,6 +121,7 @@ def wait_for_a_checkpoint_inside(program, process, least_size):
 
 
 @pytest.mark.parametrize("method", ["mean", "monte-carlo"])
+@pytest.mark.slow
 def test_one_path_is_stopped_between_steps_and_resumes_on_any_ranks(program, method):
     settings = dict(LONG_PATH, method=method)
     whole = program.solve(**settings, ranks=2)
@@ -138,6 +144,7 @@ def test_one_path_is_stopped_between_steps_and_resumes_on_any_ranks(program, met
         assert resumed.facts["stages_resumed"] > 0
 
 
+@pytest.mark.slow
 def test_an_ensemble_is_extended_on_other_ranks(program):
     settings = dict(NOISY, quantiles=0.5, output="out", options=["--resume"])
     program.solve(**settings | dict(realizations=3), **shared(3))
@@ -156,12 +163,14 @@ def test_an_ensemble_is_extended_on_other_ranks(program):
     (dict(cells=[2, 1]), 2, "Ranks per path: this mesh can be spread over 2 at most"),
     (shared(3, 2), 2, "Ranks per path: teams of 2 cannot be made of 3"),
     (dict(dimension=1, cells=9, probes="", integrals="", initial=1), 2, "a slab's path")])
+@pytest.mark.slow
 def test_an_error_in_one_part_ends_all_ranks_and_is_told_once(program, changes, status, words):
     process = program.run(**NOISY | shared(3) | changes)
     assert process.returncode == status
     assert process.stderr.count(words) == 1, process.stderr
 
 
+@pytest.mark.slow
 def test_a_full_disk_ends_all_ranks_and_keeps_the_results(program):
     earlier = program.solve(**NOISY, output="out").bytes()
     process = program.run(**NOISY, **shared(2), output="out",

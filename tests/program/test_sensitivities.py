@@ -28,6 +28,7 @@ def settings_at(values):
          covariance="exp(p*cos(2*pi*(x - y)))"),
     dict(HENYEY_GREENSTEIN, scheme="implicit", degree=3, left="inflow", left_inflow="f^2*v + t",
          right="reflecting")])
+@pytest.mark.slow
 def test_sensitivities_agree_with_central_differences(program, case):
     settings = {**MODEL, **case, "check": "false"}
     run = program.solve(**settings, **settings_at(VALUES), sensitivities=list(VALUES))

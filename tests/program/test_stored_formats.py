@@ -20,6 +20,8 @@ def test_a_stored_checkpoint_resumes(program, name):
     assert again.facts["realizations_resumed"] == stored.facts["realizations"]
     assert all(distance(again[key], stored[key]) < 1e-12 for key in keys)
     assert set(stored.facts) <= set(again.facts)
+    if (stored.directory / "quantiles.csv").exists():
+        assert again["quantiles"] == pytest.approx(stored["quantiles"], rel=1 / 128)
 
     # Equal to a new run only if the seed still gives the same paths.
     extended = program.solve(file, output="out", options=["--resume"], realizations=50)

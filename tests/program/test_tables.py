@@ -34,6 +34,10 @@ VARIANTS = {
     "empty rows and cells": "\n" + with_rows("thickness,s,g,,", "{},,\n,,,,\n"),
     "text columns": with_rows("material,thickness,s,g,t", '"air,\n""dry""",{},no #1'),
     "an index": with_rows(",thickness,s,g", "7,{}"),
+    "names with comment signs": with_rows("name,thickness,s,g", "#1,{}"),
+    "rows that are commented out": with_rows("thickness,s,g", "{}\n#1,2,0\n% 1,2,0"),
+    "layers of thickness 0": with_rows("thickness,s,g\n0,,", "{}\n0.0,7,0.9"),
+    "other letter case": with_rows("THICKNESS,S,G"),
     "an unused column with gaps": with_rows("thickness,s,g,b").replace("0.1\n", "0.1,4\n"),
     "Markdown": with_rows("| thickness | s | g |\n|---|---|---|", "| {} |").replace(",", " | "),
     "other numbers": CLEAN.replace("0.75", "75%").replace("-", "\u2212").replace("2000", "2D3")}
@@ -48,7 +52,40 @@ def clean(tmp_path_factory):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_variant_gives_the_clean_result(program, clean, variant):
     run = program.solve(**SETTINGS, tables=program.write("t.csv", VARIANTS[variant]))
+    assert run.bytes() == clean.bytes() and run.warnings == clean.warnings
+
+
+@pytest.mark.parametrize("name, separator", [("#304 steel", ","), ("% lead", ";"), ("!a", "\t"),
+                                             ("#304", " "), ("//", ",")])
+def test_a_row_with_the_tables_columns_is_data(program, clean, name, separator):
+    rows = [f"{first},{row}" for first, row in zip(["name", "a", name, "b"], CLEAN.splitlines())]
+    text = "\n".join(rows + ["# 2 rows of 3", "# see table 1, 2"]).replace(",", separator)
+    run = program.solve(**SETTINGS, tables=program.write("t.csv", text))
     assert run.bytes() == clean.bytes()
+    assert f"begins with '{name}' at" in run.warnings[0] and "t.csv:3 has the" in run.warnings[0]
+    quoted = program.write("t.csv", text.replace(name + separator, f'"{name}"{separator}'))
+    assert program.solve(**SETTINGS, tables=quoted).warnings == clean.warnings
+
+
+def test_a_commented_number_in_a_column_of_numbers_is_a_comment(program, clean):
+    text = with_rows("n,thickness,s,g\n#1.4,9,9,0", "1.3,{}")
+    run = program.solve(**SETTINGS, tables=program.write("t.csv", text))
+    assert run.bytes() == clean.bytes() and "t.csv:2 is taken for a comment" in run.warnings[0]
+
+
+@pytest.mark.parametrize("header, text", [("thickness,Ab,aB,g", "ab"), ("thickness,T,s,g", "t")])
+def test_letter_case_counts_where_a_name_is_ambiguous(program, header, text):
+    table = program.write("t.csv", header + "\n1,warm,2,0\n")
+    line = program.refusal(**dict(SETTINGS, scattering=text), tables=table)
+    assert f"'{text}' is unknown" in line
+
+
+@pytest.mark.parametrize("text", ["max(1, s)", "1 + (s > 0)", "1 + sign(s)"])
+def test_no_expression_hides_a_material_without_a_row(program, text):
+    plane = dict(dimension=2, cells=2, velocities=2, check="false",
+                 tables=program.write("t.csv", "material,s\n1,2\n"))
+    assert "no row for the mesh's material 0" in program.refusal(**plane, scattering=text)
+    assert program.solve(**plane, scattering=f"material == 0 ? 1 : {text}")["mass"][-1] > 0
 
 
 def test_layers_are_their_expression_and_give_the_mesh(program, clean):
@@ -81,7 +118,8 @@ def test_points_are_joined_by_lines_and_a_repeated_one_is_a_jump(program, rows):
     (CLEAN.replace("1.125", "#N/A"), 3, "column 'thickness' has '#N/A'"),
     (CLEAN.replace("0.25", "abc"), 2, "column 'thickness' has 'abc'"),
     (CLEAN.replace("0.25", ""), 2, "column 'thickness' has no value"),
-    (CLEAN.replace("1.125", "0"), 3, "column 'thickness' has 0, and a thickness must be positive"),
+    (CLEAN.replace("1.125", "-1"), 3, "column 'thickness' has -1, and a thickness must not be"),
+    ("thickness,s,g\n0,1,0\n", 1, "column 'thickness' is 0 in every row"),
     (CLEAN.replace("1.125", "1e-20"), 3, "double precision loses"),
     (CLEAN.replace("2000", '"2,000"'), 3, "column 's' has '2,000', which could be thousands"),
     (CLEAN.replace("1.5", "1,5"), 2, "with decimal commas"),
@@ -117,6 +155,7 @@ def test_a_resumed_run_notices_a_changed_table(program):
         options=["--resume"])
 
 
+@pytest.mark.slow
 def test_a_thousand_layers(program):
     random = np.random.default_rng(1)
     widths, sigmas = random.uniform(0.1, 1, (2, 1000)) * [[1], [0.01]]

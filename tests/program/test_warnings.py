@@ -5,9 +5,20 @@ import pytest
 WILD = dict(noise="brownian", cells=2, initial=1, times=1)
 
 
+@pytest.mark.parametrize("settings", [dict(initial="1 - cos(2*pi*x)"), dict(steady="true")])
+def test_a_chosen_or_unused_initial_condition_is_no_cause(program, settings):
+    run = program.solve(**settings, left="vacuum", right="vacuum", source=1, check="false")
+    assert run.warnings == []
+
+
 @pytest.mark.parametrize("settings, words", [
     (dict(initial="x"), "Model/Initial condition: not periodic"),
-    (dict(scattering="1 + x", source="x*t"), "Model/Scattering, Model/Source: not periodic"),
+    (dict(scattering="1 + x", source="x*t", initial=0),
+     "Model/Scattering, Model/Source: not periodic"),
+    (dict(source=1), "Model/Initial condition: it is not set"),
+    (dict(left="inflow", right="vacuum"), "Model/Initial condition: it is not set"),
+    (dict(dimension=2, cells=2, velocities=2, bottom="vacuum", top="vacuum"),
+     "Model/Initial condition: it is not set"),
     (dict(noise="fourier", wavenumber=1), "Noise/Fourier/Base wavenumber: not periodic"),
     (dict(noise="modes", modes="x"), "Noise/Modes/Functions: not periodic"),
     (dict(noise="covariance", covariance="exp(-(x - y)^2)"), "Function: not periodic"),

@@ -1,12 +1,17 @@
 """The Python package, in this process and in others."""
 
+import gc
 import json
+import math
 import os
+import runpy
 import signal
 import subprocess
 import sys
+import tarfile
 import threading
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -29,10 +34,20 @@ def run(**settings):
     return micromacro.run(paths(**{**SMALL, **settings}))
 
 
-def script(text, *launcher):
+def script(text, *launcher, **environment):
     return subprocess.Popen([*launcher, sys.executable, "-c", "import micromacro\n" + text],
-                            env={**os.environ, "PYTHONPATH": str(BUILD / "python")}, text=True,
-                            stdout=subprocess.PIPE)
+                            env={**os.environ, "PYTHONPATH": str(BUILD / "python"), **environment},
+                            text=True, stdout=subprocess.PIPE)
+
+
+def outcome(text, *launcher, **environment):
+    """The exit status and the output of a script, which must end by itself."""
+    with script(text, *launcher, **environment) as process:
+        try:
+            printed = process.communicate(timeout=120)[0]
+            return process.returncode, printed
+        finally:
+            process.terminate()
 
 
 @pytest.mark.filterwarnings("ignore::micromacro.SolverWarning")
@@ -67,6 +82,15 @@ def test_nothing_is_written_unless_asked(tmp_path, monkeypatch):
     ({}, "source", "t*x", lambda x, t=0: np.float64(t * x)),
     ({}, "source", "abs(t - 0.033) < 0.001", lambda t: abs(t - 0.033) < 0.001),
     ({}, "grading", "(s + s^2)/2", lambda s: (s + s * s) / 2),
+    ({}, "source", "t*x", np.vectorize(lambda t, x: t * x)),
+    ({}, "source", "2*t", lambda t, /: 2 * t),
+    ({}, "source", "cos(x)", np.cos),
+    ({}, "scattering", "1.5 + 2*x", lambda x, k=1.5, s=2: k + s * x),
+    ({}, "scattering", "2 + x", lambda x: np.array([2 + x])),
+    (dict(left="vacuum", right="vacuum"), "left_beam", "exp(t)", math.exp),
+    (dict(kernel="henyey-greenstein"), "anisotropy", "tanh(x)", np.tanh),
+    (dict(noise="fourier", highest_mode=1), "spectrum", "1/(k + 2)", lambda k=7: 1 / (k + 2)),
+    (dict(dimension=2, cells=3, velocities=4), "source", "sqrt(x^2 + y^2)", np.hypot),
     (dict(noise="modes"), "modes", "1; cos(2*pi*x)", [1, lambda x: np.cos(2 * np.pi * x)]),
     (dict(noise="fourier", highest_mode=1), "spectrum", "1/(k + 2)", lambda k: 1 / (k + 2)),
     (dict(noise="covariance", method="moments"), "covariance", "1 + cos(2*pi*(x - y))",
@@ -81,16 +105,27 @@ def test_a_function_equals_its_expression(common, key, text, function):
 
 def test_tables_may_be_arrays_or_frames(program):
     columns = {"thickness": np.array([0.25, 0.75]), "name": ["a, b", "c"], "sigma": [1, 20.5]}
-    common = dict(scattering="sigma", left="vacuum", right="vacuum")
+    common = dict(scattering="sigma", left="vacuum", right="vacuum", initial=1)
     expected = run(**common, tables=program.write("a.csv", "thickness,sigma\n0.25,1\n0.75,20.5\n"))
     frame = pandas.DataFrame(columns)
     for table in (columns, frame, [frame.set_index("thickness")], frame.to_records(index=False)):
         assert np.array_equal(run(**common, tables=table)["mean"], expected["mean"])
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["#304 steel", "% lead", "#304", "304 #2", "// x"])
+def test_no_row_of_a_dictionary_is_a_comment(name):
+    table = {"name": ["1", name, "3"], "thickness": [1, 1, 1], "sa": [0.01, 5, 0.01]}
+    assert run(tables=table, absorption="sa", cells=9, initial=1, left="vacuum",
+               right="vacuum")["x"][-1] == 3
+
+
 @pytest.mark.parametrize("settings, words", [
     (dict(epsilon=-1), "Model/Epsilon"), ({"Model/Epsilom": 1}, "did you mean"),
-    (dict(source=lambda q: q), "'q' is unknown"), (dict(source=np.cos), "named after"),
+    (dict(source=lambda q: q), "'q' is unknown"), (dict(source=np.hypot), "named after"),
+    (dict(left="inflow", right="vacuum", left_inflow=np.cos), r"named after .*here: v, t"),
+    (dict(scattering=np.ones(8)), "give it as a table"),
+    (dict(source=lambda x: [x, x]), "not a real number"),
     (dict(source=lambda x: None), "not a real number"), (dict(source=1j), "Model/Source"),
     (dict(source=lambda x: np.nan), "not finite"), (dict(tables=np.ones((2, 2))), "have names")])
 def test_bad_input_is_an_exception(settings, words):
@@ -98,6 +133,7 @@ def test_bad_input_is_an_exception(settings, words):
         run(**settings)
 
 
+@pytest.mark.slow
 def test_a_missed_tolerance_is_an_exception_with_the_results():
     with pytest.raises(micromacro.RunError, match="Tolerance") as caught:
         micromacro.run(paths(accuracy=1e-6, scattering=0, initial="abs(x - 0.5) < 0.01"))
@@ -129,6 +165,7 @@ def test_threads_meet_python_functions_and_their_exceptions():
         run(source=lambda x: run())
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_a_run_while_other_threads_go_on():
     with script("import signal, threading\n"
                 "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
@@ -146,12 +183,90 @@ def test_ctrl_c_stops_a_run_while_other_threads_go_on():
             process.kill()
 
 
+def test_a_setter_that_was_interrupted_keeps_its_function():
+    def absorption(x):
+        return 2.0
+
+    class Session:
+        def set(self, given):
+            session.set(given)
+            raise KeyboardInterrupt
+
+    solver = micromacro.Solver(paths(**SMALL, initial=1))
+    session, solver._session = solver._session, Session()
+    alive = weakref.ref(absorption)
+    with pytest.raises(KeyboardInterrupt):
+        solver.set_absorption(absorption)
+    solver._session = session
+    del absorption
+    gc.collect()
+    assert alive() is not None
+    solver.set_scattering(3)
+    solver.advance_to(0.1)
+    assert solver.fields()["mass"] == pytest.approx(np.exp(-0.2), rel=1e-3)
+
+
+@pytest.mark.parametrize("start, failure", [("", "1 / 0"), ("", "sys.exit(3)"),
+                                            ("from mpi4py import MPI", "1 / 0")])
+@pytest.mark.slow
+def test_a_failure_on_one_rank_ends_the_job(start, failure):
+    status, printed = outcome(f"import os, sys\n{start}\n"
+                              f"micromacro.run({paths(**SMALL)})\n"
+                              f"if os.environ['OMPI_COMM_WORLD_RANK'] == '0': {failure}\n"
+                              f"micromacro.run({paths(**SMALL)})\n"
+                              "print('went on')", *MPIRUN, "2")
+    assert status != 0 and printed == ""
+
+
+@pytest.mark.parametrize("callback", ["started.set()", "(started.set(), time.sleep(0.01))",
+                                      "(started.set(), time.sleep(1000))"])
+def test_a_script_may_end_while_daemon_threads_solve(callback):
+    endless = paths(**SMALL, noise="brownian", realizations=10**9)
+    assert outcome("import threading, time\n"
+                   "started = threading.Event()\n"
+                   "for _ in range(2):\n"
+                   f"    threading.Thread(daemon=True, target=lambda: micromacro.run({endless},\n"
+                   f"                     progress=lambda fraction: {callback})).start()\n"
+                   "started.wait()\n"
+                   "print('ends')") == (0, "ends\n")
+
+
+@pytest.mark.parametrize("level", ["single", "funneled"])
+def test_the_thread_level_of_mpi_is_respected(level):
+    status, printed = outcome(
+        f"import json, mpi4py\nmpi4py.rc.thread_level = '{level}'\nfrom mpi4py import MPI\n"
+        "from concurrent.futures import ThreadPoolExecutor\n"
+        f"settings = {paths(**SMALL, noise='brownian', realizations=200)}\n"
+        "print(json.loads(micromacro.run(settings, threads=2)['run'].item())['threads'])\n"
+        "print(ThreadPoolExecutor().submit(micromacro.run, settings).exception())")
+    assert status == 0 and printed.startswith("1\n" if level == "single" else "2\n")
+    assert "main thread only" in printed
+
+
+@pytest.mark.slow
+def test_a_threaded_blas_has_one_thread_during_a_run():
+    assert outcome("import ctypes\n"
+                   "count, seen = ctypes.CDLL(None).openblas_get_num_threads, set()\n"
+                   f"micromacro.run({paths(**SMALL, noise='brownian')},\n"
+                   "               progress=lambda _: seen.add(count()))\n"
+                   "print(seen, count())",
+                   LD_PRELOAD=str(BUILD / "tests" / "libthreaded_blas.so")) == (0, "{1} 4\n")
+
+
+def test_the_source_archive_has_the_metadata_that_pypi_needs(tmp_path):
+    name = runpy.run_path(ROOT / "source/python/wheel_backend.py")["build_sdist"](tmp_path)
+    with tarfile.open(tmp_path / name) as archive:
+        metadata = archive.extractfile(name.replace(".tar.gz", "/PKG-INFO")).read()
+    assert metadata.startswith(b"Metadata-Version: 2.2\n")
+
+
 def test_progress_is_reported():
     seen = []
     micromacro.run(paths(**SMALL, noise="brownian", realizations=5000), progress=seen.append)
     assert seen == sorted(seen) and len(seen) > 3 and seen[-1] > 0.99
 
 
+@pytest.mark.slow
 def test_ranks_share_a_run_or_take_their_own():
     settings = paths(**SMALL, noise="brownian", realizations=64)
     with script("import json\nfrom mpi4py import MPI\n"
@@ -167,6 +282,7 @@ def test_ranks_share_a_run_or_take_their_own():
     assert other != same[0] and ranks == 2
 
 
+@pytest.mark.slow
 def test_ranks_that_share_a_mesh_all_get_the_whole_field():
     settings = paths(**SMALL, dimension=2, velocities=2, solver_tolerance=1e-11)
     with script("from mpi4py import MPI\n"
@@ -178,6 +294,7 @@ def test_ranks_that_share_a_mesh_all_get_the_whole_field():
     assert exact.distance(shared, alone["mean"].values[-1]) < 1e-8
 
 
+@pytest.mark.slow
 def test_many_runs_do_not_grow_in_memory():
     def resident_after(count):
         for _ in range(count):
@@ -217,6 +334,11 @@ def test_plot_gives_the_figure():
     axes = micromacro.plot(cube, slices=["z=0.3"], mesh=True).axes[0]
     assert axes.get_title() == "mean, t = 0.1, z = 0.3"
     assert axes.collections[0].get_clim() == pytest.approx((1.6, 2.6))
+
+
+def test_a_steady_slab_is_titled_steady():
+    steady = run(steady=True, step="auto", source=1, left="vacuum", right="vacuum")
+    assert micromacro.plot(steady).axes[0].get_title() == "steady"
 
 
 def test_the_notebook_runs():

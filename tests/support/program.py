@@ -151,8 +151,8 @@ class Results:
     def table(self, name: str = "statistics.csv") -> Any:
         return np.genfromtxt(self.directory / name, delimiter=",", names=True, ndmin=1)
 
-        def grid(self, output: int = 0) -> Grid:
-            return Grid(self.directory / f"solution-{output:04}.vtu")
+    def grid(self, output: int = 0) -> Grid:
+        return Grid(self.directory / f"solution-{output:04}.vtu")
 
     def at(self, name: str, x: Any) -> Any:
         """The values at the last time, at nodes."""

@@ -18,9 +18,11 @@ struct Model {
   Coefficient absorption = 0.;
   /// The source S(x, v, t).
   Coefficient source = 0.;
-  /// f(x, v) at t = 0.
-  Coefficient initial_condition = {
-      [](double x, double, double) { return 1 - std::cos(2 * M_PI * x); }, Coefficient::on_x};
+  /// f(x, v) at t = 0. Set it to 0 for an empty medium.
+  Coefficient initial_condition = default_initial_condition();
+
+  /// The function 1 − cos 2πx. A transient with walls or a source warns if it starts from this.
+  static Coefficient default_initial_condition();
 };
 
 /// What happens at an end of the mesh.

@@ -51,7 +51,7 @@ StageGmres::StageGmres(StageIteration &iteration, const SolverSettings &solver)
                 is_worth_factoring(grid), grid.dimension, settings),
       gmres(grid.team, iteration.unknowns.size(), settings)
 {
-  if (settings.names_preconditioner())
+  if (grid.team.any(diffusion.is_customized()))
     reference_preconditioner.emplace(grid.team, assemble_diffusion_matrix(iteration.coefficients),
                                      is_worth_factoring(grid), grid.dimension, no_settings);
 }

@@ -122,7 +122,8 @@ Coefficient DomainSolver<dim>::field_coefficient(std::vector<double> values) con
   return Coefficient::from(
       [&locator = *implementation->locator, field = std::make_shared<const std::vector<double>>(
                                                 std::move(values))](const PhasePoint &at) {
-        const auto found = locator.nearest(at.x, 0.3);
+        constexpr double reach_in_cells = 0.3;
+        const auto found = locator.nearest(at.x, reach_in_cells);
         return found ? found->first.of(*field) : NAN;
       },
       Coefficient::on_x);

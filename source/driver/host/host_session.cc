@@ -13,6 +13,9 @@
 
 namespace MicroMacro::internal {
 
+/// A time that is a sum of many steps may be off by this share of itself.
+constexpr double rounding_of_time = 1e-13;
+
 namespace {
 
 /// Throws if the host has linked the debug build of deal.II. A program with both builds fails at
@@ -121,7 +124,7 @@ double HostSession::time_step()
     return std::isnan(steps.step) ? time.step.value_or(HUGE_VAL) : steps.step;
   return std::partition_point(
              steps.schedule.begin(), steps.schedule.end() - 1,
-             [&](const Segment &segment) { return segment.end <= now * (1 + 1e-13); })
+             [&](const Segment &segment) { return segment.end <= now * (1 + rounding_of_time); })
       ->step();
 }
 
@@ -158,10 +161,11 @@ void HostSession::advance_to(double end)
     const double length = time_step();
     const RunPlan &steps = simulation.existing_plan();
     const auto next =
-        std::find_if(steps.schedule.begin(), steps.schedule.end(),
-                     [&](const Segment &segment) { return segment.end > now * (1 + 1e-13); });
+        std::find_if(steps.schedule.begin(), steps.schedule.end(), [&](const Segment &segment) {
+          return segment.end > now * (1 + rounding_of_time);
+        });
     const bool is_graded = std::isnan(steps.step) && next != steps.schedule.end();
-    const double stop = is_graded && next->end < end * (1 - 1e-13) ? next->end : end;
+    const double stop = is_graded && next->end < end * (1 - rounding_of_time) ? next->end : end;
     search_data(stop);
     Schedule segments = make_schedule(now, {stop}, discretization().timed_data().features().jumps(),
                                       length, n_steps);
@@ -206,8 +210,8 @@ void HostSession::advance(const Schedule &segments, const std::vector<double> *n
 
 void HostSession::set_cross_sections(const Coefficient &scattering, const Coefficient &absorption)
 {
-  discretization().set_cross_sections(scattering, absorption);
   steppers->keep_at_most(0);
+  discretization().set_cross_sections(scattering, absorption);
   stable_length = 0;
   simulation.forget_results_of_old_data(discretization().problem().time.scheme == Scheme::implicit);
 }

@@ -34,7 +34,8 @@ void BatchRunner::run(std::uint64_t first, std::uint64_t end, Sample &sample,
           states[lane].push_back(lane_values(lane, layout.size()));
       }
     };
-    if (!integrate(32, record)) {
+    constexpr std::size_t steps_between_overflow_checks = 32;
+    if (!integrate(steps_between_overflow_checks, record)) {
       // The batch is run again with a check after every step, to find the exact time of the
       // overflow.
       integrate(1, [](std::size_t) {});

@@ -47,12 +47,24 @@ void QuantileSketch::count(std::uint32_t key, std::uint64_t times)
 void QuantileSketch::add(double value)
 {
   count(key_of(value), 1);
+  gap = value < 0 ? Span{std::max(gap.low, value), gap.high}
+                  : Span{gap.low, std::min(gap.high, value)};
 }
 
 void QuantileSketch::merge(const QuantileSketch &other)
 {
   for (std::size_t k = 0; k < other.keys.size(); ++k)
     count(other.keys[k], other.counts.at(k));
+  gap = {std::max(gap.low, other.gap.low), std::min(gap.high, other.gap.high)};
+}
+
+/// A checkpoint before format 4 has no gap. The middles of the nearest buckets stand in for it.
+void QuantileSketch::bound_gap_by_buckets()
+{
+  for (const std::uint32_t key : keys) {
+    const double middle = (lower_end(key) + lower_end(key + 1)) / 2;
+    gap = key < first_positive ? Span{middle, gap.high} : Span{gap.low, std::min(gap.high, middle)};
+  }
 }
 
 /// The samples of a bucket are taken to be evenly spread over it.
@@ -61,7 +73,13 @@ double QuantileSketch::order_statistic(std::uint64_t rank, const Span &extremes)
   std::size_t k = 0;
   for (; k + 1 < keys.size() && rank >= counts.at(k); ++k)
     rank -= counts[k];
-  const double low = std::max(lower_end(keys.at(k)), extremes.low);
+  const bool is_negative = keys.at(k) < first_positive;
+  const bool borders_gap =
+      is_negative ? rank + 1 == counts.at(k) && k + 1 < keys.size() && keys[k + 1] >= first_positive
+                  : rank == 0 && k > 0 && keys[k - 1] < first_positive;
+  if (borders_gap)
+    return std::clamp(is_negative ? gap.low : gap.high, extremes.low, extremes.high);
+  const double low = std::max(lower_end(keys[k]), extremes.low);
   const double high = std::min(lower_end(keys[k] + 1), extremes.high);
   return low + (high - low) * (static_cast<double>(rank) + 0.5) / static_cast<double>(counts.at(k));
 }

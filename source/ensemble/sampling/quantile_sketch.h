@@ -22,15 +22,23 @@ public:
   void serialize(Archive &archive)
   {
     archive(keys, counts);
+    if (archive.format >= 4)
+      archive(gap.low, gap.high);
+    else
+      bound_gap_by_buckets();
   }
 
 private:
   void count(std::uint32_t key, std::uint64_t times);
+  void bound_gap_by_buckets();
   double order_statistic(std::uint64_t rank, const Span &extremes) const;
 
   /// The keys of the buckets that are not empty, ascending, and the number of samples in each.
   std::vector<std::uint32_t> keys;
   std::vector<std::uint64_t> counts;
+  /// The greatest negative sample, and the least of the others. A quantile between these two may be
+  /// far smaller than either, so their buckets would be too coarse for it.
+  Span gap = {-HUGE_VAL, HUGE_VAL};
 };
 
 } // namespace MicroMacro::internal

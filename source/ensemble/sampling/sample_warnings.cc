@@ -49,7 +49,10 @@ std::optional<double> excessive_share_of_extremes(const Discretization &discreti
   // bad sign.
   const auto n = static_cast<double>(sample.count);
   const bool is_wide = std::pow(1 + total / (n - 1) / size, 4) > n / 4;
-  if (total > 1e-20 * size && extremes / total > std::max(is_wide ? 0.05 : 0.4, 25 / n))
+  // A path at five standard deviations has the share 25/n, which a normal sample does not reach.
+  const double largest_share = std::max(is_wide ? 0.05 : 0.4, 25 / n);
+  const bool is_only_rounding = !(total > 1e-20 * size);
+  if (!is_only_rounding && extremes / total > largest_share)
     return extremes / total;
   return std::nullopt;
 }

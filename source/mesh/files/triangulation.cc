@@ -109,7 +109,8 @@ bool survives(const std::function<void()> &read)
   const pid_t child = fork();
   if (child == 0) {
     const rlimit none{0, 0};
-    const rlimit seconds{120, 120};
+    constexpr rlim_t longest_read_in_seconds = 120;
+    const rlimit seconds{longest_read_in_seconds, longest_read_in_seconds};
     setrlimit(RLIMIT_CORE, &none);
     setrlimit(RLIMIT_CPU, &seconds);
     for (const int number : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE})

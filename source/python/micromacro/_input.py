@@ -1,22 +1,25 @@
 """Turns dictionaries, functions and arrays into the assignments of a parameter file."""
 
 import csv
-import inspect
 import io
 import numbers
 import os
+import re
 from typing import Any, Callable, Iterable, Mapping, Optional, Union
 
 import numpy as np
 
 from ._errors import InputError
+from ._functions import Function, describe
 
 Path = Union[str, "os.PathLike[str]"]
 Parameters = Union[Path, Mapping[str, Any]]
 
-VARIABLES = set("x y z t v w vx vy vz material k s r x1 y1 z1 x2 y2 z2".split())
-# Their items have the form name = value.
+# The items of these lists have the form name = value.
 NAMED_LISTS = ("model/constants", "output/integrals")
+# These keys take one function of position or time, which an array does not define.
+COEFFICIENTS = re.compile("model/(scattering|absorption|source|initial condition)"
+                          "|boundary/(.* )?(inflow|beam)|collision/.*/anisotropy")
 
 
 def folded(names: Iterable[str]) -> str:
@@ -25,11 +28,11 @@ def folded(names: Iterable[str]) -> str:
 
 def is_list(value: Any) -> bool:
     return (isinstance(value, Iterable) and not isinstance(value, (str, bytes))
-            and getattr(value, "ndim", 1) > 0)
+            and not callable(value) and getattr(value, "ndim", 1) > 0)
 
 
 def table_columns(table: Any) -> Optional[dict[Any, Any]]:
-    """Of a data frame, a dictionary of arrays or a structured array."""
+    """The columns of a data frame, a dictionary of arrays or a structured array."""
     if hasattr(table, "columns") and hasattr(table, "index"):
         table = table.reset_index() if table.index.name else table
         return {name: table[name] for name in table.columns}
@@ -46,7 +49,7 @@ class Input:
     def __init__(self, parameters: Parameters, changes: Optional[Mapping[str, Any]] = None):
         self.file = b""
         self.values: list[tuple[list[str], list[bytes]]] = []
-        self.functions: dict[str, tuple[Callable[..., float], int]] = {}
+        self.functions: dict[str, Function] = {}
         self.tables: dict[str, str] = {}
         if isinstance(parameters, Mapping):
             self.add_section([], parameters)
@@ -73,6 +76,11 @@ class Input:
                 continue
             else:
                 texts = [self.text(path, item) for item in (value if is_list(value) else [value])]
+            if len(texts) > 1 and COEFFICIENTS.fullmatch(folded(names)):
+                raise InputError(
+                    f"{path}: an array does not say where its values lie; give it as a table, such "
+                    "as 'Model/Tables': {'x': points, 'values': array} or with 'thickness' for "
+                    "layers, and set this key to 'values'", path)
             self.values.append((names, [os.fsencode(text) for text in texts or [""]]))
 
     def text(self, path: str, value: Any) -> str:
@@ -94,29 +102,10 @@ class Input:
                          path)
 
     def call_of(self, path: str, function: Callable[..., Any]) -> str:
-        """The expression that calls it with the variables that its arguments are named after."""
-        try:
-            arguments = list(inspect.signature(function).parameters.values())
-        except ValueError:
-            arguments = None
-        if arguments is None or any(one.kind in (one.POSITIONAL_ONLY, one.VAR_POSITIONAL)
-                                    for one in arguments):
-            raise InputError(f"{path}: the function's arguments must be named after the variables, "
-                             "as in lambda x, t: …", path)
-        names = [one.name for one in arguments if one.kind != one.VAR_KEYWORD
-                 and (one.default is one.empty or one.name in VARIABLES)]
-
-        def evaluate(*values: float) -> float:
-            result = function(**dict(zip(names, values)))
-            if type(result) is float:
-                return result
-            if np.ndim(result) != 0 or np.asarray(result).dtype.kind not in "biuf":
-                raise InputError(f"{path}: the function gave {result!r}, not a real number", path)
-            return float(result)
-
+        """The expression that calls `function` with the variables that it asks for."""
         name = f"python_{len(self.functions) + 1}"
-        self.functions[name] = (evaluate, len(names))
-        return f"{name}({', '.join(names)})"
+        self.functions[name] = describe(function, path)
+        return f"{name}({', '.join(self.functions[name].names)})"
 
     def table_name(self, table: Any) -> str:
         key = "Model/Tables"
@@ -131,7 +120,11 @@ class Input:
         if len({len(column) for column in cells}) != 1:
             raise InputError(f"{key}: a table needs columns of one length", key)
         text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*cells)])
+        rows = [list(columns), *zip(*cells)]
+        # In quotes, a cell cannot be taken for a comment.
+        has_signs = any(re.search(r"#|^\s*(%|!|//)", str(cell)) for row in rows for cell in row)
+        csv.writer(text, lineterminator="\n",
+                   quoting=csv.QUOTE_ALL if has_signs else csv.QUOTE_MINIMAL).writerows(rows)
         name = f"python table {len(self.tables) + 1}"
         self.tables[name] = text.getvalue()
         return name

@@ -91,9 +91,10 @@ class Solver:
     """One path that the caller advances. It takes parameters as run() does."""
 
     def __init__(self, parameters: Parameters, changes: Optional[Mapping[str, Any]] = None):
-        # The compiled code borrows their functions.
-        self._inputs = {"": Input(parameters, changes)}
-        self._session = _core.Session(self._inputs[""])
+        # The compiled code borrows the functions of these inputs, so they must stay alive.
+        self._first_input = Input(parameters, changes)
+        self._later_inputs: dict[str, list[Input]] = {}
+        self._session = _core.Session(self._first_input)
         self._warned: set[str] = set()
         self._warn()
 
@@ -107,8 +108,11 @@ class Solver:
         given = Input({key: value})
         if len(given.values) != 1 or len(given.values[0][1]) != 1:
             raise InputError(f"{key}: give one number, expression or function", key)
+        # After an interrupt, either the old or the new input may be in use, so both are kept.
+        inputs = self._later_inputs.setdefault(key, [])
+        inputs.append(given)
         self._session.set(given)
-        self._inputs[key] = given
+        del inputs[:-1]
 
     def step(self, length: Optional[float] = None,
              normals: Optional[Iterable[float]] = None) -> None:

@@ -139,13 +139,14 @@ std::vector<std::string> mesh_warnings(const SlabEquation<double> &equation)
                          "meet; make the values at the ends equal, or use walls");
   }
 
+  constexpr double tolerated_share = 0.01;
   if (has_noise && fourier != nullptr) {
-    if (const double share = unresolved_share(*fourier, grid); share > 0.01)
+    if (const double share = unresolved_share(*fourier, grid); share > tolerated_share)
       warnings.push_back(concat("Noise/Fourier/Highest mode: the mesh cannot resolve modes that "
                                 "carry ",
                                 std::round(100 * share),
                                 " % of the variance; lower it, or raise Mesh/Cells"));
-  } else if (has_noise && unresolved_share(equation.noise.mode_table(), grid) > 0.01) {
+  } else if (has_noise && unresolved_share(equation.noise.mode_table(), grid) > tolerated_share) {
     warnings.push_back(model.parameter_at_fault() + ": the mesh cannot resolve the modes of the "
                                                     "noise; smooth them, or raise Mesh/Cells");
   }

@@ -90,6 +90,7 @@ ParameterDifferences::if_smooth(const std::vector<double> &values, const Sampler
     return std::nullopt;
   try {
     Differences found = differences(values, sampler, exponent);
+    // Smooth data give six digits of the derivative, apart from the rounding of their values.
     if (std::max(found.roughness, found.bump / 8) <= 1e-6 * found.signal + 4e-15 * found.size)
       return found;
   } catch (const InputError &) {

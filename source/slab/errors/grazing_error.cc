@@ -28,16 +28,19 @@ double grazing_error(const Trial &trial, const Trial &better, double difference)
   const auto &masses = equation.grid.point_masses;
   // Slow particles that have not arrived count as absorbed.
   const double rate = equation.problem.time.steady ? 0 : 1 / end_time(equation.problem);
+  // Grazing particles matter only within this optical depth of a wall.
+  constexpr double thin_depth = 0.1;
   double seen = 0;
   double unseen = 0;
   for (const std::size_t side : {0, 1}) {
     double depth = 0;
     for (std::size_t k = 0;
-         k < masses.size() && medium.is_open(side) && medium.epsilon > 0 && depth < 0.1; ++k) {
+         k < masses.size() && medium.is_open(side) && medium.epsilon > 0 && depth < thin_depth;
+         ++k) {
       const std::size_t q = side == 0 ? k : masses.size() - 1 - k;
       depth += masses[q] * (medium.scattering[q] / medium.epsilon +
                             medium.epsilon * (std::abs(medium.absorption[q]) + rate));
-      if (!(depth > 1e-14 && depth < 0.1))
+      if (!(depth > 1e-14 && depth < thin_depth))
         continue;
       const double rest = attenuation_error(finer, depth);
       const double share = masses[q] / equation.grid.length();

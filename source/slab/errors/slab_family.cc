@@ -167,6 +167,7 @@ Resolution SlabFamily::with_better_velocities(Resolution resolution) const
   const VelocityRule rule = best_rule(resolution.quadrature);
   // A composite rule spends a third of its points on slow particles.
   const bool becomes_composite = rule == VelocityRule::composite && resolution.quadrature != rule;
+  // Otherwise the points grow by a half, or by a third once they are many and dear.
   const double points = becomes_composite
                             ? 2 * resolution.points + 6 * n_velocity_panels() - 6
                             : (resolution.points < 48 ? 1.5 : 1.33) * resolution.points;
@@ -206,6 +207,7 @@ Resolution SlabFamily::first_resolution(double tolerance) const
 {
   Resolution first = given_resolution({});
   const double digits = -std::log10(tolerance);
+  // The first cell of a boundary layer is the cube root of the tolerance, in layer thicknesses.
   first.vertices = mesher.graded(thinned(first.vertices, (n_cells(first) + 5) / 6),
                                  std::clamp(std::pow(tolerance, 0.33), 1e-3, 0.3));
   const unsigned degree = n_cells(first) > 400

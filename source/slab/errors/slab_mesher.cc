@@ -22,6 +22,8 @@ Features features_of_noise(const Problem &problem, const Box &box)
   return FeatureScan(Formula(OpaqueFunction{root, bit(axis_x)}), box)[axis_x];
 }
 
+/// Whether some datum jumps where the ends of a periodic slab meet, by over a millionth of its
+/// size.
 bool differs_at_ends(const Problem &problem, const Span &span, double time)
 {
   const double margin = 1e-10 * span.width();
@@ -68,6 +70,7 @@ SlabMesher::SlabMesher(const Problem &problem, const DataFeatures &features, dou
                            (end.kind == BoundaryKind::inflow && end.inflow.depends_on_velocity() &&
                             problem.velocity.quadrature != VelocityRule::telegraph);
     const double x = side == 0 ? span.low + 1e-12 * span.width() : span.high - 1e-12 * span.width();
+    // The boundary layer is kept thick enough for a mesh of doubles to resolve it.
     if (is_anisotropic[side] && is_zero(end.beam))
       resolved_epsilon = std::max(resolved_epsilon, 1e-10 * problem.model.scattering(x) *
                                                         std::max(std::abs(x), 1e-2 * span.width()));
@@ -121,6 +124,7 @@ double SlabMesher::layer_thickness(const Problem &problem, double x, double room
   return std::min(diffusive, cosine * free_path);
 }
 
+/// A cell must span some hundreds of doubles, and must not vanish beside the slab near x = 0.
 bool SlabMesher::can_hold(double x, double width) const
 {
   return width > 1e-13 * std::abs(x) && width > 1e-28 * span.width();
@@ -162,6 +166,7 @@ std::vector<double> SlabMesher::split(const std::vector<double> &vertices,
     // halved.
     const bool towards_left = is_singular(left) && !is_singular(right);
     const bool towards_right = is_singular(right) && !is_singular(left);
+    // Towards one such end, a cell is cut in three, with each cut four times nearer to that end.
     if (marked[cell] && can_hold(std::max(right, -left), (right - left) / 16))
       for (const double share : towards_left    ? std::vector{1. / 12, 1. / 3}
                                 : towards_right ? std::vector{2. / 3, 11. / 12}

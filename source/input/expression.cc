@@ -25,7 +25,7 @@ double Expression::operator()(double first, double second, double third) const
 
 bool Expression::uses(const std::string &name) const
 {
-  return formula->uses(name);
+  return formula->names().count(name) != 0;
 }
 
 } // namespace MicroMacro

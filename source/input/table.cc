@@ -14,6 +14,12 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
+bool names_totals(const std::string &cell)
+{
+  const std::string word = lowercase(cell);
+  return word == "total" || word == "totals" || word == "sum";
+}
+
 class TableReader {
 public:
   TableReader(const std::string &text, const std::string &path) : path(path)
@@ -117,7 +123,8 @@ private:
   };
 
   /// A row such as `#304 steel, 1, 5` is data. But where the first column has numbers, `#1.4, 1, 5`
-  /// is a row that was commented out. Either could be a misreading, so each kind gets a warning.
+  /// is a row that was commented out, and so is `# Total, 3, 5`. Either could be a misreading, so
+  /// each kind gets a warning.
   void judge_marked_rows()
   {
     const auto is_marked = [](const Row &row) { return row.is_marked; };
@@ -125,8 +132,8 @@ private:
       return !row.is_marked && parse_cell(row.cells[0]);
     });
     const auto is_commented_out = [&](const Row &row) {
-      return row.is_marked && begins_with_numbers &&
-             parse_cell(TextRow{row.line, row.cells[0], true}.unmarked());
+      const std::string first = TextRow{row.line, row.cells[0], true}.unmarked();
+      return row.is_marked && (names_totals(first) || (begins_with_numbers && parse_cell(first)));
     };
     const auto warn_of = [&](const auto &is_such, const char *reading) {
       if (const auto row = std::find_if(rows.begin(), rows.end(), is_such); row != rows.end())
@@ -216,8 +223,7 @@ private:
   std::vector<double> checked_layer_ends(double left, const std::vector<double> &thicknesses) const
   {
     for (const auto &cell : rows.back().cells)
-      if (const std::string word = lowercase(cell);
-          word == "total" || word == "totals" || word == "sum")
+      if (names_totals(cell))
         throw fault(rows.back().line, key,
                     "ends with a row of totals, which is no layer; remove it");
     auto ends = layer_ends(left, thicknesses);

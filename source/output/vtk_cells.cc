@@ -41,11 +41,12 @@ void append_part(std::string_view part, std::size_t degree, std::vector<std::siz
 
 } // namespace
 
-VtkCells::VtkCells(unsigned dimension, unsigned degree) : type(vtk_line), points_per_cell(2)
+VtkCells::VtkCells(unsigned dimension, unsigned degree)
 {
   for (unsigned axis = 0; axis < dimension; ++axis)
     lattice_size *= degree + 1;
   if (dimension == 1) {
+    type = vtk_line;
     for (std::size_t i = 0; i < degree; ++i)
       connectivity.insert(connectivity.end(), {i, i + 1});
     return;

@@ -11,11 +11,11 @@ struct VtkCells {
   VtkCells(unsigned dimension, unsigned degree);
 
   /// VTK's number for the type of cell.
-  std::uint8_t type;
+  std::uint8_t type = 0;
   /// The number of positions in the lattice of one of our cells.
   std::size_t lattice_size = 1;
   /// The number of points of one of VTK's cells.
-  std::size_t points_per_cell;
+  std::size_t points_per_cell = 2;
   /// The points of VTK's cells, one cell after another, as indices into the lattice.
   std::vector<std::size_t> connectivity;
 };

@@ -67,8 +67,9 @@ def test_a_row_with_the_tables_columns_is_data(program, clean, name, separator):
     assert program.solve(**SETTINGS, tables=quoted).warnings == clean.warnings
 
 
-def test_a_commented_number_in_a_column_of_numbers_is_a_comment(program, clean):
-    text = with_rows("n,thickness,s,g\n#1.4,9,9,0", "1.3,{}")
+@pytest.mark.parametrize("first", ["#1.4", "# Total"])
+def test_a_row_that_was_commented_out_is_a_comment(program, clean, first):
+    text = with_rows(f"n,thickness,s,g\n{first},9,9,0", "1.3,{}")
     run = program.solve(**SETTINGS, tables=program.write("t.csv", text))
     assert run.bytes() == clean.bytes() and "t.csv:2 is taken for a comment" in run.warnings[0]
 

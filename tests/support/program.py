@@ -120,7 +120,7 @@ class Grid:
         return self.fields[name]
 
     def interpolated(self, name: str, at: Sequence[float]) -> tuple[Any, Any]:
-        """The position and the field at the local coordinates `at` of each cell, by VTK's shapes."""
+        """The position and the field at the local coordinates `at` of each cell."""
         from vtkmodules.vtkCommonCore import reference
 
         places, values = [], []

@@ -105,6 +105,12 @@ bool PetscSettings::has_option(const std::string &start) const
                      [&](const std::string &name) { return starts_with(name, start); });
 }
 
+bool PetscSettings::are_all_for_gmres() const
+{
+  return std::all_of(database->names.begin(), database->names.end(),
+                     [](const std::string &name) { return starts_with(name, "ksp_"); });
+}
+
 void PetscSettings::require_all_used() const
 {
   if (!is_empty())

@@ -21,6 +21,8 @@ public:
   /// Whether an option's name begins with @p start, which is in lower case and has no dash. The
   /// names come from PETSc, which ignores their case and follows `-options_file`.
   bool has_option(const std::string &start) const;
+  /// Whether all options are for the Krylov method, and none for a preconditioner.
+  bool are_all_for_gmres() const;
   /// Throws an InputError on an option that PETSc has not read.
   void require_all_used() const;
 

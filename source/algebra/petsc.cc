@@ -5,6 +5,8 @@
 #include <micromacro/base/error.h>
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace MicroMacro::internal {
 namespace {
@@ -89,27 +91,62 @@ void PetscVector::restore()
   VecRestoreArray(handle(), &array);
 }
 
+namespace {
+
+/// The rows of a sparse matrix, each with its diagonal, and with sorted columns that do not repeat.
+struct CompressedRows {
+  CompressedRows(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
+                 std::size_t first)
+  {
+    std::vector<PetscInt> ends(size + 1);
+    for (const auto &entry : entries)
+      ++ends[entry.row - first + 1];
+    std::partial_sum(ends.begin(), ends.end(), ends.begin());
+    std::vector<PetscInt> by_row(entries.size());
+    for (std::size_t k = 0; k < entries.size(); ++k)
+      by_row[ends[entries[k].row - first]++] = as_index(k);
+
+    std::vector<std::pair<PetscInt, double>> row;
+    for (std::size_t i = 0, next = 0; i < size; ++i) {
+      row = {{as_index(first + i), 0.}};
+      for (; as_index(next) < ends[i]; ++next) {
+        const auto &entry = entries[by_row[next]];
+        const std::pair<PetscInt, double> start(as_index(entry.column), -HUGE_VAL);
+        auto place = std::lower_bound(row.begin(), row.end(), start);
+        if (place == row.end() || place->first != start.first)
+          place = row.emplace(place, start.first, 0.);
+        place->second += entry.value;
+      }
+      for (const auto &[column, value] : row) {
+        columns.push_back(column);
+        values.push_back(value);
+      }
+      starts.push_back(as_index(columns.size()));
+    }
+  }
+
+  std::vector<PetscInt> starts = {0};
+  std::vector<PetscInt> columns;
+  std::vector<double> values;
+};
+
+} // namespace
+
 OwnedMatrix sparse_matrix(std::size_t size, const std::vector<MatrixEntry<double>> &entries,
                           const char *size_key, MPI_Comm ranks, std::size_t first)
 {
   if (entries.size() + size > static_cast<std::size_t>(PETSC_MAX_INT))
     throw InputError(size_key, "the matrix has more entries than PETSc can index");
-  std::vector<PetscInt> row_lengths(size, 1);
-  std::vector<PetscInt> remote_lengths(size);
-  for (const auto &entry : entries)
-    if (const std::size_t row = entry.row - first; entry.column - first < size)
-      row_lengths[row] = std::min(row_lengths[row] + 1, as_index(size));
-    else
-      ++remote_lengths[row];
+  const CompressedRows rows(size, entries, first);
   Mat matrix = nullptr;
-  check_petsc(MatCreateAIJ(ranks, as_index(size), as_index(size), PETSC_DETERMINE, PETSC_DETERMINE,
-                           0, row_lengths.data(), 0, remote_lengths.data(), &matrix));
+  check_petsc(MatCreate(ranks, &matrix));
   OwnedMatrix owner(matrix);
-  for (PetscInt i = as_index(first); i < as_index(first + size); ++i)
-    check_petsc(MatSetValue(matrix, i, i, 0., ADD_VALUES));
-  for (const auto &entry : entries)
-    check_petsc(
-        MatSetValue(matrix, as_index(entry.row), as_index(entry.column), entry.value, ADD_VALUES));
+  check_petsc(
+      MatSetSizes(matrix, as_index(size), as_index(size), PETSC_DETERMINE, PETSC_DETERMINE));
+  check_petsc(MatSetType(matrix, MATAIJ));
+  // PETSc ignores the one of these two that is not for this number of ranks.
+  for (const auto fill : {MatSeqAIJSetPreallocationCSR, MatMPIAIJSetPreallocationCSR})
+    check_petsc(fill(matrix, rows.starts.data(), rows.columns.data(), rows.values.data()));
   check_petsc(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   check_petsc(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
   return owner;

@@ -14,6 +14,7 @@ constexpr std::uint64_t table_columns = 1000;
 constexpr std::uint64_t detectors = 10'000;
 constexpr std::uint64_t mesh_file_bytes = 1U << 30U;
 constexpr std::uint64_t domain_degree = 4;
+constexpr std::uint64_t simplex_degree = 2;
 constexpr std::uint64_t direction_order = 64;
 constexpr std::uint64_t included_files = 256;
 constexpr std::uint64_t statements = 10'000;

@@ -16,9 +16,18 @@
 
 namespace MicroMacro::internal {
 
-void check_domain_problem(const Problem &problem)
+unsigned highest_degree(bool is_simplex)
+{
+  return is_simplex ? limits::simplex_degree : limits::domain_degree;
+}
+
+void check_domain_problem(const Problem &problem, bool is_simplex)
 {
   limits::require_range("Mesh/Degree", problem.degree, 1, limits::domain_degree);
+  if (problem.degree > highest_degree(is_simplex))
+    throw InputError("Mesh/Degree",
+                     "whole triangles and tetrahedra have degree 1 or 2; a mesh file "
+                     "can have more with Mesh/Simplices = split");
   if (!is_zero(problem.boundary.left.beam) || !is_zero(problem.boundary.right.beam))
     throw InputError(is_zero(problem.boundary.left.beam) ? "Boundary/Right beam"
                                                          : "Boundary/Left beam",
@@ -33,7 +42,8 @@ void check_domain_problem(const Problem &problem)
 
 Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem,
                unsigned n_threads)
-    : mesh(std::move(on_mesh)), n_threads(n_threads), grid(*mesh, problem.degree, problem.boundary),
+    : mesh(std::move(on_mesh)), n_threads(n_threads),
+      shared_grid(std::make_shared<DomainGrid>(*mesh, problem.degree, problem.boundary)),
       directions(problem.velocity, grid.dimension),
       noise_model(with_fixed_modes(problem.noise.model, grid)), given(problem),
       plan(grid, directions), noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
@@ -50,6 +60,11 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
 std::vector<double> Domain::initial_state() const
 {
   return initial_state_of(medium, given.model.initial_condition);
+}
+
+void Domain::set_density(const std::vector<double> &density, std::vector<double> &state) const
+{
+  internal::set_density(medium, density, state);
 }
 
 Stepper<double> Domain::make_stepper(double length) const

@@ -20,6 +20,9 @@ public:
   const NoiseField &noise() const override { return noise_field; }
   std::vector<double> initial_state() const override;
 
+  /// Completes a @p state that has only g, from a @p density at the points.
+  void set_density(const std::vector<double> &density, std::vector<double> &state) const;
+
   Stepper<double> make_stepper(double length) const override;
   double longest_automatic_step() const override;
   std::optional<std::string> check_step(double length) const override;
@@ -45,7 +48,9 @@ public:
 
   const std::shared_ptr<const DomainMesh> mesh;
   const unsigned n_threads;
-  const DomainGrid grid;
+  /// A host's field_coefficient() shares the grid, and may keep it after the mesh is refined.
+  const std::shared_ptr<const DomainGrid> shared_grid;
+  const DomainGrid &grid = *shared_grid;
   const Directions directions;
   /// The problem's noise model, with modes that are the same for any degree.
   const std::shared_ptr<const NoiseModel> noise_model;
@@ -66,7 +71,9 @@ private:
   mutable SolveCounts counts;
 };
 
+unsigned highest_degree(bool is_simplex);
+
 /// Throws an InputError on what two and three dimensions do not have, each with its reason.
-void check_domain_problem(const Problem &problem);
+void check_domain_problem(const Problem &problem, bool is_simplex);
 
 } // namespace MicroMacro::internal

@@ -8,10 +8,14 @@ DomainDescription::DomainDescription(const DomainGrid &grid, const Directions &d
     : grid(grid), directions(directions), lattice(grid.per_cell)
 {
   for (std::size_t a = 0; a < grid.per_cell; ++a) {
+    if (grid.element.is_simplex) {
+      lattice[a].terms.emplace_back(a, 1);
+      continue;
+    }
     Position unit{};
     for (std::size_t r = 0, rest = a; r < grid.dimension; ++r, rest /= grid.degree + 1)
       unit[r] = static_cast<double>(rest % (grid.degree + 1)) / grid.degree;
-    const auto shapes = grid.shapes_at(unit);
+    const auto shapes = grid.element.shapes_at(unit);
     for (std::size_t node = 0; node < grid.per_cell; ++node)
       if (shapes[node] != 0)
         lattice[a].terms.emplace_back(node, shapes[node]);
@@ -43,7 +47,8 @@ std::vector<Dataset> DomainDescription::datasets(const std::vector<const Fields 
   for (const std::uint32_t of_dof : grid.node_of_dof)
     nodes.values.push_back(grid.node_numbers.numbers[of_dof]);
   Dataset cells{"mesh_cells",
-                "the mesh points of each cell, in lexicographic order",
+                grid.element.is_simplex ? "the mesh points of each cell, in VTK's order"
+                                        : "the mesh points of each cell, in lexicographic order",
                 {cell, {"cell_point", grid.per_cell}},
                 {},
                 {},

@@ -61,24 +61,25 @@ DomainFamily::DomainFamily(const Domain &domain, const Interrupt &interrupt)
 {
 }
 
-double DomainFamily::n_points(const Resolution &resolution) const
+CellKind DomainFamily::cells_at(const Resolution &resolution) const
 {
-  return domain.grid.cell_numbers.count * std::pow(resolution.degree + 1, domain.grid.dimension);
+  return {domain.grid.dimension, resolution.degree, domain.grid.element.is_simplex};
 }
 
-/// The directions and the spare lanes, as a SweepPlan would pack them.
+double DomainFamily::n_points(const Resolution &resolution) const
+{
+  return static_cast<double>(domain.grid.cell_numbers.count * cells_at(resolution).n_nodes());
+}
+
 double DomainFamily::lanes_per_point(const Resolution &resolution) const
 {
-  const unsigned order = resolution.points;
-  return (1U << domain.grid.dimension) *
-         (domain.grid.is_aligned || domain.grid.dimension > 2
-              ? n_lanes * std::ceil(order * order / 4. / n_lanes)
-              : order / 2. * n_lanes * std::ceil(order / 2. / n_lanes));
+  return static_cast<double>(
+      packing_of(cells_at(resolution), domain.grid.is_aligned, resolution.points).n_all_lanes);
 }
 
 bool DomainFamily::fits(const Resolution &resolution, double more_copies_of_g) const
 {
-  const PathSizes sizes{domain.grid.dimension, resolution.degree, lanes_per_point(resolution),
+  const PathSizes sizes{cells_at(resolution), lanes_per_point(resolution),
                         static_cast<double>(domain.noise().n_modes()), is_steady ? 1. : 2.};
   return domain.grid.cell_numbers.count * path_bytes_per_cell(domain.problem(), sizes) +
              sizeof(double) * more_copies_of_g * n_points(resolution) * sizes.lanes <
@@ -91,7 +92,7 @@ double DomainFamily::seconds(const Resolution &resolution) const
   constexpr double for_setup = 2e-6;
   constexpr double for_correction = 4e-8;
   // Each value of g costs a fixed time, and a row of its cell's inverse or of its elimination.
-  const double per_cell = std::pow(resolution.degree + 1, domain.grid.dimension);
+  const auto per_cell = static_cast<double>(cells_at(resolution).n_nodes());
   const double per_value = 3e-10 + 3e-11 * per_cell * (shares_inverses ? 1 : 1 + per_cell / 2);
   const double stages =
       is_steady ? 1 : (total_steps(resolution.schedule) + 1.) * (resolution.order == 4 ? 5 : 2);
@@ -165,7 +166,8 @@ CheckPlan DomainFamily::plan_check(const Schedule &schedule, double n_paths) con
   }
 
   const Resolution higher = with_degree(base, base.degree + 1);
-  if (base.degree == 1 || (higher.degree <= limits::domain_degree && is_cheap(higher)))
+  if (base.degree == 1 ||
+      (higher.degree <= highest_degree(domain.grid.element.is_simplex) && is_cheap(higher)))
     plan.comparisons[from_mesh] = {base, higher, mean_by_degree.from_better};
   else
     plan.comparisons[from_mesh] = {with_degree(base, base.degree - 1), base,
@@ -177,7 +179,7 @@ CheckPlan DomainFamily::plan_check(const Schedule &schedule, double n_paths) con
 std::optional<VariancePlan> DomainFamily::plan_variance_check(const Resolution &resolution,
                                                               double budget) const
 {
-  const bool raises_degree = resolution.degree < limits::domain_degree;
+  const bool raises_degree = resolution.degree < highest_degree(domain.grid.element.is_simplex);
   const bool raises_order = resolution.points <= 4;
   const Resolution by_degree =
       with_degree(resolution, raises_degree ? resolution.degree + 1 : resolution.degree - 1);

@@ -23,6 +23,7 @@ public:
   bool expects_positive_density() const override { return domain.has_positive_data(); }
 
 private:
+  CellKind cells_at(const Resolution &resolution) const;
   double n_points(const Resolution &resolution) const;
   double lanes_per_point(const Resolution &resolution) const;
   bool fits(const Resolution &resolution, double more_copies_of_g = 0) const;

@@ -67,8 +67,7 @@ std::vector<double> DomainLoads::inflows_at(double time) const
          has_inflow && lane < (inflow_has_lanes ? plan.direction_of_lane.size() : 1); ++lane) {
       // The inflow need not be defined for the directions that leave, so those are not evaluated.
       const Position &v = medium->directions.v[plan.direction_of_lane[lane]];
-      const bool enters =
-          !inflow_has_lanes || v[0] * at.normal[0] + v[1] * at.normal[1] + v[2] * at.normal[2] < 0;
+      const bool enters = !inflow_has_lanes || dot(v, at.normal) < 0;
       const BoundaryEnd &wall = medium->condition(at);
       values.push_back(
           wall.kind != BoundaryKind::inflow || !enters
@@ -137,12 +136,10 @@ double entering_current(const SweepPlan &plan, const LoadValues &loads, std::siz
   if (loads.inflow == nullptr || !loads.inflow_has_lanes)
     return loads.inflow == nullptr ? 0 : at.half_range * loads.inflow[wall_point];
   double current = 0;
-  for (std::size_t pack = 0; pack < plan.n_packs(); ++pack) {
-    const Lanes along = plan.along(pack, at.normal);
-    for (std::size_t lane = 0; lane < n_lanes; ++lane)
-      current -= plan.weights[pack][lane] * std::min(along[lane], 0.) *
-                 loads.inflow[(wall_point * plan.n_packs() + pack) * n_lanes + lane];
-  }
+  const std::size_t all_lanes = plan.n_packs() * n_lanes;
+  for (std::size_t lane = 0; lane < all_lanes; ++lane)
+    current -= plan.weight(lane) * std::min(dot(plan.velocity(lane), at.normal), 0.) *
+               loads.inflow[wall_point * all_lanes + lane];
   return current;
 }
 

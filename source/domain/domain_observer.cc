@@ -1,5 +1,7 @@
 #include "domain/domain_observer.h"
 
+#include "mesh/node_average.h"
+
 #include <numeric>
 
 namespace MicroMacro::internal {
@@ -30,27 +32,22 @@ std::vector<double> DomainObserver::observed(const double *rho, const double *g)
     return sum;
   };
 
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const std::size_t node = grid.node_of_point[point];
-    for (std::size_t axis = 0; axis < grid.dimension; ++axis)
-      seen[layout.first_of_flux(axis) + node] +=
-          grid.masses[point] / grid.node_masses[node] * moments.at(point)[axis + 1];
+  for (std::size_t axis = 0; axis < grid.dimension; ++axis) {
+    const auto flux = continuous_average(grid, moments.at_points(axis + 1));
+    std::copy(flux.begin(), flux.end(), &seen[layout.first_of_flux(axis)]);
+  }
+  for (std::size_t point = 0; point < grid.n_points(); ++point)
     seen[layout.energy()] +=
         grid.masses[point] * average(point, [](std::size_t, double f) { return f * f; });
-  }
   for (const auto &at : plan.wall_points)
     seen[layout.outgoing(at.wall)] += average(at.point, [&](std::size_t lane, double f) {
-      const Position &v = medium.directions.v[plan.direction_of_lane[lane]];
-      return f *
-             std::max(0., std::inner_product(at.normal.begin(), at.normal.end(), v.begin(), 0.));
+      return f * std::max(0., dot(at.normal, plan.velocity(lane)));
     });
   // Πf jumps where the medium does, and a rate of absorption needs it from inside the cells.
   for (std::size_t k = 0; k < space.integral_weights.size(); ++k)
     for (const auto &[point, weight] : space.integral_weights[k])
       seen[layout.integral_correction(k)] += weight * medium.epsilon * moments.at(point)[0];
 
-  for (std::size_t axis = 0; axis < grid.dimension; ++axis)
-    grid.halo.sum(&seen[layout.first_of_flux(axis)]);
   grid.team.sum(&seen[layout.first_shared()], seen.size() - layout.first_shared());
   return seen;
 }
@@ -102,14 +99,12 @@ std::vector<double> DomainObserver::distribution(const std::vector<double> &stat
 {
   const std::size_t lane = medium.plan.lane_of_direction[direction];
   const double *g = &state[layout.n_nodes];
-  std::vector<double> f(state.begin(), state.begin() + space.n_own_nodes());
-  f.resize(layout.n_nodes);
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const std::size_t node = grid.node_of_point[point];
-    f[node] += medium.epsilon * grid.masses[point] / grid.node_masses[node] *
-               g[medium.plan.layout.index(point, lane)];
-  }
-  grid.halo.sum(f.data());
+  std::vector<double> at_points(grid.n_points());
+  for (std::size_t point = 0; point < grid.n_points(); ++point)
+    at_points[point] = g[medium.plan.layout.index(point, lane)];
+  auto f = continuous_average(grid, at_points);
+  for (std::size_t node = 0; node < f.size(); ++node)
+    f[node] = state[node] + medium.epsilon * f[node];
   return space.on_density_dofs(f);
 }
 

@@ -1,6 +1,5 @@
 #include "domain/domain_space.h"
 
-#include "algebra/quadrature.h"
 #include "base/text.h"
 #include "domain/point_sampler.h"
 #include "mesh/locator.h"
@@ -85,17 +84,10 @@ void DomainSpace::overlap(const Space &other,
 {
   const std::array<const DomainGrid *, 2> grids = {&grid,
                                                    &dynamic_cast<const DomainSpace &>(other).grid};
-  const QuadratureRule rule = gauss_rule(std::max(grid.degree, grids[1]->degree) + 1);
   SharedPoint shared;
   const std::array<NodeWeights *, 2> weights = {&shared.first, &shared.second};
-  for (std::size_t q = 0, count = std::lround(std::pow(rule.size(), grid.dimension)); q < count;
-       ++q) {
-    Position unit{};
-    double weight = 1;
-    for (std::size_t r = 0, rest = q; r < grid.dimension; ++r, rest /= rule.size()) {
-      unit[r] = rule.points[rest % rule.size()];
-      weight *= rule.weights[rest % rule.size()];
-    }
+  for (const auto &[unit, weight] :
+       grids[grids[1]->degree > grid.degree ? 1 : 0]->element.quadrature()) {
     // The shape functions are the same in every cell, and only the nodes change.
     for (const std::size_t k : {0, 1})
       *weights[k] = grids[k]->weights_at(0, unit);

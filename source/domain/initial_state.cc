@@ -1,13 +1,14 @@
 #include "domain/initial_state.h"
 
 #include "domain/point_sampler.h"
+#include "mesh/node_average.h"
 
 #include <algorithm>
 
 namespace MicroMacro::internal {
 namespace {
 
-/// Returns Πf at the points. If f depends on the direction, it is also stored in the place of @p g.
+/// Returns Πf at the points, and stores (f − Πf)/ε in @p g.
 std::vector<double> sample_directions(const DomainMedium &medium, const PointSampler &f, double *g)
 {
   const SweepPlan &plan = medium.plan;
@@ -20,7 +21,12 @@ std::vector<double> sample_directions(const DomainMedium &medium, const PointSam
          lane < plan.direction_of_lane.size() && f.datum.depends_on_velocity(); ++lane) {
       const double value = g[plan.layout.index(point, lane)] =
           f(point, v[plan.direction_of_lane[lane]]);
-      averages[point] += plan.weights[lane / n_lanes][lane % n_lanes] * (value - first);
+      averages[point] += plan.weight(lane) * (value - first);
+    }
+    for (std::size_t lane = 0;
+         lane < plan.direction_of_lane.size() && f.datum.depends_on_velocity(); ++lane) {
+      double &value = g[plan.layout.index(point, lane)];
+      value = medium.epsilon > 0 ? (value - averages[point]) / medium.epsilon : 0;
     }
   }
   return averages;
@@ -31,35 +37,31 @@ std::vector<double> sample_directions(const DomainMedium &medium, const PointSam
 std::vector<double> initial_state_of(const DomainMedium &medium, const Coefficient &f)
 {
   const DomainGrid &grid = medium.grid;
+  std::vector<double> state(grid.nodes.size() + medium.plan.layout.size());
+  set_density(medium,
+              sample_directions(medium, PointSampler(grid, f, "Model/Initial condition"),
+                                &state[grid.nodes.size()]),
+              state);
+  return state;
+}
+
+void set_density(const DomainMedium &medium, const std::vector<double> &density,
+                 std::vector<double> &state)
+{
+  const DomainGrid &grid = medium.grid;
   const SweepPlan &plan = medium.plan;
-  std::vector<double> state(grid.nodes.size() + plan.layout.size());
-  double *rho = state.data();
-  double *g = rho + grid.nodes.size();
-  const auto averages =
-      sample_directions(medium, PointSampler(grid, f, "Model/Initial condition"), g);
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const std::size_t node = grid.node_of_point[point];
-    rho[node] += grid.masses[point] / grid.node_masses[node] * averages[point];
-  }
-  grid.halo.sum(rho);
+  const auto rho = continuous_average(grid, density);
+  double *g = std::copy(rho.begin(), rho.end(), state.data());
 
   // Samples just inside two cells differ a little. That is no jump, and must not be divided by a
   // small ε.
-  const auto [least, greatest] = std::minmax_element(averages.begin(), averages.end());
+  const auto [least, greatest] = std::minmax_element(density.begin(), density.end());
   const double least_jump = 1e-9 * grid.team.maximum(std::max(*greatest, -*least));
-  const bool is_anisotropic = f.depends_on_velocity();
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const double excess = averages[point] - rho[grid.node_of_point[point]];
-    const double jump = std::abs(excess) > least_jump ? excess : 0;
-    for (std::size_t lane = 0;
-         lane < plan.direction_of_lane.size() && (jump != 0 || is_anisotropic); ++lane) {
-      double &value = g[plan.layout.index(point, lane)];
-      value = medium.epsilon == 0
-                  ? 0
-                  : ((is_anisotropic ? value - averages[point] : 0) + jump) / medium.epsilon;
-    }
-  }
-  return state;
+  for (std::size_t point = 0; point < grid.n_points() && medium.epsilon > 0; ++point)
+    if (const double jump = density[point] - rho[grid.node_of_point[point]];
+        std::abs(jump) > least_jump)
+      for (std::size_t lane = 0; lane < plan.direction_of_lane.size(); ++lane)
+        g[plan.layout.index(point, lane)] += jump / medium.epsilon;
 }
 
 } // namespace MicroMacro::internal

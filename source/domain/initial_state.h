@@ -9,4 +9,9 @@ namespace MicroMacro::internal {
 /// cells. All ranks of the team call this.
 std::vector<double> initial_state_of(const DomainMedium &medium, const Coefficient &f);
 
+/// Fills in ρ of a @p state from a @p density at the points, which may jump between the cells. The
+/// jumps are added to g, so that f stays as it is. All ranks of the team call this.
+void set_density(const DomainMedium &medium, const std::vector<double> &density,
+                 std::vector<double> &state);
+
 } // namespace MicroMacro::internal

@@ -2,15 +2,13 @@
 
 #include <micromacro/schemes/problem.h>
 
-#include <cmath>
-
 namespace MicroMacro::internal {
 
 double path_bytes_per_cell(const Problem &problem, const PathSizes &sizes)
 {
-  const unsigned dim = sizes.dimension;
-  const double points = std::pow(sizes.degree + 1, dim);
-  const double nodes = std::pow(sizes.degree, dim);
+  const unsigned dim = sizes.cells.dimension;
+  const auto points = static_cast<double>(sizes.cells.n_nodes());
+  const double nodes = sizes.cells.nodes_per_cell();
   // There are the state, the last stage, the kept changes of order 4, and half a copy for the
   // inverses.
   const double copies_of_g =
@@ -26,7 +24,7 @@ double path_bytes_per_cell(const Problem &problem, const PathSizes &sizes)
 double noise_bytes_per_cell(const PathSizes &sizes)
 {
   // The table of the modes exists three times while it is made.
-  return 3 * sizeof(double) * std::pow(sizes.degree, sizes.dimension) * sizes.n_modes;
+  return 3 * sizeof(double) * sizes.cells.nodes_per_cell() * sizes.n_modes;
 }
 
 } // namespace MicroMacro::internal

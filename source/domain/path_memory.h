@@ -1,5 +1,7 @@
 #pragma once
 
+#include "mesh/cells/cell_kind.h"
+
 namespace MicroMacro {
 struct Problem;
 } // namespace MicroMacro
@@ -8,8 +10,7 @@ namespace MicroMacro::internal {
 
 /// What decides the memory of a path in two or three dimensions, besides its cells.
 struct PathSizes {
-  unsigned dimension;
-  unsigned degree;
+  CellKind cells;
   /// The number of values of g at each point.
   double lanes;
   double n_modes;

@@ -13,8 +13,11 @@ constexpr std::array<Axis, 3> space_axes = {axis_x, axis_y, axis_z};
 
 } // namespace
 
-/// A box inside the unit cell.
+/// A box inside the unit cube. That cube is the unit cell of a hypercube. In a simplex, it is the
+/// hypercube between one corner and the centre.
 struct PointSampler::Part {
+  static constexpr int whole_simplex = -1;
+
   Position at(const Position &shares) const
   {
     return {low[0] + shares[0] * (high[0] - low[0]), low[1] + shares[1] * (high[1] - low[1]),
@@ -28,8 +31,60 @@ struct PointSampler::Part {
     return at({share(0), share(1), share(2)});
   }
 
+  /// Where a position of the cube lies in the unit cell.
+  Position in_cell(const ReferenceCell &element, const Position &in_cube) const
+  {
+    if (!element.is_simplex)
+      return in_cube;
+    // Each corner of the cube is the centre of a set of the simplex's corners.
+    Position unit{};
+    for (unsigned steps = 0; steps < 1U << element.dimension; ++steps) {
+      Position sum = element.nodes[simplex_corner];
+      double weight = 1;
+      double count = 1;
+      for (unsigned r = 0; r < element.dimension; ++r) {
+        const bool has_step = ((steps >> r) & 1U) != 0;
+        weight *= has_step ? in_cube[r] : 1 - in_cube[r];
+        count += has_step ? 1 : 0;
+        sum +=
+            (has_step ? 1 : 0) * element.nodes[(simplex_corner + r + 1) % element.corners.size()];
+      }
+      unit += weight / count * sum;
+    }
+    return unit;
+  }
+
+  /// The Jacobian of in_cell(), over its mean.
+  double stretch_at(const ReferenceCell &element, const Position &in_cube) const
+  {
+    if (!element.is_simplex)
+      return 1;
+    Edges edges;
+    for (unsigned r = 0; r < element.dimension; ++r) {
+      Position moved = in_cube;
+      moved[r] += 1;
+      edges.along[r] = in_cell(element, moved) - in_cell(element, in_cube);
+    }
+    return std::abs(edges.signed_volume()) * (element.dimension == 2 ? 6 : 24);
+  }
+
+  std::size_t n_corners(const ReferenceCell &element) const
+  {
+    return simplex_corner == whole_simplex ? element.corners.size() : 1U << element.dimension;
+  }
+
+  /// near_corner(), in the unit cell.
+  Position unit_near_corner(const ReferenceCell &element, unsigned corner, double inset) const
+  {
+    if (simplex_corner != whole_simplex)
+      return in_cell(element, near_corner(corner, inset));
+    Position unit = (1 - 2 * inset) * element.nodes[corner];
+    return unit += 2 * inset * element.centre();
+  }
+
   Position low;
   Position high;
+  int simplex_corner = 0;
   /// How often the box has been halved, in all and since its feature showed in the samples.
   int depth = 0;
   int depth_seen = 0;
@@ -37,11 +92,10 @@ struct PointSampler::Part {
 
 Position inside_position(const DomainGrid &grid, std::size_t point)
 {
-  const std::size_t first = point - point % grid.per_cell;
+  const Position middle = grid.middle_of(point / grid.per_cell);
   Position at = grid.points[point];
   for (std::size_t k = 0; k < grid.dimension; ++k) {
-    const double inwards =
-        (grid.points[first][k] + grid.points[first + grid.per_cell - 1][k]) / 2 - at[k];
+    const double inwards = middle[k] - at[k];
     // The shift is negligible beside the cell, but above the rounding of the coordinate.
     at[k] += std::copysign(
         std::min(std::abs(inwards), std::max(1e-11 * std::abs(inwards), 4e-15 * std::abs(at[k]))),
@@ -70,7 +124,7 @@ PointSampler::PointSampler(const DomainGrid &grid, const Coefficient &datum, std
     formula.require_cover(axis, box[axis]);
   if (formula.is_opaque() || (formula.axes() & position_axes & ~bit(axis_material)) == 0)
     return;
-  const Part whole{{}, {1, 1, 1}};
+  const Part whole{{}, {1, 1, 1}, grid.element.is_simplex ? Part::whole_simplex : 0};
   std::vector<Range> ranges;
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
     if (const Range &range = ranges.emplace_back(range_over(cell, whole));
@@ -78,35 +132,51 @@ PointSampler::PointSampler(const DomainGrid &grid, const Coefficient &datum, std
       typical += std::max(range.high, -range.low) / grid.cell_numbers.count;
   typical = grid.team.sum(typical);
 
-  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
-    if ((ranges[cell].stepwise & position_axes) == 0 && !hides_peak(cell, whole, ranges[cell]))
-      continue;
-    for (std::size_t a = 0; a < grid.per_cell; ++a) {
-      Part share{{}, {}};
-      for (std::size_t r = 0, rest = a; r < grid.dimension; ++r, rest /= grid.degree + 1)
-        for (std::size_t i = 0; i <= rest % (grid.degree + 1); ++i) {
+  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+    if ((ranges[cell].stepwise & position_axes) != 0 || hides_peak(cell, whole, ranges[cell]))
+      take_averages(cell);
+}
+
+void PointSampler::take_averages(std::size_t cell)
+{
+  const ReferenceCell &element = grid->element;
+  for (std::size_t a = 0; a < (element.is_simplex ? element.corners.size() : element.per_cell);
+       ++a) {
+    Part share{{}, {}};
+    if (element.is_simplex)
+      share = {{}, {1, 1, 1}, static_cast<int>(a)};
+    else
+      for (std::size_t r = 0, rest = a; r < grid->dimension; ++r, rest /= grid->degree + 1)
+        for (std::size_t i = 0; i <= rest % (grid->degree + 1); ++i) {
           share.low[r] = share.high[r];
-          share.high[r] += grid.unit_weights[i];
+          share.high[r] += element.line_weights[i];
         }
-      averages[cell * grid.per_cell + a] = samples_over(cell, share);
-    }
+    averages[cell * grid->per_cell + a] = samples_over(cell, share);
   }
 }
 
 Range PointSampler::range_over(std::size_t cell, const Part &part) const
 {
-  Box over = box;
-  over[axis_material].low = over[axis_material].high = grid->materials[cell];
-  for (unsigned corner = 0; corner < (part.low == part.high ? 1 : 1U << grid->dimension);
-       ++corner) {
-    const Position at =
-        grid->position_at(cell, part.near_corner(corner, part.depth == 0 ? 1e-9 : 0));
-    for (std::size_t k = 0; k < grid->dimension; ++k) {
-      Span &span = over[space_axes[k]];
-      span = corner == 0 ? Span{at[k], at[k]}
-                         : Span{std::min(span.low, at[k]), std::max(span.high, at[k])};
+  Position low = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  Position high = -1 * low;
+  for (unsigned corner = 0; corner < part.n_corners(grid->element); ++corner) {
+    const Position at = grid->position_at(
+        cell, part.unit_near_corner(grid->element, corner, part.depth == 0 ? 1e-9 : 0));
+    for (std::size_t k = 0; k < 3; ++k) {
+      low[k] = std::min(low[k], at[k]);
+      high[k] = std::max(high[k], at[k]);
     }
   }
+  return range_at(cell, low, high);
+}
+
+/// The range between two positions, in the material of a @p cell.
+Range PointSampler::range_at(std::size_t cell, const Position &low, const Position &high) const
+{
+  Box over = box;
+  over[axis_material].low = over[axis_material].high = grid->materials[cell];
+  for (std::size_t k = 0; k < grid->dimension; ++k)
+    over[space_axes[k]] = {low[k], high[k]};
   return Formula::of(datum).range(over);
 }
 
@@ -115,10 +185,12 @@ Range PointSampler::range_over(std::size_t cell, const Part &part) const
 bool PointSampler::hides_peak(std::size_t cell, const Part &part, const Range &range) const
 {
   Span seen{HUGE_VAL, -HUGE_VAL};
-  const unsigned n_corners = 1U << grid->dimension;
+  const std::size_t n_corners = part.n_corners(grid->element);
   for (unsigned corner = 0; corner <= n_corners; ++corner) {
-    const Position unit = part.near_corner(corner, corner == n_corners ? 0.5 : 0.1);
-    const Range there = range_over(cell, {unit, unit, 1});
+    const Position at =
+        grid->position_at(cell, part.unit_near_corner(grid->element, corner % n_corners,
+                                                      corner == n_corners ? 0.5 : 0.1));
+    const Range there = range_at(cell, at, at);
     seen = {std::min(seen.low, there.low), std::max(seen.high, there.high)};
   }
   // The excess must be large beside the variation that was seen, the values here, and the typical
@@ -146,43 +218,59 @@ std::vector<PointSampler::Sample> PointSampler::samples_over(std::size_t cell,
     constexpr std::size_t most_samples = 4000;
     const bool splits =
         goes_on && part.depth < most_halvings && open.size() + samples.size() < most_samples;
+    const Position centre = part.at({0.5, 0.5, 0.5});
+    const double volume = std::ldexp(1., -(part.depth + 1) * static_cast<int>(grid->dimension));
     for (unsigned corner = 0; corner < n_corners; ++corner) {
-      const Position centre = part.at({0.5, 0.5, 0.5});
-      const Position end = part.near_corner(corner, 0);
-      Part half{{}, {}, part.depth + 1, hides ? 0 : part.depth_seen + 1};
-      for (std::size_t r = 0; r < 3; ++r) {
-        half.low[r] = std::min(centre[r], end[r]);
-        half.high[r] = std::max(centre[r], end[r]);
-      }
-      const double volume = std::ldexp(1., -part.depth * static_cast<int>(grid->dimension));
-      if (splits)
+      if (splits) {
+        const Position end = part.near_corner(corner, 0);
+        Part half{{}, {}, part.simplex_corner, part.depth + 1, hides ? 0 : part.depth_seen + 1};
+        for (std::size_t r = 0; r < 3; ++r) {
+          half.low[r] = std::min(centre[r], end[r]);
+          half.high[r] = std::max(centre[r], end[r]);
+        }
         open.push_back(half);
-      else if (range.low != range.high)
-        samples.push_back(
-            {grid->position_at(cell, part.near_corner(corner, 0.5 - 0.5 / std::sqrt(3.))),
-             volume / n_corners});
-      else if (corner == 0)
-        samples.push_back({grid->position_at(cell, centre), volume});
+        continue;
+      }
+      // The corners' samples make a Gauss rule. Where the value is constant, one stands for all.
+      const Position gauss = part.near_corner(corner, 0.5 - 0.5 / std::sqrt(3.));
+      if (corner == 0 || range.low != range.high)
+        samples.push_back({grid->position_at(cell, part.in_cell(grid->element, gauss)), 0});
+      samples.back().weight += volume * part.stretch_at(grid->element, gauss);
     }
   }
   return samples;
 }
 
+double PointSampler::value_at(std::size_t cell, const PhasePoint &place) const
+{
+  const double value = datum.at({place.x, place.v, place.t, grid->materials[cell]});
+  if (!std::isfinite(value))
+    throw InputError(key, concat("the value is not finite at (", place.x[0], ", ", place.x[1], ", ",
+                                 place.x[2], "), t = ", place.t));
+  return value;
+}
+
 double PointSampler::operator()(std::size_t point, const Position &v, double time) const
 {
-  const auto value_at = [&](const Position &at) {
-    const double value = datum.at({at, v, time, grid->materials[point / grid->per_cell]});
-    if (!std::isfinite(value))
-      throw InputError(key, concat("the value is not finite at (", at[0], ", ", at[1], ", ", at[2],
-                                   "), t = ", time));
-    return value;
+  const std::size_t cell = point / grid->per_cell;
+  const std::size_t first = cell * grid->per_cell;
+  if (averages.count(first) == 0)
+    return value_at(cell, {inside_position(*grid, point), v, time});
+  const auto average = [&](std::size_t a) {
+    double sum = 0;
+    for (const Sample &sample : averages.at(first + a))
+      sum += sample.weight * value_at(cell, {sample.at, v, time});
+    return sum;
   };
-  const auto found = averages.find(point);
-  if (found == averages.end())
-    return value_at(inside_position(*grid, point));
+  const ReferenceCell &element = grid->element;
+  if (!element.is_simplex)
+    return average(point - first);
+  const auto shares = element.corner_shapes_at(element.nodes[point - first]);
   double sum = 0;
-  for (const Sample &sample : found->second)
-    sum += sample.weight * value_at(sample.at);
+  for (std::size_t corner = 0; corner < shares.size(); ++corner)
+    sum += ((element.corner_sets[point - first] >> corner) & 1U) != 0
+               ? shares[corner] * average(corner)
+               : 0;
   return sum;
 }
 

@@ -7,7 +7,8 @@ namespace MicroMacro::internal {
 
 /// Evaluates one coefficient at the points of a grid. It is sampled just inside each cell, so that
 /// a material may jump at a face. If an expression jumps or peaks inside a cell, each point gets
-/// the average over its share of the cell.
+/// the average over its share of the cell. In a simplex only the corners have shares, and the other
+/// nodes get the linear interpolation between these.
 class PointSampler {
 public:
   /// @p grid must outlive this object. @p times are those at which the coefficient will be
@@ -29,7 +30,10 @@ private:
   };
 
   struct Part;
+  void take_averages(std::size_t cell);
+  double value_at(std::size_t cell, const PhasePoint &place) const;
   Range range_over(std::size_t cell, const Part &part) const;
+  Range range_at(std::size_t cell, const Position &low, const Position &high) const;
   bool hides_peak(std::size_t cell, const Part &part, const Range &range) const;
   std::vector<Sample> samples_over(std::size_t cell, const Part &share) const;
 

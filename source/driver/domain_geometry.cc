@@ -5,6 +5,7 @@
 #include "domain/domain_family.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
+#include "mesh/refinement/cell_size.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
 
@@ -15,8 +16,8 @@ namespace {
 const char *const no_derivatives =
     "the derivatives pass through the slab's direct solver, and the sweeps do not carry them; take "
     "differences of runs with Ensemble/Method = mean";
-const char *const no_tolerance = "it refines cell by cell, which takes hanging nodes beyond a "
-                                 "slab; raise the key that the error check names instead";
+const char *const no_tolerance =
+    "only a slab is refined to a tolerance; raise the key that the error check names instead";
 
 bool has_one_path(const Settings &settings)
 {
@@ -31,7 +32,7 @@ bool has_one_path(const Settings &settings)
 
 void DomainGeometry::refuse_unsupported(const Settings &settings, const RunSize &size) const
 {
-  check_domain_problem(settings);
+  check_domain_problem(settings, mesh.is_simplex);
   if (settings.accuracy.tolerance)
     throw InputError("Accuracy/Tolerance", no_tolerance);
   if (size.n_sensitivities > 0)
@@ -91,7 +92,7 @@ double DomainGeometry::require_memory(const Schedule &schedule, const RunSize &s
   for (const Segment &segment : schedule)
     lengths.insert(static_cast<float>(std::log(segment.step())));
   const PathSizes sizes{
-      dim, made->grid.degree, static_cast<double>(made->layout().n_points) / made->grid.n_points(),
+      made->grid.element, static_cast<double>(made->layout().n_points) / made->grid.n_points(),
       static_cast<double>(made->noise().n_modes()), std::max<double>(1, 2 * lengths.size())};
   return require_room(made->problem(), sizes, size);
 }
@@ -114,13 +115,13 @@ std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /
   throw InputError("Output/Sensitivities", no_derivatives);
 }
 
-/// The sizes of a path before the mesh is built. Each quadrant has at least one pack, and the wave
+/// The sizes of a path before the mesh is built. There are at least two packs, and the wave
 /// vectors of Fourier noise fill a ball, which is about a cube with the side 1.7 K.
 PathSizes DomainGeometry::first_guess(const Problem &problem) const
 {
   const double directions = std::pow(problem.velocity.points, 2) * (dim - 1);
   const auto *fourier = dynamic_cast<const FourierNoise *>(problem.noise.model.get());
-  return {dim, problem.degree, std::max<double>(directions, n_lanes << dim),
+  return {cells_of(problem), std::max<double>(directions, 2 * n_lanes),
           fourier != nullptr ? std::pow(1.7 * fourier->spectrum.size(), dim) : 0,
           problem.time.steady ? 1. : 2.};
 }
@@ -132,7 +133,7 @@ double DomainGeometry::result_bytes_per_cell(const Problem &problem, const RunSi
   constexpr double for_statistics = 600;
   constexpr double for_path = 100;
   const double outputs = problem.time.output_times.size() + 1.;
-  return outputs * std::pow(problem.degree, dim) *
+  return outputs * cells_of(problem).nodes_per_cell() *
          (for_statistics + for_path * std::min(size.n_paths, size.ensemble.realizations));
 }
 
@@ -143,7 +144,7 @@ double DomainGeometry::require_room(const Problem &problem, const PathSizes &siz
 {
   const double for_path = path_bytes_per_cell(problem, sizes);
   const double for_results = result_bytes_per_cell(problem, size);
-  const char *key = "Mesh/Cells";
+  std::string key = mesh.size_key == mesh_size_key ? mesh.size_key : "Mesh/Cells";
   if (for_results > for_path)
     key = size.n_paths > 6 ? "Output/Paths" : "Time/Output times";
   else if (noise_bytes_per_cell(sizes) > for_path / 2)
@@ -172,7 +173,7 @@ unsigned DomainGeometry::automatic_team_size(const Communicator &all, const Sett
   const double needed =
       mesh.n_cells *
       std::max({1.5 * bytes / room, 1. / limits::cells,
-                std::pow(settings.degree + 1, dim) * sizes.lanes / most_values_of_g});
+                static_cast<double>(sizes.cells.n_nodes()) * sizes.lanes / most_values_of_g});
   unsigned n_ranks = 1;
   for (unsigned more = 2; more <= all.size() && more <= mesh.most_ranks; ++more)
     if (all.size() % more == 0 && (n_ranks < needed || has_one_path(settings)))

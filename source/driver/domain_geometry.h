@@ -6,20 +6,6 @@
 
 namespace MicroMacro::internal {
 
-/// A mesh of two or three dimensions that is not built yet, since that needs the ranks that share
-/// it.
-struct MeshRecipe {
-  unsigned dimension = 2;
-  double n_cells = 0;
-  /// The most ranks that the mesh can be spread over.
-  double most_ranks = HUGE_VAL;
-  /// The ranks that a host's mesh already lies on.
-  std::optional<MPI_Comm> given_ranks;
-  /// The parameter that makes the mesh smaller, for messages.
-  std::string size_key;
-  std::function<std::shared_ptr<const DomainMesh>(const Team &)> make;
-};
-
 /// The factory for domains of two and three dimensions.
 class DomainGeometry : public Geometry {
 public:
@@ -41,8 +27,11 @@ public:
 
   /// The last domain that was made.
   const Domain &domain() const { return *made; }
+  /// Tells that a host has refined its mesh.
+  void set_cell_count(double n_cells) { mesh.n_cells = n_cells; }
 
 private:
+  CellKind cells_of(const Problem &problem) const { return {dim, problem.degree, mesh.is_simplex}; }
   PathSizes first_guess(const Problem &problem) const;
   double result_bytes_per_cell(const Problem &problem, const RunSize &size) const;
   double require_room(const Problem &problem, const PathSizes &sizes, const RunSize &size) const;

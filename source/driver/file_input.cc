@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "driver/checkpointer.h"
 #include "driver/domain_geometry.h"
+#include "driver/old_checkpoints.h"
 #include "driver/settings_parameters.h"
 #include "driver/slab_geometry.h"
 #include "ensemble/parameters.h"
@@ -50,7 +51,7 @@ bool same_mesh(const MeshSettings &a, const MeshSettings &b)
     const double s = static_cast<double>(i) / static_cast<double>(n);
     same = a.grading(s) == b.grading(s);
   }
-  return same;
+  return same && (!a.size || mesh_vertices(a) == mesh_vertices(b));
 }
 
 /// A copy of @p root whose expressions know the dimension, the constants and the tables.
@@ -94,7 +95,8 @@ std::vector<DefiningValue> identity_of(const std::vector<ParameterEntry> &entrie
   std::vector<DefiningValue> identity;
   for (const auto &entry : entries)
     if (!may_change_on_resume(entry) && root.was_read(entry.path()))
-      identity.push_back({entry.path(), canonical(entry.value), canonical(entry.default_value)});
+      identity.push_back({entry.path(), canonical(entry.value),
+                          canonical(value_in_old_checkpoints(entry.path(), entry.default_value))});
   std::vector<std::string> checksums;
   for (const auto &table : SectionScope::of(root).records->tables)
     checksums.push_back(checksum_text(table.second));
@@ -151,7 +153,7 @@ ParameterTable make_parameter_table(const std::vector<Assignment> &assignments)
   return table;
 }
 
-FileInput::FileInput(const ParameterTable &parameters)
+FileInput::FileInput(const ParameterTable &parameters, bool prefers_split)
     : section(with_symbols(parameters.root(), {}))
 {
   const ParameterSection &root = parameters.root();
@@ -160,21 +162,16 @@ FileInput::FileInput(const ParameterTable &parameters)
   settings.detectors = read_detectors(section);
   MeshSettings mesh;
   std::string mesh_checksum;
-  if (const unsigned dimension = SectionScope::of(section).dimension; dimension == 1) {
+  if (SectionScope::of(section).dimension == 1) {
     mesh = read_axis(section);
-    geometry = std::make_unique<SlabGeometry>(mesh.cells + mesh.layer_ends.size(), [mesh] {
-      return elements_between(mesh_vertices(mesh));
-    });
+    const std::size_t n_cells =
+        mesh.size ? mesh_vertices(mesh).size() - 1 : mesh.cells + mesh.layer_ends.size();
+    geometry = std::make_unique<SlabGeometry>(
+        n_cells, [mesh] { return elements_between(mesh_vertices(mesh)); });
   } else {
-    const auto domain = std::make_shared<DomainSettings>(section);
-    mesh_checksum = domain->file_bytes.empty() ? "" : checksum_text(domain->file_bytes);
-    MeshRecipe recipe;
-    recipe.dimension = dimension;
-    recipe.n_cells = domain->n_cells;
-    recipe.most_ranks = domain->most_ranks;
-    recipe.size_key = domain->file_bytes.empty() ? "Mesh/Cells" : "Mesh/Refinements";
-    recipe.make = [domain](const Team &team) { return domain->make_mesh(team); };
-    geometry = std::make_unique<DomainGeometry>(recipe);
+    const DomainSettings domain(section, settings.degree, settings.boundary, prefers_split);
+    mesh_checksum = domain.file_bytes.empty() ? "" : checksum_text(domain.file_bytes);
+    geometry = std::make_unique<DomainGeometry>(domain.recipe);
   }
   request.output = read_output(section, settings.ensemble.method);
   for (const auto &name : request.output.sensitivities)

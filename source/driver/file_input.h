@@ -11,7 +11,8 @@ ParameterTable make_parameter_table(const std::vector<Assignment> &assignments);
 /// The settings, the mesh and the request that a parameter file describes. The parameters must
 /// outlive this object.
 struct FileInput {
-  explicit FileInput(const ParameterTable &parameters);
+  /// @p prefers_split is as in DomainSettings.
+  explicit FileInput(const ParameterTable &parameters, bool prefers_split = false);
 
   /// The root section, with the constants and tables that its expressions know.
   ParameterSection section;

@@ -2,6 +2,7 @@
 
 #include "base/lists.h"
 #include "driver/checkpointer.h"
+#include "driver/old_checkpoints.h"
 #include "input/text_file.h"
 
 namespace MicroMacro::internal {
@@ -39,7 +40,7 @@ auto FileRun::locating_errors(Work work)
 }
 
 FileRun::FileRun(const ParameterTable &parameters, const std::string &main_file,
-                 const Communicator &communicator, std::optional<unsigned> n_threads)
+                 const Communicator &communicator, std::optional<unsigned> n_threads, bool resume)
     : parameters(parameters), main_file(main_file)
 {
   locating_errors([&] {
@@ -48,7 +49,15 @@ FileRun::FileRun(const ParameterTable &parameters, const std::string &main_file,
       communicator.together([&] { values = input_of_rank(parameters); });
       require_agreement(communicator, values);
     }
-    communicator.together([&] { input.emplace(parameters); });
+    bool was_split = false;
+    communicator.on_root([&] {
+      const ParameterSection &root = parameters.root();
+      was_split = resume && !root.subsection("Mesh").text("File").empty() &&
+                  began_on_split_cells(root.subsection("Output").text("Directory"));
+    });
+    was_split = communicator.any(was_split);
+    communicator.together([&] { input.emplace(parameters, was_split); });
+    input->request.resume = resume;
     require_agreement(communicator, input->request.identity);
     input->request.n_threads = n_threads.value_or(communicator.fair_thread_count());
     made.emplace(input->settings, std::move(input->geometry), communicator, input->request);
@@ -60,9 +69,8 @@ double FileRun::dry_run(const Listener &listener)
   return locating_errors([&] { return made->dry_run(input->request, listener); });
 }
 
-Results FileRun::run(bool resume, const Listener &listener)
+Results FileRun::run(const Listener &listener)
 {
-  input->request.resume = resume;
   return locating_errors([&] { return made->run(input->request, listener); });
 }
 

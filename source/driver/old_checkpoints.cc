@@ -2,6 +2,10 @@
 
 #include "driver/slab_geometry.h"
 #include "ensemble/stored_fields.h"
+#include "mesh/mesh_settings.h"
+#include "output/files.h"
+
+#include <filesystem>
 
 namespace MicroMacro::internal {
 namespace {
@@ -46,6 +50,24 @@ void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretizati
     return;
   keep_own_nodes(checkpoint.progress, discretization);
   close_open_block(checkpoint.progress.sample);
+}
+
+/// Before version 1.2, all simplices were split.
+std::string value_in_old_checkpoints(const std::string &parameter, const std::string &default_value)
+{
+  return parameter == simplices_key ? "split" : default_value;
+}
+
+bool began_on_split_cells(const std::string &directory)
+{
+  const auto path = std::filesystem::path(directory) / checkpoint_name;
+  std::error_code unreadable;
+  if (!std::filesystem::exists(path, unreadable))
+    return false;
+  const auto identity = read_identity(path);
+  return std::none_of(identity.begin(), identity.end(), [](const DefiningValue &entry) {
+    return entry.parameter == simplices_key && entry.value != "split";
+  });
 }
 
 /// Format 1 has no plan. Version 1.0, which wrote it, solved only slabs, sampled all data without

@@ -10,6 +10,13 @@ namespace MicroMacro::internal {
 /// Brings the progress of a checkpoint that was just read into the form of the newest format.
 void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretization);
 
+/// What a parameter meant in the versions that did not have it yet. That is mostly its default.
+std::string value_in_old_checkpoints(const std::string &parameter,
+                                     const std::string &default_value);
+
+/// Whether the @p directory has a checkpoint of a run that split its simplices, or would have.
+bool began_on_split_cells(const std::string &directory);
+
 /// How a run goes on from a checkpoint.
 struct Resumption {
   RunPlan plan;

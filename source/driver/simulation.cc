@@ -156,6 +156,15 @@ void Simulation::forget_results_of_old_data(bool keeps_steps)
     needs_new_stops = !given.time.steady;
 }
 
+void Simulation::follow_mesh(const RunRequest &request)
+{
+  const Problem present = discrete->problem();
+  teams().together([&] { discrete = mesh->discretize(present, size_of(request)); });
+  if (across)
+    require_one_partition();
+  forget_results_of_old_data(true);
+}
+
 std::vector<std::string> Simulation::warnings() const
 {
   auto found = discrete->warnings();

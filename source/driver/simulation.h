@@ -58,6 +58,9 @@ public:
   /// @p keeps_steps.
   void forget_results_of_old_data(bool keeps_steps);
 
+  /// Discretizes the present problem again, after a host has refined its mesh. The steps are kept.
+  void follow_mesh(const RunRequest &request);
+
   /// The warnings about the input and the steps that are known so far. One team may call this
   /// alone.
   std::vector<std::string> warnings() const;

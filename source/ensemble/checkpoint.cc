@@ -152,6 +152,15 @@ void write_checkpoint(Checkpoint &checkpoint, const Discretization &discretizati
   file.overwrite(checksum_offset, to_bytes(sum));
 }
 
+std::vector<DefiningValue> read_identity(const std::string &path)
+{
+  CheckpointFile file(path);
+  const std::string head = file.next_record();
+  std::vector<DefiningValue> identity;
+  ArchiveReader(head, file.format)(identity);
+  return identity;
+}
+
 Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningValue> &identity,
                            const Discretization &discretization)
 {

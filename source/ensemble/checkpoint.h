@@ -42,6 +42,9 @@ void write_checkpoint(Checkpoint &checkpoint, const Discretization &discretizati
 Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningValue> &identity,
                            const Discretization &discretization);
 
+/// The parameters that a checkpoint was made with. Throws an InputError if the file is damaged.
+std::vector<DefiningValue> read_identity(const std::string &path);
+
 /// Throws an InputError on the first parameter of @p current that was different in @p stored.
 void require_same_parameters(const std::vector<DefiningValue> &stored,
                              const std::vector<DefiningValue> &current, const std::string &path);

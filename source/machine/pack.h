@@ -20,55 +20,69 @@ constexpr std::size_t n_registers = n_lanes / register_lanes;
 using Register = double __attribute__((vector_size(8 * register_lanes)));
 using IntegerRegister = std::uint64_t __attribute__((vector_size(8 * register_lanes)));
 
-/// A number type that computes with n_lanes doubles at once. It has the layout of Lanes.
-struct Pack {
-  /// How many sums of packs fit in the registers at once.
-  static constexpr std::size_t accumulators = n_registers == 1 ? 18 : 12 / n_registers;
+/// The type of a register of @p width doubles.
+template <std::size_t width>
+struct RegisterOf {
+  // NOLINTNEXTLINE(modernize-use-using): GCC ignores the attribute in an alias that is dependent.
+  typedef double Type __attribute__((vector_size(8 * width)));
+};
 
-  Pack() = default;
+/// A number type that computes with @p width doubles at once.
+template <std::size_t width>
+struct PackOf {
+  static constexpr std::size_t part_lanes = width < register_lanes ? width : register_lanes;
+  static constexpr std::size_t n_parts = width / part_lanes;
+  using Part = typename RegisterOf<part_lanes>::Type;
+  /// How many sums of packs fit in the registers at once.
+  static constexpr std::size_t accumulators = part_lanes == 8 ? 18 : 12 / n_parts;
+
+  PackOf() = default;
   // GCC would copy in halves of an AVX2 register, and every load after that would stall.
-  Pack(const Pack &other) { *this = other; }
+  PackOf(const PackOf &other) { *this = other; }
   // NOLINTNEXTLINE(bugprone-unhandled-self-assignment)
-  Pack &operator=(const Pack &other)
+  PackOf &operator=(const PackOf &other)
   {
-    for (std::size_t r = 0; r < n_registers; ++r)
+    for (std::size_t r = 0; r < n_parts; ++r)
       parts[r] = other.parts[r];
     return *this;
   }
-  Pack(double value)
+  PackOf(double value)
   {
     // Unlike adding to zero, subtracting zero is free: it cannot change the sign of a zero.
     for (auto &part : parts)
-      part = value - Register{};
+      part = value - Part{};
   }
 
-  Pack &operator+=(const Pack &other)
+  PackOf &operator+=(const PackOf &other)
   {
-    for (std::size_t r = 0; r < n_registers; ++r)
+    for (std::size_t r = 0; r < n_parts; ++r)
       parts[r] += other.parts[r];
     return *this;
   }
 
-  Pack &operator-=(const Pack &other)
+  PackOf &operator-=(const PackOf &other)
   {
-    for (std::size_t r = 0; r < n_registers; ++r)
+    for (std::size_t r = 0; r < n_parts; ++r)
       parts[r] -= other.parts[r];
     return *this;
   }
 
-  Pack &operator*=(const Pack &other)
+  PackOf &operator*=(const PackOf &other)
   {
-    for (std::size_t r = 0; r < n_registers; ++r)
+    for (std::size_t r = 0; r < n_parts; ++r)
       parts[r] *= other.parts[r];
     return *this;
   }
 
-  friend Pack operator+(Pack a, const Pack &b) { return a += b; }
-  friend Pack operator-(Pack a, const Pack &b) { return a -= b; }
-  friend Pack operator*(Pack a, const Pack &b) { return a *= b; }
+  friend PackOf operator+(PackOf a, const PackOf &b) { return a += b; }
+  friend PackOf operator-(PackOf a, const PackOf &b) { return a -= b; }
+  friend PackOf operator*(PackOf a, const PackOf &b) { return a *= b; }
 
-  Register parts[n_registers];
+  Part parts[n_parts];
 };
+
+/// The number type that has the layout of Lanes.
+using Pack = PackOf<n_lanes>;
 
 static_assert(sizeof(Pack) == sizeof(Lanes));
 

@@ -14,6 +14,26 @@
 
 namespace MicroMacro::internal {
 
+namespace {
+
+std::vector<double> halved_to_size(std::vector<double> vertices, const CellSize &size)
+{
+  for (std::size_t before = 0; vertices.size() > before;) {
+    before = vertices.size();
+    CellSize::require_room(static_cast<double>(before));
+    std::vector<double> finer = {vertices.front()};
+    for (auto right = vertices.begin() + 1; right != vertices.end(); ++right) {
+      if (*right - right[-1] > size.allowed_in({{right[-1]}, {*right}}, 0))
+        finer.push_back((right[-1] + *right) / 2);
+      finer.push_back(*right);
+    }
+    vertices = std::move(finer);
+  }
+  return vertices;
+}
+
+} // namespace
+
 void declare_mesh(const ParameterSection &root)
 {
   const auto section = root.subsection("Mesh");
@@ -31,6 +51,7 @@ void declare_mesh(const ParameterSection &root)
                   "all axes, or one for each, separated by semicolons.",
                   ParameterSection::Kind::expression_list);
   section.declare("Refinements", "0", "How often all cells are halved.");
+  CellSize::declare(section);
 }
 
 unsigned read_dimension(const ParameterSection &root)
@@ -86,6 +107,8 @@ MeshSettings read_axis(const ParameterSection &root, unsigned axis)
   }
   mesh.cells <<= read_refinements(root);
   limits::require_range("Mesh/Refinements", mesh.cells, 1, limits::cells);
+  if (scope.dimension == 1)
+    mesh.size = CellSize::read(root);
   return mesh;
 }
 
@@ -120,7 +143,8 @@ std::vector<double> mesh_vertices(const MeshSettings &settings)
     vertices.push_back(x);
     previous = place;
   }
-  return with_vertices_at(vertices, settings.layer_ends);
+  vertices = with_vertices_at(vertices, settings.layer_ends);
+  return settings.size ? halved_to_size(vertices, *settings.size) : vertices;
 }
 
 std::vector<double> with_vertices_at(const std::vector<double> &vertices,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "mesh/refinement/cell_size.h"
+
 #include <micromacro/base/parameter_section.h>
 
 #include <functional>
@@ -15,6 +17,8 @@ struct MeshSettings {
   /// Positions that become vertices too, because layers of a table meet there.
   std::vector<double> layer_ends = {};
   unsigned axis = 0;
+  /// The size that a slab's cells are halved to.
+  std::optional<CellSize> size = std::nullopt;
 };
 
 void declare_mesh(const ParameterSection &root);

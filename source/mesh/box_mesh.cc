@@ -3,8 +3,6 @@
 
 #include "mesh/domain_mesh.h"
 
-#include "algebra/quadrature.h"
-
 #include <algorithm>
 
 namespace MicroMacro::internal {
@@ -21,7 +19,7 @@ Triple digits_of(std::size_t number, const Triple &bases)
 class BoxMesh : public DomainMesh {
 public:
   BoxMesh(std::vector<std::vector<double>> vertices, const Team &team)
-      : DomainMesh(vertices.size(), team), axes(std::move(vertices))
+      : DomainMesh(vertices.size(), false, team), axes(std::move(vertices))
   {
     for (std::size_t k = 0; k < dimension; ++k)
       counts[k] = axes[k].size() - 1;
@@ -29,9 +27,10 @@ public:
       halve(rank, n_ranks);
   }
 
-  MeshCells cells(unsigned degree) const override
+  MeshCells cells(const ReferenceCell &element) const override
   {
-    const auto unit = lobatto_rule(degree + 1).points;
+    const unsigned degree = element.degree;
+    const auto &unit = element.line_nodes;
     const Triple per_axis = {degree + 1, degree + 1, dimension > 2 ? degree + 1 : 1};
     const std::size_t per_cell = per_axis[0] * per_axis[1] * per_axis[2];
     MeshCells cells;
@@ -104,6 +103,30 @@ std::shared_ptr<const DomainMesh> make_box_mesh(std::vector<std::vector<double>>
                                                 const Team &team)
 {
   return std::make_shared<BoxMesh>(std::move(axes), team);
+}
+
+MeshLists lists_of_box(const std::vector<std::vector<double>> &axes)
+{
+  MeshLists lists;
+  lists.dimension = axes.size();
+  const Triple counts = {axes[0].size(), axes[1].size(), axes.size() > 2 ? axes[2].size() : 1};
+  for (std::size_t vertex = 0; vertex < counts[0] * counts[1] * counts[2]; ++vertex) {
+    const Triple place = digits_of(vertex, counts);
+    Position &at = lists.vertices.emplace_back();
+    bool begins_cell = true;
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      at[k] = axes[k][place[k]];
+      begins_cell = begins_cell && place[k] + 1 < counts[k];
+    }
+    if (!begins_cell)
+      continue;
+    auto &corners = lists.cells.emplace_back().vertices;
+    for (std::size_t corner = 0; corner < 1U << axes.size(); ++corner) {
+      const Triple step = digits_of(corner, {2, 2, 2});
+      corners.push_back(vertex + step[0] + counts[0] * (step[1] + counts[1] * step[2]));
+    }
+  }
+  return lists;
 }
 
 } // namespace MicroMacro::internal

@@ -2,14 +2,44 @@
 
 #include "mesh/domain_mesh.h"
 
+#include <deal.II/fe/fe.h>
+#include <deal.II/fe/mapping.h>
 #include <deal.II/grid/tria.h>
 
 namespace MicroMacro::internal {
 
-/// Wraps a deal.II mesh that is spread over the @p team. Its degrees of freedom are those that
-/// DoFHandler::distribute_dofs() gives. Throws an InputError if it has hanging nodes or simplices.
+/// A deal.II mesh, and which of its cells are this rank's.
 template <int dim>
-std::shared_ptr<const DomainMesh>
-as_domain_mesh(std::shared_ptr<const dealii::Triangulation<dim>> mesh, const Team &team);
+struct DealMesh {
+  template <typename Cell>
+  bool owns(const Cell &cell) const
+  {
+    return rank_of_cell.empty() ? cell->is_locally_owned()
+                                : rank_of_cell[cell->active_cell_index()] == team->rank();
+  }
+
+  std::shared_ptr<const dealii::Triangulation<dim>> triangulation;
+  Team team;
+  /// The rank of each active cell. Empty unless several ranks each hold the whole triangulation.
+  std::vector<unsigned> rank_of_cell = {};
+  /// As in MeshCells.
+  double rounding = 0;
+};
+
+/// Wraps a deal.II mesh. Its degrees of freedom are those that DoFHandler::distribute_dofs() gives
+/// for the density_element(). Throws an InputError if it has cells that are not supported.
+template <int dim>
+std::shared_ptr<const DomainMesh> as_domain_mesh(DealMesh<dim> mesh);
+
+/// deal.II's element for ρ, and the mapping of its cells.
+template <int dim>
+std::unique_ptr<dealii::FiniteElement<dim>> density_element(const CellKind &kind);
+template <int dim>
+std::unique_ptr<dealii::Mapping<dim>> cell_mapping(const CellKind &kind);
+
+/// Builds a triangulation from lists of quadrilaterals or hexahedra, into an empty @p mesh. Throws
+/// an InputError if they do not form one.
+template <int dim>
+void triangulate(const MeshLists &lists, dealii::Triangulation<dim> &mesh);
 
 } // namespace MicroMacro::internal

@@ -1,6 +1,6 @@
 #include "mesh/domain_grid.h"
 
-#include "algebra/quadrature.h"
+#include "mesh/node_average.h"
 
 #include <micromacro/base/error.h>
 
@@ -10,20 +10,6 @@
 namespace MicroMacro::internal {
 
 namespace {
-
-/// A key that is equal for cells that are translates of each other, to twelve digits.
-std::vector<long long> shape_key(const DomainGrid &grid, std::size_t cell)
-{
-  const Position *points = &grid.points[cell * grid.per_cell];
-  const Position &last = points[grid.per_cell - 1];
-  const int exponent = std::ilogb(
-      M_PI * std::hypot(last[0] - points[0][0], last[1] - points[0][1], last[2] - points[0][2]));
-  std::vector<long long> outline = {exponent};
-  for (std::size_t a = 1; a < grid.per_cell; ++a)
-    for (std::size_t k = 0; k < grid.dimension; ++k)
-      outline.push_back(std::llround(std::ldexp(points[a][k] - points[0][k], 40 - exponent)));
-  return outline;
-}
 
 /// Makes the rounding steps fine enough for the nodes of the thinnest cell of a graded mesh to stay
 /// apart.
@@ -45,34 +31,6 @@ void refine_rounding(DomainGrid &grid)
     grid.rounding_steps *= 2;
 }
 
-void measure_cells(DomainGrid &grid)
-{
-  std::map<std::vector<long long>, std::uint32_t> known;
-  grid.node_masses.resize(grid.nodes.size());
-  grid.masses.reserve(grid.n_points());
-  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
-    const auto [entry, is_new] = known.emplace(shape_key(grid, cell), grid.shapes.size());
-    if (is_new)
-      grid.shapes.push_back(shape_of(grid, cell));
-    grid.shape_of_cell.push_back(entry->second);
-    for (const double mass : grid.shape(cell).masses) {
-      grid.node_masses[grid.node_of_point[grid.masses.size()]] += mass;
-      grid.masses.push_back(mass);
-    }
-  }
-  grid.halo.sum(grid.node_masses.data());
-  bool is_slanted = false;
-  for (const CellShape &shape : grid.shapes)
-    for (auto normal = shape.normals.begin(); normal != shape.normals.end();
-         normal += grid.dimension) {
-      const double square = std::inner_product(normal, normal + grid.dimension, normal, 0.);
-      is_slanted = is_slanted || std::count_if(normal, normal + grid.dimension, [&](double part) {
-                                   return part * part > 1e-20 * square;
-                                 }) != 1;
-    }
-  grid.is_aligned = !grid.team.any(is_slanted);
-}
-
 } // namespace
 
 std::array<long long, 3> rounded_place(const DomainGrid &grid, const Position &at, bool wraps)
@@ -88,17 +46,9 @@ std::array<long long, 3> rounded_place(const DomainGrid &grid, const Position &a
 }
 
 DomainGrid::DomainGrid(const DomainMesh &mesh, unsigned degree, const Boundary &boundary)
-    : team(*mesh.team), dimension(mesh.dimension), degree(degree),
-      per_cell(std::lround(std::pow(degree + 1, dimension))), per_face(per_cell / (degree + 1)),
-      n_faces(2 * std::size_t{dimension}), unit_nodes(lobatto_rule(degree + 1).points),
-      unit_weights(lobatto_rule(degree + 1).weights)
+    : team(*mesh.team), element({mesh.dimension, degree, mesh.is_simplex})
 {
-  for (std::size_t f = 0; f < n_faces; ++f)
-    for (std::uint32_t a = 0; a < per_cell; ++a)
-      if (unit_position(a)[f / 2] == (f % 2 == 0 ? unit_nodes.front() : unit_nodes.back()))
-        face_nodes.push_back(a);
-
-  MeshCells cells = mesh.cells(degree);
+  MeshCells cells = mesh.cells(element);
   points = std::move(cells.positions);
   materials = std::move(cells.materials);
   const std::set<unsigned> own(materials.begin(), materials.end());
@@ -114,43 +64,44 @@ DomainGrid::DomainGrid(const DomainMesh &mesh, unsigned degree, const Boundary &
   refine_rounding(*this);
   connect_faces(*this, cells, boundary);
   number_nodes(*this, cells);
-  measure_cells(*this);
+  measure_cells(*this, cells);
+  has_hanging_nodes = team.any(!cells.constraints.empty());
+  if (has_hanging_nodes)
+    master_masses = average_divisors(*this, masses);
 }
 
-Position DomainGrid::unit_position(std::size_t node) const
+Position DomainGrid::normal(std::size_t face, std::size_t i) const
 {
-  Position unit{};
-  for (std::size_t r = 0; r < dimension; ++r, node /= degree + 1)
-    unit[r] = unit_nodes[node % (degree + 1)];
-  return unit;
+  if (face < n_whole_faces())
+    return weighted_normal(element, shape(face / n_faces), face % n_faces, i);
+  const ChildFace &part = child_faces[face - n_whole_faces()];
+  const auto &normals = shape(part.cell).split_faces[part.split_face].child_normals;
+  Position normal{};
+  std::copy_n(&normals[(part.child * per_face + i) * dimension], dimension, normal.begin());
+  return normal;
 }
 
-std::vector<double> DomainGrid::shapes_at(const Position &unit) const
+std::size_t DomainGrid::point_near_child(std::size_t face, std::size_t i) const
 {
-  std::vector<double> values(per_cell, 1.);
-  for (std::size_t r = 0, stride = 1; r < dimension; ++r, stride *= degree + 1) {
-    const auto along = lagrange_values(unit_nodes, unit[r]);
-    for (std::size_t a = 0; a < per_cell; ++a)
-      values[a] *= along[a / stride % (degree + 1)];
-  }
-  return values;
+  const ChildFace &part = child_faces[face - n_whole_faces()];
+  const double *weights = &element.to_face_children[(part.child * per_face + i) * per_face];
+  return part.cell * per_cell +
+         element.on_face(shape(part.cell).split_faces[part.split_face].face,
+                         std::max_element(weights, weights + per_face) - weights);
 }
 
-Position DomainGrid::position_at(std::size_t cell, const Position &unit) const
+Position DomainGrid::middle_of(std::size_t cell) const
 {
-  const auto values = shapes_at(unit);
-  const Position *own = &points[cell * per_cell];
-  Position offset{};
-  for (std::size_t a = 1; a < per_cell; ++a)
-    for (std::size_t k = 0; k < dimension; ++k)
-      offset[k] += values[a] * (own[a][k] - own[0][k]);
-  return {own[0][0] + offset[0], own[0][1] + offset[1], own[0][2] + offset[2]};
+  if (element.is_simplex)
+    return position_at(cell, element.centre());
+  Position sum = points[cell * per_cell];
+  return 0.5 * (sum += points[(cell + 1) * per_cell - 1]);
 }
 
 NodeWeights DomainGrid::weights_at(std::size_t cell, const Position &unit) const
 {
   NodeWeights weights;
-  for (const double value : shapes_at(unit))
+  for (const double value : element.shapes_at(unit))
     weights.terms.emplace_back(node_of_point[cell * per_cell + weights.terms.size()], value);
   return weights;
 }

@@ -5,17 +5,20 @@
 
 #include "base/position.h"
 #include "machine/communicator.h"
+#include "mesh/cells/reference_cell.h"
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 namespace MicroMacro::internal {
 
-/// This rank's cells of a mesh, with the nodes of one degree. The nodes of a cell are in
-/// lexicographic order. Face 2r + s of a cell is where its coordinate r has the value s.
+/// This rank's cells of a mesh, with their nodes and faces in the order of a ReferenceCell.
 struct MeshCells {
   struct Face {
-    enum Kind : std::uint8_t { inner, remote, boundary };
+    /// The neighbour of a `remote` face is found by its degrees of freedom. It is on another rank,
+    /// or coarser. A `split` face meets finer cells.
+    enum Kind : std::uint8_t { inner, remote, boundary, split };
 
     Kind kind;
     /// For an inner face, the index of the neighbour's face, counted over all cells. For a boundary
@@ -23,24 +26,59 @@ struct MeshCells {
     std::uint32_t number = 0;
   };
 
+  /// A degree of freedom that hangs, and the weights of those that it is interpolated from. These
+  /// may belong to the cells of other ranks.
+  struct Constraint {
+    std::uint64_t dof;
+    std::vector<std::pair<std::uint64_t, double>> masters;
+  };
+
   /// The positions of the nodes, by (cell, node).
   std::vector<Position> positions;
-  /// The degrees of freedom of FE_Q, by (cell, node), in numbers that all ranks share.
+  /// The degrees of freedom of the density, by (cell, node), in numbers that all ranks share.
   std::vector<std::uint64_t> dofs;
   /// What lies behind each face, by (cell, face).
   std::vector<Face> faces;
   std::vector<unsigned> materials;
+
+  /// The degrees of freedom of the fine cells at each split face, by (split face, child, node). The
+  /// children and their nodes are in the order of the coarse cell's face.
+  std::vector<std::uint64_t> child_dofs;
+  std::vector<Constraint> constraints;
+  /// The constraints that the corners alone would have at degree 1.
+  std::vector<Constraint> corner_constraints;
+
+  /// The unit of the last digit of the coordinates, if a file has rounded them. Otherwise 0.
+  double rounding = 0;
 };
 
 class DomainMesh {
 public:
-  DomainMesh(unsigned dimension, Team team) : dimension(dimension), team(std::move(team)) {}
+  DomainMesh(unsigned dimension, bool is_simplex, Team team)
+      : dimension(dimension), is_simplex(is_simplex), team(std::move(team))
+  {
+  }
   virtual ~DomainMesh() = default;
 
-  virtual MeshCells cells(unsigned degree) const = 0;
+  virtual MeshCells cells(const ReferenceCell &element) const = 0;
 
   const unsigned dimension;
+  const bool is_simplex;
   const Team team;
+};
+
+/// A mesh that is not built yet, since that needs the ranks that share it.
+struct MeshRecipe {
+  unsigned dimension = 2;
+  bool is_simplex = false;
+  double n_cells = 0;
+  /// The most ranks that the mesh can be spread over.
+  double most_ranks = HUGE_VAL;
+  /// The ranks that a host's mesh already lies on.
+  std::optional<MPI_Comm> given_ranks;
+  /// The parameter that makes the mesh smaller, for messages.
+  std::string size_key;
+  std::function<std::shared_ptr<const DomainMesh>(const Team &)> make;
 };
 
 /// A mesh as a file lists it. A cell or a face is a simplex, or has its corners in lexicographic
@@ -56,6 +94,8 @@ struct MeshLists {
   std::vector<Position> vertices;
   std::vector<Element> cells;
   std::vector<Element> faces;
+  /// As in MeshCells.
+  double rounding = 0;
 };
 
 /// Makes a mesh from lists of quadrilaterals or hexahedra. Throws an InputError if they do not form
@@ -63,10 +103,17 @@ struct MeshLists {
 std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements,
                                                    const Team &team);
 
+/// Makes a mesh from lists of simplices that have passed checked_simplices().
+std::shared_ptr<const DomainMesh> make_simplex_mesh(std::shared_ptr<const MeshLists> lists,
+                                                    const Team &team);
+
 /// Makes a box from the vertices along each axis. The team must not have more ranks than the box
 /// has cells.
 std::shared_ptr<const DomainMesh> make_box_mesh(std::vector<std::vector<double>> axes,
                                                 const Team &team);
+
+/// The same box as lists, without faces.
+MeshLists lists_of_box(const std::vector<std::vector<double>> &axes);
 
 /// Reads a file in any format of deal.II's GridIn, which the ending of its name selects.
 MeshLists read_with_deal(const std::string &path, unsigned dimension);

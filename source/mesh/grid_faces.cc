@@ -38,8 +38,12 @@ public:
         join_inner(face, number);
       else if (kind == MeshCells::Face::remote)
         offer_remote(face);
+      else if (kind == MeshCells::Face::split)
+        add_children(face);
       else
         faces_of_wall[boundary.ids ? number : side_of(face)].push_back(face);
+
+    index_children();
 
     std::vector<unsigned> own_ids;
     own_ids.reserve(faces_of_wall.size());
@@ -63,6 +67,33 @@ private:
   };
   /// The two sides of a node of a face. Both are this side until the other is found.
   using Sides = std::array<Side, 2>;
+
+  void add_children(std::size_t face)
+  {
+    grid.faces[face].is_split = true;
+    grid.faces[face].rank = grid.team.rank();
+    const auto cell = static_cast<std::uint32_t>(face / grid.n_faces);
+    auto &children = grid.child_faces;
+    const auto split_face = static_cast<std::uint8_t>(
+        !children.empty() && children.back().cell == cell ? children.back().split_face + 1 : 0);
+    for (std::size_t child = 0; child < grid.element.n_face_children(); ++child) {
+      children.push_back({cell, split_face, static_cast<std::uint8_t>(child)});
+      grid.faces.emplace_back();
+      offer_remote(grid.faces.size() - 1);
+    }
+  }
+
+  void index_children()
+  {
+    if (grid.child_faces.empty())
+      return;
+    auto &first = grid.first_child_face;
+    first.resize(grid.n_cells() + 1);
+    first[0] = grid.n_whole_faces();
+    for (const DomainGrid::ChildFace &child : grid.child_faces)
+      ++first[child.cell + 1];
+    std::partial_sum(first.begin(), first.end(), first.begin());
+  }
 
   void require_named_walls(const std::map<unsigned, std::vector<std::size_t>> &walls) const
   {
@@ -109,7 +140,7 @@ private:
   unsigned side_of(std::size_t face) const
   {
     const Position centre = centre_of(face);
-    for (unsigned side = 0; side < grid.n_faces; ++side)
+    for (unsigned side = 0; side < 2 * grid.dimension; ++side)
       if (const Span &span = grid.extent[side / 2];
           std::abs(centre[side / 2] - (side % 2 == 0 ? span.low : span.high)) <
           3e-3 * span.width() / grid.rounding_steps +
@@ -118,7 +149,7 @@ private:
     throw InputError("Boundary", "the mesh is no box, so give its walls by their boundary ids");
   }
 
-  std::uint32_t number_of(const std::vector<std::uint32_t> &order)
+  std::uint8_t number_of(const std::vector<std::uint32_t> &order)
   {
     const auto [entry, is_new] = order_numbers.try_emplace(order, order_numbers.size());
     if (is_new)
@@ -128,16 +159,22 @@ private:
 
   long long dof_of(std::size_t face, std::size_t i) const
   {
-    return static_cast<long long>(cells.dofs[grid.point_of(face, i)]);
+    const std::size_t n_whole = grid.n_whole_faces();
+    return static_cast<long long>(face < n_whole
+                                      ? cells.dofs[grid.point_of(face, i)]
+                                      : cells.child_dofs[(face - n_whole) * grid.per_face + i]);
   }
 
   void join_inner(std::size_t face, std::uint32_t other)
   {
+    std::vector<long long> of_other(grid.per_face);
+    for (std::size_t i = 0; i < grid.per_face; ++i)
+      of_other[i] = dof_of(other, i);
     std::vector<std::uint32_t> order(grid.per_face);
     for (std::size_t i = 0; i < grid.per_face; ++i)
-      while (order[i] + 1 < grid.per_face && dof_of(other, order[i]) != dof_of(face, i))
-        ++order[i];
-    grid.faces[face] = {other, grid.team.rank(), false, number_of(order)};
+      order[i] =
+          std::find(of_other.begin(), of_other.end() - 1, dof_of(face, i)) - of_other.begin();
+    grid.faces[face] = {other, grid.team.rank(), false, false, number_of(order)};
   }
 
   void offer(std::size_t face, std::size_t i, const Key &key)
@@ -148,17 +185,17 @@ private:
     offers.push_back({side, side});
   }
 
-  /// Lists a face whose neighbour is on another rank. Both sides identify it by its least degree of
-  /// freedom at a corner, and the one across from that.
+  /// Lists a face whose neighbour is not known yet. Both sides identify it by the three least
+  /// degrees of freedom at its corners.
   void offer_remote(std::size_t face)
   {
-    std::size_t least = 0;
-    for (const std::size_t corner :
-         {std::size_t{grid.degree}, grid.per_face - 1 - grid.degree, grid.per_face - 1})
-      least = dof_of(face, corner) < dof_of(face, least) ? corner : least;
+    std::vector<long long> corners;
+    for (const std::uint32_t corner : grid.element.face_corners)
+      corners.push_back(dof_of(face, corner));
+    std::sort(corners.begin(), corners.end());
+    corners.resize(3);
     for (std::size_t i = 0; i < grid.per_face; ++i)
-      offer(face, i,
-            {-1, dof_of(face, least), dof_of(face, grid.per_face - 1 - least), dof_of(face, i)});
+      offer(face, i, {-1, corners[0], corners[1], corners[2], dof_of(face, i)});
   }
 
   void offer_periodic(std::size_t face)
@@ -188,20 +225,23 @@ private:
         return side.rank == own.rank && side.face == own.face;
       };
       const Side &other = pairs[k][is_own(pairs[k][0]) ? 1 : 0];
+      if (is_own(other) && keys[k][0] < 0)
+        throw InputError("Mesh", cell_at(grid.middle_of(grid.cell_of(own.face)), grid.dimension) +
+                                     " has a face that fits none of its neighbour's");
       if (is_own(other))
         throw InputError(
             concat("Boundary/", side_names[side_of(own.face)]),
             "this side is periodic, but its faces do not match those of the opposite one");
       order[own.node] = other.node;
       if (own.node + 1 == grid.per_face)
-        grid.faces[own.face] = {other.face, other.rank, keys[k][0] >= 0, number_of(order)};
+        grid.faces[own.face] = {other.face, other.rank, keys[k][0] >= 0, false, number_of(order)};
     }
   }
 
   DomainGrid &grid;
   const MeshCells &cells;
   const Boundary &boundary;
-  std::map<std::vector<std::uint32_t>, std::uint32_t> order_numbers;
+  std::map<std::vector<std::uint32_t>, std::uint8_t> order_numbers;
   /// The key and the sides of each node of the periodic and the remote faces.
   std::vector<Key> keys;
   std::vector<Sides> offers;

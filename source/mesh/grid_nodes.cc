@@ -5,6 +5,7 @@
 
 #include "machine/keys.h"
 
+#include <climits>
 #include <unordered_map>
 #include <utility>
 
@@ -19,6 +20,7 @@ struct Dof {
   unsigned owner;
   bool is_image;
   Position at;
+  bool hangs = false;
 };
 
 Dof first_of(const Dof &a, const Dof &b)
@@ -33,11 +35,8 @@ public:
   void number_cells() const
   {
     std::vector<Key> keys;
-    for (auto point = grid.points.begin(); point != grid.points.end(); point += grid.per_cell) {
-      const Position &last = point[grid.per_cell - 1];
-      const auto middle =
-          rounded_place(grid, {((*point)[0] + last[0]) / 2, ((*point)[1] + last[1]) / 2,
-                               ((*point)[2] + last[2]) / 2});
+    for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
+      const auto middle = rounded_place(grid, grid.middle_of(cell));
       keys.push_back(
           {middle[2], middle[1], middle[0], team.rank(), static_cast<long long>(keys.size())});
     }
@@ -51,36 +50,59 @@ public:
   /// dof_of_point indexes `dofs`.
   void find_dofs(const MeshCells &cells)
   {
-    std::vector<std::uint64_t> names;
     grid.dof_of_point.resize(grid.points.size());
     for (const std::size_t point : ascending_order(cells.dofs)) {
-      const Position &at = grid.points[point];
-      const Dof dof{
-          static_cast<long long>(grid.cell_numbers.numbers[point / grid.per_cell] * grid.per_cell +
-                                 point % grid.per_cell),
-          team.rank(), rounded_place(grid, at) != rounded_place(grid, at, true), at};
-      if (names.empty() || names.back() != cells.dofs[point]) {
+      const auto id = static_cast<long long>(
+          grid.cell_numbers.numbers[point / grid.per_cell] * grid.per_cell + point % grid.per_cell);
+      const bool is_new = names.empty() || names.back() != cells.dofs[point];
+      if (is_new) {
         names.push_back(cells.dofs[point]);
-        dofs.push_back(dof);
+        dofs.emplace_back();
       }
-      dofs.back() = first_of(dofs.back(), dof);
+      if (is_new || id < dofs.back().id)
+        dofs.back() = {id, team.rank(), false, grid.points[point]};
       grid.dof_of_point[point] = dofs.size() - 1;
     }
+    for (Dof &dof : dofs)
+      dof.is_image = rounded_place(grid, dof.at) != rounded_place(grid, dof.at, true);
+    n_in_cells = dofs.size();
+  }
 
-    std::vector<bool> is_on_rim(dofs.size());
-    for (std::size_t face = 0; face < grid.faces.size(); ++face)
+  /// Adds the masters of hanging nodes that only the cells of other ranks have.
+  void add_remote_masters(const MeshCells &cells)
+  {
+    for (const auto *constraints : {&cells.constraints, &cells.corner_constraints})
+      for (const MeshCells::Constraint &constraint : *constraints) {
+        dofs[index_of(constraint.dof)].hangs = true;
+        for (const auto &master : constraint.masters)
+          if (!std::binary_search(names.begin(), names.begin() + n_in_cells, master.first) &&
+              remote_masters.emplace(master.first, dofs.size()).second) {
+            names.push_back(master.first);
+            // Any rank that has it in a cell comes first.
+            dofs.push_back({LLONG_MAX, team.rank(), true, {}});
+          }
+      }
+  }
+
+  /// Finds the owner of each degree of freedom, and the originals of the periodic images.
+  void share_dofs(const MeshCells &cells)
+  {
+    std::vector<bool> is_on_rim(n_in_cells);
+    is_on_rim.resize(dofs.size(), true);
+    for (std::size_t face = 0; face < cells.faces.size(); ++face)
       for (std::size_t i = 0; i < grid.per_face && cells.faces[face].kind != MeshCells::Face::inner;
            ++i)
         is_on_rim[grid.dof_of_point[grid.point_of(face, i)]] = true;
-    agree_on(dofs, [&](std::size_t k) {
-      return is_on_rim[k] ? std::optional(Key{static_cast<long long>(names[k])}) : std::nullopt;
-    });
+    if (team.size() > 1)
+      agree_on(dofs, [&](std::size_t k) {
+        return is_on_rim[k] ? std::optional(Key{static_cast<long long>(names[k])}) : std::nullopt;
+      });
     originals = dofs;
     agree_on(originals, [&](std::size_t k) -> std::optional<Key> {
       const auto place = rounded_place(grid, dofs[k].at, true);
       for (std::size_t axis = 0; axis < grid.dimension; ++axis)
         if (grid.is_periodic[axis] && place[axis] == 0)
-          return Key{place[0], place[1], place[2]};
+          return Key{place[0], place[1], place[2], dofs[k].hangs ? 1 : 0};
       return std::nullopt;
     });
   }
@@ -161,7 +183,26 @@ public:
     }
   }
 
+  HangingNodes hanging_nodes(const std::vector<MeshCells::Constraint> &constraints) const
+  {
+    HangingNodes hanging;
+    for (const MeshCells::Constraint &constraint : constraints) {
+      NodeWeights masters;
+      for (const auto &[master, weight] : constraint.masters)
+        masters.terms.emplace_back(node_of[index_of(master)], weight);
+      hanging.add(node_of[index_of(constraint.dof)], std::move(masters), grid.nodes.size());
+    }
+    return hanging;
+  }
+
 private:
+  std::size_t index_of(std::uint64_t name) const
+  {
+    if (const auto found = remote_masters.find(name); found != remote_masters.end())
+      return found->second;
+    return std::lower_bound(names.begin(), names.begin() + n_in_cells, name) - names.begin();
+  }
+
   /// A key that sorts this rank's own nodes before the others, and each kind by its position.
   Key key_of(const Dof &dof) const
   {
@@ -190,8 +231,12 @@ private:
 
   DomainGrid &grid;
   const Communicator &team;
-  /// For each degree of freedom of this rank's cells: itself, the one that it is a periodic image
-  /// of (or itself again), and the index of its node.
+  /// The degrees of freedom of this rank's cells come first, and then the remote masters.
+  std::size_t n_in_cells = 0;
+  std::unordered_map<std::uint64_t, std::size_t> remote_masters;
+  /// For each degree of freedom: its number in the MeshCells, itself, the one that it is a periodic
+  /// image of (or itself again), and the index of its node.
+  std::vector<std::uint64_t> names;
   std::vector<Dof> dofs;
   std::vector<Dof> originals;
   std::vector<std::uint32_t> node_of;
@@ -204,8 +249,12 @@ void number_nodes(DomainGrid &grid, const MeshCells &cells)
   NodeNumberer numberer(grid);
   numberer.number_cells();
   numberer.find_dofs(cells);
+  numberer.add_remote_masters(cells);
+  numberer.share_dofs(cells);
   numberer.list_nodes();
   numberer.list_images();
+  grid.hanging = numberer.hanging_nodes(cells.constraints);
+  grid.hanging_corners = numberer.hanging_nodes(cells.corner_constraints);
 }
 
 } // namespace MicroMacro::internal

@@ -50,7 +50,7 @@ Position Locator::unit_position(std::size_t cell, const Position &at) const
   constexpr double converged = 1e-11;
   // An iterate that is further from the centre belongs to another cell. The first may overshoot.
   constexpr double furthest = 1.2;
-  Position unit = {0.5, 0.5, grid.dimension > 2 ? 0.5 : 0};
+  Position unit = grid.element.centre();
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const Position here = grid.position_at(cell, unit);
     std::array<Position, 4> columns = {
@@ -97,9 +97,7 @@ std::optional<std::pair<NodeWeights, double>> Locator::nearest(const Position &a
        cells_of_bin[(bin_along(2, at[2]) * bins_per_axis + bin_along(1, at[1])) * bins_per_axis +
                     bin_along(0, at[0])]) {
     const Position unit = unit_position(cell, at);
-    double outside = 0;
-    for (std::size_t r = 0; r < grid.dimension; ++r)
-      outside = std::max({outside, -unit[r], unit[r] - 1});
+    const double outside = grid.element.distance_outside(unit);
     if (outside <= slack) {
       best.emplace(cell, unit);
       slack = outside;

@@ -3,34 +3,25 @@
 #include "mesh/domain_mesh.h"
 
 #include <micromacro/base/parameter_section.h>
-
-#include <functional>
+#include <micromacro/space/model.h>
 
 namespace MicroMacro::internal {
 
 /// Declares the keys of `Mesh` that only two and three dimensions have.
 void declare_domain(const ParameterSection &root);
 
-/// The mesh of a parameter file in two or three dimensions: a box, or a file that has been read. It
-/// is built later, once the ranks that share it are known.
+inline constexpr const char *simplices_key = "Mesh/Simplices";
+
+/// The mesh of a parameter file in two or three dimensions: a box, or a file that has been read.
 struct DomainSettings {
-  /// @p root must know the constants and the dimension.
-  explicit DomainSettings(const ParameterSection &root);
+  /// @p root must know the constants and the dimension. With @p prefers_split, the value `auto` of
+  /// Mesh/Simplices means `split`.
+  DomainSettings(const ParameterSection &root, unsigned degree, const Boundary &boundary,
+                 bool prefers_split);
 
-  std::shared_ptr<const DomainMesh> make_mesh(const Team &team) const;
-
-  unsigned dimension;
-  unsigned refinements;
-  /// The number of cells after the refinements.
-  double n_cells = 1;
-  /// The most ranks that the mesh can be spread over, with at least one cell for each.
-  double most_ranks = 1;
+  MeshRecipe recipe;
   /// The contents of the mesh file. Empty for a box.
   std::string file_bytes;
-
-private:
-  std::vector<std::function<std::vector<double>()>> axes;
-  MeshLists lists;
 };
 
 } // namespace MicroMacro::internal

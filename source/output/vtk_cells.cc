@@ -1,6 +1,7 @@
 #include "output/vtk_cells.h"
 
 #include <array>
+#include <numeric>
 #include <string_view>
 
 namespace MicroMacro::internal {
@@ -8,9 +9,13 @@ namespace {
 
 enum VtkType : std::uint8_t {
   vtk_line = 3,
+  vtk_triangle = 5,
   vtk_quadrilateral = 9,
+  vtk_tetrahedron = 10,
   vtk_hexahedron = 12,
+  vtk_lagrange_triangle = 69,
   vtk_lagrange_quadrilateral = 70,
+  vtk_lagrange_tetrahedron = 71,
   vtk_lagrange_hexahedron = 72
 };
 
@@ -41,21 +46,30 @@ void append_part(std::string_view part, std::size_t degree, std::vector<std::siz
 
 } // namespace
 
-VtkCells::VtkCells(unsigned dimension, unsigned degree)
+VtkCells::VtkCells(const CellKind &kind) : lattice_size(kind.n_nodes())
 {
-  for (unsigned axis = 0; axis < dimension; ++axis)
-    lattice_size *= degree + 1;
+  const auto [dimension, degree, is_simplex] = kind;
   if (dimension == 1) {
     type = vtk_line;
     for (std::size_t i = 0; i < degree; ++i)
       connectivity.insert(connectivity.end(), {i, i + 1});
     return;
   }
+  points_per_cell = lattice_size;
+  if (is_simplex) {
+    // VTK's Lagrange cells with 7 and 15 points have the nodes and the shape functions of ours.
+    if (dimension == 2)
+      type = degree == 1 ? vtk_triangle : vtk_lagrange_triangle;
+    else
+      type = degree == 1 ? vtk_tetrahedron : vtk_lagrange_tetrahedron;
+    connectivity.resize(lattice_size);
+    std::iota(connectivity.begin(), connectivity.end(), 0);
+    return;
+  }
   if (dimension == 2)
     type = degree == 1 ? vtk_quadrilateral : vtk_lagrange_quadrilateral;
   else
     type = degree == 1 ? vtk_hexahedron : vtk_lagrange_hexahedron;
-  points_per_cell = lattice_size;
   for (const std::string_view part : dimension == 2 ? quadrilateral_parts : hexahedron_parts)
     append_part(part, degree, connectivity);
 }

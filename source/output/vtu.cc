@@ -1,4 +1,3 @@
-#include "base/text.h"
 // Writes the .vtu files for ParaView and VisIt, in any dimension.
 //
 // deal.II's writer rounds the points to single precision, which collapses a mesh that lies far from
@@ -39,7 +38,8 @@ class VtuWriter {
 public:
   VtuWriter(const Discretization &discretization, FileSink &file)
       : mesh(discretization.description()), dimension(discretization.space().dimension()),
-        cells(mesh.cell_numbers()), vtk(dimension, discretization.problem().degree), file(file)
+        cells(mesh.cell_numbers()),
+        vtk({dimension, discretization.problem().degree, mesh.has_simplices()}), file(file)
   {
   }
 

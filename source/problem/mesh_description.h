@@ -24,8 +24,8 @@ struct Dataset {
 /// The mesh and the fields on it, as the writers of result files need them.
 ///
 /// For pictures, each cell has a *lattice*: degree + 1 evenly spaced positions along each of its
-/// axes, in lexicographic order. The functions that end in `_on_lattice` fill an array with one
-/// value for each of these.
+/// axes, in lexicographic order. The lattice of a triangle or a tetrahedron is its nodes. The
+/// functions that end in `_on_lattice` fill an array with one value for each of these.
 class MeshDescription {
 public:
   virtual ~MeshDescription() = default;
@@ -34,6 +34,7 @@ public:
   /// The first of them is a coordinate of the nodes.
   virtual std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const = 0;
 
+  virtual bool has_simplices() const { return false; }
   /// The order in which the cells of all ranks are written.
   virtual Numbering cell_numbers() const = 0;
   /// The material id of a cell. Empty for all cells if the mesh has no materials.

@@ -44,7 +44,7 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
   communicator.together([&] { parameters.emplace(parameters_of(command)); });
   require_agreement(communicator,
                     {{"the command line", command.action == Action::check ? "--check" : "a run"}});
-  FileRun run(*parameters, command.file, communicator, command.threads);
+  FileRun run(*parameters, command.file, communicator, command.threads, command.resume);
   const Listener listener{interrupt, [&](double fraction) { console.show_progress(fraction); },
                           [&](const std::string &message) { console.tell(message); },
                           [&](const std::string &message) { console.warn(message); }};
@@ -58,7 +58,7 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
       std::cout << report;
     return;
   }
-  const Results results = run.run(command.resume, listener);
+  const Results results = run.run(listener);
   for (const auto &note : run.notes())
     console.tell(note);
   console.tell(summary(results, run.request().output.directory));

@@ -115,7 +115,8 @@ py::tuple run(const py::object &given, bool writes, bool resume, std::optional<u
     const Communicator communicator(ranks ? MPI_Comm_f2c(*ranks) : MPI_COMM_WORLD);
     std::optional<ParameterTable> table;
     communicator.together([&] { table.emplace(input.table()); });
-    FileRun file_run(*table, input.file, communicator, mpi_allows_threads() ? n_threads : 1);
+    FileRun file_run(*table, input.file, communicator, mpi_allows_threads() ? n_threads : 1,
+                     resume);
     if (!mpi_allows_threads() && n_threads > 1U)
       file_run.request().warnings.emplace_back(
           "threads: MPI was started with the thread level 'single', so each rank uses one thread");
@@ -135,7 +136,7 @@ py::tuple run(const py::object &given, bool writes, bool resume, std::optional<u
         if (fraction - shown >= 0.002)
           call_back([&] { progress(shown = fraction); });
       };
-    const Results results = file_run.run(resume, listener);
+    const Results results = file_run.run(listener);
     results.discretization->team().together(
         [&] { datasets = gathered(datasets_of(results), *results.discretization); });
     shortfall = results.facts.shortfall;

@@ -41,6 +41,16 @@ struct MomentField {
     return {of_cell(point / per_cell) + point % per_cell, per_cell};
   }
 
+  /// One @p moment at all points.
+  std::vector<double> at_points(std::size_t moment) const
+  {
+    std::vector<double> field;
+    field.reserve(values.size() / cell_stride * per_cell);
+    for (std::size_t cell = 0; cell < values.size() / cell_stride; ++cell)
+      field.insert(field.end(), of_cell(cell, moment), of_cell(cell, moment) + per_cell);
+    return field;
+  }
+
   std::size_t per_cell;
   /// The number of values of one cell.
   std::size_t cell_stride;

@@ -6,58 +6,40 @@
 #include <micromacro/base/error.h>
 
 #include <algorithm>
-#include <numeric>
 #include <unordered_map>
 
 namespace MicroMacro::internal {
 
 namespace {
 
-Position normal_at(const DomainGrid &grid, std::size_t cell, std::size_t f, std::size_t i)
-{
-  Position normal{};
-  std::copy_n(grid.normal(cell, f, i), grid.dimension, normal.begin());
-  return normal;
-}
-
 /// Fills in a SweepPlan, by its public functions in their order.
 class Planner {
 public:
   Planner(SweepPlan &plan, const DomainGrid &grid, const Directions &directions)
-      : plan(plan), grid(grid), directions(directions)
+      : plan(plan), grid(grid), directions(directions), graph(grid)
   {
   }
 
-  /// Puts the directions into angle sets and packs. On a box, a whole quadrant can share one order
-  /// of the cells. On other meshes in the plane, each azimuth can. In space no two directions share
-  /// one exactly, so a pack is filled with neighbouring directions.
-  void make_packs()
+  void make_angle_sets()
   {
+    const Packing packing = packing_of(grid.element, grid.is_aligned, directions.order);
     const std::size_t per_quadrant = directions.size() >> grid.dimension;
-    // For small cells the sets are limited, so that the inverses of one stay in the first-level
-    // cache.
-    const std::size_t cached =
-        grid.per_cell > 16 ? per_quadrant : n_lanes * (grid.per_cell > 9 ? 2 : 4);
-    const std::size_t per_set = grid.is_aligned       ? cached
-                                : grid.dimension == 2 ? directions.order / 2
-                                                      : std::min(n_lanes, per_quadrant);
+    plan.width = packing.width;
     plan.lane_of_direction.resize(directions.size());
+    plan.weights.resize(packing.n_all_lanes / n_lanes);
     for (std::size_t first = 0, end = 0; first < directions.size(); first = end) {
-      end = std::min(first + per_set, (first / per_quadrant + 1) * per_quadrant);
-      plan.angle_sets.push_back({plan.n_packs(), (end - first + n_lanes - 1) / n_lanes, {}});
-      for (std::size_t k = 0; k < plan.angle_sets.back().n_packs * n_lanes; ++k) {
-        const std::size_t j = std::min(first + k, end - 1);
-        if (k % n_lanes == 0) {
-          plan.weights.emplace_back();
-          plan.velocities.emplace_back();
+      end = std::min(first + packing.per_set, (first / per_quadrant + 1) * per_quadrant);
+      SweepPlan::AngleSet &angle_set = plan.angle_sets.emplace_back();
+      angle_set.first_lane = plan.direction_of_lane.size();
+      angle_set.n_bundles = (end - first + plan.width - 1) / plan.width;
+      for (std::size_t j = first; j < first + angle_set.n_bundles * plan.width; ++j) {
+        if (const std::size_t lane = plan.direction_of_lane.size(); j < end) {
+          plan.lane_of_direction[j] = lane;
+          plan.weights[lane / n_lanes][lane % n_lanes] = directions.weights[j];
         }
-        if (first + k < end) {
-          plan.lane_of_direction[j] = plan.direction_of_lane.size();
-          plan.weights.back()[k % n_lanes] = directions.weights[j];
-        }
-        plan.direction_of_lane.push_back(j);
-        for (std::size_t axis = 0; axis < 3; ++axis)
-          plan.velocities.back()[axis][k % n_lanes] = directions.v[j][axis];
+        plan.direction_of_lane.push_back(std::min(j, end - 1));
+        plan.velocities.push_back(directions.v[plan.direction_of_lane.back()]);
+        set_of_lane.push_back(plan.angle_sets.size() - 1);
       }
     }
   }
@@ -69,12 +51,10 @@ public:
         continue;
       first_wall_point[face] = plan.wall_points.size();
       for (std::size_t i = 0; i < grid.per_face; ++i) {
-        const Position normal = normal_at(grid, face / grid.n_faces, face % grid.n_faces, i);
+        const Position normal = grid.normal(face, i);
         double half_range = 0;
         for (std::size_t j = 0; j < directions.size(); ++j)
-          half_range +=
-              directions.weights[j] * std::max(0., std::inner_product(normal.begin(), normal.end(),
-                                                                      directions.v[j].begin(), 0.));
+          half_range += directions.weights[j] * std::max(0., dot(normal, directions.v[j]));
         plan.wall_points.push_back({grid.point_of(face, i),
                                     static_cast<std::size_t>(grid.faces[face].wall), normal,
                                     half_range});
@@ -87,10 +67,11 @@ public:
   {
     Position to_partner{};
     for (std::size_t face = 0; face < grid.faces.size(); ++face)
-      for (std::size_t k = 0; k < grid.dimension && is_to_partner(face); ++k)
-        to_partner[k] += grid.normal(face / grid.n_faces, face % grid.n_faces, 0)[k];
+      if (is_to_partner(face))
+        to_partner += grid.normal(face, 0);
     for (std::size_t g = 0; g < plan.angle_sets.size(); ++g) {
-      half_of_set.push_back(plan.along(plan.angle_sets[g].first_pack, to_partner)[0] < 0 ? 1 : 0);
+      half_of_set.push_back(dot(plan.velocity(plan.angle_sets[g].first_lane), to_partner) < 0 ? 1
+                                                                                              : 0);
       plan.halves[half_of_set.back()].push_back(g);
     }
   }
@@ -98,40 +79,23 @@ public:
   void plan_angle_set(std::size_t g)
   {
     SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
-    const auto flows = face_flows(grid, plan, angle_set);
-    const auto order = upwind_order(grid, flows);
-    std::vector<std::size_t> turn(order.size());
-    for (std::size_t k = 0; k < order.size(); ++k)
-      turn[order[k]] = k;
-
-    angle_set.visits.resize(order.size());
-    for (std::size_t k = 0; k < order.size(); ++k) {
-      angle_set.visits[k] = {order[k], {}, {}, {}};
-      std::fill_n(angle_set.visits[k].incoming, 6, CellVisit::none);
-      std::fill_n(angle_set.visits[k].outgoing, 6, CellVisit::none);
-    }
-    angle_set.first_trace = plan.n_traces;
-    const std::int32_t n_places = assign_places(g, flows, turn);
-    plan.n_traces += n_places * angle_set.n_packs * grid.per_face;
+    const auto first = plan.velocities.begin() + angle_set.first_lane;
+    const auto flows = graph.flows_of({first, first + angle_set.n_bundles * plan.width});
+    angle_set.cells = graph.upwind_order(flows);
+    angle_set.first_trace = plan.n_trace_values;
+    plan.n_trace_values +=
+        assign_slots(g, flows) * angle_set.n_bundles * grid.per_face * plan.width;
   }
 
   /// Finds the source of each trace that no earlier cell of the same sweep writes: an open wall, or
   /// an outflow on this rank or another.
   void connect_late_faces()
   {
-    for (const auto &[g, face, place] : late_entries) {
-      const SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
-      for (std::size_t pack = angle_set.first_pack; pack < angle_set.first_pack + angle_set.n_packs;
-           ++pack)
-        for (std::size_t i = 0; i < grid.per_face; ++i) {
-          const std::size_t at = trace_of(g, place, pack, i);
-          if (is_open(face))
-            plan.wall_inflows.push_back({at, static_cast<std::uint32_t>(first_wall_point[face] + i),
-                                         static_cast<std::uint32_t>(pack)});
-          else
-            request_outflows(face, i, pack, at, half_of_set[g] == 1 && is_to_partner(face));
-        }
-    }
+    for (const LateEntry &late : late_entries)
+      if (is_open(late.face))
+        add_wall_traces(late.angle_set, late.face, late.slot, plan.wall_inflows);
+      else
+        request_outflows(late);
     const Routes routes(grid.team, request_ranks);
     std::vector<Answer> answers;
     for (const Request &request : routes.send(requests))
@@ -154,7 +118,7 @@ private:
   struct LateEntry {
     std::size_t angle_set;
     std::size_t face;
-    std::int32_t place;
+    std::int32_t slot;
   };
 
   /// Asks for the value that leaves a cell at one node of a face, in one lane of all packs.
@@ -179,50 +143,70 @@ private:
            grid.walls[grid.faces[face].wall].condition.kind != BoundaryKind::reflecting;
   }
 
-  std::size_t trace_of(std::size_t g, std::int32_t place, std::size_t pack, std::size_t i) const
+  /// The index among all traces of the value of one @p lane at node @p i of a @p slot.
+  std::size_t place_of(std::size_t lane, std::int32_t slot, std::size_t i) const
+  {
+    const SweepPlan::AngleSet &angle_set = plan.angle_sets[set_of_lane[lane]];
+    const std::size_t bundle = (lane - angle_set.first_lane) / plan.width;
+    return angle_set.first_trace +
+           ((slot * angle_set.n_bundles + bundle) * grid.per_face + i) * plan.width +
+           lane % plan.width;
+  }
+
+  void add_wall_traces(std::size_t g, std::size_t face, std::int32_t slot,
+                       std::vector<SweepPlan::WallTrace> &traces) const
   {
     const SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
-    return angle_set.first_trace +
-           (place * angle_set.n_packs + pack - angle_set.first_pack) * grid.per_face + i;
+    const std::size_t first_point = first_wall_point.at(face);
+    for (std::size_t bundle = 0; bundle < angle_set.n_bundles; ++bundle)
+      for (std::size_t i = 0, lane = angle_set.first_lane + bundle * plan.width; i < grid.per_face;
+           ++i)
+        traces.push_back({place_of(lane, slot, i), static_cast<std::uint32_t>(first_point + i),
+                          static_cast<std::uint32_t>(lane)});
   }
 
   /// Gives each trace a slot, and returns the number of slots. A slot is used again once its trace
   /// has been read, so that the traces stay in the cache.
-  std::int32_t assign_places(std::size_t g, const std::vector<FaceFlow> &flows,
-                             const std::vector<std::size_t> &turn)
+  std::size_t assign_slots(std::size_t g, const std::vector<FaceFlow> &flows)
   {
     SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
-    std::int32_t n_places = 0;
+    angle_set.slots.resize(grid.faces.size());
+    std::vector<std::int32_t> incoming(grid.faces.size(), FaceSlots::none);
+    std::vector<std::uint8_t> is_visited(grid.n_cells());
     std::vector<std::int32_t> free;
-    for (CellVisit &visit : angle_set.visits) {
-      for (std::size_t f = 0, face = visit.cell * grid.n_faces; f < grid.n_faces; ++f, ++face)
-        if (visit.incoming[f] != CellVisit::none)
-          free.push_back(visit.incoming[f]);
+    std::int32_t n_slots = 0;
+    FaceSlots *next = angle_set.slots.data();
+    for (const std::uint32_t cell : angle_set.cells) {
+      is_visited[cell] = 1;
+      FaceSlots *slots = next;
+      for_each_face(grid, cell, [&](std::size_t face) {
+        if (incoming[face] != FaceSlots::none)
+          free.push_back(slots->incoming = incoming[face]);
         else if (flows[face].enters)
-          late_entries.push_back({g, face, visit.incoming[f] = n_places++});
-      for (std::size_t f = 0, face = visit.cell * grid.n_faces; f < grid.n_faces; ++f, ++face) {
-        const DomainGrid::Face &side = grid.faces[face];
+          late_entries.push_back({g, face, slots->incoming = n_slots++});
+        ++slots;
+      });
+      for_each_face(grid, cell, [&](std::size_t face) {
+        std::int32_t &outgoing = next++->outgoing;
         if (!flows[face].leaves)
-          continue;
-        if (grid.is_inner(face) && turn[grid.neighbour(face)] > turn[visit.cell]) {
+          return;
+        if (const std::uint32_t other = graph.neighbours[face];
+            other != FaceGraph::no_cell && is_visited[other] == 0) {
           if (free.empty())
-            free.push_back(n_places++);
-          angle_set.visits[turn[grid.neighbour(face)]].incoming[side.opposite % grid.n_faces] =
-              visit.outgoing[f] = free.back();
-          visit.order[f] = static_cast<std::uint16_t>(side.order);
-          free.pop_back();
-          continue;
+            free.push_back(n_slots++);
+          const DomainGrid::Face &side = grid.faces[face];
+          incoming[side.opposite] = free.back();
+          outgoing = static_cast<std::int32_t>(free.back() * FaceSlots::n_orders + side.order);
+          return free.pop_back();
         }
-        late_exits[face * plan.angle_sets.size() + g] = visit.outgoing[f] = n_places++;
-        for (std::size_t pack = angle_set.first_pack;
-             pack < angle_set.first_pack + angle_set.n_packs && is_open(face); ++pack)
-          for (std::size_t i = 0; i < grid.per_face; ++i)
-            plan.wall_outflows.push_back({trace_of(g, visit.outgoing[f], pack, i),
-                                          static_cast<std::uint32_t>(first_wall_point[face] + i),
-                                          static_cast<std::uint32_t>(pack)});
-      }
+        outgoing = static_cast<std::int32_t>(n_slots * FaceSlots::n_orders);
+        if (is_open(face))
+          add_wall_traces(g, face, n_slots++, plan.wall_outflows);
+        else
+          late_exits[face * plan.angle_sets.size() + g] = n_slots++;
+      });
     }
-    return n_places;
+    return n_slots;
   }
 
   /// For each direction, the one that a mirror with this @p normal turns it into.
@@ -241,50 +225,50 @@ private:
     return images;
   }
 
-  void request_outflows(std::size_t face, std::size_t i, std::size_t pack, std::size_t incoming,
-                        bool can_wait)
+  void request_outflows(const LateEntry &late)
   {
-    const DomainGrid::Face &side = grid.faces[face];
-    const Position normal = normal_at(grid, face / grid.n_faces, face % grid.n_faces, i);
-    const auto from_face = static_cast<std::uint32_t>(side.is_wall() ? face : side.opposite);
-    const std::uint32_t from_node = grid.orders[side.order * grid.per_face + i];
-    const Lanes along = plan.along(pack, normal);
-    for (std::size_t lane = 0; lane < n_lanes; ++lane) {
-      if (plan.weights[pack][lane] == 0 || along[lane] >= -2 * grazing_cosine * length_of(normal))
-        continue;
-      const std::size_t own = pack * n_lanes + lane;
-      const std::size_t from =
-          side.is_wall() ? plan.lane_of_direction[reflections(
-                               normal, grid.walls[side.wall])[plan.direction_of_lane[own]]]
-                         : own;
-      requests.push_back({from_face, from_node, static_cast<std::uint32_t>(from), can_wait});
-      request_ranks.push_back(side.rank);
-      request_places.push_back(incoming * n_lanes + lane);
+    const SweepPlan::AngleSet &angle_set = plan.angle_sets[late.angle_set];
+    const DomainGrid::Face &side = grid.faces[late.face];
+    const auto from_face = static_cast<std::uint32_t>(side.is_wall() ? late.face : side.opposite);
+    const bool can_wait = half_of_set[late.angle_set] == 1 && is_to_partner(late.face);
+    for (std::size_t i = 0; i < grid.per_face; ++i) {
+      const Position normal = grid.normal(late.face, i);
+      const double grazing = 2 * grazing_cosine * length_of(normal);
+      const auto *images = side.is_wall() ? &reflections(normal, grid.walls[side.wall]) : nullptr;
+      for (std::size_t lane = angle_set.first_lane;
+           lane < angle_set.first_lane + angle_set.n_bundles * plan.width; ++lane) {
+        if (plan.weight(lane) == 0 || dot(plan.velocity(lane), normal) >= -grazing)
+          continue;
+        const std::size_t from =
+            images != nullptr ? plan.lane_of_direction[(*images)[plan.direction_of_lane[lane]]]
+                              : lane;
+        requests.push_back({from_face, grid.orders[side.order * grid.per_face + i],
+                            static_cast<std::uint32_t>(from), can_wait});
+        request_ranks.push_back(side.rank);
+        request_places.push_back(place_of(lane, late.slot, i));
+      }
     }
   }
 
   Answer add_outflow(const Request &request)
   {
-    const std::size_t pack = request.lane / n_lanes;
-    const std::size_t g = std::partition_point(plan.angle_sets.begin(), plan.angle_sets.end(),
-                                               [&](const auto &one) {
-                                                 return one.first_pack + one.n_packs <= pack;
-                                               }) -
-                          plan.angle_sets.begin();
+    const std::size_t g = set_of_lane[request.lane];
     const auto exit = late_exits.find(request.face * plan.angle_sets.size() + g);
     if (exit == late_exits.end())
       return Answer::none;
     const bool is_in_time = request.can_wait && half_of_set[g] == 0;
     (is_in_time ? plan.handed_over : plan.lagged_faces)
-        .outflows.push_back(
-            {trace_of(g, exit->second, pack, request.node) * n_lanes + request.lane % n_lanes,
-             static_cast<std::uint32_t>(grid.point_of(request.face, request.node)), request.lane});
+        .outflows.push_back({place_of(request.lane, exit->second, request.node),
+                             static_cast<std::uint32_t>(grid.point_of(request.face, request.node)),
+                             request.lane});
     return is_in_time ? Answer::handed_over : Answer::lagged;
   }
 
   SweepPlan &plan;
   const DomainGrid &grid;
   const Directions &directions;
+  const FaceGraph graph;
+  std::vector<std::size_t> set_of_lane;
   std::unordered_map<std::size_t, std::size_t> first_wall_point;
   std::vector<std::size_t> half_of_set;
   std::vector<LateEntry> late_entries;
@@ -300,10 +284,10 @@ private:
 
 } // namespace
 
-SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions)
+SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions) : element(grid.element)
 {
   Planner planner(*this, grid, directions);
-  planner.make_packs();
+  planner.make_angle_sets();
   layout = {grid.n_points(), grid.per_cell, n_packs()};
   planner.find_wall_points();
   planner.make_halves();

@@ -2,7 +2,8 @@
 
 #include "mesh/domain_grid.h"
 #include "sweep/angular_layout.h"
-#include "sweep/sweep_kernels.h"
+#include "sweep/kernels/sweep_kernels.h"
+#include "sweep/packing.h"
 #include "velocity/directions.h"
 
 namespace MicroMacro::internal {
@@ -10,12 +11,13 @@ namespace MicroMacro::internal {
 /// The course of a sweep, which depends on the grid and the directions alone: the directions in
 /// packs of n_lanes, the order in which the packs visit the cells, and the traces between cells.
 struct SweepPlan {
-  /// Packs of directions that share an order of the cells.
+  /// Bundles of directions that share an order of the cells. See AngleSetArrays.
   struct AngleSet {
-    std::size_t first_pack = 0;
-    std::size_t n_packs = 0;
-    std::vector<CellVisit> visits;
-    /// Where this set's traces begin among those of all sets.
+    std::size_t first_lane = 0;
+    std::size_t n_bundles = 0;
+    std::vector<std::uint32_t> cells;
+    std::vector<FaceSlots> slots;
+    /// Where this set's traces begin among the doubles of all sets.
     std::size_t first_trace = 0;
   };
 
@@ -39,7 +41,7 @@ struct SweepPlan {
     std::vector<Outflow> outflows;
   };
 
-  /// A node of a face on a wall.
+  /// A node of a face on a wall. Those of one face follow each other.
   struct WallPoint {
     std::size_t point;
     std::size_t wall;
@@ -48,33 +50,57 @@ struct SweepPlan {
     double half_range;
   };
 
-  /// One pack of directions that enters or leaves through a point of an open wall. `place` is its
-  /// index among the Lanes of all traces.
+  /// One bundle of directions that enters or leaves through a point of an open wall. `place` is the
+  /// index of its first lane among the doubles of all traces.
   struct WallTrace {
     std::size_t place;
     std::uint32_t wall_point;
-    std::uint32_t pack;
+    std::uint32_t first_lane;
   };
 
-  /// Throws an InputError if a mirror does not map the directions onto themselves.
+  /// @p grid must outlive this object. Throws an InputError if a mirror does not map the directions
+  /// onto themselves.
   SweepPlan(const DomainGrid &grid, const Directions &directions);
 
   std::size_t n_packs() const { return weights.size(); }
 
-  /// The product v·n for each direction of a pack.
-  Lanes along(std::size_t pack, const Position &normal) const
+  /// The weight and the direction of a @p lane, which is counted over all packs.
+  double weight(std::size_t lane) const { return weights[lane / n_lanes][lane % n_lanes]; }
+  const Position &velocity(std::size_t lane) const { return velocities[lane]; }
+
+  /// Calls @p work with the width of the bundles as a constant, so that loops over it are unrolled.
+  template <typename Work>
+  void with_width(const Work &work) const
   {
-    Lanes sum{};
-    for (std::size_t k = 0; k < 3; ++k)
-      for (std::size_t lane = 0; lane < n_lanes; ++lane)
-        sum[lane] += normal[k] * velocities[pack][k][lane];
-    return sum;
+    if (width == n_lanes)
+      work(std::integral_constant<std::size_t, n_lanes>());
+    else if (width == 1)
+      work(std::integral_constant<std::size_t, 1>());
+    else
+      work(std::integral_constant<std::size_t, n_lanes / 2>());
   }
+
+  /// A current at one wall point counts in the balances of the points of its face, by the face's
+  /// mass matrix. This calls @p visit with each of these points and its share.
+  template <typename Visit>
+  void for_each_tested_point(std::size_t wall_point, const Visit &visit) const
+  {
+    if (!element.is_simplex)
+      return visit(wall_points[wall_point].point, 1.);
+    const std::size_t j = wall_point % element.per_face;
+    for (std::size_t i = 0; i < element.per_face; ++i)
+      visit(wall_points[wall_point - j + i].point,
+            element.face_mass(i, j) / element.face_weights[j]);
+  }
+
+  const ReferenceCell &element;
+  /// The number of lanes of a bundle.
+  std::size_t width = n_lanes;
 
   /// The direction in each lane of all packs. A spare lane repeats a direction, with the weight 0.
   std::vector<std::size_t> direction_of_lane;
   std::vector<std::size_t> lane_of_direction;
-  std::vector<std::array<Lanes, 3>> velocities;
+  std::vector<Position> velocities;
   std::vector<Lanes> weights;
 
   AngularLayout layout = {};
@@ -84,7 +110,8 @@ struct SweepPlan {
   /// that flow to its partner, which then has their traces for its second half. A rank without a
   /// partner has all its sets in the first half.
   std::array<std::vector<std::size_t>, 2> halves;
-  std::size_t n_traces = 0;
+  /// The number of doubles of all traces.
+  std::size_t n_trace_values = 0;
   /// The values that are not ready in time. A sweep takes them from the previous iteration, so they
   /// are unknowns of GMRES.
   FaceExchange lagged_faces;

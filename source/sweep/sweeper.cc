@@ -20,60 +20,85 @@ double bytes_for_inverses(const SweepPlan &plan)
   return std::max(1.6e7, 4. * plan.layout.size());
 }
 
+/// The cells with the same shape and diagonal, in lists of two or more. The longest come first.
+std::vector<std::vector<std::uint32_t>> repeated_cells(const DomainGrid &grid,
+                                                       const std::vector<double> &diagonal)
+{
+  const auto precedes = [&](std::uint32_t a, std::uint32_t b) {
+    if (grid.shape_of_cell[a] != grid.shape_of_cell[b])
+      return grid.shape_of_cell[a] < grid.shape_of_cell[b];
+    const double *of_a = &diagonal[a * grid.per_cell];
+    const double *of_b = &diagonal[b * grid.per_cell];
+    return std::lexicographical_compare(of_a, of_a + grid.per_cell, of_b, of_b + grid.per_cell);
+  };
+  std::map<std::uint32_t, std::vector<std::uint32_t>, decltype(precedes)> by_first(precedes);
+  for (std::uint32_t cell = 0; cell < grid.n_cells() && grid.shapes.size() < grid.n_cells(); ++cell)
+    by_first[cell].push_back(cell);
+  std::vector<std::vector<std::uint32_t>> kinds;
+  for (auto &[first, cells] : by_first)
+    if (cells.size() > 1)
+      kinds.push_back(std::move(cells));
+  std::stable_sort(kinds.begin(), kinds.end(),
+                   [](const auto &a, const auto &b) { return a.size() > b.size(); });
+  return kinds;
+}
+
 } // namespace
 
 Sweeper::Sweeper(const CellOperators &operators, const SweepPlan &plan, const AngularBasis &basis,
                  double epsilon, std::vector<double> diagonal, unsigned n_threads)
     : workers(std::min(n_shares_of(plan), n_threads)), operators(operators), grid(operators.grid),
-      plan(plan), basis(basis), epsilon(epsilon), diagonal(std::move(diagonal)),
-      traces(plan.n_traces)
+      plan(plan), basis(basis), kernels(active_kernels<SweepKernels>().of(
+                                    grid.dimension, grid.degree, grid.element.is_simplex)),
+      epsilon(epsilon), diagonal(std::move(diagonal)), traces(plan.n_trace_values / n_lanes + 1)
 {
   for (unsigned share = 0; share < n_shares_of(plan); ++share) {
     partial_moments.emplace_back(grid.n_points(), grid.per_cell, basis.size());
-    scratch.emplace_back(grid.per_cell * (grid.per_cell + plan.n_packs()));
+    scratch.emplace_back(sweep_scratch_size(grid.per_cell, plan.n_packs()));
   }
-  for (const SweepPlan::WallTrace &outflow : plan.wall_outflows) {
-    Lanes &weights = outflow_weights.emplace_back(
-        plan.along(outflow.pack, plan.wall_points[outflow.wall_point].normal));
-    for (std::size_t lane = 0; lane < n_lanes; ++lane)
-      weights[lane] = plan.weights[outflow.pack][lane] * std::max(weights[lane], 0.);
-  }
+  for (std::size_t half = 0; half < halves.size(); ++half)
+    for (const std::size_t k : plan.halves[half]) {
+      const SweepPlan::AngleSet &set = plan.angle_sets[k];
+      halves[half].push_back({set.cells.data(), set.slots.data(), set.first_lane, set.n_bundles,
+                              &trace_value(set.first_trace)});
+    }
+  outflow_weights.reserve(plan.wall_outflows.size() * plan.width);
+  for (const SweepPlan::WallTrace &outflow : plan.wall_outflows)
+    for (std::size_t lane = outflow.first_lane; lane < outflow.first_lane + plan.width; ++lane)
+      outflow_weights.push_back(
+          plan.weight(lane) *
+          std::max(dot(plan.velocity(lane), plan.wall_points[outflow.wall_point].normal), 0.));
   store_inverses();
+}
+
+/// A job without its angle sets and sources.
+SweepJob Sweeper::job_of(std::size_t share)
+{
+  SweepJob job{};
+  job.grid = operators.arrays(0, grid.n_cells());
+  job.basis = {basis.size(), plan.n_packs(), basis.values.data(), basis.weighted_values.data()};
+  job.matrices = {epsilon, diagonal.data(), inverse_of_cell.data(),
+                  reinterpret_cast<double *>(inverses.data())};
+  job.moments = partial_moments[share].values.data();
+  job.scratch = scratch[share].data();
+  return job;
 }
 
 /// Cells with the same shape and diagonal share their inverses. The most frequent kinds of cell
 /// get theirs stored, as far as the memory allows.
 void Sweeper::store_inverses()
 {
-  const std::size_t size = grid.per_cell;
-  std::map<std::pair<std::uint32_t, std::vector<double>>, std::vector<std::size_t>> cells_of_kind;
-  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
-    cells_of_kind[{grid.shape_of_cell[cell],
-                   {&diagonal[cell * size], &diagonal[cell * size] + size}}]
-        .push_back(cell);
-  std::vector<const std::vector<std::size_t> *> kinds;
-  kinds.reserve(cells_of_kind.size());
-  for (const auto &kind : cells_of_kind)
-    kinds.push_back(&kind.second);
-  std::stable_sort(kinds.begin(), kinds.end(),
-                   [](const auto *a, const auto *b) { return a->size() > b->size(); });
-
-  const std::size_t per_kind = plan.n_packs() * size * size;
-  const double room = bytes_for_inverses(plan) / sizeof(Lanes);
-  std::size_t count = 0;
-  while (count < kinds.size() && kinds[count]->size() > 1 &&
-         static_cast<double>(count * per_kind) < room)
-    ++count;
+  const auto kinds = repeated_cells(grid, diagonal);
+  const std::size_t per_kind = plan.n_packs() * grid.per_cell * grid.per_cell;
+  const auto room =
+      static_cast<std::size_t>(std::ceil(bytes_for_inverses(plan) / sizeof(Lanes) / per_kind));
+  const std::size_t count = std::min(kinds.size(), room);
   inverses.resize(count * per_kind);
   inverse_of_cell.assign(grid.n_cells(), -1);
-  const GridArrays arrays = operators.arrays(0, grid.n_cells());
   for (std::size_t kind = 0; kind < count; ++kind) {
-    const std::size_t first = kinds[kind]->front();
-    operators.kernels.invert(arrays.shapes[grid.shape_of_cell[first]], &diagonal[first * size],
-                             epsilon, basis.values.data(), basis.size(), plan.n_packs(),
-                             &inverses[kind * per_kind], scratch[0].data());
-    for (const std::size_t cell : *kinds[kind])
+    for (const std::size_t cell : kinds[kind])
       inverse_of_cell[cell] = static_cast<std::int32_t>(kind);
+    kernels.invert(job_of(0), kinds[kind].front(), plan.width);
   }
 }
 
@@ -91,30 +116,23 @@ void Sweeper::sweep(const MomentField &sources, const DirectionalSource &directi
 void Sweeper::sweep_half(std::size_t half, const MomentField &sources,
                          const DirectionalSource &directional)
 {
-  const auto &sets = plan.halves[half];
+  const auto &sets = halves[half];
+  const CellSweeps::Sweep kernel = plan.width == n_lanes ? kernels.of_packs
+                                   : plan.width > 1      ? kernels.of_half_packs
+                                                         : kernels.of_single_directions;
+  const std::size_t per_job = plan.width > 1 ? 1 : n_lanes;
   workers.run(partial_moments.size(), [&](std::size_t share, unsigned /*thread*/) {
     std::vector<double> &moments = partial_moments[share].values;
     if (half == 0)
       std::fill(moments.begin(), moments.end(), 0.);
 
-    SweepJob job{};
-    job.grid = operators.arrays(0, grid.n_cells());
-    job.matrices = {epsilon, diagonal.data(), inverse_of_cell.data(), inverses.data()};
+    SweepJob job = job_of(share);
     job.sources = sources.values.data();
-    job.moments = moments.data();
     job.directional = directional;
-    job.scratch = scratch[share].data();
-    job.angles.all_packs = plan.n_packs();
-    job.angles.n_basis = basis.size();
-    for (std::size_t k = share; k < sets.size(); k += partial_moments.size()) {
-      const SweepPlan::AngleSet &set = plan.angle_sets[sets[k]];
-      job.angles.visits = set.visits.data();
-      job.angles.n_packs = set.n_packs;
-      job.angles.first_pack = set.first_pack;
-      job.angles.basis = &basis.values[set.first_pack * basis.size()];
-      job.angles.weighted_basis = &basis.weighted_values[set.first_pack * basis.size()];
-      job.angles.traces = traces.data() + set.first_trace;
-      operators.kernels.sweep(job);
+    for (std::size_t k = share * per_job; k < sets.size(); k += partial_moments.size() * per_job) {
+      job.sets = &sets[k];
+      job.n_sets = std::min(per_job, sets.size() - k);
+      kernel(job);
     }
   });
 }
@@ -141,17 +159,19 @@ void Sweeper::sum_partial_moments()
   });
 }
 
-void Sweeper::sum_wall_outflows(std::vector<double> &currents) const
+void Sweeper::sum_wall_outflows(std::vector<double> &currents)
 {
   currents.assign(plan.wall_points.size(), 0.);
-  for (std::size_t k = 0; k < plan.wall_outflows.size(); ++k) {
-    const Lanes &trace = traces[plan.wall_outflows[k].place];
-    // Two sums let the compiler use the SIMD instructions that every processor has.
-    double sums[2] = {};
-    for (std::size_t lane = 0; lane < n_lanes; ++lane)
-      sums[lane % 2] += outflow_weights[k][lane] * trace[lane];
-    currents[plan.wall_outflows[k].wall_point] += sums[0] + sums[1];
-  }
+  plan.with_width([&](auto width) {
+    for (std::size_t k = 0; k < plan.wall_outflows.size(); ++k) {
+      const double *trace = &trace_value(plan.wall_outflows[k].place);
+      // Two sums let the compiler use the SIMD instructions that every processor has.
+      double sums[2] = {};
+      for (std::size_t lane = 0; lane < width; ++lane)
+        sums[lane % 2] += outflow_weights[k * width + lane] * trace[lane];
+      currents[plan.wall_outflows[k].wall_point] += sums[0] + sums[1];
+    }
+  });
 }
 
 } // namespace MicroMacro::internal

@@ -8,7 +8,7 @@ namespace MicroMacro::internal {
 
 /// The transport sweep. For a given source, it solves in all cells and for all directions
 ///
-///     (diagonal + ε A) g = source + |v·n| trace
+///     (diagonal + ε A) g = source + |v·n| M trace
 ///
 /// where A is v·∇ with upwind faces. Each cell needs only the traces of its upwind neighbours, so
 /// one pass through the cells in the right order solves the system. The caller gives the traces
@@ -26,16 +26,18 @@ public:
   /// The moments of g from the last sweep.
   MomentField &moments() { return partial_moments.front(); }
   /// The current Π((v·n)⁺ εg) that left through each open wall point in the last sweep.
-  void sum_wall_outflows(std::vector<double> &currents) const;
-  /// One pack of a trace, at the place of a SweepPlan::WallTrace.
-  Lanes &trace_pack(std::size_t place) { return traces[place]; }
-  /// One value of a trace, at a place of a SweepPlan::FaceExchange.
-  double &trace_value(std::size_t place) { return traces[place / n_lanes][place % n_lanes]; }
+  void sum_wall_outflows(std::vector<double> &currents);
+  /// One value of a trace, at a place of a SweepPlan::WallTrace or a SweepPlan::FaceExchange.
+  double &trace_value(std::size_t place)
+  {
+    return reinterpret_cast<double *>(traces.data())[place];
+  }
 
   /// The threads of the sweep, which the loops between two sweeps may use too.
   Workers workers;
 
 private:
+  SweepJob job_of(std::size_t share);
   void store_inverses();
   void sweep_half(std::size_t half, const MomentField &sources,
                   const DirectionalSource &directional);
@@ -46,14 +48,17 @@ private:
   const DomainGrid &grid;
   const SweepPlan &plan;
   const AngularBasis &basis;
+  const CellSweeps kernels;
   const double epsilon;
   const std::vector<double> diagonal;
   std::vector<std::int32_t> inverse_of_cell;
   std::vector<Lanes> inverses;
-  /// The weights w (v·n)⁺ for each of the plan's wall outflows.
-  std::vector<Lanes> outflow_weights;
+  /// The weights w (v·n)⁺ for each lane of the plan's wall outflows.
+  std::vector<double> outflow_weights;
 
   std::vector<Lanes> traces;
+  /// The angle sets of each half of a sweep.
+  std::array<std::vector<AngleSetArrays>, 2> halves;
   /// The moments and the scratch space of each share of the angle sets. After a sweep, the first
   /// moments hold the sum of all.
   std::vector<MomentField> partial_moments;

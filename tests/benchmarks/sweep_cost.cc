@@ -105,7 +105,7 @@ struct LibrarySweep {
   {
   }
 
-  void run() { stage.sweep(x.data(), nullptr, false); }
+  void run() { stage.sweep(x.data(), nullptr, nullptr); }
 
   Problem problem = open_problem();
   DomainGrid grid;

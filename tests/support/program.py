@@ -88,6 +88,8 @@ KEYS = {
     "z_front": "Mesh/Front",
     "mesh": "Mesh/File",
     "refinements": "Mesh/Refinements",
+    "simplices": "Mesh/Simplices",
+    "size": "Mesh/Size",
     "bottom": "Boundary/Bottom",
     "top": "Boundary/Top",
     "back": "Boundary/Back",

@@ -1,53 +1,51 @@
 #include "domain/stage/diffusion_correction.h"
 
-#include "domain/stage/diffusion_matrix.h"
+#include "mesh/node_average.h"
 
 #include <algorithm>
-#include <numeric>
-#include <set>
 
 namespace MicroMacro::internal {
 namespace {
 
-/// Weights σ m that sum to 1 at each node. A node in a void has the weights m instead.
+/// The weights σ m, over the greatest σ. A void has a σ that counts only where there is no other.
 std::vector<double> scattering_weights(const DomainMedium &medium)
 {
+  constexpr double of_void = 1e-100;
   const DomainGrid &grid = medium.grid;
   std::vector<double> weights(grid.n_points());
-  std::vector<double> totals(grid.nodes.size());
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    weights[point] =
-        -medium.scattering[point] * medium.eigenvalues(point).back() * grid.masses[point];
-    totals[grid.node_of_point[point]] += weights[point];
-  }
-  grid.halo.sum(totals.data());
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const std::size_t node = grid.node_of_point[point];
-    weights[point] = totals[node] > 0 ? weights[point] / totals[node]
-                                      : grid.masses[point] / grid.node_masses[node];
-  }
+  for (std::size_t point = 0; point < grid.n_points(); ++point)
+    weights[point] = -medium.scattering[point] * medium.eigenvalues(point).back();
+  const double greatest = grid.team.maximum(*std::max_element(weights.begin(), weights.end()));
+  for (std::size_t point = 0; point < grid.n_points(); ++point)
+    weights[point] = grid.masses[point] *
+                     (weights[point] > of_void * greatest ? weights[point] / greatest : of_void);
   return weights;
 }
 
 } // namespace
 
-DiffusionCorrection::DiffusionCorrection(const StageCoefficients &coefficients,
+DiffusionCorrection::DiffusionCorrection(const DiffusionOperator &diffusion,
                                          const StageUnknowns &unknowns, SweepSource &source,
                                          Sweeper &sweeper)
-    : coefficients(coefficients), unknowns(unknowns), source(source), sweeper(sweeper),
-      medium(coefficients.medium), grid(medium.grid), row_scales(row_scales_of(medium)),
-      average_weights(scattering_weights(medium)), micro_average(grid.nodes.size())
+    : coefficients(diffusion.coefficients), unknowns(unknowns), source(source), sweeper(sweeper),
+      medium(coefficients.medium), grid(medium.grid), row_scales(diffusion.row_scales),
+      average_weights(scattering_weights(medium)),
+      average_scales(average_divisors(grid, average_weights)), micro_average(grid.nodes.size())
 {
-  std::set<std::size_t> cells;
+  for (double &scale : average_scales)
+    scale = 1 / scale;
+  std::vector<bool> has_lagged_values(grid.n_cells());
   for (const std::size_t k : unknowns.albedo_points)
-    cells.insert(medium.plan.wall_points[k].point / grid.per_cell);
+    has_lagged_values[medium.plan.wall_points[k].point / grid.per_cell] = true;
   for (const SweepPlan::Outflow &outflow : medium.plan.lagged_faces.outflows)
-    cells.insert(outflow.point / grid.per_cell);
-  cells_with_lagged_values.assign(cells.begin(), cells.end());
+    has_lagged_values[outflow.point / grid.per_cell] = true;
+  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
+    if (has_lagged_values[cell])
+      cells_with_lagged_values.push_back(cell);
 }
 
 void DiffusionCorrection::correct(const double *x, const StageData *data,
-                                  const Preconditioner &diffusion, double *change)
+                                  const DiffusionSolver &inverse, double *change)
 {
   // The first entries of the change hold the balance R, then the correction δ, and at last their
   // own values.
@@ -56,25 +54,30 @@ void DiffusionCorrection::correct(const double *x, const StageData *data,
   add_removal(data, change);
   extrapolate_currents(x);
   medium.operators.add_divergence(sweeper.moments(), change);
+  grid.hanging.condense(change);
   for (std::size_t node = 0; node < n_nodes; ++node)
     change[node] *= row_scales[node];
   add_wall_losses(data, change);
-  grid.halo.add_to_owners(change);
-  grid.halo.sum(micro_average.data());
+  grid.assemble(change);
+  grid.assemble(micro_average.data());
+  for (std::size_t node = 0; node < n_nodes; ++node)
+    micro_average[node] *= average_scales[node];
+  grid.complete(micro_average.data());
 
-  diffusion.apply(change);
+  inverse.apply(change);
   std::transform(change, change + n_nodes, change, std::negate<>());
-  grid.halo.fill(change);
+  grid.complete(change);
 
   store_gradient(change);
   update_moments(x, change);
   update_lagged_faces(x, change);
   update_albedo_walls(x, change);
   for (std::size_t node = 0; node < n_nodes; ++node)
-    change[node] = node < grid.halo.n_own ? change[node] + medium.epsilon * micro_average[node] : 0;
+    change[node] += medium.epsilon * micro_average[node];
+  grid.keep_unknowns(change);
 }
 
-/// Adds ∫ (α Πf − Πq) r to the balance, and computes this rank's part of P Πg in the same pass.
+/// Adds ∫ (α Πf − Πq) r to the balance, and computes the sums for P Πg in the same pass.
 void DiffusionCorrection::add_removal(const StageData *data, double *residual)
 {
   std::fill(micro_average.begin(), micro_average.end(), 0.);
@@ -112,10 +115,13 @@ void DiffusionCorrection::add_wall_losses(const StageData *data, double *residua
   sweeper.sum_wall_outflows(wall_outflows);
   for (std::size_t k = 0; k < wall_outflows.size(); ++k)
     if (const auto &wall = medium.plan.wall_points[k]; medium.is_open(wall)) {
-      const std::size_t node = grid.node_of_point[wall.point];
-      residual[node] += (1 - medium.condition(wall).albedo) *
-                            (wall.half_range * source.density[node] + wall_outflows[k]) -
-                        (data != nullptr ? entering_current(medium.plan, data->loads, k) : 0);
+      const double loss = (1 - medium.condition(wall).albedo) *
+                              (wall.half_range * source.density[grid.node_of_point[wall.point]] +
+                               wall_outflows[k]) -
+                          (data != nullptr ? entering_current(medium.plan, data->loads, k) : 0);
+      medium.plan.for_each_tested_point(k, [&](std::size_t point, double share) {
+        residual[grid.node_of_point[point]] += share * loss;
+      });
     }
 }
 
@@ -171,11 +177,8 @@ void DiffusionCorrection::update_lagged_faces(const double *x, double *change) c
       const TraceShift shift = shift_at(point);
       for (; k < end && faces.outflows[k].point == point; ++k) {
         const SweepPlan::Outflow &outflow = faces.outflows[k];
-        const auto &v = medium.plan.velocities[outflow.lane / n_lanes];
-        const std::size_t lane = outflow.lane % n_lanes;
         values[k] = sweeper.trace_value(outflow.place) +
-                    (shift.drift[0] * v[0][lane] + shift.drift[1] * v[1][lane] +
-                     shift.drift[2] * v[2][lane] + shift.level);
+                    (dot(shift.drift, medium.plan.velocity(outflow.lane)) + shift.level);
       }
     }
   });
@@ -191,8 +194,7 @@ void DiffusionCorrection::update_albedo_walls(const double *x, double *change) c
     const auto &wall = medium.plan.wall_points[wall_point];
     const TraceShift shift = shift_at(wall.point);
     // Π((v·n)⁺ v) is n/6.
-    const double drift =
-        std::inner_product(wall.normal.begin(), wall.normal.end(), shift.drift.begin(), 0.) / 6;
+    const double drift = dot(wall.normal, shift.drift) / 6;
     change[unknowns.returned(k)] = (wall_outflows[wall_point] + drift) / wall.half_range +
                                    shift.level - x[unknowns.returned(k)];
   }

@@ -1,26 +1,26 @@
 #pragma once
 
-#include "algebra/krylov.h"
+#include "domain/stage/diffusion_solver.h"
 #include "domain/stage/sweep_source.h"
 
 namespace MicroMacro::internal {
 
 /// Diffusion synthetic acceleration: turns the result of a sweep into a change of the unknowns.
 ///
-/// R is the particle balance of the swept solution at the nodes, and D the matrix of
-/// diffusion_matrix.h. The correction is δ = −D⁻¹R, and ρ changes by δ + ε P Πg, where P averages
+/// R is the particle balance of the swept solution at the nodes, and D the
+/// DiffusionOperator. The correction is δ = −D⁻¹R, and ρ changes by δ + ε P Πg, where P averages
 /// over the cells at a node with the weights σ m. The other unknowns take their swept values, plus
 /// the part of g that Fick's law gives for δ.
 class DiffusionCorrection {
 public:
   /// All arguments must outlive this object.
-  DiffusionCorrection(const StageCoefficients &coefficients, const StageUnknowns &unknowns,
+  DiffusionCorrection(const DiffusionOperator &diffusion, const StageUnknowns &unknowns,
                       SweepSource &source, Sweeper &sweeper);
 
   /// Computes the @p change of the unknowns @p x, which have just been swept with this @p data.
-  /// @p diffusion stands for D⁻¹. To save memory, this overwrites the source and the moments of the
+  /// @p inverse stands for D⁻¹. To save memory, this overwrites the source and the moments of the
   /// sweep. All ranks of the team call it.
-  void correct(const double *x, const StageData *data, const Preconditioner &diffusion,
+  void correct(const double *x, const StageData *data, const DiffusionSolver &inverse,
                double *change);
 
 private:
@@ -45,9 +45,10 @@ private:
   Sweeper &sweeper;
   const DomainMedium &medium;
   const DomainGrid &grid;
-  const std::vector<double> row_scales;
-  /// The weight of each point in the average P.
-  std::vector<double> average_weights;
+  const std::vector<double> &row_scales;
+  /// The weight of each point in the average P, and the reciprocal of its divisor at each node.
+  const std::vector<double> average_weights;
+  std::vector<double> average_scales;
   /// The cells that have a lagged outflow or a wall with an albedo.
   std::vector<std::size_t> cells_with_lagged_values;
 

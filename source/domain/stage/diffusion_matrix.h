@@ -1,18 +1,30 @@
-// The matrix of the diffusion correction, on the continuous nodes:
-//
-//     D = ∫ α ρ r + ∫ ∇ρ·∇r / (3 σ_transport) + (1/2ε) ∫_walls ρ r (1 − albedo)/(1 + albedo)
+// The entries of a DiffusionOperator. All ranks of the team call these functions.
 #pragma once
 
 #include "algebra/krylov.h"
-#include "domain/stage/stage_coefficients.h"
+#include "domain/stage/diffusion_operator.h"
 
 namespace MicroMacro::internal {
 
-/// The factor on the equation of each node: ε on an open wall, and 1 elsewhere. With it, ε = 0
-/// needs no special case: the equation of a wall becomes its boundary condition.
-std::vector<double> row_scales_of(const DomainMedium &medium);
+/// The rows of D that this rank owns, multiplied by their scales. A hanging node has the row of the
+/// identity.
+MatrixRows assemble_diffusion_matrix(const DiffusionOperator &diffusion);
 
-/// The rows of D that this rank owns, multiplied by their scales. All ranks of the team call this.
-MatrixRows assemble_diffusion_matrix(const StageCoefficients &coefficients);
+/// The rows of D for the shape functions of degree 1, which belong to the corners of the cells.
+/// @p unknowns lists this rank's own corners that do not hang, in the order of the rows. The factor
+/// 1/ε on the walls is replaced by @p wall_factor.
+MatrixRows assemble_corner_matrix(const DiffusionOperator &diffusion,
+                                  const std::vector<std::uint32_t> &unknowns, double wall_factor);
+
+/// The diagonal of D in its three parts, at this rank's own nodes. Beside hanging nodes, it leaves
+/// out the products of two of these.
+struct DiffusionDiagonal {
+  explicit DiffusionDiagonal(const DiffusionOperator &diffusion);
+
+  std::vector<double> removal;
+  std::vector<double> gradients;
+  /// This part is multiplied by ε.
+  std::vector<double> walls;
+};
 
 } // namespace MicroMacro::internal

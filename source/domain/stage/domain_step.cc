@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "domain/stage/stage_gmres.h"
 #include "domain/stage/stage_kernels.h"
+#include "mesh/node_average.h"
 #include "time/implicit_step.h"
 
 #include <algorithm>
@@ -95,9 +96,9 @@ public:
           " did not converge: ", error.what(), "; see Solver/Tolerance and Solver/PETSc options"));
     }
     // GMRES does not store g, so one more sweep does.
-    step.iteration.sweep(x.data(), &data, true);
+    step.iteration.sweep(x.data(), &data, stage_g);
     std::copy_n(x.begin(), grid.nodes.size(), stage_rho);
-    grid.halo.fill(stage_rho);
+    grid.complete(stage_rho);
   }
 
   /// In a stage, the average of Πg at a node vanishes with the weights σ m. The state gets the same
@@ -141,12 +142,15 @@ private:
     pass.scale = medium.epsilon * step.rate;
     pass.source = data.loads.source_has_lanes ? data.loads.source : nullptr;
     pass.averages = data.average.data();
+    // A steady solve with an isotropic source has no h, and need not pass over g.
+    data.h = step.rate > 0 || pass.source != nullptr ? stage_g : nullptr;
     workers().for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
-      kernels.begin_stage(pass, first, end);
+      if (data.h != nullptr)
+        kernels.begin_stage(pass, first, end);
       for (std::size_t point = first * grid.per_cell; point < end * grid.per_cell; ++point) {
         data.isotropic[point] = step.rate * stage_rho[grid.node_of_point[point]] +
                                 (isotropic_source != nullptr ? isotropic_source[point] : 0);
-        data.average[point] += data.isotropic[point];
+        data.average[point] = (data.h != nullptr ? data.average[point] : 0) + data.isotropic[point];
       }
     });
   }
@@ -154,15 +158,7 @@ private:
   /// Πg of the last sweep, averaged over the cells at each node with the weights m.
   std::vector<double> mass_average_of_g() const
   {
-    const MomentField &moments = step.iteration.sweeper.moments();
-    std::vector<double> averages(grid.nodes.size());
-    for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
-      for (std::size_t a = 0; a < grid.per_cell; ++a, ++point)
-        averages[grid.node_of_point[point]] += grid.masses[point] * moments.of_cell(cell)[a];
-    grid.halo.sum(averages.data());
-    for (std::size_t node = 0; node < averages.size(); ++node)
-      averages[node] /= grid.node_masses[node];
-    return averages;
+    return continuous_average(grid, step.iteration.sweeper.moments().at_points(0));
   }
 
   DomainStep &step;

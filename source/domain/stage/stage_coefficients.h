@@ -10,8 +10,8 @@ struct StageData {
   std::vector<double> isotropic;
   /// The average Πq of the whole of q, at the points.
   std::vector<double> average;
-  /// The part of q that depends on the direction, in the layout of g.
-  double *h = nullptr;
+  /// The part of q that depends on the direction, in the layout of g. Null if it is 0.
+  const double *h = nullptr;
   LoadValues loads;
 };
 

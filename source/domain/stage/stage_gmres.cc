@@ -1,6 +1,5 @@
 #include "domain/stage/stage_gmres.h"
 
-#include "domain/stage/diffusion_matrix.h"
 #include "problem/parameters.h"
 
 #include <algorithm>
@@ -36,28 +35,19 @@ double norm_of(const Communicator &team, std::size_t size, Entry entry)
   return largest * std::sqrt(team.sum(sum));
 }
 
-/// LU factors stay small enough on a coarse mesh. Multigrid takes over on a fine or a shared one.
-bool is_worth_factoring(const DomainGrid &grid)
-{
-  return grid.team.size() == 1 && grid.nodes.size() < (grid.dimension == 2 ? 300'000 : 2500);
-}
-
 } // namespace
 
 StageGmres::StageGmres(StageIteration &iteration, const SolverSettings &solver)
     : iteration(iteration), grid(iteration.coefficients.medium.grid), tolerance(solver.tolerance),
-      settings(petsc_input_of(solver)),
-      diffusion(grid.team, assemble_diffusion_matrix(iteration.coefficients),
-                is_worth_factoring(grid), grid.dimension, settings),
+      settings(petsc_input_of(solver)), diffusion(iteration.diffusion, settings),
       gmres(grid.team, iteration.unknowns.size(), settings)
 {
   if (grid.team.any(diffusion.is_customized()))
-    reference_preconditioner.emplace(grid.team, assemble_diffusion_matrix(iteration.coefficients),
-                                     is_worth_factoring(grid), grid.dimension, no_settings);
+    reference_preconditioner.emplace(iteration.diffusion, no_settings);
 }
 
 StageGmres::Estimate StageGmres::estimate(const std::vector<double> &x, const StageData &data,
-                                          const Preconditioner &preconditioner,
+                                          const DiffusionSolver &preconditioner,
                                           std::vector<double> &change)
 {
   iteration.update(x.data(), &data, preconditioner, change.data());
@@ -106,7 +96,7 @@ unsigned StageGmres::solve(std::vector<double> &x, const StageData &data)
       continue;
     }
     // Options can make PETSc stop anywhere, so the error is measured again.
-    const Preconditioner &reference =
+    const DiffusionSolver &reference =
         reference_preconditioner ? *reference_preconditioner : diffusion;
     if (estimate(x, data, reference, change).error <= slack_of_measured_error * tolerance * reached)
       return iterations;

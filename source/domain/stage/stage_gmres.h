@@ -28,7 +28,7 @@ private:
   };
 
   Estimate estimate(const std::vector<double> &x, const StageData &data,
-                    const Preconditioner &preconditioner, std::vector<double> &change);
+                    const DiffusionSolver &preconditioner, std::vector<double> &change);
   unsigned reduce_error(std::vector<double> &x, std::vector<double> &change, double error,
                         double reduction);
 
@@ -37,10 +37,10 @@ private:
   const double tolerance;
   const PetscSettings settings;
   const PetscSettings no_settings;
-  const Preconditioner diffusion;
+  const DiffusionSolver diffusion;
   /// The default preconditioner, if the user's options have changed the other. With a poor one, a
   /// small change says little about the error, so this one checks the result.
-  std::optional<Preconditioner> reference_preconditioner;
+  std::optional<DiffusionSolver> reference_preconditioner;
   const Gmres gmres;
 };
 

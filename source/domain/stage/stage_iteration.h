@@ -12,29 +12,30 @@ struct StageIteration {
       : coefficients(medium, rate), unknowns(coefficients), source(coefficients, unknowns),
         sweeper(medium.operators, medium.plan, medium.basis, medium.epsilon,
                 coefficients.sweep_diagonal(), n_threads),
-        correction(coefficients, unknowns, source, sweeper)
+        diffusion(coefficients), correction(diffusion, unknowns, source, sweeper)
   {
   }
 
-  /// Sweeps with the unknowns @p x. With @p stores_g, the solution g replaces h of the @p data.
-  void sweep(const double *x, const StageData *data, bool stores_g)
+  /// Sweeps with the unknowns @p x. Unless @p g is null, the solution is stored there.
+  void sweep(const double *x, const StageData *data, double *g)
   {
     source.prepare(x, data, sweeper);
-    sweeper.sweep(source.in_cells, {data != nullptr ? data->h : nullptr, stores_g});
+    sweeper.sweep(source.in_cells, {data != nullptr ? data->h : nullptr, g});
   }
 
   /// Computes by how much one iteration would change @p x. Without @p data this is linear in x.
-  void update(const double *x, const StageData *data, const Preconditioner &diffusion,
+  void update(const double *x, const StageData *data, const DiffusionSolver &inverse,
               double *change)
   {
-    sweep(x, data, false);
-    correction.correct(x, data, diffusion, change);
+    sweep(x, data, nullptr);
+    correction.correct(x, data, inverse, change);
   }
 
   const StageCoefficients coefficients;
   const StageUnknowns unknowns;
   SweepSource source;
   Sweeper sweeper;
+  const DiffusionOperator diffusion;
   DiffusionCorrection correction;
 };
 

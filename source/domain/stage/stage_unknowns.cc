@@ -25,7 +25,8 @@ StageUnknowns::StageUnknowns(const StageCoefficients &coefficients)
 std::vector<double> StageUnknowns::of_state(const double *density, const double *g) const
 {
   const SweepPlan &plan = medium.plan;
-  std::vector<double> x(density, density + medium.grid.halo.n_own);
+  std::vector<double> x(density, density + medium.grid.nodes.size());
+  medium.grid.keep_unknowns(x.data());
   x.resize(size());
   if (medium.is_anisotropic) {
     const MomentField moments = medium.basis.moments_of(g, plan.layout, medium.basis.size());

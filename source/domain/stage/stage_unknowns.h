@@ -7,7 +7,7 @@ namespace MicroMacro::internal {
 /// The vector that GMRES iterates on: all that one sweep needs to know of the solution.
 ///
 /// Its parts are, in this order:
-/// - ρ at the nodes, with 0 at those that other ranks own;
+/// - ρ at the nodes, with 0 at those that hang, or that other ranks own;
 /// - the moments of g that an anisotropic kernel scatters, without moment 0;
 /// - εg on the lagged faces;
 /// - for each wall point with an albedo, the outgoing current of εg over that of f = 1.

@@ -16,7 +16,7 @@ SweepSource::SweepSource(const StageCoefficients &coefficients, const StageUnkno
 void SweepSource::prepare(const double *x, const StageData *data, Sweeper &sweeper)
 {
   std::copy_n(x, density.size(), density.begin());
-  grid.halo.fill(density.data());
+  grid.complete(density.data());
   sweeper.workers.for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
     set_cell_sources(data, first, end);
     if (medium.is_anisotropic)
@@ -73,13 +73,15 @@ void SweepSource::set_wall_traces(const double *x, const LoadValues &loads, Swee
     isotropic_inflows[wall_point] +=
         medium.condition(plan.wall_points[wall_point]).albedo * x[unknowns.returned(k)];
   }
-  for (const SweepPlan::WallTrace &inflow : plan.wall_inflows) {
-    Lanes &trace = sweeper.trace_pack(inflow.place);
-    std::fill_n(trace.values, n_lanes, isotropic_inflows[inflow.wall_point]);
-    for (std::size_t lane = 0; lane < n_lanes && loads.inflow_has_lanes; ++lane)
-      trace[lane] +=
-          loads.inflow[(inflow.wall_point * plan.n_packs() + inflow.pack) * n_lanes + lane];
-  }
+  plan.with_width([&](auto width) {
+    for (const SweepPlan::WallTrace &inflow : plan.wall_inflows) {
+      double *trace = &sweeper.trace_value(inflow.place);
+      std::fill_n(trace, width(), isotropic_inflows[inflow.wall_point]);
+      for (std::size_t lane = 0; lane < width && loads.inflow_has_lanes; ++lane)
+        trace[lane] +=
+            loads.inflow[inflow.wall_point * plan.n_packs() * n_lanes + inflow.first_lane + lane];
+    }
+  });
 }
 
 } // namespace MicroMacro::internal

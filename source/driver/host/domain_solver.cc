@@ -1,12 +1,12 @@
 #include <micromacro/driver/domain_solver.h>
 
-#include <deal.II/fe/fe_q.h>
-#include <deal.II/fe/mapping_q.h>
+#include <deal.II/distributed/tria.h>
 
 #include "base/text.h"
 #include "domain/domain.h"
 #include "driver/domain_geometry.h"
 #include "driver/host/host_session.h"
+#include "driver/host/state_transfer.h"
 #include "mesh/deal_mesh.h"
 #include "mesh/locator.h"
 
@@ -16,19 +16,55 @@ using namespace internal;
 
 template <int dim>
 struct DomainSolver<dim>::Implementation {
-  Implementation(const Domain &domain, const dealii::Triangulation<dim> &mesh)
-      : domain(domain), mapping(domain.grid.degree), dofs(mesh)
+  /// A locator that keeps its grid alive.
+  struct GridLocator {
+    explicit GridLocator(std::shared_ptr<const DomainGrid> grid) : grid(std::move(grid)) {}
+
+    std::shared_ptr<const DomainGrid> grid;
+    Locator locator{*grid};
+  };
+
+  Implementation(DomainGeometry &geometry, const dealii::Triangulation<dim> &mesh)
+      : geometry(geometry), mapping(cell_mapping<dim>(domain().grid.element)), dofs(mesh)
   {
-    dofs.distribute_dofs(dealii::FE_Q<dim>(domain.grid.degree));
   }
 
-  /// Finds our index of each degree of freedom that this rank owns. On a single rank, they are
-  /// renumbered into the order of the result files.
+  const Domain &domain() const { return geometry.domain(); }
+
+  /// Throws an InputError if the state could not follow a refinement of the @p mesh.
+  void require_refinable(const dealii::Triangulation<dim> &mesh) const
+  {
+    const char *const key = "execute_coarsening_and_refinement";
+    if (&mesh != &dofs.get_triangulation())
+      throw InputError(key, "this is not the triangulation that the solver was made for");
+    if (domain().grid.element.is_simplex)
+      throw InputError(key, "deal.II refines simplices locally only with hanging nodes, which they "
+                            "must not have; make a new solver, with a field_coefficient() of this "
+                            "one as its initial condition");
+    for (const auto &cell : mesh.active_cell_iterators())
+      if (cell->refine_flag_set() &&
+          cell->refine_flag_set() != dealii::RefinementCase<dim>::isotropic_refinement)
+        throw InputError(key,
+                         "a cell is flagged to be cut along one axis only; refine it along all");
+    if (domain().team().size() == 1)
+      return;
+    if (dynamic_cast<const dealii::parallel::distributed::Triangulation<dim> *>(&mesh) == nullptr)
+      throw InputError(key,
+                       "only a parallel::distributed::Triangulation moves data with its cells");
+    if (locator.use_count() > 1)
+      throw InputError(key,
+                       "a field_coefficient() knows only this rank's present cells; replace it "
+                       "by a constant, and set a new one after the refinement");
+  }
+
+  /// Distributes the degrees of freedom, and finds our index of each that this rank owns. On a
+  /// single rank, they are renumbered into the order of the result files.
   HostOrder match_dofs()
   {
-    const DomainGrid &grid = domain.grid;
+    const DomainGrid &grid = domain().grid;
+    dofs.distribute_dofs(*density_element<dim>(grid.element));
     const dealii::IndexSet owned = dofs.locally_owned_dofs();
-    const auto of_points = domain.mesh->cells(grid.degree).dofs;
+    const auto of_points = domain().mesh->cells(grid.element).dofs;
     std::vector<dealii::types::global_dof_index> places(owned.n_elements());
     for (std::size_t point = 0; point < grid.n_points(); ++point)
       if (owned.is_element(of_points[point]))
@@ -40,11 +76,12 @@ struct DomainSolver<dim>::Implementation {
     return {grid.node_of_dof.size(), {places.begin(), places.end()}};
   }
 
-  /// The session owns the domain.
-  const Domain &domain;
-  const dealii::MappingQ<dim> mapping;
+  /// The session owns the geometry.
+  DomainGeometry &geometry;
+  const std::unique_ptr<const dealii::Mapping<dim>> mapping;
   dealii::DoFHandler<dim> dofs;
-  std::optional<Locator> locator;
+  /// Each field_coefficient() shares this.
+  std::shared_ptr<const GridLocator> locator;
 };
 
 template <int dim>
@@ -57,18 +94,19 @@ DomainSolver<dim>::DomainSolver(const dealii::Triangulation<dim> &mesh, const Se
     implicit.time.scheme = Scheme::implicit;
   MeshRecipe recipe;
   recipe.dimension = dim;
+  recipe.is_simplex = mesh.n_levels() > 0 && mesh.all_reference_cells_are_simplex();
   recipe.n_cells = static_cast<double>(mesh.n_global_active_cells());
   recipe.given_ranks = mesh.get_communicator();
   recipe.size_key = "Mesh";
   recipe.make = [&mesh](const Team &team) {
-    return as_domain_mesh<dim>({std::shared_ptr<void>(), &mesh}, team);
+    return as_domain_mesh<dim>({{std::shared_ptr<void>(), &mesh}, team});
   };
   auto geometry = std::make_unique<DomainGeometry>(recipe);
-  const DomainGeometry &factory = *geometry;
+  DomainGeometry &factory = *geometry;
   session = std::make_unique<HostSession>(implicit, std::move(geometry),
                                           communicator == MPI_COMM_SELF ? mesh.get_communicator()
                                                                         : communicator);
-  implementation = std::make_unique<Implementation>(factory.domain(), mesh);
+  implementation = std::make_unique<Implementation>(factory, mesh);
   session->host_order = implementation->match_dofs();
 }
 
@@ -80,12 +118,24 @@ template <int dim>
 DomainSolver<dim>::~DomainSolver() = default;
 
 template <int dim>
+void DomainSolver<dim>::execute_coarsening_and_refinement(dealii::Triangulation<dim> &mesh)
+{
+  Implementation &self = *implementation;
+  session->on_team([&] { self.require_refinable(mesh); });
+  const CellStates cells = refine_with_state(mesh, self.domain(), session->state());
+  self.geometry.set_cell_count(static_cast<double>(mesh.n_global_active_cells()));
+  session->follow_mesh([&] { return state_of_cells(self.domain(), cells); });
+  self.locator.reset();
+  session->host_order = self.match_dofs();
+}
+
+template <int dim>
 std::vector<double> DomainSolver<dim>::distribution(std::size_t direction) const
 {
   if (direction >= directions().size())
     throw InputError("distribution", concat("there are ", directions().size(), " directions"));
   return session->host_order.of(
-      implementation->domain.observer().distribution(session->state(), direction));
+      implementation->domain().observer().distribution(session->state(), direction));
 }
 
 template <int dim>
@@ -97,14 +147,14 @@ const dealii::DoFHandler<dim> &DomainSolver<dim>::density_dof_handler() const
 template <int dim>
 const dealii::Mapping<dim> &DomainSolver<dim>::mapping() const
 {
-  return implementation->mapping;
+  return *implementation->mapping;
 }
 
 template <int dim>
 Coefficient DomainSolver<dim>::field_coefficient(std::vector<double> values) const
 {
   const auto &places = session->host_order.places;
-  const DomainGrid &grid = implementation->domain.grid;
+  const DomainGrid &grid = implementation->domain().grid;
   session->on_team([&] {
     if (values.size() != places.size())
       throw InputError("field_coefficient", concat("the vector has ", values.size(),
@@ -115,15 +165,17 @@ Coefficient DomainSolver<dim>::field_coefficient(std::vector<double> values) con
     if (places[k] < at_nodes.size())
       at_nodes[places[k]] = values[k];
   grid.halo.sum(at_nodes.data());
+  grid.hanging.interpolate(at_nodes.data());
   values = std::move(at_nodes);
   if (!implementation->locator)
-    implementation->locator.emplace(grid);
+    implementation->locator = std::make_shared<typename Implementation::GridLocator>(
+        implementation->domain().shared_grid);
   // The error check has cells of another degree, which follow a curved wall a little differently.
   return Coefficient::from(
-      [&locator = *implementation->locator, field = std::make_shared<const std::vector<double>>(
-                                                std::move(values))](const PhasePoint &at) {
+      [cells = implementation->locator, field = std::make_shared<const std::vector<double>>(
+                                            std::move(values))](const PhasePoint &at) {
         constexpr double reach_in_cells = 0.3;
-        const auto found = locator.nearest(at.x, reach_in_cells);
+        const auto found = cells->locator.nearest(at.x, reach_in_cells);
         return found ? found->first.of(*field) : NAN;
       },
       Coefficient::on_x);
@@ -132,20 +184,20 @@ Coefficient DomainSolver<dim>::field_coefficient(std::vector<double> values) con
 template <int dim>
 const std::vector<std::array<double, 3>> &DomainSolver<dim>::directions() const
 {
-  return implementation->domain.directions.v;
+  return implementation->domain().directions.v;
 }
 
 template <int dim>
 const std::vector<double> &DomainSolver<dim>::direction_weights() const
 {
-  return implementation->domain.directions.weights;
+  return implementation->domain().directions.weights;
 }
 
 template <int dim>
 std::vector<std::string> DomainSolver<dim>::wall_names() const
 {
   std::vector<std::string> names;
-  for (const auto &wall : implementation->domain.grid.walls)
+  for (const auto &wall : implementation->domain().grid.walls)
     names.push_back(wall.name);
   return names;
 }

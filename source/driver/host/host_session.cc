@@ -74,13 +74,22 @@ HostSession::HostSession(const Settings &settings, std::unique_ptr<Geometry> geo
 {
   simulation.meet_tolerance(interrupt);
   simulation.teams().together([&] {
-    steppers.emplace(discretization());
-    brownian_paths.emplace(settings.noise, discretization().noise().n_modes(),
-                           settings.ensemble.seed);
-    noise = discretization().noise().make_buffers();
-    searched_thoroughly = searched.high = end_time(discretization().problem());
+    attach();
     restart(0);
   });
+}
+
+/// Makes all that belongs to the present discretization, but for the path.
+void HostSession::attach()
+{
+  const Settings &settings = simulation.settings();
+  steppers.emplace(discretization());
+  brownian_paths.emplace(settings.noise, discretization().noise().n_modes(),
+                         settings.ensemble.seed);
+  noise = discretization().noise().make_buffers();
+  searched = {0, end_time(discretization().problem())};
+  searched_thoroughly = searched.high;
+  stable_length = 0;
 }
 
 void HostSession::restart(std::uint64_t new_realization)
@@ -222,6 +231,16 @@ void HostSession::set_source(const Coefficient &source)
   searched = {now, now};
   searched_thoroughly = 0;
   simulation.forget_results_of_old_data(true);
+}
+
+void HostSession::follow_mesh(const std::function<std::vector<double>()> &carried)
+{
+  steppers->keep_at_most(0);
+  simulation.follow_mesh(request_for(simulation.settings(), communicator));
+  simulation.teams().together([&] {
+    attach();
+    path = std::make_unique<Path<double>>(discretization().layout(), carried(), path->subject);
+  });
 }
 
 std::vector<std::string> HostSession::warnings() const

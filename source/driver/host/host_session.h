@@ -38,6 +38,10 @@ public:
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption);
   void set_source(const Coefficient &source);
 
+  /// Discretizes again after the host has refined its mesh. The path goes on from the state that
+  /// @p carried gives for the new discretization.
+  void follow_mesh(const std::function<std::vector<double>()> &carried);
+
   double time() const { return now; }
   Fields fields() const
   {
@@ -60,6 +64,7 @@ private:
   /// is null.
   void advance(const Schedule &segments, const std::vector<double> *normals);
 
+  void attach();
   void search_data(double end);
   const RunPlan &plan();
 

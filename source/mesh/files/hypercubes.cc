@@ -1,9 +1,5 @@
 #include "mesh/files/mesh_file.h"
 
-#include "base/text.h"
-
-#include <micromacro/base/error.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -21,19 +17,15 @@ Corners sorted(Corners corners)
   return corners;
 }
 
-[[noreturn]] void refuse(const MeshLists &lists, const Element &cell, const std::string &cause)
-{
-  const Position &at = lists.vertices[cell.vertices[0]];
-  throw InputError(mesh_file_key,
-                   concat("the cell at (", at[0], ", ", at[1],
-                          lists.dimension > 2 ? concat(", ", at[2]) : "", ") ", cause));
-}
-
 /// Splits cells into quadrilaterals or hexahedra. It keeps the vertices that cells use, and adds
 /// those at the centres of edges, faces and cells.
 class Splitter {
 public:
-  explicit Splitter(const MeshLists &lists) : lists(lists) { result.dimension = lists.dimension; }
+  explicit Splitter(const MeshLists &lists) : lists(lists)
+  {
+    result.dimension = lists.dimension;
+    result.rounding = lists.rounding;
+  }
 
   /// Splits an element into one part for each corner, which reaches from that corner to the centre.
   void split(const Element &element, unsigned dimension, std::vector<Element> &into)
@@ -99,16 +91,12 @@ private:
 
 double jacobian_at(const MeshLists &lists, const Element &cell, unsigned corner)
 {
-  std::array<Position, 3> edges = {{{}, {}, {0, 0, 1}}};
+  Edges edges;
   for (unsigned r = 0; r < lists.dimension; ++r)
     for (unsigned axis = 0; axis < lists.dimension; ++axis)
-      edges[r][axis] = lists.vertices[cell.vertices[corner | (1U << r)]][axis] -
-                       lists.vertices[cell.vertices[corner & ~(1U << r)]][axis];
-  double sum = 0;
-  for (std::size_t k = 0; k < 3; ++k)
-    sum += edges[0][k] * (edges[1][(k + 1) % 3] * edges[2][(k + 2) % 3] -
-                          edges[1][(k + 2) % 3] * edges[2][(k + 1) % 3]);
-  return sum;
+      edges.along[r][axis] = lists.vertices[cell.vertices[corner | (1U << r)]][axis] -
+                             lists.vertices[cell.vertices[corner & ~(1U << r)]][axis];
+  return edges.signed_volume();
 }
 
 /// Gives all cells a positive orientation, since Gmsh may number a whole surface either way round.
@@ -123,7 +111,7 @@ void orient(MeshLists &lists)
       Splitter::mirror(cell);
     for (unsigned corner = 0; corner < cell.vertices.size(); ++corner)
       if (!(jacobian_at(lists, cell, corner) > 0))
-        refuse(lists, cell, "is inverted, flat or not convex");
+        refuse_cell(lists, cell, "is inverted, flat or not convex");
     for (unsigned face = 0; face < 2 * dimension; ++face) {
       Corners corners;
       for (unsigned corner = 0; corner < cell.vertices.size(); ++corner)
@@ -139,7 +127,7 @@ void orient(MeshLists &lists)
       auto &turns = turns_of_face[sorted(corners)];
       turns.push_back(rises == ((face / 2 + face) % 2 == 0));
       if (turns.size() > 2 || (turns.size() == 2 && turns[0] == turns[1]))
-        refuse(lists, cell, "overlaps its neighbour: one of the two is inverted, or stands twice");
+        refuse_cell(lists, cell, overlap_cause);
     }
   }
 }
@@ -158,18 +146,8 @@ MeshLists as_hypercubes(const MeshLists &lists)
   const auto add = [&](const Element &element, unsigned its_dimension, std::vector<Element> &into) {
     has_simplices ? splitter.split(element, its_dimension, into) : splitter.keep(element, into);
   };
-  for (const Element &cell : lists.cells) {
-    if (cell.vertices.size() != dimension + 1 && cell.vertices.size() != (1U << dimension))
-      refuse(lists, cell, "is a prism or a pyramid");
-    for (const std::uint32_t vertex : cell.vertices) {
-      const Position &at = lists.vertices[vertex];
-      const Position &first = lists.vertices[lists.cells[0].vertices[0]];
-      if (dimension == 2 &&
-          std::abs(at[2] - first[2]) > 1e-9 * std::hypot(at[0] - first[0], at[1] - first[1]))
-        refuse(lists, cell, "leaves the plane of x and y, and Mesh/Dimension is 2");
-    }
+  for (const Element &cell : lists.cells)
     add(cell, dimension, splitter.result.cells);
-  }
   const std::size_t n_vertices = splitter.result.vertices.size();
   for (const Element &face : lists.faces)
     if (splitter.knows(face))

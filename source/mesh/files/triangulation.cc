@@ -43,41 +43,13 @@ std::shared_ptr<dealii::Triangulation<dim>> empty_mesh(const Communicator &team)
 }
 
 template <int dim>
-std::shared_ptr<const DomainMesh> triangulate(const MeshLists &lists, unsigned refinements,
-                                              const Team &team)
+std::shared_ptr<const DomainMesh> refined_mesh(const MeshLists &lists, unsigned refinements,
+                                               const Team &team)
 {
-  std::vector<dealii::Point<dim>> vertices(lists.vertices.size());
-  for (std::size_t k = 0; k < vertices.size(); ++k)
-    for (unsigned axis = 0; axis < dim; ++axis)
-      vertices[k][axis] = lists.vertices[k][axis];
-  std::vector<dealii::CellData<dim>> cells(lists.cells.size());
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    cells[c].vertices.assign(lists.cells[c].vertices.begin(), lists.cells[c].vertices.end());
-    cells[c].material_id = lists.cells[c].id;
-  }
   const auto mesh = empty_mesh<dim>(*team);
-  try {
-    dealii::GridTools::consistently_order_cells(cells);
-    mesh->create_triangulation(vertices, cells, dealii::SubCellData());
-  } catch (const dealii::ExceptionBase &error) {
-    throw InputError(mesh_file_key,
-                     "deal.II cannot make a mesh of these cells: " + cause_of(error));
-  }
-
-  std::map<std::set<std::uint32_t>, unsigned> ids;
-  for (const auto &face : lists.faces)
-    ids[{face.vertices.begin(), face.vertices.end()}] = face.id;
-  for (const auto &face : mesh->active_face_iterators()) {
-    if (!face->at_boundary())
-      continue;
-    std::set<std::uint32_t> corners;
-    for (const unsigned corner : face->vertex_indices())
-      corners.insert(face->vertex_index(corner));
-    if (const auto found = ids.find(corners); found != ids.end())
-      face->set_boundary_id(found->second);
-  }
+  triangulate(lists, *mesh);
   mesh->refine_global(refinements);
-  return as_domain_mesh<dim>(mesh, team);
+  return as_domain_mesh<dim>({mesh, team, {}, lists.rounding});
 }
 
 template <int dim>
@@ -130,11 +102,48 @@ bool survives(const std::function<void()> &read)
 
 } // namespace
 
+template <int dim>
+void triangulate(const MeshLists &lists, dealii::Triangulation<dim> &mesh)
+{
+  std::vector<dealii::Point<dim>> vertices(lists.vertices.size());
+  for (std::size_t k = 0; k < vertices.size(); ++k)
+    for (unsigned axis = 0; axis < dim; ++axis)
+      vertices[k][axis] = lists.vertices[k][axis];
+  std::vector<dealii::CellData<dim>> cells(lists.cells.size());
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    cells[c].vertices.assign(lists.cells[c].vertices.begin(), lists.cells[c].vertices.end());
+    cells[c].material_id = lists.cells[c].id;
+  }
+  try {
+    dealii::GridTools::consistently_order_cells(cells);
+    mesh.create_triangulation(vertices, cells, dealii::SubCellData());
+  } catch (const dealii::ExceptionBase &error) {
+    throw InputError(mesh_file_key,
+                     "deal.II cannot make a mesh of these cells: " + cause_of(error));
+  }
+
+  std::map<std::set<std::uint32_t>, unsigned> ids;
+  for (const auto &face : lists.faces)
+    ids[{face.vertices.begin(), face.vertices.end()}] = face.id;
+  for (const auto &face : mesh.active_face_iterators()) {
+    if (!face->at_boundary())
+      continue;
+    std::set<std::uint32_t> corners;
+    for (const unsigned corner : face->vertex_indices())
+      corners.insert(face->vertex_index(corner));
+    if (const auto found = ids.find(corners); found != ids.end())
+      face->set_boundary_id(found->second);
+  }
+}
+
+template void triangulate(const MeshLists &, dealii::Triangulation<2> &);
+template void triangulate(const MeshLists &, dealii::Triangulation<3> &);
+
 std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements,
                                                    const Team &team)
 {
-  return lists.dimension == 2 ? triangulate<2>(lists, refinements, team)
-                              : triangulate<3>(lists, refinements, team);
+  return lists.dimension == 2 ? refined_mesh<2>(lists, refinements, team)
+                              : refined_mesh<3>(lists, refinements, team);
 }
 
 MeshLists read_with_deal(const std::string &path, unsigned dimension)

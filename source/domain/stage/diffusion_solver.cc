@@ -1,0 +1,39 @@
+#include "domain/stage/diffusion_solver.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+namespace {
+
+bool suits_two_levels(const DiffusionOperator &diffusion)
+{
+  const DomainGrid &grid = diffusion.grid;
+  // Up to these numbers of nodes, the exact factors cost no more.
+  const double few_nodes = std::getenv("FEW")    ? std::atof(std::getenv("FEW"))
+                           : grid.dimension == 2 ? 10'000
+                                                 : 2500;
+  // Where the medium multiplies, D need not be positive definite.
+  const auto &alpha = diffusion.coefficients.alpha;
+  return grid.degree > 1 && grid.node_numbers.count >= few_nodes &&
+         grid.team.minimum(*std::min_element(alpha.begin(), alpha.end())) >= 0;
+}
+
+} // namespace
+
+bool is_worth_factoring(const DomainGrid &grid, std::size_t n_rows)
+{
+  return grid.team.size() == 1 && n_rows < (grid.dimension == 2 ? 300'000 : 2500);
+}
+
+DiffusionSolver::DiffusionSolver(const DiffusionOperator &diffusion, const PetscSettings &settings)
+{
+  if (settings.are_all_for_gmres() && suits_two_levels(diffusion) &&
+      two_levels.emplace(diffusion, settings).is_effective())
+    return;
+  two_levels.reset();
+  const DomainGrid &grid = diffusion.grid;
+  assembled.emplace(grid.team, assemble_diffusion_matrix(diffusion),
+                    is_worth_factoring(grid, grid.nodes.size()), grid.dimension, settings);
+}
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,178 @@
+#include "domain/stage/two_level_diffusion.h"
+
+#include "domain/stage/diffusion_solver.h"
+
+#include <algorithm>
+
+namespace MicroMacro::internal {
+namespace {
+
+double tune(const char *name, double usual)
+{
+  return std::getenv(name) != nullptr ? std::atof(std::getenv(name)) : usual;
+}
+
+/// Above this condition number, the steps cost more than PETSc's solvers on the whole matrix do.
+constexpr double most_condition = 300;
+
+/// The least and the greatest optical thickness of a cell, along its diagonal or its longest edge.
+Span thickness_of_cells(const StageCoefficients &coefficients)
+{
+  const DomainGrid &grid = coefficients.medium.grid;
+  Span thickness{HUGE_VAL, 0};
+  for (std::size_t first = 0; first < grid.n_points(); first += grid.per_cell) {
+    double square = 0;
+    for (const std::uint32_t a : grid.element.corners)
+      for (const std::uint32_t b : grid.element.corners) {
+        const Position between = grid.points[first + a] - grid.points[first + b];
+        square = std::max(square, dot(between, between));
+      }
+    const double *sigma = &coefficients.transport[first];
+    const double own = *std::max_element(sigma, sigma + grid.per_cell) * std::sqrt(square);
+    thickness = {std::min(thickness.low, own), std::max(thickness.high, own)};
+  }
+  const double epsilon = coefficients.medium.epsilon;
+  return {grid.team.minimum(thickness.low) / epsilon, grid.team.maximum(thickness.high) / epsilon};
+}
+
+} // namespace
+
+TwoLevelDiffusion::TwoLevelDiffusion(const DiffusionOperator &diffusion,
+                                     const PetscSettings &settings)
+    : diffusion(diffusion), grid(diffusion.grid),
+      jacobi_weights(grid.nodes.size()), system{grid.team,
+                                                [this](const auto &x, auto &result) {
+                                                  this->diffusion.multiply(x, wall_factor, result);
+                                                },
+                                                [this](const auto &x, auto &result) {
+                                                  precondition(x, result);
+                                                }}
+{
+  // The weight puts the rough modes of Jacobi's method around 1, where the corners put the others.
+  const double jacobi_weight = tune("OMEGA", 0.6);
+  // After a short step the removal is a fair share of the diagonal, and no error is smooth.
+  constexpr double fair_share = 0.1;
+  const DiffusionDiagonal diagonal(diffusion);
+  scale_walls(diagonal);
+  bool needs_corners = false;
+  for (std::size_t node = 0; node < grid.halo.n_own; ++node)
+    if (!grid.hanging.hangs(node)) {
+      jacobi_weights[node] = jacobi_weight / (diagonal.removal[node] + diagonal.gradients[node] +
+                                              wall_factor * diagonal.walls[node]);
+      needs_corners =
+          needs_corners || diagonal.removal[node] < fair_share * diagonal.gradients[node];
+    }
+  if (grid.team.any(needs_corners)) {
+    find_corners();
+    on_corners.emplace(grid.team, assemble_corner_matrix(diffusion, corners, wall_factor),
+                       is_worth_factoring(grid, corners.size()), grid.dimension, settings);
+  }
+  choose_steps();
+}
+
+/// Chebyshev's iteration needs a symmetric D, so the rows of the walls are divided by ε again. A
+/// smaller ε than one that already makes them a boundary condition, to twelve digits, is raised.
+void TwoLevelDiffusion::scale_walls(const DiffusionDiagonal &diagonal)
+{
+  double least_share = HUGE_VAL;
+  for (std::size_t node = 0; node < grid.halo.n_own; ++node)
+    if (diagonal.walls[node] > 0)
+      least_share = std::min(least_share, diagonal.walls[node] /
+                                              (diagonal.removal[node] + diagonal.gradients[node]));
+  wall_factor =
+      1 / std::max(diffusion.coefficients.medium.epsilon, 1e-12 * grid.team.minimum(least_share));
+  unscaling.resize(grid.nodes.size());
+  for (std::size_t node = 0; node < grid.halo.n_own; ++node)
+    if (!grid.hanging.hangs(node))
+      unscaling[node] = diagonal.walls[node] > 0 ? wall_factor : 1 / diffusion.row_scales[node];
+}
+
+void TwoLevelDiffusion::find_corners()
+{
+  const ReferenceCell &element = grid.element;
+  std::vector<std::vector<double>> shapes;
+  for (const Position &node : element.nodes)
+    shapes.push_back(element.corner_shapes_at(node));
+  std::vector<bool> is_done(grid.nodes.size());
+  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+    const std::uint32_t node = grid.node_of_point[point];
+    if (node >= grid.halo.n_own || is_done[node] || grid.hanging.hangs(node))
+      continue;
+    is_done[node] = true;
+    const std::size_t a = point % grid.per_cell;
+    for (std::size_t c = 0; c < element.corners.size(); ++c) {
+      if (shapes[a][c] > 1e-12)
+        from_corners.push_back(
+            {node, grid.node_of_point[point - a + element.corners[c]], shapes[a][c]});
+      if (element.corners[c] == a)
+        corners.push_back(node);
+    }
+  }
+  std::sort(corners.begin(), corners.end());
+}
+
+void TwoLevelDiffusion::choose_steps()
+{
+  const Span thickness = thickness_of_cells(diffusion.coefficients);
+  if (thickness.high < tune("THIN", 2) && on_corners)
+    return;
+  // The residual is random, but the same on any partition.
+  std::vector<double> residual(grid.nodes.size());
+  for (std::size_t node = 0; node < grid.halo.n_own; ++node)
+    if (const auto number = static_cast<double>(grid.node_numbers.numbers[node]);
+        jacobi_weights[node] > 0)
+      residual[node] = std::remainder(1e4 * std::sin(number), 1.) / std::sqrt(jacobi_weights[node]);
+  bounds = estimate_spectrum(system, residual, most_condition);
+  // With an exact D⁻¹, an iteration leaves about 0.35/√thickness of the error, and at most a
+  // quarter. A better inverse than that gains nothing.
+  if (is_effective())
+    n_steps = bounds.steps_for(
+        std::clamp(tune("ETA", 0.35) / std::sqrt(thickness.low), 1e-5, tune("MOST", 0.25)));
+  if (std::getenv("SHOW"))
+    printf("thick %g %g bounds %g %g steps %u\n", thickness.low, thickness.high, bounds.least,
+           bounds.greatest, n_steps);
+}
+
+bool TwoLevelDiffusion::is_effective() const
+{
+  return bounds.condition() < most_condition;
+}
+
+void TwoLevelDiffusion::precondition(const std::vector<double> &residual,
+                                     std::vector<double> &result) const
+{
+  std::transform(residual.begin(), residual.end(), jacobi_weights.begin(), result.begin(),
+                 std::multiplies<>());
+  if (!on_corners)
+    return;
+  std::vector<double> at_corners(grid.nodes.size());
+  for (const auto &[node, corner, weight] : from_corners)
+    at_corners[corner] += weight * residual[node];
+  grid.hanging_corners.condense(at_corners.data());
+  grid.halo.add_to_owners(at_corners.data());
+
+  std::vector<double> unknowns(corners.size());
+  for (std::size_t k = 0; k < corners.size(); ++k)
+    unknowns[k] = at_corners[corners[k]];
+  on_corners->apply(unknowns.data());
+  for (std::size_t k = 0; k < corners.size(); ++k)
+    at_corners[corners[k]] = unknowns[k];
+
+  grid.halo.fill(at_corners.data());
+  grid.hanging_corners.interpolate(at_corners.data());
+  for (const auto &[node, corner, weight] : from_corners)
+    result[node] += weight * at_corners[corner];
+}
+
+void TwoLevelDiffusion::apply(double *x) const
+{
+  std::vector<double> values(grid.nodes.size());
+  std::transform(unscaling.begin(), unscaling.end(), x, values.begin(), std::multiplies<>());
+  if (n_steps == 0)
+    precondition(std::vector(values), values);
+  else
+    chebyshev_solve(system, bounds, n_steps, values);
+  std::copy(values.begin(), values.end(), x);
+}
+
+} // namespace MicroMacro::internal

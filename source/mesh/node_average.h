@@ -1,0 +1,17 @@
+// Continuous fields from values that jump between the cells.
+#pragma once
+
+#include "mesh/domain_grid.h"
+
+namespace MicroMacro::internal {
+
+/// The divisors of an average at the nodes, in which the points have these positive @p weights: the
+/// row sums of Eᵀ W E. Hanging nodes get 1. All ranks of the team call this.
+std::vector<double> average_divisors(const DomainGrid &grid, const std::vector<double> &weights);
+
+/// The continuous field that is nearest to the @p values at the points, and has the same integral.
+/// Without hanging nodes, it is their average over the cells at each node, weighted by the masses.
+/// All ranks of the team call this.
+std::vector<double> continuous_average(const DomainGrid &grid, const std::vector<double> &values);
+
+} // namespace MicroMacro::internal

@@ -1,0 +1,162 @@
+#include "mesh/refinement/refinement.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace MicroMacro::internal {
+
+namespace {
+
+using Simplex = MeshLists::Element;
+
+/// The edges of a mesh that are to be halved, each with the vertex that is added at its middle.
+class HalvedEdges {
+public:
+  explicit HalvedEdges(MeshLists &lists) : lists(lists) {}
+
+  /// The vertex at the middle of an edge, which is added if the edge was whole.
+  std::uint32_t halve(std::uint32_t a, std::uint32_t b)
+  {
+    const auto [entry, is_new] = middles.emplace(key_of(a, b), lists.vertices.size());
+    if (is_new) {
+      Position sum = lists.vertices[a];
+      lists.vertices.push_back(0.5 * (sum += lists.vertices[b]));
+    }
+    return entry->second;
+  }
+
+  std::size_t size() const { return middles.size(); }
+  double length(std::uint32_t a, std::uint32_t b) const
+  {
+    return length_of(lists.vertices[a] - lists.vertices[b]);
+  }
+
+  /// The two corners of the longest edge of a @p simplex, or with @p halved_only of the longest of
+  /// its halved edges. Equal lengths are ordered by their vertices, so that all cells agree.
+  std::optional<std::pair<std::size_t, std::size_t>> longest(const Simplex &simplex,
+                                                             bool halved_only) const
+  {
+    std::optional<std::pair<std::size_t, std::size_t>> found;
+    std::pair<double, std::uint64_t> best = {-1, 0};
+    const auto &at = simplex.vertices;
+    for (std::size_t i = 0; i < at.size(); ++i)
+      for (std::size_t j = 0; j < i; ++j) {
+        if (halved_only && middles.count(key_of(at[i], at[j])) == 0)
+          continue;
+        if (const std::pair rank(length(at[i], at[j]), key_of(at[i], at[j])); rank > best) {
+          best = rank;
+          found.emplace(i, j);
+        }
+      }
+    return found;
+  }
+
+private:
+  static std::uint64_t key_of(std::uint32_t a, std::uint32_t b)
+  {
+    return std::uint64_t{std::min(a, b)} << 32U | std::max(a, b);
+  }
+
+  MeshLists &lists;
+  std::unordered_map<std::uint64_t, std::uint32_t> middles;
+};
+
+/// The children of a simplex whose edges are all halved. Each keeps the orientation.
+void append_children(const Simplex &simplex, HalvedEdges &edges, std::vector<Simplex> &into)
+{
+  const auto &at = simplex.vertices;
+  const auto middle = [&](std::size_t i, std::size_t j) {
+    return i == j ? at[i] : edges.halve(at[i], at[j]);
+  };
+  for (std::size_t corner = 0; corner < at.size(); ++corner) {
+    into.push_back({{}, simplex.id});
+    for (std::size_t other = 0; other < at.size(); ++other)
+      into.back().vertices.push_back(middle(corner, other));
+  }
+  if (at.size() == 3)
+    into.push_back({{middle(1, 2), middle(2, 0), middle(0, 1)}, simplex.id});
+  if (at.size() != 4)
+    return;
+  // An octahedron is left. Cutting it along its shortest diagonal keeps the cells from
+  // degenerating.
+  std::array<std::size_t, 3> ends = {1, 2, 3};
+  const auto diagonal = [&](const std::array<std::size_t, 3> &order) {
+    const std::uint32_t from = middle(0, order[0]);
+    return edges.length(from, middle(order[1], order[2]));
+  };
+  for (const std::array<std::size_t, 3> &turned : {std::array<std::size_t, 3>{2, 3, 1}, {3, 1, 2}})
+    ends = diagonal(turned) < diagonal(ends) ? turned : ends;
+  const auto [a, b, c] = ends;
+  const std::array<std::uint32_t, 4> ring = {middle(0, b), middle(0, c), middle(a, c),
+                                             middle(a, b)};
+  for (std::size_t k = 0; k < ring.size(); ++k)
+    into.push_back(
+        {{middle(0, a), middle(b, c), ring[k], ring[(k + 1) % ring.size()]}, simplex.id});
+}
+
+/// Cuts a simplex through each of its halved edges, the longest first. Two cells thus cut the face
+/// between them alike.
+std::vector<Simplex> bisected(std::vector<Simplex> simplices, HalvedEdges &edges)
+{
+  for (std::size_t k = 0; k < simplices.size(); ++k)
+    while (const auto ends = edges.longest(simplices[k], true)) {
+      Simplex other = simplices[k];
+      simplices[k].vertices[ends->first] = other.vertices[ends->second] =
+          edges.halve(other.vertices[ends->first], other.vertices[ends->second]);
+      simplices.push_back(std::move(other));
+    }
+  return simplices;
+}
+
+/// Halves the longest edge of each cell that is too large. A cell with any halved edge gets its
+/// longest one halved too, which keeps the angles from shrinking (Rivara 1984).
+HalvedEdges edges_to_halve(MeshLists &lists, const CellSize &size)
+{
+  HalvedEdges edges(lists);
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> longest;
+  std::vector<Position> corners;
+  for (const Simplex &cell : lists.cells) {
+    const auto ends = *edges.longest(cell, false);
+    const auto [a, b] = longest.emplace_back(cell.vertices[ends.first], cell.vertices[ends.second]);
+    corners.clear();
+    for (const std::uint32_t vertex : cell.vertices)
+      corners.push_back(lists.vertices[vertex]);
+    if (edges.length(a, b) > size.allowed_in(corners, cell.id))
+      edges.halve(a, b);
+  }
+  for (std::size_t before = 0; edges.size() > before;) {
+    before = edges.size();
+    for (std::size_t cell = 0; cell < lists.cells.size(); ++cell)
+      if (edges.longest(lists.cells[cell], true))
+        edges.halve(longest[cell].first, longest[cell].second);
+  }
+  return edges;
+}
+
+} // namespace
+
+MeshLists halved_simplices(MeshLists lists)
+{
+  HalvedEdges edges(lists);
+  for (auto *simplices : {&lists.cells, &lists.faces}) {
+    std::vector<Simplex> children;
+    for (const Simplex &simplex : *simplices)
+      append_children(simplex, edges, children);
+    *simplices = std::move(children);
+  }
+  return lists;
+}
+
+MeshLists bisected_simplices(MeshLists lists, const CellSize &size)
+{
+  while (true) {
+    HalvedEdges edges = edges_to_halve(lists, size);
+    if (edges.size() == 0)
+      return lists;
+    lists.cells = bisected(std::move(lists.cells), edges);
+    lists.faces = bisected(std::move(lists.faces), edges);
+    CellSize::require_room(static_cast<double>(lists.cells.size()));
+  }
+}
+
+} // namespace MicroMacro::internal

@@ -44,6 +44,13 @@ MPI_Comm checked_communicator(const Communicator &ranks, std::size_t size, const
   return ranks.size() == 1 ? PETSC_COMM_SELF : ranks.handle();
 }
 
+/// The order of the rows that keeps Cholesky's factors smallest.
+#ifdef PETSC_HAVE_SUITESPARSE
+const MatOrderingType least_fill = MATORDERINGAMD;
+#else
+const MatOrderingType least_fill = MATORDERINGND;
+#endif
+
 /// Whether the rest of each row is small beside its diagonal, as it is after a short step.
 bool is_nearly_diagonal(const Communicator &ranks, const MatrixRows &rows)
 {
@@ -141,7 +148,10 @@ Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows
 #else
     const PCType multigrid = PCGAMG;
 #endif
-    check_petsc(PCSetType(pc, relaxes ? PCSOR : factors ? PCLU : multigrid));
+    const PCType direct = rows.is_positive_definite ? PCCHOLESKY : PCLU;
+    check_petsc(PCSetType(pc, relaxes ? PCSOR : factors ? direct : multigrid));
+    if (rows.is_positive_definite)
+      check_petsc(PCFactorSetMatOrderingType(pc, least_fill));
     check_petsc(PCSORSetIterations(pc, 2, 1));
     check_petsc(PCFactorSetZeroPivot(pc, 0.));
     PetscOptions options = implementation->options;

@@ -36,6 +36,7 @@ struct MatrixRows {
   std::size_t first = 0;
   std::size_t count = 0;
   std::vector<MatrixEntry<double>> entries;
+  bool is_positive_definite = false;
 };
 
 /// An approximate inverse of a sparse matrix: a few sweeps of Gauss-Seidel where it is nearly

@@ -17,11 +17,17 @@ Method method_for(const Discretization &discretization, Method method)
   return Method::mean;
 }
 
-} // namespace
-
 /// A larger initial state is computed again for each path, since a copy would raise the peak
 /// memory.
 constexpr std::size_t largest_kept_state = 4'000'000;
+
+/// A steady solve starts from zero. Beyond a slab, that state is too large to be made for nothing.
+bool skips_initial_state(const Discretization &discretization)
+{
+  return discretization.problem().time.steady && !discretization.space().takes_batches();
+}
+
+} // namespace
 
 EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &schedule,
                          const EnsembleSettings &settings, unsigned n_threads)
@@ -31,7 +37,9 @@ EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &s
                   !discretization.team().any(discretization.layout().size() > largest_kept_state)
               ? discretization.initial_state()
               : std::vector<double>()),
-      initial_observed(discretization.observer().observed(start_path("")->state)),
+      initial_observed(skips_initial_state(discretization)
+                           ? std::vector<double>(discretization.observer().observed_size())
+                           : discretization.observer().observed(start_path("")->state)),
       energy_weights(discretization.observer().energy_weights()),
       method(method_for(discretization, settings.method)),
       brownian_paths(discretization.problem().noise, discretization.noise().n_modes(),
@@ -55,7 +63,9 @@ std::shared_ptr<Path<double>> EnsembleJob::start_path(const std::string &subject
   const auto from = [&](const std::vector<double> &start) {
     return std::make_shared<Path<double>>(discretization.layout(), start, subject);
   };
-  return initial_state.empty() ? from(discretization.initial_state()) : from(initial_state);
+  return initial_state.empty() && !skips_initial_state(discretization)
+             ? from(discretization.initial_state())
+             : from(initial_state);
 }
 
 std::uint64_t EnsembleJob::n_stages() const

@@ -40,10 +40,9 @@ std::optional<std::string> without_thousands_marks(const std::string &digits, ch
 
 } // namespace
 
-std::string TextRow::unmarked() const
+std::string without_comment_signs(const std::string &text)
 {
-  return is_marked ? trim(text.substr(std::min(text.find_first_not_of("#%!/"), text.size())))
-                   : text;
+  return trim(text.substr(std::min(text.find_first_not_of(comment_signs), text.size())));
 }
 
 std::vector<TextRow> text_rows(const std::string &text)

@@ -8,6 +8,11 @@
 
 namespace MicroMacro::internal {
 
+/// The characters of the marks that begin a comment.
+inline constexpr const char *comment_signs = "#%!/";
+
+std::string without_comment_signs(const std::string &text);
+
 struct TextRow {
   /// The line in the file, counted from 1 as an editor does.
   std::size_t line;
@@ -16,7 +21,7 @@ struct TextRow {
   bool is_marked;
 
   /// The text after the comment sign, if there is one.
-  std::string unmarked() const;
+  std::string unmarked() const { return is_marked ? without_comment_signs(text) : text; }
 };
 
 /// The rows that are not blank. A cell in quotes may go over several lines.

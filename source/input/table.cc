@@ -132,8 +132,10 @@ private:
       return !row.is_marked && parse_cell(row.cells[0]);
     });
     const auto is_commented_out = [&](const Row &row) {
-      const std::string first = TextRow{row.line, row.cells[0], true}.unmarked();
-      return row.is_marked && (names_totals(first) || (begins_with_numbers && parse_cell(first)));
+      if (!row.is_marked)
+        return false;
+      const std::string first = without_comment_signs(row.cells[0]);
+      return names_totals(first) || (begins_with_numbers && parse_cell(first));
     };
     const auto warn_of = [&](const auto &is_such, const char *reading) {
       if (const auto row = std::find_if(rows.begin(), rows.end(), is_such); row != rows.end())

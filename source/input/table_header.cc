@@ -82,9 +82,9 @@ std::vector<std::string> TableHeader::cells_of(const TextRow &row) const
   const auto n_separators =
       static_cast<std::size_t>(std::count(row.text.begin(), row.text.end(), separator));
   const bool fills_columns =
-      separator == ' '
-          ? cells.size() == names.size() && cells[0].find_first_not_of("#%!/") != std::string::npos
-          : cells.size() <= names.size() && n_separators + 1 >= names.size();
+      separator == ' ' ? cells.size() == names.size() &&
+                             cells[0].find_first_not_of(comment_signs) != std::string::npos
+                       : cells.size() <= names.size() && n_separators + 1 >= names.size();
   if (!fills_columns || !has_number_under_key(cells, *this))
     cells.clear();
   return cells;

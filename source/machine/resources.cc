@@ -4,6 +4,7 @@
 
 #include <micromacro/base/error.h>
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -12,6 +13,7 @@
 #include <filesystem>
 #include <fstream>
 #include <iomanip>
+#include <memory>
 
 namespace MicroMacro::internal {
 namespace {
@@ -100,6 +102,18 @@ void require_memory(const std::string &parameter, double bytes, const std::strin
   if (others > 0)
     require(bytes + others, shared_memory_left());
   require(bytes, available_memory());
+}
+
+void resize_on_huge_pages(std::vector<double> &values, std::size_t size)
+{
+  constexpr std::size_t huge_page = std::size_t{2} << 20U;
+  values.reserve(size);
+  void *first = values.data();
+  std::size_t bytes = size * sizeof(double);
+  // This is only advice, so a failure does no harm.
+  if (std::align(huge_page, huge_page, first, bytes) != nullptr)
+    madvise(first, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+  values.resize(size);
 }
 
 std::string memory_text(double bytes)

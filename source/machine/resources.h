@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace MicroMacro::internal {
 
@@ -19,6 +20,10 @@ double memory_share(unsigned ranks_on_machine);
 /// of the machine take @p others bytes.
 void require_memory(const std::string &parameter, double bytes, const std::string &advice,
                     double others = 0);
+
+/// Resizes an empty array, on huge pages if Linux has them. Those spare most of the page faults,
+/// and of the misses in the table of pages when a large array is read out of order.
+void resize_on_huge_pages(std::vector<double> &values, std::size_t size);
 
 /// A size for a message, such as "1.5 GB".
 std::string memory_text(double bytes);

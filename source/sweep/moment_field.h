@@ -1,5 +1,7 @@
 #pragma once
 
+#include "machine/resources.h"
+
 #include <cstddef>
 #include <vector>
 
@@ -19,8 +21,9 @@ struct MomentField {
   };
 
   MomentField(std::size_t n_points, std::size_t per_cell, std::size_t n_moments)
-      : per_cell(per_cell), cell_stride(per_cell * n_moments), values(n_points * n_moments)
+      : per_cell(per_cell), cell_stride(per_cell * n_moments)
   {
+    resize_on_huge_pages(values, n_points * n_moments);
   }
 
   /// One @p moment at the nodes of a @p cell.

@@ -62,29 +62,26 @@ public:
     }
   }
 
-  /// Puts the angle sets that flow towards this rank's partner into the first half of the sweep.
-  void make_halves()
+  void plan_visits()
   {
-    Position to_partner{};
-    for (std::size_t face = 0; face < grid.faces.size(); ++face)
-      if (is_to_partner(face))
-        to_partner += grid.normal(face, 0);
-    for (std::size_t g = 0; g < plan.angle_sets.size(); ++g) {
-      half_of_set.push_back(dot(plan.velocity(plan.angle_sets[g].first_lane), to_partner) < 0 ? 1
-                                                                                              : 0);
-      plan.halves[half_of_set.back()].push_back(g);
+    std::vector<std::vector<Position>> of_sets;
+    for (const SweepPlan::AngleSet &angle_set : plan.angle_sets) {
+      const auto first = plan.velocities.begin() + angle_set.first_lane;
+      of_sets.emplace_back(first, first + angle_set.n_bundles * plan.width);
     }
-  }
-
-  void plan_angle_set(std::size_t g)
-  {
-    SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
-    const auto first = plan.velocities.begin() + angle_set.first_lane;
-    const auto flows = graph.flows_of({first, first + angle_set.n_bundles * plan.width});
-    angle_set.cells = graph.upwind_order(flows);
-    angle_set.first_trace = plan.n_trace_values;
-    plan.n_trace_values +=
-        assign_slots(g, flows) * angle_set.n_bundles * grid.per_face * plan.width;
+    auto orders = order_cells(graph, of_sets);
+    plan.rounds.resize(orders[0].round_ends.size());
+    for (std::size_t g = 0; g < orders.size(); ++g) {
+      SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
+      angle_set.first_trace = plan.n_trace_values;
+      plan.n_trace_values +=
+          assign_slots(g, orders[g]) * angle_set.n_bundles * grid.per_face * plan.width;
+      add_stretches(g, orders[g]);
+      angle_set.cells = std::move(orders[g].cells);
+    }
+    for (SweepPlan::Round &round : plan.rounds)
+      std::stable_sort(round.stretches.begin(), round.stretches.end(),
+                       [](const auto &a, const auto &b) { return a.n_visits > b.n_visits; });
   }
 
   /// Finds the source of each trace that no earlier cell of the same sweep writes: an open wall, or
@@ -97,20 +94,18 @@ public:
       else
         request_outflows(late);
     const Routes routes(grid.team, request_ranks);
-    std::vector<Answer> answers;
+    std::vector<std::uint32_t> answers;
     for (const Request &request : routes.send(requests))
       answers.push_back(add_outflow(request));
     answers = routes.reply(answers);
-    for (const auto &[answer, exchange] : {std::pair{Answer::lagged, &plan.lagged_faces},
-                                           {Answer::handed_over, &plan.handed_over}}) {
-      std::vector<unsigned> ranks;
-      for (std::size_t k = 0; k < requests.size(); ++k)
-        if (answers[k] == answer) {
-          exchange->places.push_back(request_places[k]);
-          ranks.push_back(request_ranks[k]);
-        }
-      exchange->routes = Routes(grid.team, ranks);
-    }
+    std::vector<std::vector<unsigned>> ranks(plan.rounds.size() + 1);
+    for (std::size_t k = 0; k < requests.size(); ++k)
+      if (answers[k] != never) {
+        exchange(answers[k]).places.push_back(request_places[k]);
+        ranks[answers[k]].push_back(request_ranks[k]);
+      }
+    for (std::size_t k = 0; k < ranks.size(); ++k)
+      exchange(k).routes = Routes(grid.team, ranks[k]);
   }
 
 private:
@@ -119,6 +114,13 @@ private:
     std::size_t angle_set;
     std::size_t face;
     std::int32_t slot;
+    std::uint32_t round;
+  };
+
+  /// A face whose outgoing trace no later cell of this rank reads in the same sweep.
+  struct LateExit {
+    std::int32_t slot;
+    std::uint32_t round;
   };
 
   /// Asks for the value that leaves a cell at one node of a face, in one lane of all packs.
@@ -126,17 +128,32 @@ private:
     std::uint32_t face;
     std::uint32_t node;
     std::uint32_t lane;
-    bool can_wait;
+    /// The value is in time if it leaves before this round. Only a partner can send it then.
+    std::uint32_t needed_in_round;
   };
 
-  /// How a requested value will come. It may not come at all, since a direction that grazes a face
-  /// may enter on one side without leaving on the other.
-  enum class Answer : std::uint8_t { none, lagged, handed_over };
+  /// A value may not come at all, since a direction that grazes a face may enter on one side
+  /// without leaving on the other.
+  static constexpr std::uint32_t never = UINT32_MAX;
 
-  bool is_to_partner(std::size_t face) const
+  /// The exchange after each round, and then that of the lagged faces.
+  SweepPlan::FaceExchange &exchange(std::size_t k) const
   {
-    return grid.faces[face].rank == (grid.team.rank() ^ 1U) && !grid.faces[face].is_periodic;
+    return k < plan.rounds.size() ? plan.rounds[k].handed_over : plan.lagged_faces;
   }
+
+  void add_stretches(std::size_t g, const CellOrder &order) const
+  {
+    for (std::size_t round = 0, visit = 0, slot = 0; round < plan.rounds.size(); ++round) {
+      if (visit < order.round_ends[round])
+        plan.rounds[round].stretches.push_back({g, visit, order.round_ends[round] - visit, slot});
+      for (; visit < order.round_ends[round]; ++visit) {
+        const auto [first_child, end] = grid.children_of(order.cells[visit]);
+        slot += grid.n_faces + end - first_child;
+      }
+    }
+  }
+
   bool is_open(std::size_t face) const
   {
     return grid.faces[face].is_wall() &&
@@ -167,8 +184,9 @@ private:
 
   /// Gives each trace a slot, and returns the number of slots. A slot is used again once its trace
   /// has been read, so that the traces stay in the cache.
-  std::size_t assign_slots(std::size_t g, const std::vector<FaceFlow> &flows)
+  std::size_t assign_slots(std::size_t g, const CellOrder &order)
   {
+    const std::vector<FaceFlow> &flows = order.flows;
     SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
     angle_set.slots.resize(grid.faces.size());
     std::vector<std::int32_t> incoming(grid.faces.size(), FaceSlots::none);
@@ -176,14 +194,17 @@ private:
     std::vector<std::int32_t> free;
     std::int32_t n_slots = 0;
     FaceSlots *next = angle_set.slots.data();
-    for (const std::uint32_t cell : angle_set.cells) {
+    for (std::uint32_t visit = 0, round = 0; visit < grid.n_cells(); ++visit) {
+      while (visit == order.round_ends[round])
+        ++round;
+      const std::uint32_t cell = order.cells[visit];
       is_visited[cell] = 1;
       FaceSlots *slots = next;
       for_each_face(grid, cell, [&](std::size_t face) {
         if (incoming[face] != FaceSlots::none)
           free.push_back(slots->incoming = incoming[face]);
         else if (flows[face].enters)
-          late_entries.push_back({g, face, slots->incoming = n_slots++});
+          late_entries.push_back({g, face, slots->incoming = n_slots++, round});
         ++slots;
       });
       for_each_face(grid, cell, [&](std::size_t face) {
@@ -203,7 +224,7 @@ private:
         if (is_open(face))
           add_wall_traces(g, face, n_slots++, plan.wall_outflows);
         else
-          late_exits[face * plan.angle_sets.size() + g] = n_slots++;
+          late_exits[face * plan.angle_sets.size() + g] = {n_slots++, round};
       });
     }
     return n_slots;
@@ -230,7 +251,7 @@ private:
     const SweepPlan::AngleSet &angle_set = plan.angle_sets[late.angle_set];
     const DomainGrid::Face &side = grid.faces[late.face];
     const auto from_face = static_cast<std::uint32_t>(side.is_wall() ? late.face : side.opposite);
-    const bool can_wait = half_of_set[late.angle_set] == 1 && is_to_partner(late.face);
+    const std::uint32_t round = is_to_partner(grid, late.face) ? late.round : 0;
     for (std::size_t i = 0; i < grid.per_face; ++i) {
       const Position normal = grid.normal(late.face, i);
       const double grazing = 2 * grazing_cosine * length_of(normal);
@@ -243,25 +264,26 @@ private:
             images != nullptr ? plan.lane_of_direction[(*images)[plan.direction_of_lane[lane]]]
                               : lane;
         requests.push_back({from_face, grid.orders[side.order * grid.per_face + i],
-                            static_cast<std::uint32_t>(from), can_wait});
+                            static_cast<std::uint32_t>(from), round});
         request_ranks.push_back(side.rank);
         request_places.push_back(place_of(lane, late.slot, i));
       }
     }
   }
 
-  Answer add_outflow(const Request &request)
+  /// Returns the index of the exchange that brings the value.
+  std::uint32_t add_outflow(const Request &request)
   {
     const std::size_t g = set_of_lane[request.lane];
     const auto exit = late_exits.find(request.face * plan.angle_sets.size() + g);
     if (exit == late_exits.end())
-      return Answer::none;
-    const bool is_in_time = request.can_wait && half_of_set[g] == 0;
-    (is_in_time ? plan.handed_over : plan.lagged_faces)
-        .outflows.push_back({place_of(request.lane, exit->second, request.node),
-                             static_cast<std::uint32_t>(grid.point_of(request.face, request.node)),
-                             request.lane});
-    return is_in_time ? Answer::handed_over : Answer::lagged;
+      return never;
+    const auto [slot, round] = exit->second;
+    const std::uint32_t index = round < request.needed_in_round ? round : plan.rounds.size();
+    exchange(index).outflows.push_back(
+        {place_of(request.lane, slot, request.node),
+         static_cast<std::uint32_t>(grid.point_of(request.face, request.node)), request.lane});
+    return index;
   }
 
   SweepPlan &plan;
@@ -270,15 +292,14 @@ private:
   const FaceGraph graph;
   std::vector<std::size_t> set_of_lane;
   std::unordered_map<std::size_t, std::size_t> first_wall_point;
-  std::vector<std::size_t> half_of_set;
   std::vector<LateEntry> late_entries;
   /// For each value that a face may need from elsewhere: the request, the rank to ask, and where
   /// the value enters.
   std::vector<Request> requests;
   std::vector<unsigned> request_ranks;
   std::vector<std::size_t> request_places;
-  /// The slots of the traces that no later cell of this sweep reads, by (face, angle set).
-  std::unordered_map<std::size_t, std::int32_t> late_exits;
+  /// The late exits, by (face, angle set).
+  std::unordered_map<std::size_t, LateExit> late_exits;
   std::map<std::array<long, 3>, std::vector<std::size_t>> known_reflections;
 };
 
@@ -290,9 +311,7 @@ SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions) : ele
   planner.make_angle_sets();
   layout = {grid.n_points(), grid.per_cell, n_packs()};
   planner.find_wall_points();
-  planner.make_halves();
-  for (std::size_t g = 0; g < angle_sets.size(); ++g)
-    planner.plan_angle_set(g);
+  planner.plan_visits();
   planner.connect_late_faces();
 }
 

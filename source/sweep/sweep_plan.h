@@ -41,6 +41,21 @@ struct SweepPlan {
     std::vector<Outflow> outflows;
   };
 
+  /// The visits that one angle set makes in one round.
+  struct Stretch {
+    std::size_t angle_set;
+    std::size_t first_visit;
+    std::size_t n_visits;
+    std::size_t first_slot;
+  };
+
+  struct Round {
+    /// The longest come first, so that directions that share the lanes end at about the same time.
+    std::vector<Stretch> stretches;
+    /// The values that a rank and its partner hand to each other after this round.
+    FaceExchange handed_over;
+  };
+
   /// A node of a face on a wall. Those of one face follow each other.
   struct WallPoint {
     std::size_t point;
@@ -106,17 +121,13 @@ struct SweepPlan {
   AngularLayout layout = {};
 
   std::vector<AngleSet> angle_sets;
-  /// The angle sets of each half of a sweep. Ranks work in pairs: each begins with the directions
-  /// that flow to its partner, which then has their traces for its second half. A rank without a
-  /// partner has all its sets in the first half.
-  std::array<std::vector<std::size_t>, 2> halves;
+  /// A rank without a partner has one round. See CellOrder.
+  std::vector<Round> rounds;
   /// The number of doubles of all traces.
   std::size_t n_trace_values = 0;
   /// The values that are not ready in time. A sweep takes them from the previous iteration, so they
   /// are unknowns of GMRES.
   FaceExchange lagged_faces;
-  /// The values that a rank hands to its partner between the two halves of a sweep.
-  FaceExchange handed_over;
   std::vector<WallPoint> wall_points;
   std::vector<WallTrace> wall_inflows;
   std::vector<WallTrace> wall_outflows;

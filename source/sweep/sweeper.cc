@@ -53,15 +53,19 @@ Sweeper::Sweeper(const CellOperators &operators, const SweepPlan &plan, const An
       epsilon(epsilon), diagonal(std::move(diagonal)), traces(plan.n_trace_values / n_lanes + 1)
 {
   for (unsigned share = 0; share < n_shares_of(plan); ++share) {
-    partial_moments.emplace_back(grid.n_points(), grid.per_cell, basis.size());
+    if (field_of(share) == share)
+      partial_moments.emplace_back(grid.n_points(), grid.per_cell, basis.size());
     scratch.emplace_back(sweep_scratch_size(grid.per_cell, plan.n_packs()));
   }
-  for (std::size_t half = 0; half < halves.size(); ++half)
-    for (const std::size_t k : plan.halves[half]) {
-      const SweepPlan::AngleSet &set = plan.angle_sets[k];
-      halves[half].push_back({set.cells.data(), set.slots.data(), set.first_lane, set.n_bundles,
-                              &trace_value(set.first_trace)});
+  for (const SweepPlan::Round &round : plan.rounds) {
+    auto &arrays = rounds.emplace_back();
+    for (const SweepPlan::Stretch &stretch : round.stretches) {
+      const SweepPlan::AngleSet &set = plan.angle_sets[stretch.angle_set];
+      arrays.push_back({&set.cells[stretch.first_visit], stretch.n_visits,
+                        &set.slots[stretch.first_slot], set.first_lane, set.n_bundles,
+                        &trace_value(set.first_trace)});
     }
+  }
   outflow_weights.reserve(plan.wall_outflows.size() * plan.width);
   for (const SweepPlan::WallTrace &outflow : plan.wall_outflows)
     for (std::size_t lane = outflow.first_lane; lane < outflow.first_lane + plan.width; ++lane)
@@ -79,7 +83,7 @@ SweepJob Sweeper::job_of(std::size_t share)
   job.basis = {basis.size(), plan.n_packs(), basis.values.data(), basis.weighted_values.data()};
   job.matrices = {epsilon, diagonal.data(), inverse_of_cell.data(),
                   reinterpret_cast<double *>(inverses.data())};
-  job.moments = partial_moments[share].values.data();
+  job.moments = partial_moments[field_of(share)].values.data();
   job.scratch = scratch[share].data();
   return job;
 }
@@ -104,42 +108,46 @@ void Sweeper::store_inverses()
 
 void Sweeper::sweep(const MomentField &sources, const DirectionalSource &directional)
 {
-  sweep_half(0, sources, directional);
-  if (grid.team.size() > 1) {
-    hand_over_to_partner();
-    sweep_half(1, sources, directional);
+  const std::size_t n_shares = n_shares_of(plan);
+  for (std::size_t round = 0; round < rounds.size() && !takes_shares_in_turn(); ++round) {
+    if (round > 0)
+      hand_over(plan.rounds[round - 1].handed_over);
+    workers.run(n_shares, [&](std::size_t share, unsigned /*thread*/) {
+      sweep_share(round, share, sources, directional);
+    });
   }
-  if (partial_moments.size() > 1)
-    sum_partial_moments();
+  for (std::size_t share = 0; share < n_shares; ++share) {
+    if (takes_shares_in_turn())
+      sweep_share(0, share, sources, directional);
+    if (share > 0)
+      add_partial_moments(share);
+  }
 }
 
-void Sweeper::sweep_half(std::size_t half, const MomentField &sources,
-                         const DirectionalSource &directional)
+void Sweeper::sweep_share(std::size_t round, std::size_t share, const MomentField &sources,
+                          const DirectionalSource &directional)
 {
-  const auto &sets = halves[half];
+  const auto &sets = rounds[round];
   const CellSweeps::Sweep kernel = plan.width == n_lanes ? kernels.of_packs
                                    : plan.width > 1      ? kernels.of_half_packs
                                                          : kernels.of_single_directions;
   const std::size_t per_job = plan.width > 1 ? 1 : n_lanes;
-  workers.run(partial_moments.size(), [&](std::size_t share, unsigned /*thread*/) {
-    std::vector<double> &moments = partial_moments[share].values;
-    if (half == 0)
-      std::fill(moments.begin(), moments.end(), 0.);
+  std::vector<double> &moments = partial_moments[field_of(share)].values;
+  if (round == 0)
+    std::fill(moments.begin(), moments.end(), 0.);
 
-    SweepJob job = job_of(share);
-    job.sources = sources.values.data();
-    job.directional = directional;
-    for (std::size_t k = share * per_job; k < sets.size(); k += partial_moments.size() * per_job) {
-      job.sets = &sets[k];
-      job.n_sets = std::min(per_job, sets.size() - k);
-      kernel(job);
-    }
-  });
+  SweepJob job = job_of(share);
+  job.sources = sources.values.data();
+  job.directional = directional;
+  for (std::size_t k = share * per_job; k < sets.size(); k += n_shares_of(plan) * per_job) {
+    job.sets = &sets[k];
+    job.n_sets = std::min(per_job, sets.size() - k);
+    kernel(job);
+  }
 }
 
-void Sweeper::hand_over_to_partner()
+void Sweeper::hand_over(const SweepPlan::FaceExchange &exchange)
 {
-  const SweepPlan::FaceExchange &exchange = plan.handed_over;
   std::vector<double> values;
   values.reserve(exchange.outflows.size());
   for (const SweepPlan::Outflow &outflow : exchange.outflows)
@@ -149,13 +157,14 @@ void Sweeper::hand_over_to_partner()
     trace_value(exchange.places[k]) = values[k];
 }
 
-void Sweeper::sum_partial_moments()
+void Sweeper::add_partial_moments(std::size_t share)
 {
-  workers.for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
-    const auto share = [&](std::size_t k) { return partial_moments[k].values.data(); };
-    const std::size_t stride = moments().cell_stride;
+  double *sums = moments().values.data();
+  const double *terms = partial_moments[field_of(share)].values.data();
+  const std::size_t stride = moments().cell_stride;
+  workers.for_ranges(grid.n_cells(), [=](std::size_t first, std::size_t end) {
     for (std::size_t k = first * stride; k < end * stride; ++k)
-      share(0)[k] = (share(0)[k] + share(1)[k]) + (share(2)[k] + share(3)[k]);
+      sums[k] += terms[k];
   });
 }
 

@@ -37,12 +37,19 @@ public:
   Workers workers;
 
 private:
+  /// Whether each share is swept to its end before the next begins. The later ones then take turns in
+  /// one field of moments.
+  bool takes_shares_in_turn() const { return workers.size() == 1 && plan.rounds.size() == 1; }
+  std::size_t field_of(std::size_t share) const
+  {
+    return takes_shares_in_turn() ? std::min<std::size_t>(share, 1) : share;
+  }
   SweepJob job_of(std::size_t share);
   void store_inverses();
-  void sweep_half(std::size_t half, const MomentField &sources,
-                  const DirectionalSource &directional);
-  void hand_over_to_partner();
-  void sum_partial_moments();
+  void sweep_share(std::size_t round, std::size_t share, const MomentField &sources,
+                   const DirectionalSource &directional);
+  void hand_over(const SweepPlan::FaceExchange &exchange);
+  void add_partial_moments(std::size_t share);
 
   const CellOperators &operators;
   const DomainGrid &grid;
@@ -57,8 +64,8 @@ private:
   std::vector<double> outflow_weights;
 
   std::vector<Lanes> traces;
-  /// The angle sets of each half of a sweep.
-  std::array<std::vector<AngleSetArrays>, 2> halves;
+  /// The stretches of each round.
+  std::vector<std::vector<AngleSetArrays>> rounds;
   /// The moments and the scratch space of each share of the angle sets. After a sweep, the first
   /// moments hold the sum of all.
   std::vector<MomentField> partial_moments;

@@ -8,6 +8,7 @@ import numpy as np
 
 import domains
 import exact
+import meshes
 from peer import Peer, time_peer
 from program import BUILD, PARAMETERS, Program
 from timing import measure, report
@@ -121,4 +122,34 @@ def iterations(program: Program) -> None:
             .facts["most_iterations"] for epsilon, absorption in media), flush=True)
 
 
-PARTS = (sweeps, lattice, plane, sharing, growth, memory, iterations)
+def unstructured(program: Program) -> None:
+    """Whole processes on mesh files, each in turns with its baseline."""
+    def ball(name: str, size: float) -> dict[str, Any]:
+        mesh = meshes.mesh_by_gmsh(program.directory / name, "Sphere(1) = {0, 0, 0, 1}", size)
+        return dict(dimension=3, mesh=mesh, steady="true", source=1, absorption=1, check="false")
+
+    small, large = ball("small.msh", 0.15), ball("large.msh", 0.0685)
+    pins = dict(dimension=2, mesh=program.write("pins.msh", meshes.pin_lattice(35, digits=6)),
+                degree=3, velocities=8, steady="true", reflecting_ids=1, source="material == 1",
+                scattering="if(material == 1, 0.3, 2.5)", absorption="if(material == 1, 0.3, 0.04)",
+                solver_tolerance=1e-5, check="false")
+    cases = {"the ball": small, "the split ball": dict(small, simplices="split"), "the pins": pins,
+             "the large ball": large}
+    turns = [(time_peer(program, 599, 1, 1),
+              {name: measure(program, case, 1) for name, case in cases.items()},
+              measure(program, large, 1, ranks=2)) for _ in range(3)]
+
+    def median(name: str) -> float:
+        return float(np.median([runs[name].seconds for _, runs, _ in turns]))
+
+    for name, run in turns[0][1].items():
+        print(f"{name}: {run.facts['cells']} cells, {run.megabytes:.0f} MB, "
+              f"{run.facts['most_iterations']} iterations")
+        report(f"{name} over a kinetic path of XMDS2", median(name),
+               float(np.median([peer for peer, _, _ in turns])))
+    report("the large ball over the small one", median("the large ball"), median("the ball"))
+    report(f"the large ball, one rank over two ({turns[0][2].facts['most_iterations']} iterations)",
+           median("the large ball"), float(np.median([pair.seconds for _, _, pair in turns])))
+
+
+PARTS = (sweeps, unstructured, lattice, plane, sharing, growth, memory, iterations)

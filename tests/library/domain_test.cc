@@ -1,8 +1,15 @@
 #include <micromacro/driver/domain_solver.h>
 
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+
+#include "domain/stage/stage_iteration.h"
+#include "mesh/deal_mesh.h"
 
 #include <gtest/gtest.h>
+
+#include <random>
 
 namespace MicroMacro {
 namespace {
@@ -36,17 +43,268 @@ TEST(Domain, ABallFollowsItsManifoldAndGainsItsSource)
   EXPECT_NEAR(solver.run_ensemble().statistics.back().mean.mass / volume, 1.2, 1e-7);
 }
 
-TEST(Domain, HangingNodesAreRefused)
+template <int dim>
+void refine_at_random(dealii::Triangulation<dim> &mesh, std::mt19937 &random)
+{
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (random() % 3 == 0)
+      cell->set_refine_flag();
+    else
+      cell->set_coarsen_flag();
+}
+
+/// A distorted box of simplices, or a ball whose curved cells have hanging nodes.
+template <int dim>
+void make_random_mesh(dealii::Triangulation<dim> &mesh, bool is_simplex, std::mt19937 &random)
+{
+  if (is_simplex) {
+    dealii::GridGenerator::subdivided_hyper_cube_with_simplices(mesh, 5 - dim);
+    return dealii::GridTools::transform(
+        [](dealii::Point<dim> at) {
+          at[0] += 0.1 * std::sin(3 * at[1] + at[0]);
+          at[1] += 0.1 * std::cos(4 * at[0]);
+          return at;
+        },
+        mesh);
+  }
+  dealii::GridGenerator::hyper_ball(mesh);
+  for (int round = dim; round < 4; ++round) {
+    refine_at_random(mesh, random);
+    mesh.begin_active()->clear_coarsen_flag();
+    mesh.begin_active()->set_refine_flag();
+    mesh.execute_coarsening_and_refinement();
+  }
+}
+
+using internal::Lanes;
+
+/// The solution of (m + A(v)) g = m h between vacuum walls.
+std::vector<Lanes> swept(const internal::DomainMedium &medium, const std::vector<Lanes> &h)
+{
+  using namespace internal;
+  const DomainGrid &grid = medium.grid;
+  Sweeper sweeper(medium.operators, medium.plan, medium.basis, 1, grid.masses, 1);
+  const MomentField no_sources(grid.n_points(), grid.per_cell, medium.basis.size());
+  std::vector<Lanes> g(h.size());
+  const auto &lagged = medium.plan.lagged_faces;
+  for (int round = 0; round < (lagged.places.empty() ? 1 : 60); ++round) {
+    sweeper.sweep(no_sources, {h[0].values, g[0].values});
+    for (std::size_t k = 0; k < lagged.places.size(); ++k)
+      sweeper.trace_value(lagged.places[k]) = sweeper.trace_value(lagged.outflows[k].place);
+  }
+  return g;
+}
+
+/// If A(v)ᵀ = A(−v), then ⟨a(−v), solution for b⟩ = ⟨b(v), solution for a⟩ in each direction.
+template <int dim>
+void expect_reversal_to_transpose(bool is_simplex, unsigned degree)
+{
+  using namespace internal;
+  std::mt19937 random(degree);
+  dealii::Triangulation<dim> mesh;
+  make_random_mesh(mesh, is_simplex, random);
+  Problem problem;
+  problem.velocity.points = 4;
+  problem.boundary.ids.emplace();
+  const DomainGrid grid(
+      *as_domain_mesh<dim>({{std::shared_ptr<void>(), &mesh}, Communicator::alone()}), degree,
+      problem.boundary);
+  ASSERT_EQ(grid.has_hanging_nodes, !is_simplex);
+  const Directions directions(problem.velocity, dim);
+  const SweepPlan plan(grid, directions);
+  const DomainMedium medium(grid, directions, plan, problem,
+                            NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1, 1}}));
+  std::array<std::vector<Lanes>, 2> data;
+  for (auto &h : data)
+    for (Lanes &pack : h = std::vector<Lanes>(plan.layout.size() / n_lanes))
+      for (double &value : pack.values)
+        value = std::uniform_real_distribution(-1., 1.)(random);
+  const std::array solutions = {swept(medium, data[0]), swept(medium, data[1])};
+  const auto product = [&](const auto &a, std::size_t of_a, const auto &b, std::size_t of_b) {
+    const auto value = [&](const auto &field, std::size_t point, std::size_t direction) {
+      const std::size_t index = plan.layout.index(point, plan.lane_of_direction[direction]);
+      return field[index / n_lanes][index % n_lanes];
+    };
+    double sum = 0;
+    for (std::size_t point = 0; point < grid.n_points(); ++point)
+      sum += grid.masses[point] * value(a, point, of_a) * value(b, point, of_b);
+    return sum;
+  };
+  const std::size_t per_quadrant = directions.size() >> dim;
+  for (std::size_t j = 0; j < directions.size(); ++j) {
+    const std::size_t back = ((1U << dim) - 1 - j / per_quadrant) * per_quadrant + j % per_quadrant;
+    EXPECT_NEAR(product(data[0], back, solutions[1], j), product(data[1], j, solutions[0], back),
+                1e-13);
+    EXPECT_GT(product(data[0], j, solutions[0], j), 0);
+  }
+}
+
+TEST(Domain, ReversingTheDirectionsTransposesTheStreaming)
+{
+  for (const bool is_simplex : {false, true})
+    for (unsigned degree = 1; degree <= (is_simplex ? 2 : 3); ++degree) {
+      expect_reversal_to_transpose<2>(is_simplex, degree);
+      expect_reversal_to_transpose<3>(is_simplex, degree);
+    }
+}
+
+/// The relative L² error for f = u − ε v·∇u with u = 2 + sin(3x + 2y), on 8 × 8 squares of which
+/// every second is refined.
+double error_on_chequered_mesh(unsigned degree, double epsilon)
 {
   dealii::Triangulation<2> mesh;
-  dealii::GridGenerator::subdivided_hyper_cube(mesh, 2);
-  mesh.begin_active()->set_refine_flag();
+  dealii::GridGenerator::subdivided_hyper_cube(mesh, 8);
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (std::sin(8 * M_PI * cell->center()[0]) * std::sin(8 * M_PI * cell->center()[1]) > 0)
+      cell->set_refine_flag();
   mesh.execute_coarsening_and_refinement();
-  try {
-    const DomainSolver<2> solver(mesh, closed_by_white_walls());
-    FAIL();
-  } catch (const InputError &error) {
-    EXPECT_NE(error.cause().find("hanging"), std::string::npos) << error.what();
+  const auto phase = [](const auto &at) { return 3 * at[0] + 2 * at[1]; };
+  const auto f = [=](const PhasePoint &at) {
+    return 2 + std::sin(phase(at.x)) - epsilon * phase(at.v) * std::cos(phase(at.x));
+  };
+  Settings settings = closed_by_white_walls();
+  settings.boundary.ids->at(0) = {BoundaryKind::inflow,
+                                  Coefficient::from(f, Coefficient::on_x | Coefficient::on_v)};
+  settings.model.source = Coefficient::from(
+      [=](const PhasePoint &at) {
+        return f(at) / 2 + std::pow(phase(at.v), 2) * std::sin(phase(at.x));
+      },
+      Coefficient::on_x | Coefficient::on_v);
+  settings.model.absorption = 0.5;
+  settings.model.epsilon = epsilon;
+  settings.velocity = {VelocityRule::double_gauss, 4};
+  settings.degree = degree;
+  settings.time = {};
+  settings.time.steady = true;
+  DomainSolver<2> solver(mesh, settings);
+  solver.step();
+  std::vector<dealii::Point<2>> places(solver.density_dof_handler().n_dofs());
+  dealii::DoFTools::map_dofs_to_support_points(solver.mapping(), solver.density_dof_handler(),
+                                               places);
+  const auto density = solver.fields().density;
+  std::array<double, 2> squares{};
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    const double u = 2 + std::sin(phase(places[k]));
+    squares = {squares[0] + std::pow(density[k] - u, 2), squares[1] + u * u};
+  }
+  return std::sqrt(squares[0] / squares[1]);
+}
+
+TEST(Domain, AChequeredMeshHasTheErrorsOfThePrototype)
+{
+  for (const auto &[degree, epsilon, expected] :
+       std::vector<std::tuple<unsigned, double, double>>{{2, 1, 4.4e-4},
+                                                         {2, 0.01, 2.3e-4},
+                                                         {2, 0, 2.2e-4},
+                                                         {3, 1, 1.6e-5},
+                                                         {3, 0.01, 3.2e-6},
+                                                         {3, 0, 2.7e-6}}) {
+    const double error = error_on_chequered_mesh(degree, epsilon);
+    std::cout << "degree " << degree << ", epsilon " << epsilon << ": " << error << '\n';
+    EXPECT_LT(error, 2 * expected);
+  }
+}
+
+double quadratic(const PhasePoint &at)
+{
+  return 2 + at.x[0] * at.x[1] - at.x[2] * at.x[2];
+}
+
+template <int dim>
+void expect_quadratic_on_dofs(const DomainSolver<dim> &solver)
+{
+  std::vector<dealii::Point<dim>> places(solver.density_dof_handler().n_dofs());
+  dealii::DoFTools::map_dofs_to_support_points(solver.mapping(), solver.density_dof_handler(),
+                                               places);
+  const auto density = solver.fields().density;
+  ASSERT_EQ(density.size(), places.size());
+  for (std::size_t k = 0; k < places.size(); ++k)
+    EXPECT_NEAR(density[k],
+                quadratic({{places[k][0], places[k][1], (dim - 2) * places[k][dim - 1]}}), 1e-9);
+}
+
+template <int dim>
+void expect_simplices_to_gain_their_source()
+{
+  std::mt19937 random;
+  dealii::Triangulation<dim> mesh;
+  make_random_mesh(mesh, true, random);
+  Settings settings = closed_by_white_walls();
+  EXPECT_THROW(DomainSolver<dim>(mesh, settings), InputError);
+  settings.degree = 2;
+  settings.model.source = 2.;
+  settings.model.initial_condition = Coefficient::from(quadratic, Coefficient::on_x);
+  DomainSolver<dim> solver(mesh, settings);
+  expect_quadratic_on_dofs(solver);
+  const double mass = solver.fields().mass;
+  solver.advance_to(0.1);
+  double volume = 0;
+  for (const auto &cell : mesh.active_cell_iterators())
+    volume += std::abs(cell->measure());
+  EXPECT_NEAR(solver.fields().mass - mass, 0.2 * volume, 1e-7);
+  EXPECT_THROW(solver.execute_coarsening_and_refinement(mesh), InputError);
+}
+
+TEST(Domain, AHostsSimplicesGainTheirSource)
+{
+  expect_simplices_to_gain_their_source<2>();
+  expect_simplices_to_gain_their_source<3>();
+}
+
+template <int dim>
+void expect_refinement_to_keep_a_quadratic()
+{
+  std::mt19937 random(dim);
+  dealii::Triangulation<dim> mesh;
+  dealii::GridGenerator::hyper_cube(mesh);
+  mesh.refine_global(4 - dim);
+  Settings settings = closed_by_white_walls();
+  settings.degree = 2;
+  settings.model.initial_condition = Coefficient::from(quadratic, Coefficient::on_x);
+  DomainSolver<dim> solver(mesh, settings);
+  for (int round = 0; round < 3; ++round) {
+    for (const auto &cell : mesh.active_cell_iterators())
+      cell->set_coarsen_flag();
+    if (round < 2)
+      refine_at_random(mesh, random);
+    for (const auto &cell : mesh.active_cell_iterators())
+      if (cell->refine_flag_set())
+        cell->clear_coarsen_flag();
+    const unsigned before = mesh.n_active_cells();
+    solver.execute_coarsening_and_refinement(mesh);
+    EXPECT_NE(mesh.n_active_cells(), before);
+    expect_quadratic_on_dofs(solver);
+  }
+}
+
+TEST(Domain, RefiningAndCoarseningKeepAQuadratic)
+{
+  expect_refinement_to_keep_a_quadratic<2>();
+  expect_refinement_to_keep_a_quadratic<3>();
+}
+
+TEST(Domain, APathKeepsItsMassWhileItsCurvedMeshChanges)
+{
+  for (const double epsilon : {1., 1e-3, 0.}) {
+    std::mt19937 random(1);
+    dealii::Triangulation<2> mesh;
+    make_random_mesh(mesh, false, random);
+    Settings settings = closed_by_white_walls();
+    settings.model.epsilon = epsilon;
+    settings.solver.tolerance = 1e-11;
+    settings.model.initial_condition = Coefficient::from(
+        [](const PhasePoint &at) { return std::exp(3 * at.x[0]); }, Coefficient::on_x);
+    DomainSolver<2> solver(mesh, settings);
+    solver.set_scattering(
+        solver.field_coefficient(std::vector(solver.fields().density.size(), 2.)));
+    const double mass = solver.fields().mass;
+    for (int round = 0; round < 3; ++round) {
+      solver.step();
+      refine_at_random(mesh, random);
+      solver.execute_coarsening_and_refinement(mesh);
+      EXPECT_NEAR(solver.fields().mass / mass, 1, 1e-9);
+    }
+    EXPECT_NEAR(solver.time(), 0.15, 1e-14);
   }
 }
 

@@ -77,6 +77,52 @@ TEST(Spread, APathWithFeedbackIsThatOfOneRank)
   EXPECT_NEAR(part.errors().total / whole.errors().total, 1, 1e-3);
 }
 
+/// Steps on a mesh that is refined in two balls, and then coarsened again.
+template <int dim>
+Fields after_moving_refinement(dealii::Triangulation<dim> &mesh)
+{
+  dealii::GridGenerator::hyper_cube(mesh);
+  mesh.refine_global(2);
+  Settings settings = noisy_wave();
+  settings.boundary.ids.emplace();
+  settings.velocity.points = 2;
+  settings.detectors.probes = {{0.3, 0.4, 0.2 * (dim - 2)}};
+  DomainSolver<dim> solver(mesh, settings);
+  for (const double place : {0.3, 0.6, 9.}) {
+    dealii::Point<dim> centre;
+    centre[0] = centre[1] = place;
+    for (const auto &cell : mesh.active_cell_iterators())
+      if (cell->is_locally_owned() && cell->center().distance(centre) < 0.25 && cell->level() < 3)
+        cell->set_refine_flag();
+      else if (cell->is_locally_owned() && place > 1 && cell->level() > 2)
+        cell->set_coarsen_flag();
+    const double mass = solver.fields().mass;
+    solver.execute_coarsening_and_refinement(mesh);
+    EXPECT_NEAR(solver.fields().mass, mass, 1e-12);
+    solver.step();
+  }
+  return solver.fields();
+}
+
+template <int dim>
+void expect_refinement_of_one_rank()
+{
+  dealii::parallel::distributed::Triangulation<dim> alone(MPI_COMM_SELF);
+  dealii::parallel::distributed::Triangulation<dim> spread(MPI_COMM_WORLD);
+  const Fields whole = after_moving_refinement(alone);
+  const Fields part = after_moving_refinement(spread);
+  ASSERT_EQ(alone.n_global_active_cells(), spread.n_global_active_cells());
+  EXPECT_NEAR(part.mass, whole.mass, 1e-9);
+  EXPECT_NEAR(part.energy, whole.energy, 1e-9);
+  EXPECT_NEAR(part.probes.at(0), whole.probes.at(0), 1e-8);
+}
+
+TEST(Spread, APathOnAChangingMeshIsThatOfOneRank)
+{
+  expect_refinement_of_one_rank<2>();
+  expect_refinement_of_one_rank<3>();
+}
+
 TEST(Spread, MeshesOnGroupsOfRanksShareTheRealizations)
 {
   MPI_Comm pair = MPI_COMM_NULL;

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import exact
+import fetching
 from program import BUILD, INSTRUCTION_SETS, ROOT, Results
 
 pytestmark = pytest.mark.slow
@@ -49,7 +50,7 @@ def test_a_moved_prefix_runs_the_paper_and_builds_the_examples(tmp_path):
     call("cmake", "--build", tmp_path / "examples")
     report = call("ctest", "--test-dir", tmp_path / "examples", "--verbose")
     print(report)
-    assert "0 tests failed out of 5" in report
+    assert "0 tests failed out of 6" in report
 
 
 def test_a_tutorial_project_works_or_is_told_the_remedy(tmp_path):
@@ -120,22 +121,11 @@ def test_the_debian_package_runs_the_paper(tmp_path):
     check_paper_case(tmp_path / "root" / "usr", tmp_path)
 
 
-def test_a_project_that_fetches_us_runs_the_paper(tmp_path):
-    # A repository of the working tree, so that changes are tested before they are committed.
-    repository = tmp_path / "repository"
-    for name in ("source", "include"):
-        shutil.copytree(ROOT / name, repository / name)
-    shutil.copy(ROOT / "CMakeLists.txt", repository)
-    git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email="]
-    call(*git, "init", "--initial-branch=main")
-    call(*git, "add", ".")
-    call(*git, "commit", "--message=Snapshot", "--no-gpg-sign")
-
-    # Without optimization, this second build takes half the time.
-    call("cmake", "-S", Path(__file__).parent / "fetch", "-B", tmp_path / "build",
-         f"-DREPOSITORY={repository.as_uri()}", "-DCMAKE_BUILD_TYPE=None")
-    call("cmake", "--build", tmp_path / "build", "--target", "paper", "--parallel", "2")
-    assert float(call(tmp_path / "build" / "paper")) == pytest.approx(PAPER_MEAN, abs=1e-10)
+def test_a_project_that_fetches_us_compiles_its_own_source(tmp_path):
+    """`tests/verification/run fetch_content` builds the library too, and runs the program."""
+    build = fetching.configure(tmp_path)
+    call("make", "-C", build, "paper.o")
+    assert (build / "CMakeFiles" / "paper.dir" / "paper.cc.o").exists()
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="there is one instruction set")

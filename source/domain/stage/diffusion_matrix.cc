@@ -196,7 +196,9 @@ MatrixRows assemble_corner_matrix(const DiffusionOperator &diffusion,
   EntryList list(diffusion.grid.hanging_corners);
   list.add_cells(functions);
   list.add_walls(functions, wall_factor);
-  return shared_rows(diffusion.grid, unknowns, std::move(list.entries));
+  MatrixRows rows = shared_rows(diffusion.grid, unknowns, std::move(list.entries));
+  rows.is_positive_definite = true;
+  return rows;
 }
 
 DiffusionDiagonal::DiffusionDiagonal(const DiffusionOperator &diffusion)

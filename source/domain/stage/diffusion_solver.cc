@@ -9,9 +9,13 @@ bool suits_two_levels(const DiffusionOperator &diffusion)
 {
   const DomainGrid &grid = diffusion.grid;
   // Up to these numbers of nodes, the exact factors cost no more.
-  const double few_nodes = std::getenv("FEW")    ? std::atof(std::getenv("FEW"))
-                           : grid.dimension == 2 ? 10'000
-                                                 : 2500;
+  const std::size_t few_nodes = grid.dimension == 2 ? 10'000 : 2500;
+  // Such thick cells need over eight steps of the two levels. Factors that serve many stages are
+  // faster.
+  constexpr double very_thick = 1000;
+  if (!diffusion.coefficients.is_steady && is_worth_factoring(grid, grid.nodes.size()) &&
+      diffusion.coefficients.thickness_of_cells().low > very_thick)
+    return false;
   // Where the medium multiplies, D need not be positive definite.
   const auto &alpha = diffusion.coefficients.alpha;
   return grid.degree > 1 && grid.node_numbers.count >= few_nodes &&

@@ -22,11 +22,16 @@ struct DomainStep {
   }
 
   /// The work array holds g of the last stage and the kept changes of g, and then the same for ρ.
-  /// It has one pack to spare, so that g can be aligned.
+  /// It has one pack to spare, so that g can be aligned. A steady solve needs no old g, and so it
+  /// solves in the place of the state's.
   std::size_t n_work_states() const { return 1 + table.n_kept_changes(); }
+  std::size_t size_of_work_g() const
+  {
+    return rate > 0 ? n_work_states() * medium.plan.layout.size() : 0;
+  }
   std::size_t work_size() const
   {
-    return n_lanes + n_work_states() * (medium.grid.nodes.size() + medium.plan.layout.size());
+    return n_lanes + size_of_work_g() + n_work_states() * medium.grid.nodes.size();
   }
   std::vector<LoadValues> loads_at(StartTime start) const
   {
@@ -58,9 +63,10 @@ public:
                     double *work)
       : step(step), medium(step.medium), grid(medium.grid), state(state), start(start.value_or(0)),
         loads(step.loads_at(start)), stage_g(aligned_for_packs(work)),
-        stage_rho(stage_g + step.n_work_states() * medium.plan.layout.size()),
+        stage_rho(stage_g + step.size_of_work_g()),
+        solved_g(step.rate > 0 ? stage_g : state.blocks[0]),
         data{
-            std::vector<double>(grid.n_points()), std::vector<double>(grid.n_points()), stage_g, {}}
+            std::vector<double>(grid.n_points()), std::vector<double>(grid.n_points()), nullptr, {}}
   {
   }
 
@@ -96,7 +102,7 @@ public:
           " did not converge: ", error.what(), "; see Solver/Tolerance and Solver/PETSc options"));
     }
     // GMRES does not store g, so one more sweep does.
-    step.iteration.sweep(x.data(), &data, stage_g);
+    step.iteration.sweep(x.data(), &data, solved_g);
     std::copy_n(x.begin(), grid.nodes.size(), stage_rho);
     grid.complete(stage_rho);
   }
@@ -128,6 +134,7 @@ private:
     pass.y = state.blocks[0];
     pass.last = reinterpret_cast<Lanes *>(stage_g);
     pass.between = medium.plan.layout.size() / n_lanes;
+    pass.solved = solved_g;
     pass.at_nodes = at_nodes;
     return pass;
   }
@@ -141,16 +148,19 @@ private:
     pass.combination = combination;
     pass.scale = medium.epsilon * step.rate;
     pass.source = data.loads.source_has_lanes ? data.loads.source : nullptr;
+    data.h = step.rate > 0 ? stage_g : pass.source;
+    if (step.rate == 0)
+      data.average = data.h != nullptr
+                         ? medium.basis.moments_of(data.h, medium.plan.layout, 1).values
+                         : std::vector<double>(grid.n_points());
     pass.averages = data.average.data();
-    // A steady solve with an isotropic source has no h, and need not pass over g.
-    data.h = step.rate > 0 || pass.source != nullptr ? stage_g : nullptr;
     workers().for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
-      if (data.h != nullptr)
+      if (step.rate > 0)
         kernels.begin_stage(pass, first, end);
       for (std::size_t point = first * grid.per_cell; point < end * grid.per_cell; ++point) {
         data.isotropic[point] = step.rate * stage_rho[grid.node_of_point[point]] +
                                 (isotropic_source != nullptr ? isotropic_source[point] : 0);
-        data.average[point] = (data.h != nullptr ? data.average[point] : 0) + data.isotropic[point];
+        data.average[point] += data.isotropic[point];
       }
     });
   }
@@ -171,6 +181,7 @@ private:
   /// g and ρ of the last stage, each followed by its kept changes.
   double *const stage_g;
   double *const stage_rho;
+  double *const solved_g;
   StageData data;
   /// The unknowns of GMRES. Each stage starts from those of the one before.
   std::vector<double> x;

@@ -4,7 +4,8 @@
 
 namespace MicroMacro::internal {
 
-StageCoefficients::StageCoefficients(const DomainMedium &medium, double rate) : medium(medium)
+StageCoefficients::StageCoefficients(const DomainMedium &medium, double rate)
+    : medium(medium), is_steady(rate == 0)
 {
   const DomainGrid &grid = medium.grid;
   const double epsilon = medium.epsilon;
@@ -19,6 +20,25 @@ StageCoefficients::StageCoefficients(const DomainMedium &medium, double rate) : 
                                      medium.scattering[point] * medium.eigenvalues(point)[1],
                                  least_optical_thickness * epsilon / longest));
   }
+}
+
+Span StageCoefficients::thickness_of_cells() const
+{
+  const DomainGrid &grid = medium.grid;
+  Span thickness{HUGE_VAL, 0};
+  for (std::size_t first = 0; first < grid.n_points(); first += grid.per_cell) {
+    double square = 0;
+    for (const std::uint32_t a : grid.element.corners)
+      for (const std::uint32_t b : grid.element.corners) {
+        const Position between = grid.points[first + a] - grid.points[first + b];
+        square = std::max(square, dot(between, between));
+      }
+    const double *sigma = &transport[first];
+    const double own = *std::max_element(sigma, sigma + grid.per_cell) * std::sqrt(square);
+    thickness = {std::min(thickness.low, own), std::max(thickness.high, own)};
+  }
+  return {grid.team.minimum(thickness.low) / medium.epsilon,
+          grid.team.maximum(thickness.high) / medium.epsilon};
 }
 
 std::vector<double> StageCoefficients::sweep_diagonal() const

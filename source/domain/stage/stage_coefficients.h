@@ -23,7 +23,12 @@ struct StageCoefficients {
   /// The diagonal of a sweep, m (ε²α − σ λ_N). λ_N is the kernel's first dropped eigenvalue.
   std::vector<double> sweep_diagonal() const;
 
+  /// The least and the greatest optical thickness of a cell, along its diagonal or its longest
+  /// edge. All ranks of the team call this.
+  Span thickness_of_cells() const;
+
   const DomainMedium &medium;
+  const bool is_steady;
   /// The removal rate α = rate + σₐ − c/2.
   std::vector<double> alpha;
   /// The transport cross section σ (1 − χ₁) + ε²α, whose inverse is three times the diffusion

@@ -21,6 +21,8 @@ struct StagePass {
   /// entries apart.
   Lanes *last;
   std::size_t between;
+  /// Where the sweep has stored g: in `last`, or for a steady state in y.
+  const double *solved;
   /// A field of the nodes: the noise's factor for begin_stage(), and what end_step() subtracts.
   const double *at_nodes;
 
@@ -40,7 +42,7 @@ struct StageKernels {
   /// Replaces g of the last stage by the right-hand side h = scale (y + Σⱼ rᵢⱼ (Yⱼ − y)) + source,
   /// and computes Πh. In the first stage, y is multiplied by the noise before that.
   void (*begin_stage)(const StagePass &pass, std::size_t first_cell, std::size_t end_cell);
-  /// Stores g of the last stage in y.
+  /// Stores the solved g in y.
   void (*end_step)(const StagePass &pass, std::size_t first_cell, std::size_t end_cell);
 };
 

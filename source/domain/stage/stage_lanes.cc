@@ -43,7 +43,7 @@ void end_step(const StagePass &shared, std::size_t first_cell, std::size_t end_c
     const std::uint32_t *nodes = pass.node_of_point + cell * pass.per_cell;
     for (std::size_t pack = 0, k = cell * pass.n_packs * pass.per_cell; pack < pass.n_packs; ++pack)
       for (std::size_t a = 0; a < pass.per_cell; ++a, ++k)
-        store(as_packs(pass.last)[k] - pass.at_nodes[nodes[a]], pass.y + k * n_lanes);
+        store(load(pass.solved + k * n_lanes) - pass.at_nodes[nodes[a]], pass.y + k * n_lanes);
   }
 }
 

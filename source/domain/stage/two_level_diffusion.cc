@@ -7,33 +7,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-double tune(const char *name, double usual)
-{
-  return std::getenv(name) != nullptr ? std::atof(std::getenv(name)) : usual;
-}
-
 /// Above this condition number, the steps cost more than PETSc's solvers on the whole matrix do.
 constexpr double most_condition = 300;
-
-/// The least and the greatest optical thickness of a cell, along its diagonal or its longest edge.
-Span thickness_of_cells(const StageCoefficients &coefficients)
-{
-  const DomainGrid &grid = coefficients.medium.grid;
-  Span thickness{HUGE_VAL, 0};
-  for (std::size_t first = 0; first < grid.n_points(); first += grid.per_cell) {
-    double square = 0;
-    for (const std::uint32_t a : grid.element.corners)
-      for (const std::uint32_t b : grid.element.corners) {
-        const Position between = grid.points[first + a] - grid.points[first + b];
-        square = std::max(square, dot(between, between));
-      }
-    const double *sigma = &coefficients.transport[first];
-    const double own = *std::max_element(sigma, sigma + grid.per_cell) * std::sqrt(square);
-    thickness = {std::min(thickness.low, own), std::max(thickness.high, own)};
-  }
-  const double epsilon = coefficients.medium.epsilon;
-  return {grid.team.minimum(thickness.low) / epsilon, grid.team.maximum(thickness.high) / epsilon};
-}
 
 } // namespace
 
@@ -49,7 +24,7 @@ TwoLevelDiffusion::TwoLevelDiffusion(const DiffusionOperator &diffusion,
                                                 }}
 {
   // The weight puts the rough modes of Jacobi's method around 1, where the corners put the others.
-  const double jacobi_weight = tune("OMEGA", 0.6);
+  constexpr double jacobi_weight = 0.8;
   // After a short step the removal is a fair share of the diagonal, and no error is smooth.
   constexpr double fair_share = 0.1;
   const DiffusionDiagonal diagonal(diffusion);
@@ -113,8 +88,10 @@ void TwoLevelDiffusion::find_corners()
 
 void TwoLevelDiffusion::choose_steps()
 {
-  const Span thickness = thickness_of_cells(diffusion.coefficients);
-  if (thickness.high < tune("THIN", 2) && on_corners)
+  // In cells of 1.5 to 3 mean free paths, a single step already costs 14 iterations for 10.
+  constexpr double thin = 2;
+  const Span thickness = diffusion.coefficients.thickness_of_cells();
+  if (thickness.high < thin && on_corners)
     return;
   // The residual is random, but the same on any partition.
   std::vector<double> residual(grid.nodes.size());
@@ -126,11 +103,7 @@ void TwoLevelDiffusion::choose_steps()
   // With an exact D⁻¹, an iteration leaves about 0.35/√thickness of the error, and at most a
   // quarter. A better inverse than that gains nothing.
   if (is_effective())
-    n_steps = bounds.steps_for(
-        std::clamp(tune("ETA", 0.35) / std::sqrt(thickness.low), 1e-5, tune("MOST", 0.25)));
-  if (std::getenv("SHOW"))
-    printf("thick %g %g bounds %g %g steps %u\n", thickness.low, thickness.high, bounds.least,
-           bounds.greatest, n_steps);
+    n_steps = bounds.steps_for(std::clamp(0.35 / std::sqrt(thickness.low), 1e-6, 0.25));
 }
 
 bool TwoLevelDiffusion::is_effective() const

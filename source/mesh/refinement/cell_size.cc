@@ -31,6 +31,15 @@ Box box_inside(const std::vector<Position> &corners, unsigned material)
   return box;
 }
 
+/// The volume of the simplex at the first corner of a cell.
+double least_volume(const std::vector<Position> &corners, unsigned dimension)
+{
+  Edges edges{{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}}};
+  for (unsigned r = 0; r < dimension; ++r)
+    edges.along[r] = corners[corners.size() == dimension + 1 ? r + 1 : 1U << r] - corners[0];
+  return std::abs(edges.signed_volume()) / std::tgamma(dimension + 1);
+}
+
 } // namespace
 
 void CellSize::declare(const ParameterSection &mesh_section)
@@ -68,7 +77,12 @@ double CellSize::allowed_in(const std::vector<Position> &corners, unsigned mater
     for (Position corner : corners)
       least = std::min(least, size_at(corner += 1e-6 * (centre - corner)));
   } else {
-    least = std::min(least, formula.range(box_inside(corners, material)).low);
+    const Range range = formula.range(box_inside(corners, material));
+    least = std::min(least, range.low);
+    // A size that is far too small is refused at once, and not after it has filled the memory.
+    if (const double n_parts = least_volume(corners, dimension) / std::pow(range.high, dimension);
+        n_parts > limits::cells)
+      require_room(n_parts);
   }
 
   // Finer cells would keep fewer than six digits of their width.

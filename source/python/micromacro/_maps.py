@@ -1,6 +1,5 @@
 """Maps of the mean and the standard deviation in the plane, and on slices of space."""
 
-import itertools
 from dataclasses import dataclass
 from typing import Any, Optional, Sequence
 
@@ -9,6 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from ._cells import cell_of
 from ._errors import InputError
 from ._results import Run
 
@@ -31,33 +31,16 @@ class Surface:
         return (values[self.first].T * (1 - self.share) + values[self.second].T * self.share).T
 
 
-def cell_lattices(run: Run) -> Any:
-    """The mesh points by the cell and their place along each of its axes."""
-    cells = run.arrays["mesh_cells"]
-    return cells.reshape(len(cells), *[round(cells.shape[1]**(1 / run.dimension))] * run.dimension)
-
-
-def simplices(lattices: Any) -> Any:
-    """Kuhn's triangles or tetrahedra between neighbouring mesh points."""
-    dimension, n = lattices.ndim - 1, lattices.shape[1] - 1
-    return np.concatenate([
-        np.stack([lattices[(slice(None), *(slice(int(axis in order[:k]), n + (axis in order[:k]))
-                                           for axis in range(dimension)))].ravel()
-                  for k in range(dimension + 1)], -1)
-        for order in itertools.permutations(range(dimension))])
-
-
 def whole_plane(run: Run) -> Surface:
-    points, lattices = run.arrays["mesh_points"], cell_lattices(run)
-    rims = np.hstack([lattices[:, 0], lattices[:, :, -1], lattices[:, -1, ::-1],
-                      lattices[:, ::-1, 0]])
+    points, cells = run.arrays["mesh_points"], run.arrays["mesh_cells"]
+    cell = cell_of(2, cells.shape[1])
     each = np.arange(len(points))
-    return Surface([0, 1], "", each, each, 0 * each, simplices(lattices), list(points[rims]))
+    return Surface([0, 1], "", each, each, 0 * each, cells[:, cell.simplices].reshape(-1, 3),
+                   list(points[cells[:, cell.rim]]))
 
 
-def slice_outlines(corners: Any, heights: Any) -> list[Any]:
+def slice_outlines(corners: Any, heights: Any, edges: Any) -> list[Any]:
     """Where the plane of height 0 meets the edges of each cell."""
-    edges = np.array([(a, a | bit) for a in range(8) for bit in (1, 2, 4) if not a & bit])
     outlines = []
     for places, height in zip(corners, heights):
         a, b = edges[(height[edges[:, 0]] > 0) != (height[edges[:, 1]] > 0)].T
@@ -69,12 +52,13 @@ def slice_outlines(corners: Any, heights: Any) -> list[Any]:
 
 
 def slice_of(run: Run, axis: int, place: float) -> Surface:
-    points, lattices = run.arrays["mesh_points"], cell_lattices(run)
+    points, cells = run.arrays["mesh_points"], run.arrays["mesh_cells"]
+    cell = cell_of(3, cells.shape[1])
     low, high = points[:, axis].min(), points[:, axis].max()
     if not low <= place <= high:
         raise InputError(f"slice: {'xyz'[axis]} = {place:g} is outside the mesh")
     heights = points[:, axis] - min(place, high - 1e-9 * (high - low))
-    tetrahedra = simplices(lattices)
+    tetrahedra = cells[:, cell.simplices].reshape(-1, 4)
     tetrahedra = np.take_along_axis(tetrahedra, np.argsort(heights[tetrahedra]), 1)
     n_below = (heights[tetrahedra] <= 0).sum(1)
     # For each number of corners below the plane, the edges that a triangle's corners lie on.
@@ -85,12 +69,11 @@ def slice_of(run: Run, axis: int, place: float) -> Surface:
     if len(first) == 0:
         raise InputError(f"slice: {'xyz'[axis]} = {place:g} is outside the mesh")
     axes = [other for other in range(3) if other != axis]
-    n = lattices.shape[1] - 1
-    corners = lattices[:, ::n, ::n, ::n].reshape(-1, 8)
+    corners = cells[:, cell.corners]
     return Surface(axes, f", {'xyz'[axis]} = {place:g}", first, second,
                    heights[first] / (heights[first] - heights[second]),
                    np.arange(len(first)).reshape(-1, 3),
-                   slice_outlines(points[corners][..., axes], heights[corners]))
+                   slice_outlines(points[corners][..., axes], heights[corners], cell.edges))
 
 
 def surfaces_of(run: Run, slices: Optional[Sequence[tuple[str, float]]]) -> list[Surface]:

@@ -25,6 +25,36 @@ const Value &bundle_at(const double *values)
   return *reinterpret_cast<const Value *>(values);
 }
 
+/// Reads or writes a bundle at an address that need not be aligned.
+template <typename Value>
+Value load_bundle(const double *values)
+{
+  Value bundle;
+  if constexpr (width_of<Value> == 1)
+    bundle = *values;
+  else
+    for (std::size_t r = 0; r < Value::n_parts; ++r)
+      __builtin_memcpy(&bundle.parts[r], values + r * Value::part_lanes, sizeof(bundle.parts[r]));
+  return bundle;
+}
+
+template <typename Value>
+void store_bundle(const Value &bundle, double *values)
+{
+  if constexpr (width_of<Value> == 1)
+    *values = bundle;
+  else
+    for (std::size_t r = 0; r < Value::n_parts; ++r)
+      __builtin_memcpy(values + r * Value::part_lanes, &bundle.parts[r], sizeof(bundle.parts[r]));
+}
+
+/// One lane of a register in memory. GCC's own subscript would rewrite the whole register.
+template <typename Part>
+double &lane_of(Part &part, std::size_t lane)
+{
+  return reinterpret_cast<double *>(&part)[lane];
+}
+
 /// These take a double or a register.
 template <typename Value>
 Value negative_part(Value value)

@@ -50,10 +50,12 @@ public:
     double v[Element::dim];
     for (std::size_t k = 0; k < Element::dim; ++k)
       v[k] = job.matrices.epsilon * *velocity(lane, k);
+    const double *const metric = shape.metric;
+    const double *const of_cell = job.matrices.diagonal + cell * size;
     for (std::size_t j = 0; j < Element::n_speeds; ++j)
-      speeds[j][place] = speed<Element>(shape.metric, v, j);
+      lane_of(speeds[j], place) = speed<Element>(metric, v, j);
     for (std::size_t a = 0; a < size; ++a)
-      diagonal[a][place] = job.matrices.diagonal[cell * size + a];
+      lane_of(diagonal[a], place) = of_cell[a];
     n_split = place == 0 ? 0 : n_split;
     if (shape.n_split_faces > 0)
       split[n_split++] = {&shape, place, lane};

@@ -25,7 +25,7 @@ public:
   /// Moves on to the next cell. Returns false if there is none.
   [[gnu::always_inline]] bool advance()
   {
-    if (turn == job->grid.n_cells)
+    if (turn == set.n_visits)
       return false;
     cell = set.cells[turn];
     shape = &job->grid.shapes[job->grid.shape_of_cell[cell]];
@@ -61,7 +61,7 @@ public:
     if (job->directional.h != nullptr) {
       const double *h = job->directional.h + index_in_g(cell, bundle);
       for (std::size_t a = 0; a < size; ++a)
-        r[a] += job->matrices.epsilon * shape->masses[a] * bundle_at<Value>(h + a * n_lanes);
+        r[a] += job->matrices.epsilon * shape->masses[a] * load_bundle<Value>(h + a * n_lanes);
     }
 #pragma GCC unroll 6
     for (std::size_t f = 0; f < Element::n_faces; ++f)
@@ -112,7 +112,7 @@ public:
     if (job->directional.g != nullptr) {
       double *stored = job->directional.g + index_in_g(cell, bundle);
       for (std::size_t a = 0; a < size; ++a)
-        bundle_at<Value>(stored + a * n_lanes) = g[a];
+        store_bundle(g[a], stored + a * n_lanes);
     }
   }
 
@@ -182,8 +182,9 @@ private:
   [[gnu::always_inline]] void prefetch_next_cells() const
   {
     const auto ahead = [&](std::size_t count) -> std::size_t {
-      return turn + count < job->grid.n_cells ? set.cells[turn + count] : cell;
+      return turn + count < set.n_visits ? set.cells[turn + count] : cell;
     };
+    __builtin_prefetch(slots + 6 * Element::n_faces);
     __builtin_prefetch(job->matrices.inverse_of_cell + ahead(6));
     __builtin_prefetch(job->grid.shape_of_cell + ahead(6));
     __builtin_prefetch(job->grid.shapes + job->grid.shape_of_cell[ahead(4)]);

@@ -18,10 +18,11 @@ struct FaceSlots {
   std::int32_t outgoing = none;
 };
 
-/// The directions of one angle set, and the order in which they visit the cells. A *bundle* is the
+/// The directions of one angle set, and the cells that they visit in one round. A *bundle* is the
 /// lanes that are computed at once: a whole pack, half of one, or a single direction.
 struct AngleSetArrays {
   const std::uint32_t *cells;
+  std::size_t n_visits;
   /// For each visit in turn, the slots of the cell's faces and then of its child faces.
   const FaceSlots *slots;
   /// The set's first lane among all packs.

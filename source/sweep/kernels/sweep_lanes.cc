@@ -85,12 +85,12 @@ struct Sweeps {
       const std::size_t from = place < count ? place : 0;
       solver.set_one(place, waiting[from]->cell, waiting[from]->first_lane(0));
       for (std::size_t a = 0; a < Solver::padded_size; ++a)
-        x[a][place] = a < size ? values[from][a] : 0;
+        lane_of(x[a], place) = a < size ? values[from][a] : 0;
     }
     solver.solve(x);
     for (std::size_t place = 0; place < count && place < register_lanes; ++place)
       for (std::size_t a = 0; a < size; ++a)
-        values[place][a] = x[a][place];
+        values[place][a] = lane_of(x[a], place);
   }
 
   /// The sweep of directions that each have their own order. The lanes then solve in different
@@ -133,7 +133,7 @@ struct Sweeps {
           double *into = inverses + (lane / width * size + b) * size * width + lane % width;
 #pragma GCC unroll 1
           for (std::size_t a = 0; a < size; ++a)
-            into[a * width] = column[a][lane - first];
+            into[a * width] = lane_of(column[a], lane - first);
         }
       }
     }

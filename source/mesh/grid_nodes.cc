@@ -52,8 +52,9 @@ public:
   {
     grid.dof_of_point.resize(grid.points.size());
     for (const std::size_t point : ascending_order(cells.dofs)) {
-      const auto id = static_cast<long long>(
-          grid.cell_numbers.numbers[point / grid.per_cell] * grid.per_cell + point % grid.per_cell);
+      const std::uint64_t number =
+          grid.cell_numbers.numbers[point / grid.per_cell] * grid.per_cell + point % grid.per_cell;
+      const auto id = static_cast<long long>(number);
       const bool is_new = names.empty() || names.back() != cells.dofs[point];
       if (is_new) {
         names.push_back(cells.dofs[point]);

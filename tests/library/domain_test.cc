@@ -163,13 +163,12 @@ double error_on_chequered_mesh(unsigned degree, double epsilon)
     return 2 + std::sin(phase(at.x)) - epsilon * phase(at.v) * std::cos(phase(at.x));
   };
   Settings settings = closed_by_white_walls();
-  settings.boundary.ids->at(0) = {BoundaryKind::inflow,
-                                  Coefficient::from(f, Coefficient::on_x | Coefficient::on_v)};
+  settings.boundary.ids->at(0) = {BoundaryKind::inflow, Coefficient::from(f, Coefficient::on_v)};
   settings.model.source = Coefficient::from(
       [=](const PhasePoint &at) {
         return f(at) / 2 + std::pow(phase(at.v), 2) * std::sin(phase(at.x));
       },
-      Coefficient::on_x | Coefficient::on_v);
+      Coefficient::on_v);
   settings.model.absorption = 0.5;
   settings.model.epsilon = epsilon;
   settings.velocity = {VelocityRule::double_gauss, 4};

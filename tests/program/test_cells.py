@@ -16,7 +16,7 @@ MIDDLE = "(abs(x - 0.5) < 0.25)*(abs(y - 0.5) < 0.25)"
 
 
 def manufactured(epsilon):
-    """The problem with the solution f = u − ε v·∇u, for u = 2 + sin(3x + 2y), σ = 1 and σₐ = 0.5."""
+    """The problem with the solution f = u − ε v·∇u, for u = 2 + sin(3x + 2y) and σₐ = 0.5."""
     along = "(3*vx + 2*vy)"
     f = f"2 + sin(3*x + 2*y) - epsilon*{along}*cos(3*x + 2*y)"
     return dict(**QUICK, epsilon=epsilon, steady="true", quadrature="double-gauss", absorption=0.5,
@@ -119,7 +119,8 @@ def test_constants_particles_and_energy(program, kind, dimension, seed):
     steady = program.solve(**common, steady="true", source="1 + x*vy", absorption="material",
                            reflecting_ids=1, integrals="lost = material")
     leaving = sum(steady[f"{side}_outgoing"][-1] for side in sides[1:])
-    assert steady["integral_mean"][-1, 0] + leaving / common["epsilon"] == pytest.approx(1, abs=1e-6)
+    lost = steady["integral_mean"][-1, 0] + leaving / common["epsilon"]
+    assert lost == pytest.approx(steady["node_masses"].sum(), abs=1e-6)
 
     step = 10**random.uniform(-3, 0)
     closed = program.solve(**common, reflecting_ids=sides, step=step, times=[step, 2 * step],
@@ -133,8 +134,8 @@ def test_constants_particles_and_energy(program, kind, dimension, seed):
 def test_ranks_agree_on_a_noisy_path(program, kind, dimension):
     mesh = (dict(dimension=dimension, cells=3, size="if(x + y + z < 0.4, 0.1, 1)")
             if kind == "periodic" else
-            {**mesh_of_kind(program, kind, dimension), "reflecting_ids": 1, "Boundary/Albedo ids": 2,
-             "Boundary/Albedo": 0.5})
+            {**mesh_of_kind(program, kind, dimension), "reflecting_ids": 1,
+             "Boundary/Albedo ids": 2, "Boundary/Albedo": 0.5})
     common = dict(**QUICK, **mesh, epsilon=0.1, noise="fourier", highest_mode=1, realizations=1,
                   initial="2 + cos(2*pi*x)*sin(2*pi*y)", step=0.05, times=0.05,
                   solver_tolerance=1e-11, probes=", ".join(["0.1"] * dimension))
@@ -152,6 +153,14 @@ def test_a_pair_of_ranks_sweeps_a_ragged_cut_without_lagging(program):
                   mesh=program.write("box.msh", meshes.simplex_box(3, 6, 0.2)))
     one, two = (program.solve(**common, ranks=n).facts["most_iterations"] for n in (1, 2))
     assert two <= one + 1
+
+
+@pytest.mark.slow
+def test_two_levels_of_diffusion_serve_a_peaked_kernel_in_thin_cells(program):
+    run = program.solve(**QUICK, dimension=2, cells=52, left="vacuum", right="vacuum", source=1,
+                        steady="true", epsilon=0.05, kernel="henyey-greenstein", anisotropy=0.9)
+    # The factors of the whole matrix take 224.
+    assert run.facts["most_iterations"] < 1.5 * 224
 
 
 @pytest.mark.parametrize("epsilon, most", [(1, 10), (0.01, 16), (0, 3)])
@@ -178,7 +187,8 @@ def test_vtk_interpolates_simplices_as_we_do(program, dimension, degree):
     grid = program.solve(**common).grid(1)
     places, values = grid.interpolated("mean", [0.15, 0.45, 0.1 * (dimension - 2)])
     probes = "; ".join(", ".join(map(repr, place[:dimension])) for place in places)
-    assert program.solve(**common, probes=probes)["probe_mean"][-1] == pytest.approx(values, abs=1e-6)
+    ours = program.solve(**common, probes=probes)["probe_mean"][-1]
+    assert ours == pytest.approx(values, abs=1e-6)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -197,7 +207,8 @@ def test_no_edge_is_longer_than_the_size(program, kind, dimension):
                         reflecting_ids=sides, refinements=int(kind == "simplices"))
     corners = run["mesh_points"][run["mesh_cells"]]
     is_near = np.linalg.norm(corners.mean(1) - [0.31, 0.42, 0][:dimension], axis=1) < 0.01
-    assert is_near.any() and np.linalg.norm(np.diff(corners[is_near, :2], axis=1), axis=2).max() < 0.02
+    edges = corners[is_near, 1] - corners[is_near, 0]
+    assert is_near.any() and np.linalg.norm(edges, axis=1).max() < 0.02
     # A face that had lost its neighbour or its id would be a vacuum wall.
     assert exact.distance(run.density, 1) < 1e-6
     assert run["mass"][-1] == pytest.approx(1, abs=1e-3)
@@ -224,6 +235,20 @@ def test_the_check_sees_the_error_of_simplices(program):
                         mesh=program.write("box.msh", meshes.simplex_box(2, 6, 0.2)),
                         inflow_ids=[1, 2, 3, 4])
     assert 0.5 < run.facts["errors"]["mesh"] / error_of(run) < 4
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_the_maps_fill_the_simplices(program, dimension, degree):
+    from micromacro._maps import surfaces_of
+    from micromacro._results import read_run
+
+    run = read_run(program.solve(
+        **QUICK, dimension=dimension, degree=degree, steady="true", source=1,
+        mesh=program.write("box.msh", meshes.simplex_box(dimension, 2, 0.2))).directory)
+    surface, = surfaces_of(run, [("z", 0.37)])
+    places = surface.at_corners(run.arrays["mesh_points"])[:, surface.axes][surface.triangles]
+    assert np.abs(np.linalg.det(places[:, 1:] - places[:, :1])).sum() / 2 == pytest.approx(1)
 
 
 def test_simplices_are_split_where_they_must_be(program):

@@ -11,7 +11,7 @@ import numpy as np
 GMSH_TYPES = {(1, 2): 1, (2, 3): 2, (2, 4): 3, (3, 4): 4}
 
 
-def as_gmsh(dimension: int, places: Any, cells: Sequence[Any], materials: Sequence[int],
+def as_gmsh(dimension: int, places: Any, cells: Sequence[Any], materials: Any,
             faces: Sequence[tuple[int, Any]] = (), digits: int = 17) -> str:
     """`faces` are pairs of a boundary id and the corners."""
     rows = [(dimension - 1, *face) for face in faces]
@@ -26,8 +26,8 @@ def as_gmsh(dimension: int, places: Any, cells: Sequence[Any], materials: Sequen
 
 
 def simplex_box(dimension: int, n: int, shift: float, seed: int = 1) -> str:
-    """The unit box in Kuhn's simplices, whose vertices move by up to `shift` of a cell and are listed
-    in any order. The sides have the ids 1, 2, …, and the cells the materials 1 to 3 at random."""
+    """The unit box in Kuhn's simplices, whose vertices move by up to `shift` of a cell and come in
+    any order. The sides have the ids 1, 2, …, and the cells the materials 1 to 3 at random."""
     random = np.random.default_rng(seed)
     indices = np.array(list(itertools.product(range(n + 1), repeat=dimension)))
     places = (indices + shift * random.uniform(-1, 1, indices.shape) * (indices % n != 0)) / n
@@ -43,8 +43,8 @@ def simplex_box(dimension: int, n: int, shift: float, seed: int = 1) -> str:
 
 
 def pin_lattice(n_pins: int, digits: int = 17) -> str:
-    """A square of pins of pitch 1.26, each with 12 quadrilaterals of fuel (material 1) and 8 of water
-    (material 2). The sides at x = 0 and y = 0 have the id 1."""
+    """A square of pins of pitch 1.26, each with 12 quadrilaterals of fuel (material 1) and 8 of
+    water (material 2). The sides at x = 0 and y = 0 have the id 1."""
     pitch, radius = 1.26, 0.54
     angles = np.arange(8) * np.pi / 4
     circle = np.stack([np.cos(angles), np.sin(angles)], -1)

@@ -91,7 +91,9 @@ void TwoLevelDiffusion::choose_steps()
   // In cells of 1.5 to 3 mean free paths, a single step already costs 14 iterations for 10.
   constexpr double thin = 2;
   const Span thickness = diffusion.coefficients.thickness_of_cells();
-  if (thickness.high < thin && on_corners)
+  // An anisotropic kernel feeds the gradient of the correction back, so its rough part counts too.
+  const bool is_anisotropic = diffusion.coefficients.medium.is_anisotropic;
+  if (thickness.high < thin && on_corners && !is_anisotropic)
     return;
   // The residual is random, but the same on any partition.
   std::vector<double> residual(grid.nodes.size());

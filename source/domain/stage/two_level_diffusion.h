@@ -9,8 +9,8 @@ namespace MicroMacro::internal {
 ///
 /// It adds a solve on the corners of the cells, which takes the smooth part of the error, and a
 /// step of Jacobi's method on all nodes. That is enough where the cells are thinner than a mean
-/// free path, since the sweep itself damps the rest. In thicker cells, Chebyshev's iteration
-/// repeats it.
+/// free path, since the sweep itself damps the rest. In thicker cells, or with an anisotropic
+/// kernel, Chebyshev's iteration repeats it.
 class TwoLevelDiffusion {
 public:
   /// Both arguments must outlive this object. All ranks of the team call this and apply().

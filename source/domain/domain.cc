@@ -12,7 +12,6 @@
 #include "problem/state.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace MicroMacro::internal {
 
@@ -209,41 +208,6 @@ EquationSummary Domain::summary() const
   facts.greatest_kappa = grid.team.maximum(facts.greatest_kappa);
   facts.gap = grid.team.minimum(facts.gap);
   return facts;
-}
-
-std::vector<double> Domain::fingerprint() const
-{
-  std::vector<double> sums = {medium.epsilon, given.solver.tolerance};
-  for (const auto &wall : grid.walls)
-    sums.insert(sums.end(), {static_cast<double>(wall.condition.kind), wall.condition.albedo});
-  // Each value counts by the number of its cell, so that the sums do not depend on the partition.
-  const auto add = [&](std::size_t per_cell, const auto &value_at) {
-    double sum = 0;
-    for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
-      for (std::size_t k = 0; k < per_cell; ++k)
-        sum += weighted_size(grid.cell_numbers.numbers[cell] * per_cell + k,
-                             value_at(cell * per_cell + k));
-    sums.push_back(grid.team.sum(sum));
-  };
-  for (const auto *values : {&grid.masses, &medium.scattering, &medium.absorption})
-    add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
-  const auto state = initial_state();
-  for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
-    add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });
-  add(medium.plan.layout.size() / grid.n_cells(),
-      [&](std::size_t k) { return state[grid.nodes.size() + k]; });
-  add(grid.per_cell, [&](std::size_t point) { return weighted_sum(medium.eigenvalues(point)); });
-  sums.push_back(weighted_sum(directions.weights));
-  for (const double share : {M_1_PI, M_LN2}) {
-    const double time = share * timed_data().features().span.high;
-    const auto values = loads.values_at(time);
-    add(loads.source_size() / grid.n_cells(), [&](std::size_t k) { return values[k]; });
-    sums.push_back(loads.largest_inflow(time));
-    sums.push_back(grid.team.sum(
-        std::accumulate(values.begin(), values.end(), 0.,
-                        [](double sum, double value) { return sum + std::abs(value); })));
-  }
-  return sums;
 }
 
 } // namespace MicroMacro::internal

@@ -19,7 +19,7 @@ std::vector<double> DomainObserver::observed(const double *rho, const double *g)
   const SweepPlan &plan = medium.plan;
   std::vector<double> seen(rho, rho + layout.n_nodes);
   seen.resize(layout.size());
-  const MomentField moments = medium.basis.moments_of(g, plan.layout, grid.dimension + 1);
+  observe_moments(g, seen);
   // Π of term(lane, f) at a point.
   const auto average = [&](std::size_t point, const auto &term) {
     double sum = 0;
@@ -32,10 +32,6 @@ std::vector<double> DomainObserver::observed(const double *rho, const double *g)
     return sum;
   };
 
-  for (std::size_t axis = 0; axis < grid.dimension; ++axis) {
-    const auto flux = continuous_average(grid, moments.at_points(axis + 1));
-    std::copy(flux.begin(), flux.end(), &seen[layout.first_of_flux(axis)]);
-  }
   for (std::size_t point = 0; point < grid.n_points(); ++point)
     seen[layout.energy()] +=
         grid.masses[point] * average(point, [](std::size_t, double f) { return f * f; });
@@ -43,13 +39,40 @@ std::vector<double> DomainObserver::observed(const double *rho, const double *g)
     seen[layout.outgoing(at.wall)] += average(at.point, [&](std::size_t lane, double f) {
       return f * std::max(0., dot(at.normal, plan.velocity(lane)));
     });
-  // Πf jumps where the medium does, and a rate of absorption needs it from inside the cells.
-  for (std::size_t k = 0; k < space.integral_weights.size(); ++k)
-    for (const auto &[point, weight] : space.integral_weights[k])
-      seen[layout.integral_correction(k)] += weight * medium.epsilon * moments.at(point)[0];
 
   grid.team.sum(&seen[layout.first_shared()], seen.size() - layout.first_shared());
   return seen;
+}
+
+/// Fills in the flux, and what Πg adds to the integrals.
+void DomainObserver::observe_moments(const double *g, std::vector<double> &seen) const
+{
+  // The moments of all cells at once would raise the peak of the memory.
+  constexpr std::size_t cells_at_once = 256;
+  std::vector<double> averages(layout.n_integrals > 0 ? grid.n_points() : 0);
+  AngularLayout part = medium.plan.layout;
+  for (std::size_t first = 0; first < grid.n_points(); first += part.n_points) {
+    part.n_points = std::min(cells_at_once * grid.per_cell, grid.n_points() - first);
+    const MomentField moments =
+        medium.basis.moments_of(g + part.first_of_pack(first, 0), part, grid.dimension + 1);
+    for (std::size_t point = first; point < first + part.n_points; ++point) {
+      const auto own = moments.at(point - first);
+      for (std::size_t axis = 0; axis < grid.dimension; ++axis)
+        seen[layout.first_of_flux(axis) + grid.node_of_point[point]] +=
+            grid.masses[point] * own[axis + 1];
+      if (!averages.empty())
+        averages[point] = own[0];
+    }
+  }
+  for (std::size_t axis = 0; axis < grid.dimension; ++axis) {
+    double *sums = &seen[layout.first_of_flux(axis)];
+    const auto flux = continuous_from_sums(grid, {sums, sums + layout.n_nodes});
+    std::copy(flux.begin(), flux.end(), sums);
+  }
+  // Πf jumps where the medium does, and a rate of absorption needs it from inside the cells.
+  for (std::size_t k = 0; k < space.integral_weights.size(); ++k)
+    for (const auto &[point, weight] : space.integral_weights[k])
+      seen[layout.integral_correction(k)] += weight * medium.epsilon * averages[point];
 }
 
 Fields DomainObserver::fields(double time, const std::vector<double> &observed) const

@@ -29,6 +29,8 @@ public:
 private:
   std::vector<double> observed(const double *rho, const double *g) const;
 
+  void observe_moments(const double *g, std::vector<double> &seen) const;
+
   const DomainMedium &medium;
   const DomainGrid &grid;
   const DomainSpace &space;

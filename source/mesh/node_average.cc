@@ -25,6 +25,11 @@ std::vector<double> continuous_average(const DomainGrid &grid, const std::vector
   std::vector<double> field(grid.nodes.size());
   for (std::size_t point = 0; point < grid.n_points(); ++point)
     field[grid.node_of_point[point]] += grid.masses[point] * values[point];
+  return continuous_from_sums(grid, std::move(field));
+}
+
+std::vector<double> continuous_from_sums(const DomainGrid &grid, std::vector<double> field)
+{
   grid.halo.sum(field.data());
   for (std::size_t node = 0; node < field.size(); ++node)
     field[node] /= grid.node_masses[node];

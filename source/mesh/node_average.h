@@ -14,4 +14,7 @@ std::vector<double> average_divisors(const DomainGrid &grid, const std::vector<d
 /// All ranks of the team call this.
 std::vector<double> continuous_average(const DomainGrid &grid, const std::vector<double> &values);
 
+/// The same, from this rank's sums of the masses times the values at each node.
+std::vector<double> continuous_from_sums(const DomainGrid &grid, std::vector<double> field);
+
 } // namespace MicroMacro::internal

@@ -1,6 +1,9 @@
 """Whole triangles and tetrahedra, hanging nodes, and the refinement to a size."""
 
+import os
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,7 +12,7 @@ import domains
 import exact
 import meshes
 from domains import walls
-from program import DATA
+from program import BUILD, DATA
 
 QUICK = dict(check="false", velocities=4)
 MIDDLE = "(abs(x - 0.5) < 0.25)*(abs(y - 0.5) < 0.25)"
@@ -49,9 +52,9 @@ SIMPLEX_TABLE = [
     (2, 0.05, 1, [2.0e-3, 1.0e-3, 4.4e-4, 2.2e-4], [5, 8, 10, 2]),
     (2, 0.1, 2, [2.4e-4, 3.4e-5, 1.5e-5, 1.1e-5], [6, 8, 10, 2]),
     (2, 0.05, 2, [3.1e-5, 4.7e-6, 2.1e-6, 1.4e-6], [6, 7, 10, 2]),
-    (3, 0.25, 1, [7.2e-2, 1.6e-2, 6.9e-3, 5.8e-3], [7, 11, 10, 2]),
+    (3, 0.2, 1, [7.2e-2, 1.6e-2, 6.9e-3, 5.8e-3], [7, 11, 10, 2]),
     (3, 0.125, 1, [2.7e-2, 7.1e-3, 3.5e-3, 2.9e-3], [6, 11, 10, 2]),
-    (3, 0.25, 2, [4.1e-3, 5.5e-4, 3.5e-4, 3.6e-4], [7, 10, 11, 2]),
+    (3, 0.2, 2, [4.1e-3, 5.5e-4, 3.5e-4, 3.6e-4], [7, 10, 11, 2]),
     (3, 0.125, 2, [1.0e-3, 1.4e-4, 9.0e-5, 9.1e-5], [6, 10, 11, 2])]
 
 
@@ -59,7 +62,7 @@ SIMPLEX_TABLE = [
 @pytest.mark.slow
 def test_whole_simplices_meet_the_prototype(program, dimension, size, degree, errors, iterations):
     shape = {2: "Rectangle(1) = {0, 0, 0, 1, 1}", 3: "Box(1) = {0, 0, 0, 1, 1, 1}"}[dimension]
-    mesh = meshes.mesh_by_gmsh(program.directory / "box.msh", shape, size, 2 * dimension)
+    mesh = meshes.mesh_by_gmsh(program.directory / "box.msh", shape, size, 2 * dimension, size)
     expect_row([program.solve(**problem, dimension=dimension, mesh=mesh, degree=degree, inflow=f,
                               inflow_ids=2) for problem, f in map(manufactured, [1, 0.1, 0.01, 0])],
                errors, iterations)
@@ -270,6 +273,20 @@ def test_a_checkpoint_of_version_1_1_finishes_on_split_triangles(program):
         assert run.table("probes.csv")[column] == pytest.approx(expected[column], rel=1e-7)
     assert "Mesh/Simplices" in program.refusal(stored / "disc.prm", output="out", simplices="whole",
                                                options=["--resume"])
+
+
+def test_a_checkpoint_of_version_1_1_knows_its_python_functions(tmp_path):
+    stored = DATA / "triangles-by-1.1"
+    shutil.copytree(stored / "from-python", tmp_path / "out")
+    script = """import json, micromacro, sys
+micromacro.run(sys.argv[1], {"Model/Initial condition": lambda x, vy: 2 + x * vy,
+                             "Model/Source": "1 + vx", "Boundary/Inflow ids": 7,
+                             "Boundary/Inflow": "1 + vy"}, output="out", resume=True)
+print(json.load(open("out/run.json"))["realizations_resumed"])"""
+    printed = subprocess.check_output([sys.executable, "-c", script, stored / "disc.prm"],
+                                      env={**os.environ, "PYTHONPATH": str(BUILD / "python")},
+                                      cwd=tmp_path)
+    assert printed == b"3\n"
 
 
 SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1), (2, 0), (0.6, 0.2)]

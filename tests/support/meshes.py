@@ -64,13 +64,14 @@ def pin_lattice(n_pins: int, digits: int = 17) -> str:
     return as_gmsh(2, places, cells, ([1] * 12 + [2] * 8) * len(centres), faces, digits)
 
 
-def mesh_by_gmsh(path: Path, shape: str, size: float, sides: int = 1) -> Path:
+def mesh_by_gmsh(path: Path, shape: str, size: float, sides: int = 1, least: float = 0) -> Path:
     """Gmsh's simplices of a `shape` such as "Sphere(1) = {0, 0, 0, 1}"."""
     dimension = 2 if shape.startswith(("Rectangle", "Disk")) else 3
     kinds = ["Curve", "Surface", "Volume"][dimension - 2:]
     script = path.with_suffix(".geo")
     script.write_text(
         f'SetFactory("OpenCASCADE"); {shape}; Physical {kinds[1]}(1) = {{1}};\n'
-        f"Physical {kinds[0]}(2) = {{1:{sides}}}; Mesh.MeshSizeMax = {size};\n")
+        f"Physical {kinds[0]}(2) = {{1:{sides}}}; Mesh.MeshSizeMax = {size};\n"
+        f"Mesh.MeshSizeMin = {least};\n")
     subprocess.run(["gmsh", f"-{dimension}", script, "-o", path], check=True, capture_output=True)
     return path

@@ -37,8 +37,8 @@ public:
   Workers workers;
 
 private:
-  /// Whether each share is swept to its end before the next begins. The later ones then take turns in
-  /// one field of moments.
+  /// Whether each share is swept to its end before the next begins. The later ones then take turns
+  /// in one field of moments.
   bool takes_shares_in_turn() const { return workers.size() == 1 && plan.rounds.size() == 1; }
   std::size_t field_of(std::size_t share) const
   {

@@ -41,8 +41,8 @@ std::optional<std::string> ErrorReport::warning(const Problem &problem, bool rep
       in_mean ? ErrorParts{errors.mesh, errors.velocities, errors.step} : variance_parts);
   const bool is_controlled =
       in_mean && !problem.time.step && problem.time.scheme == Scheme::implicit;
-  const char *const keys[] = {"Mesh/Cells", "Velocity/Points",
-                              is_controlled ? "Time/Tolerance" : "Time/Step"};
+  const char *const keys[] = {problem.boundary.ids ? "Mesh/Refinements" : "Mesh/Cells",
+                              "Velocity/Points", is_controlled ? "Time/Tolerance" : "Time/Step"};
   const char *const causes[] = {"mesh", "velocities", "steps"};
   const double error = in_mean ? errors.total : errors.variance;
   return concat(

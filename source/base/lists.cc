@@ -27,9 +27,11 @@ std::vector<std::string> split_list(const std::string &parameter, const std::str
 {
   std::vector<std::string> items(1);
   int depth = 0;
+  bool is_quoted = false;
   for (const char c : plain_symbols(text)) {
-    depth += static_cast<int>(c == '(') - static_cast<int>(c == ')');
-    if (c == separator && depth <= 0)
+    is_quoted = is_quoted != (c == '"');
+    depth += is_quoted ? 0 : static_cast<int>(c == '(') - static_cast<int>(c == ')');
+    if (c == separator && depth <= 0 && !is_quoted)
       items.emplace_back();
     else
       items.back() += c;

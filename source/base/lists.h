@@ -5,7 +5,8 @@
 
 namespace MicroMacro::internal {
 
-/// The trimmed items between separators outside parentheses. A last separator is allowed.
+/// The trimmed items between separators outside parentheses and double quotes. A last separator is
+/// allowed.
 std::vector<std::string> split_list(const std::string &parameter, const std::string &text,
                                     char separator);
 

@@ -17,6 +17,6 @@ foreach(file IN LISTS library_sources)
 endforeach()
 set_source_files_properties(algebra/quadrature.cc driver/host/domain_solver.cc driver/host/solver.cc
   driver/host/state_transfer.cc expression/coefficient.cc mesh/deal_hanging_nodes.cc
-  mesh/deal_mesh.cc mesh/files/triangulation.cc mesh/partition.cc
+  mesh/deal_mesh.cc mesh/files/triangulation.cc mesh/formats/deal_formats.cc mesh/partition.cc
   mesh/refinement/hypercube_refinement.cc slab/assembly.cc slab/vectors.cc
   PROPERTIES UNITY_GROUP with_deal)

@@ -7,9 +7,10 @@
 #include "domain/periodicity.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
-#include "problem/model_parameters.h"
+#include "problem/boundary_parameters.h"
 #include "problem/parameters.h"
 #include "problem/state.h"
+#include "velocity/varying_kernel.h"
 
 #include <algorithm>
 
@@ -177,6 +178,22 @@ bool Domain::has_positive_data() const
   return !grid.team.any(!is_so);
 }
 
+std::vector<Coefficient> Domain::all_data() const
+{
+  const Model &model = given.model;
+  std::vector<Coefficient> data = {model.scattering, model.absorption, model.source,
+                                   model.initial_condition};
+  for (const DomainGrid::Wall &wall : grid.walls)
+    data.push_back(wall.condition.inflow);
+  for (const auto &integral : given.detectors.integrals)
+    data.push_back(integral.second);
+  if (const auto *varying = dynamic_cast<const VaryingKernel *>(given.velocity.kernel.get()))
+    for (const Coefficient &number :
+         varying->coefficients({inside_position(grid, 0), {}, 0, grid.materials[0]}))
+      data.push_back(number);
+  return data;
+}
+
 std::vector<std::string> Domain::warnings() const
 {
   std::vector<std::string> all;
@@ -184,6 +201,10 @@ std::vector<std::string> Domain::warnings() const
     all.push_back(medium.kernel_warning);
   if (const auto warning = periodicity_warning(*this))
     all.push_back(*warning);
+  for (const Coefficient &datum : all_data())
+    for (const std::string &doubt : Formula::of(datum).doubts_about_ids(grid.groups))
+      if (std::find(all.begin(), all.end(), doubt) == all.end())
+        all.push_back(doubt);
   return all;
 }
 

@@ -58,6 +58,8 @@ public:
 private:
   void require_steady_state() const;
   bool keeps_growing() const;
+  /// Every coefficient of the problem.
+  std::vector<Coefficient> all_data() const;
   double multiplication_rate() const;
 
   Problem given;

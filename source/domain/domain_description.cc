@@ -1,6 +1,9 @@
 #include "domain/domain_description.h"
 
+#include "base/text.h"
+
 #include <algorithm>
+#include <iomanip>
 
 namespace MicroMacro::internal {
 
@@ -78,6 +81,51 @@ std::vector<Dataset> DomainDescription::datasets(const std::vector<const Fields 
                {},
                true}});
   return all;
+}
+
+std::vector<std::string> DomainDescription::contents() const
+{
+  std::vector<std::string> lines;
+  const auto add = [&](const std::string &what, double own_part) {
+    constexpr int digits = 8;
+    lines.push_back(concat(what, ": ", std::setprecision(digits), grid.team.sum(own_part)));
+  };
+  std::map<unsigned, double> volumes;
+  for (std::size_t point = 0; point < grid.n_points(); ++point)
+    volumes[grid.materials[point / grid.per_cell]] += grid.masses[point];
+  for (const PhysicalGroups::Group &group : grid.groups.materials.groups) {
+    double volume = 0;
+    for (const unsigned id : group.ids)
+      volume += volumes[id];
+    add("volume of material " + group.label(), volume);
+  }
+
+  std::vector<double> areas(grid.walls.size());
+  for (std::size_t face = 0; face < grid.faces.size(); ++face)
+    for (std::size_t i = 0; i < grid.per_face && grid.faces[face].is_wall(); ++i)
+      areas[grid.faces[face].wall] += length_of(grid.normal(face, i));
+  for (std::size_t k = 0; k < areas.size() && grid.groups.walls.groups.empty(); ++k)
+    add("area of wall " + grid.walls[k].name, areas[k]);
+  for (const PhysicalGroups::Group &group : grid.groups.walls.groups) {
+    const auto walls = grid.walls_with(group.ids);
+    double area = 0;
+    for (const std::size_t k : walls)
+      area += areas[k];
+    if (!walls.empty())
+      add("area of wall " + group.label(), area);
+  }
+
+  std::vector<std::string> periods;
+  for (Position shift :
+       grid.periodic_walls ? grid.periodic_walls->translations : std::vector<Position>()) {
+    const double rounding = 1e-9 * length_of(shift);
+    for (double &part : shift)
+      part = std::abs(part) > rounding ? part : 0;
+    periods.push_back(position_text(shift, grid.dimension));
+  }
+  if (!periods.empty())
+    lines.push_back("periodic by: " + join(periods, ", "));
+  return lines;
 }
 
 void DomainDescription::coordinate_on_lattice(std::size_t cell, unsigned axis, double *values) const

@@ -2,6 +2,7 @@
 
 #include "accuracy/variance_error.h"
 #include "base/limits.h"
+#include "base/text.h"
 #include "domain/path_memory.h"
 #include "machine/resources.h"
 #include "time/path.h"
@@ -142,7 +143,8 @@ CheckPlan DomainFamily::plan_check(const Schedule &schedule, double n_paths) con
   plan.seconds_per_source =
       std::max(least_seconds_per_source, seconds(plan.own) * (1 + n_paths) / 4);
   plan.advice_on_mesh =
-      ", Mesh/Refinements or Mesh/Degree, and put cell faces on the boundaries of materials";
+      concat(domain.problem().boundary.ids ? "" : ", Mesh/Refinements",
+             " or Mesh/Degree, and put cell faces on the boundaries of materials");
   const auto is_cheap = [&](const Resolution &resolution) {
     return seconds(resolution) <= plan.seconds_per_source && fits(resolution);
   };

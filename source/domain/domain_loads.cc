@@ -27,19 +27,24 @@ void DomainLoads::search_data(const Span &window)
   if (!varies)
     return;
   std::vector<Coefficient> loads = {source.datum};
+  std::vector<double> wall_ids = {0};
   for (const auto &wall : medium->grid.walls)
-    if (wall.condition.kind == BoundaryKind::inflow)
+    if (wall.condition.kind == BoundaryKind::inflow) {
       loads.push_back(wall.condition.inflow);
+      wall_ids.push_back(wall.id);
+    }
   const std::set<unsigned> &materials = medium->grid.all_materials;
   Features in_time;
   in_time.span = window;
-  for (const Coefficient &load : loads) {
-    const Formula &formula = Formula::of(load);
+  for (std::size_t k = 0; k < loads.size(); ++k) {
+    const Formula &formula = Formula::of(loads[k]);
     formula.require_cover(axis_t, window);
     for (const unsigned material : materials)
-      if (material == *materials.begin() || (formula.axes() & bit(axis_material)) != 0)
-        in_time.merge(
-            FeatureScan(formula, box_of(medium->grid, window, material), bit(axis_t))[axis_t]);
+      if (material == *materials.begin() || (formula.axes() & bit(axis_material)) != 0) {
+        Box box = box_of(medium->grid, window, material);
+        box[axis_boundary] = {wall_ids[k], wall_ids[k]};
+        in_time.merge(FeatureScan(formula, box, bit(axis_t))[axis_t]);
+      }
   }
   // A host's function may know its own part of the mesh alone, and all ranks must take the same
   // steps.
@@ -47,6 +52,7 @@ void DomainLoads::search_data(const Span &window)
   medium->grid.team.share(in_time.cuts);
   Box box = box_of(medium->grid, window, *materials.begin());
   box[axis_material].high = *materials.rbegin();
+  box[axis_boundary] = {0, wall_ids.back()};
   timed = TimedData(in_time, loads, box);
   held_piece.reset();
 }
@@ -73,7 +79,8 @@ std::vector<double> DomainLoads::inflows_at(double time) const
           wall.kind != BoundaryKind::inflow || !enters
               ? 0
               : wall.inflow.at({inside_position(medium->grid, at.point), v, time,
-                                medium->grid.materials[at.point / medium->grid.per_cell]}));
+                                medium->grid.materials[at.point / medium->grid.per_cell],
+                                medium->grid.walls[at.wall].id}));
       if (!std::isfinite(values.back()))
         throw InputError(medium->grid.walls[at.wall].key,
                          concat("the inflow is not finite at t = ", time));

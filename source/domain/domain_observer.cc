@@ -1,7 +1,9 @@
 #include "domain/domain_observer.h"
 
+#include "base/text.h"
 #include "mesh/node_average.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace MicroMacro::internal {
@@ -97,10 +99,43 @@ Fields DomainObserver::fields(double time, const std::vector<double> &observed) 
 WallCurrents DomainObserver::wall_currents(const Fields &fields) const
 {
   WallCurrents currents;
-  for (std::size_t k = 0; k < grid.walls.size(); ++k)
-    currents.emplace_back(grid.walls[k].name + "_outgoing",
-                          k < fields.outgoing.size() ? fields.outgoing[k] : 0);
+  for (const auto &[name, walls] : current_columns) {
+    double sum = 0;
+    for (const std::size_t k : walls)
+      sum += k < fields.outgoing.size() ? fields.outgoing[k] : 0;
+    currents.emplace_back(name + "_outgoing", sum);
+  }
   return currents;
+}
+
+/// The sides of a box have their names. The groups of any other mesh come by their numbers, and
+/// then again by their names.
+DomainObserver::Columns DomainObserver::columns_of(const DomainGrid &grid)
+{
+  const auto &groups = grid.groups.walls.groups;
+  Columns columns;
+  for (std::size_t k = 0; k < grid.walls.size() && groups.empty(); ++k)
+    columns.push_back({grid.walls[k].name, {k}});
+  const auto add = [&](const std::string &name, const std::set<unsigned> &ids) {
+    const auto walls = grid.walls_with(ids);
+    if (!walls.empty())
+      columns.emplace_back(name, walls);
+  };
+  // A name serves only if it tells its group from all others, and from the numbers.
+  const auto column_name = [&](const PhysicalGroups::Group &group) {
+    const std::string name = as_identifier(group.name);
+    const bool is_shared = std::any_of(groups.begin(), groups.end(), [&](const auto &other) {
+      return &other != &group && as_identifier(other.name) == name;
+    });
+    return is_shared || is_digits(name) ? "" : name;
+  };
+  for (const PhysicalGroups::Group &group : groups)
+    if (group.has_own_number || column_name(group).empty())
+      add(std::to_string(group.number), group.ids);
+  for (const PhysicalGroups::Group &group : groups)
+    if (!column_name(group).empty())
+      add(column_name(group), group.ids);
+  return columns;
 }
 
 /// Four times the mean current through a cross section, along the axis where that is largest.

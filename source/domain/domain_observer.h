@@ -27,6 +27,10 @@ public:
   std::vector<double> distribution(const std::vector<double> &state, std::size_t direction) const;
 
 private:
+  /// The name of each current that is written, with the walls that it sums.
+  using Columns = std::vector<std::pair<std::string, std::vector<std::size_t>>>;
+  static Columns columns_of(const DomainGrid &grid);
+
   std::vector<double> observed(const double *rho, const double *g) const;
 
   void observe_moments(const double *g, std::vector<double> &seen) const;
@@ -35,6 +39,7 @@ private:
   const DomainGrid &grid;
   const DomainSpace &space;
   const ObservedLayout &layout;
+  const Columns current_columns = columns_of(grid);
 };
 
 } // namespace MicroMacro::internal

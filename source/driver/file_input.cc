@@ -4,7 +4,6 @@
 #include "base/text.h"
 #include "driver/checkpointer.h"
 #include "driver/domain_geometry.h"
-#include "driver/old_checkpoints.h"
 #include "driver/settings_parameters.h"
 #include "driver/slab_geometry.h"
 #include "ensemble/parameters.h"
@@ -13,6 +12,7 @@
 #include "mesh/axis.h"
 #include "mesh/mesh_settings.h"
 #include "noise/increments_file.h"
+#include "problem/boundary_parameters.h"
 #include "problem/model_parameters.h"
 #include "problem/parameters.h"
 #include "slab/assembly.h"
@@ -54,15 +54,32 @@ bool same_mesh(const MeshSettings &a, const MeshSettings &b)
   return same && (!a.size || mesh_vertices(a) == mesh_vertices(b));
 }
 
-/// A copy of @p root whose expressions know the dimension, the constants and the tables.
-ParameterSection with_symbols(const ParameterSection &root, const Constants &overrides)
+ParameterSection with_dimension(const ParameterSection &root)
 {
   SectionScope scope = SectionScope::of(root);
   scope.dimension = read_dimension(root);
   scope.has_mesh_file = !root.subsection("Mesh").text("File").empty();
   if (scope.has_mesh_file && scope.dimension == 1)
     throw InputError(mesh_file_key, "a mesh file needs Mesh/Dimension = 2 or 3");
-  const auto section = with_own_constants(scope.applied_to(root), overrides);
+  return scope.applied_to(root);
+}
+
+ParameterSection with_mesh_file(const ParameterSection &root, const ListedMesh &mesh,
+                                const OldChoices &old)
+{
+  SectionScope scope = SectionScope::of(root);
+  scope.symbols.groups = mesh.groups;
+  // An inflow makes f jump in the direction. On a slab of two layers, order 4 then misses the
+  // reflection by 2.2 %, and order 6 by 0.4 %.
+  if (!root.subsection("Boundary").text("Inflow ids").empty() && !old.has_order_4)
+    scope.automatic_order_in_space = 6;
+  return scope.applied_to(root);
+}
+
+/// A copy of @p root whose expressions know the constants and the tables.
+ParameterSection with_symbols(const ParameterSection &root, const Constants &overrides)
+{
+  const auto section = with_own_constants(root, overrides);
   return with_tables(section, section.subsection("Mesh").number("Left"));
 }
 
@@ -95,8 +112,10 @@ std::vector<DefiningValue> identity_of(const std::vector<ParameterEntry> &entrie
   std::vector<DefiningValue> identity;
   for (const auto &entry : entries)
     if (!may_change_on_resume(entry) && root.was_read(entry.path()))
-      identity.push_back({entry.path(), canonical(entry.value),
-                          canonical(value_in_old_checkpoints(entry.path(), entry.default_value))});
+      identity.push_back(
+          {entry.path(), canonical(entry.value),
+           canonical(value_in_old_checkpoints(entry.path(), entry.default_value,
+                                              SectionScope::of(root).has_mesh_file))});
   std::vector<std::string> checksums;
   for (const auto &table : SectionScope::of(root).records->tables)
     checksums.push_back(checksum_text(table.second));
@@ -153,31 +172,40 @@ ParameterTable make_parameter_table(const std::vector<Assignment> &assignments)
   return table;
 }
 
-FileInput::FileInput(const ParameterTable &parameters, bool prefers_split)
-    : section(with_symbols(parameters.root(), {}))
+FileInput::FileInput(const ParameterTable &parameters, const OldChoices &old)
+    : section(with_dimension(parameters.root()))
 {
-  const ParameterSection &root = parameters.root();
+  std::optional<GivenMesh> given;
+  if (SectionScope::of(section).has_mesh_file)
+    section = with_mesh_file(section, given.emplace(section).mesh, old);
+  const ParameterSection root = section;
+  section = with_symbols(root, {});
 
   settings = read_settings(section);
   settings.detectors = read_detectors(section);
   MeshSettings mesh;
-  std::string mesh_checksum;
   if (SectionScope::of(section).dimension == 1) {
     mesh = read_axis(section);
     const std::size_t n_cells =
         mesh.size ? mesh_vertices(mesh).size() - 1 : mesh.cells + mesh.layer_ends.size();
     geometry = std::make_unique<SlabGeometry>(
         n_cells, [mesh] { return elements_between(mesh_vertices(mesh)); });
+  } else if (given) {
+    const MeshWishes wishes{settings.degree, old.splits_simplices, read_periodic_axes(section)};
+    geometry = std::make_unique<DomainGeometry>(
+        recipe_of_file(section, std::move(given->mesh), wishes, settings.boundary));
   } else {
-    const DomainSettings domain(section, settings.degree, settings.boundary, prefers_split);
-    mesh_checksum = domain.file_bytes.empty() ? "" : checksum_text(domain.file_bytes);
-    geometry = std::make_unique<DomainGeometry>(domain.recipe);
+    geometry = std::make_unique<DomainGeometry>(recipe_of_box(section, settings.boundary));
   }
   request.output = read_output(section, settings.ensemble.method);
   for (const auto &name : request.output.sensitivities)
     request.variations.push_back(vary(root, name, mesh));
+  record(parameters, given ? checksum_text(given->bytes) : "");
+}
 
-  const auto &records = *SectionScope::of(root).records;
+void FileInput::record(const ParameterTable &parameters, const std::string &mesh_checksum)
+{
+  const auto &records = *SectionScope::of(section).records;
   auto entries = parameters.entries();
   for (auto &entry : entries)
     if (const auto found = records.resolved.find(entry.path()); found != records.resolved.end()) {
@@ -186,7 +214,7 @@ FileInput::FileInput(const ParameterTable &parameters, bool prefers_split)
           entry.value == "double-gauss")
         notes.push_back(entry.path() + " is not set, and " + entry.value + " suits this problem.");
     }
-  request.identity = identity_of(entries, root);
+  request.identity = identity_of(entries, section);
   request.identity.push_back({mesh_file_key, mesh_checksum});
   request.parameters = as_prm(entries);
   request.tables = records.tables;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/old_checkpoints.h"
 #include "driver/simulation.h"
 #include "input/parameter_table.h"
 
@@ -11,8 +12,7 @@ ParameterTable make_parameter_table(const std::vector<Assignment> &assignments);
 /// The settings, the mesh and the request that a parameter file describes. The parameters must
 /// outlive this object.
 struct FileInput {
-  /// @p prefers_split is as in DomainSettings.
-  explicit FileInput(const ParameterTable &parameters, bool prefers_split = false);
+  explicit FileInput(const ParameterTable &parameters, const OldChoices &old = {});
 
   /// The root section, with the constants and tables that its expressions know.
   ParameterSection section;
@@ -21,6 +21,10 @@ struct FileInput {
   RunRequest request;
   /// Messages about what `auto` chose, where that is not what it usually does.
   std::vector<std::string> notes;
+
+private:
+  /// Fills in the parts of the request that describe the input itself.
+  void record(const ParameterTable &parameters, const std::string &mesh_checksum);
 };
 
 } // namespace MicroMacro::internal

@@ -49,14 +49,14 @@ FileRun::FileRun(const ParameterTable &parameters, const std::string &main_file,
       communicator.together([&] { values = input_of_rank(parameters); });
       require_agreement(communicator, values);
     }
-    bool was_split = false;
+    OldChoices old;
     communicator.on_root([&] {
       const ParameterSection &root = parameters.root();
-      was_split = resume && !root.subsection("Mesh").text("File").empty() &&
-                  began_on_split_cells(root.subsection("Output").text("Directory"));
+      if (resume && !root.subsection("Mesh").text("File").empty())
+        old = choices_of_checkpoint(root.subsection("Output").text("Directory"));
     });
-    was_split = communicator.any(was_split);
-    communicator.together([&] { input.emplace(parameters, was_split); });
+    old = {communicator.any(old.splits_simplices), communicator.any(old.has_order_4)};
+    communicator.together([&] { input.emplace(parameters, old); });
     input->request.resume = resume;
     require_agreement(communicator, input->request.identity);
     input->request.n_threads = n_threads.value_or(communicator.fair_thread_count());

@@ -1,5 +1,6 @@
 #include "driver/old_checkpoints.h"
 
+#include "base/text.h"
 #include "driver/slab_geometry.h"
 #include "ensemble/stored_fields.h"
 #include "mesh/mesh_settings.h"
@@ -52,22 +53,29 @@ void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretizati
   close_open_block(checkpoint.progress.sample);
 }
 
-/// Before version 1.2, all simplices were split.
-std::string value_in_old_checkpoints(const std::string &parameter, const std::string &default_value)
+/// Before version 1.2, all simplices were split, and the sides of a box had no `auto`.
+std::string value_in_old_checkpoints(const std::string &parameter, const std::string &default_value,
+                                     bool has_mesh_file)
 {
+  if (starts_with(parameter, "Boundary/") && default_value == "auto" && !has_mesh_file)
+    return "periodic";
   return parameter == simplices_key ? "split" : default_value;
 }
 
-bool began_on_split_cells(const std::string &directory)
+OldChoices choices_of_checkpoint(const std::string &directory)
 {
   const auto path = std::filesystem::path(directory) / checkpoint_name;
   std::error_code unreadable;
   if (!std::filesystem::exists(path, unreadable))
-    return false;
-  const auto identity = read_identity(path);
-  return std::none_of(identity.begin(), identity.end(), [](const DefiningValue &entry) {
-    return entry.parameter == simplices_key && entry.value != "split";
-  });
+    return {};
+  OldChoices choices{true, false};
+  for (const DefiningValue &entry : read_identity(path)) {
+    if (entry.parameter == simplices_key)
+      choices.splits_simplices = entry.value == "split";
+    if (entry.parameter == "Velocity/Points")
+      choices.has_order_4 = entry.value == "4";
+  }
+  return choices;
 }
 
 /// Format 1 has no plan. Version 1.0, which wrote it, solved only slabs, sampled all data without

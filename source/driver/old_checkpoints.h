@@ -11,11 +11,18 @@ namespace MicroMacro::internal {
 void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretization);
 
 /// What a parameter meant in the versions that did not have it yet. That is mostly its default.
-std::string value_in_old_checkpoints(const std::string &parameter,
-                                     const std::string &default_value);
+std::string value_in_old_checkpoints(const std::string &parameter, const std::string &default_value,
+                                     bool has_mesh_file);
 
-/// Whether the @p directory has a checkpoint of a run that split its simplices, or would have.
-bool began_on_split_cells(const std::string &directory);
+/// What a run on a mesh file began with, where `auto` meant something else in version 1.1.
+struct OldChoices {
+  /// Whether it split its simplices, or would have.
+  bool splits_simplices = false;
+  bool has_order_4 = false;
+};
+
+/// The choices of the checkpoint in a @p directory, if that has one.
+OldChoices choices_of_checkpoint(const std::string &directory);
 
 /// How a run goes on from a checkpoint.
 struct Resumption {

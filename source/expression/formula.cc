@@ -160,9 +160,9 @@ double Formula::evaluate(const Arguments &at) const
   return opaque.evaluate ? opaque.evaluate(at) : run<double>(at);
 }
 
-/// Throws an InputError if the @p value at @p at rests on a table without a row for the material. A
+/// Throws an InputError if the @p value at @p at rests on a table without a row for an id. A
 /// maximum or a comparison would otherwise hide the gap.
-void Formula::require_material(const Arguments &at, double value) const
+void Formula::require_rows(const Arguments &at, double value) const
 {
   const auto gap = std::find_if(program.begin(), program.end(), [&](const Instruction &step) {
     return step.column && std::isnan((*step.column)(at[step.axis]));
@@ -174,15 +174,16 @@ void Formula::require_material(const Arguments &at, double value) const
   if (!std::isfinite(value) || range(point).varies() != 0)
     throw InputError(tables_key,
                      concat("column ", in_quotes(gap->column->key_header),
-                            " has no row for the mesh's material ", at[gap->axis]),
+                            " has no row for the mesh's ",
+                            gap->axis == axis_material ? "material " : "wall ", at[gap->axis]),
                      gap->column->last_place);
 }
 
 double Formula::operator()(const Arguments &at) const
 {
   const double value = evaluate(at);
-  if ((used_axes & bit(axis_material)) != 0)
-    require_material(at, value);
+  if ((used_axes & (bit(axis_material) | bit(axis_boundary))) != 0)
+    require_rows(at, value);
   if (std::isfinite(value))
     return value;
   std::string where;
@@ -231,6 +232,38 @@ Coefficient Formula::marked_as_default(Coefficient coefficient)
   copy->is_default_value = true;
   coefficient.formula = std::move(copy);
   return coefficient;
+}
+
+std::vector<std::string> Formula::doubts_about_ids(const MeshGroups &groups) const
+{
+  std::vector<std::string> doubts;
+  doubts.reserve(hiding_constants.size());
+  for (const std::string &name : hiding_constants)
+    doubts.push_back(parameter + ": " + in_quotes(name) +
+                     " means the constant, and not the mesh's group of that name; put it in double "
+                     "quotes, or rename the constant");
+  for (const unsigned axis : {axis_material, axis_boundary}) {
+    const PhysicalGroups &known = axis == axis_material ? groups.materials : groups.walls;
+    const std::string name = axis == axis_material ? "material" : "boundary";
+    if (opaque.evaluate || (used_axes & bit(axis)) == 0)
+      continue;
+    if (known.all_ids() == std::set{0U}) {
+      doubts.push_back(
+          concat(parameter, ": it depends on `", name, "`, but all ", known.noun,
+                 "s of the mesh have the id 0; give them physical groups in a mesh file"));
+      continue;
+    }
+    for (const double number :
+         compared_ids.count(axis) != 0 ? compared_ids.at(axis) : std::set<double>())
+      if (const auto doubt = known.doubt_about(number))
+        doubts.push_back(parameter + ": " + *doubt);
+    if ((computed_axes & bit(axis)) != 0 && (known.overlap() || known.lack_numbers()))
+      doubts.push_back(concat(parameter, ": it takes `", name,
+                              "` for a number, but the mesh's groups ",
+                              known.overlap() ? "overlap" : "have only names",
+                              "; compare it with a group by ==, or use a table"));
+  }
+  return doubts;
 }
 
 void Formula::require_cover(unsigned axis, const Span &needed) const

@@ -4,6 +4,7 @@
 // the jumps and narrow peaks of a coefficient also takes bounds over intervals, so expressions are
 // compiled to a small program of our own.
 
+#include "base/physical_groups.h"
 #include "expression/column.h"
 #include "expression/range.h"
 
@@ -24,6 +25,7 @@ enum Axis : unsigned {
   axis_vy,
   axis_vz,
   axis_material,
+  axis_boundary,
   n_axes
 };
 
@@ -40,8 +42,15 @@ using Box = std::array<Span, n_axes>;
 
 inline Arguments as_arguments(const PhasePoint &at)
 {
-  return {at.x[0], at.v[0], at.t,    at.x[1],
-          at.x[2], at.v[1], at.v[2], static_cast<double>(at.material)};
+  return {at.x[0],
+          at.v[0],
+          at.t,
+          at.x[1],
+          at.x[2],
+          at.v[1],
+          at.v[2],
+          static_cast<double>(at.material),
+          static_cast<double>(at.boundary)};
 }
 
 inline PhasePoint as_point(const Arguments &at)
@@ -49,7 +58,8 @@ inline PhasePoint as_point(const Arguments &at)
   return {{at[axis_x], at[axis_y], at[axis_z]},
           {at[axis_v], at[axis_vy], at[axis_vz]},
           at[axis_t],
-          static_cast<unsigned>(at[axis_material])};
+          static_cast<unsigned>(at[axis_material]),
+          static_cast<unsigned>(at[axis_boundary])};
 }
 
 /// A host's function. Only its values are known, and no bounds.
@@ -76,9 +86,11 @@ struct Symbols {
   std::map<std::string, double> constants;
   std::map<std::string, std::shared_ptr<const Column>> columns;
   std::map<std::string, std::shared_ptr<const ExternalFunction>> functions = {};
+  /// The groups of a mesh file, which `material` and `boundary` may be compared with.
+  std::shared_ptr<const MeshGroups> groups = nullptr;
 };
 
-/// A function of up to eight arguments, as a program for a stack machine. Thread-safe.
+/// A function of up to nine arguments, as a program for a stack machine. Thread-safe.
 class Formula {
 public:
   /// Parses @p text. Throws an InputError on @p parameter if that fails.
@@ -114,6 +126,10 @@ public:
   bool is_default() const { return is_default_value; }
   static Coefficient marked_as_default(Coefficient coefficient);
 
+  /// Warnings about the ways in which the formula uses `material` and `boundary`, on a mesh with
+  /// these @p groups.
+  std::vector<std::string> doubts_about_ids(const MeshGroups &groups) const;
+
   /// Throws an InputError unless the formula's tables along @p axis span @p needed.
   void require_cover(unsigned axis, const Span &needed) const;
 
@@ -134,7 +150,7 @@ private:
 
   template <typename Value, typename Input>
   Value run(const Input &input) const;
-  void require_material(const Arguments &at, double value) const;
+  void require_rows(const Arguments &at, double value) const;
 
   std::vector<Instruction> program;
   std::size_t stack_size = 1;
@@ -146,6 +162,12 @@ private:
   std::string text;
   Variables variables;
   std::set<std::string> used_names;
+  /// The numbers that each id is compared with, and a bit for each axis that is used in another
+  /// way.
+  std::map<unsigned, std::set<double>> compared_ids;
+  unsigned computed_axes = 0;
+  /// Constants that an id is compared with, and that hide another group of their name.
+  std::set<std::string> hiding_constants;
   bool is_default_value = false;
 };
 

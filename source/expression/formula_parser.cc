@@ -199,6 +199,8 @@ private:
     static const std::map<std::string, Binary> comparisons = {
         {"<", Binary::less},     {"<=", Binary::at_most}, {">", Binary::less},
         {">=", Binary::at_most}, {"==", Binary::equal},   {"!=", Binary::unequal}};
+    if (read_id_comparison())
+      return;
     read_sum();
     const auto found = comparisons.find(tokens[position].text);
     if (found == comparisons.end())
@@ -214,6 +216,114 @@ private:
     emit_binary(found->second);
     if (comparisons.count(tokens[position].text) != 0)
       fail("comparisons do not chain; write a < x && x < b");
+  }
+
+  const Token &token_at(std::size_t ahead) const
+  {
+    return tokens[std::min(position + ahead, tokens.size() - 1)];
+  }
+
+  /// Whether a token is the variable `material` or `boundary`. While a kernel is read at one
+  /// position, the material is a constant.
+  bool is_id(const Token &token) const
+  {
+    return axis_of(token.text) ? axis_of(token.text) >= axis_material
+                               : token.text == "material" && symbols.groups &&
+                                     symbols.constants.count(token.text) != 0;
+  }
+
+  /// Whether the token @p ahead is a whole side of a comparison, and no variable.
+  bool could_be_group(std::size_t ahead) const
+  {
+    const Token &token = token_at(ahead);
+    return token.kind != Token::Kind::symbol && token.kind != Token::Kind::end && !is_id(token) &&
+           (ahead == 0 || ends_comparison(token_at(ahead + 1)));
+  }
+
+  static bool ends_comparison(const Token &token)
+  {
+    return token.kind == Token::Kind::end ||
+           std::string_view("),?:&|").find(token.text) != std::string_view::npos;
+  }
+
+  /// Reads `material == fuel` and its like. That asks whether the cell is in the group, of which it
+  /// may have several.
+  bool read_id_comparison()
+  {
+    const std::string relation = token_at(1).text;
+    const bool id_is_first = is_id(token_at(0)) && could_be_group(2);
+    if ((relation != "==" && relation != "!=") ||
+        !(id_is_first || (could_be_group(0) && is_id(token_at(2)) && ends_comparison(token_at(3)))))
+      return false;
+    const std::string variable = token_at(id_is_first ? 0 : 2).text;
+    const auto ids = ids_of_group(variable, token_at(id_is_first ? 2 : 0));
+    if (!ids)
+      return false;
+    position += 3;
+    emit_membership(variable, *ids);
+    emit_constant(0);
+    emit_binary(relation == "==" ? Binary::unequal : Binary::equal);
+    return true;
+  }
+
+  const PhysicalGroups *groups_of(const std::string &variable) const
+  {
+    return !symbols.groups          ? nullptr
+           : variable == "material" ? &symbols.groups->materials
+                                    : &symbols.groups->walls;
+  }
+
+  /// Empty if the token is no group, but a value that varies.
+  std::optional<std::set<double>> ids_of_group(const std::string &variable, const Token &token)
+  {
+    const PhysicalGroups *groups = groups_of(variable);
+    if (token.kind == Token::Kind::number || symbols.constants.count(token.text) != 0) {
+      const double number =
+          token.kind == Token::Kind::number ? token.number : symbols.constants.at(token.text);
+      if (token.kind == Token::Kind::name)
+        formula.used_names.insert(token.text);
+      if (const auto named = groups != nullptr && token.kind == Token::Kind::name
+                                 ? groups->ids_named(token.text)
+                                 : std::nullopt;
+          named && (groups->numbered(number) == nullptr || groups->numbered(number)->ids != *named))
+        formula.hiding_constants.insert(token.text);
+      formula.compared_ids[variable == "material" ? axis_material : axis_boundary].insert(number);
+      if (groups == nullptr || !groups->overlap())
+        return std::set{number};
+      const auto *group = groups->numbered(number);
+      return group != nullptr ? std::set<double>(group->ids.begin(), group->ids.end())
+                              : std::set<double>();
+    }
+    const std::string name = replace_all(token.text, "\"", "");
+    if (const auto ids = groups != nullptr ? groups->ids_named(name) : std::nullopt)
+      return std::set<double>(ids->begin(), ids->end());
+    if (groups != nullptr && !is_known(token.text) && !column_in_other_case(token.text))
+      fail(groups->lack_of("named " + in_quotes(name)));
+    return std::nullopt;
+  }
+
+  /// Emits a value that is 0 unless the @p variable has one of the @p ids.
+  void emit_membership(const std::string &variable, const std::set<double> &ids)
+  {
+    formula.used_names.insert(variable);
+    const auto axis = axis_of(variable);
+    if (!axis)
+      return emit_constant(static_cast<double>(ids.count(symbols.constants.at(variable))));
+    formula.used_axes |= bit(*axis);
+    if (ids.size() == 1) {
+      emit({Kind::variable, 0, *axis}, 0);
+      emit_constant(*ids.begin());
+      return emit_binary(Binary::equal);
+    }
+    const auto column = std::make_shared<Column>();
+    column->kind = Column::Kind::ids;
+    auto all = groups_of(variable)->all_ids();
+    all.insert(0);
+    for (const unsigned id : all) {
+      column->keys.push_back(id);
+      column->values.push_back(static_cast<double>(ids.count(id)));
+    }
+    emit({Kind::column, 0, *axis, Binary::add, nullptr, column}, 0);
   }
 
   void read_sum()
@@ -309,6 +419,7 @@ private:
       fail(name + "() would not be reproducible; describe randomness in subsection Noise");
     if (const auto axis = axis_of(name)) {
       formula.used_axes |= bit(*axis);
+      formula.computed_axes |= bit(*axis);
       emit({Kind::variable, 0, *axis}, 0);
     } else if (name == "pi" || symbols.constants.count(name) != 0) {
       emit_constant(name == "pi" ? M_PI : symbols.constants.at(name));
@@ -345,6 +456,10 @@ private:
   {
     if (is_function_name(name))
       fail("the function " + in_quotes(name) + " needs its argument in parentheses");
+    if (symbols.groups &&
+        (symbols.groups->materials.ids_named(name) || symbols.groups->walls.ids_named(name)))
+      fail(in_quotes(name) + " is a group of the mesh; compare `material` with it, or `boundary` "
+                             "in an inflow or an albedo, by == or !=");
     std::vector<std::string> known;
     for (const auto &variable : formula.variables)
       known.push_back(variable.first);
@@ -371,7 +486,7 @@ private:
       if (symbols.constants.count(coordinate) != 0)
         names.emplace_back(coordinate);
     const auto is_position = [](const std::string &name) {
-      return name == "x" || name == "y" || name == "z" || name == "material";
+      return name == "x" || name == "y" || name == "z" || name == "material" || name == "boundary";
     };
     if (count > names.size() || !(std::all_of(names.begin(), names.begin() + count, is_position) ||
                                   std::all_of(names.begin() + count, names.end(), is_position)))

@@ -31,6 +31,8 @@ public:
       else if (is_letter(peek()))
         tokens.push_back(
             {Token::Kind::name, take_while([](char c) { return is_letter(c) || is_digit(c); })});
+      else if (peek() == '"')
+        tokens.push_back(read_quoted());
       else
         tokens.push_back({Token::Kind::symbol, read_symbol()});
     }
@@ -79,6 +81,16 @@ private:
     if (!value)
       fail(in_quotes(number) + " is not a finite number in double precision");
     return {Token::Kind::number, number, *value};
+  }
+
+  /// The token keeps its quotes, so that it cannot be taken for an operator.
+  Token read_quoted()
+  {
+    const std::size_t begin = position++;
+    take_while([](char c) { return c != '"' && c != '\0'; });
+    if (!accept("\""))
+      fail("a quote is never closed");
+    return {Token::Kind::quoted, text.substr(begin, position - begin)};
   }
 
   std::string read_symbol()

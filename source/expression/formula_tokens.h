@@ -5,9 +5,9 @@
 
 namespace MicroMacro::internal {
 
-/// A number, a name, an operator, a parenthesis or a comma.
+/// A number, a name, a text in double quotes, an operator, a parenthesis or a comma.
 struct Token {
-  enum class Kind { number, name, symbol, end };
+  enum class Kind { number, name, quoted, symbol, end };
 
   Kind kind = Kind::end;
   /// Operators have one spelling each: `^`, `&` and `|`.

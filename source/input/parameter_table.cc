@@ -244,11 +244,11 @@ void ParameterTable::assign(const Assignment &assignment)
 }
 
 void ParameterTable::supply(const decltype(Symbols::functions) &functions,
-                            const std::map<std::string, std::string> &tables)
+                            const std::map<std::string, std::string> &files)
 {
   SectionScope scope = SectionScope::of(section);
   scope.symbols.functions = functions;
-  scope.records->supplied_tables = tables;
+  scope.records->supplied_files = files;
   section = scope.applied_to(section);
 }
 
@@ -262,9 +262,10 @@ InputError ParameterTable::located(const InputError &error, const std::string &m
 
 std::vector<std::string> ParameterTable::without_effect() const
 {
-  // These were defaults in version 1.0, and so stand in every parameters.prm that it wrote.
-  static const std::set<std::string> released = {"Noise/Fourier/Highest mode=100",
-                                                 "Velocity/Points=16"};
+  // These were defaults in version 1.0 or 1.1, and so stand in every parameters.prm that it wrote.
+  static const std::set<std::string> released = {
+      "Noise/Fourier/Highest mode=100", "Velocity/Points=16",     "Boundary/Bottom=periodic",
+      "Boundary/Top=periodic",          "Boundary/Back=periodic", "Boundary/Front=periodic"};
   std::vector<std::string> paths;
   for (const auto &entry : table)
     if (!same_value(entry.value, entry.default_value) &&

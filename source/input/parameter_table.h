@@ -40,10 +40,10 @@ public:
   /// Sets a parameter. Throws an InputError with the assignment's file and line.
   void assign(const Assignment &assignment);
 
-  /// Lets expressions call these @p functions, and lets `Model/Tables` name these texts in place of
-  /// files.
+  /// Lets expressions call these @p functions, and lets `Model/Tables` and `Mesh/File` name these
+  /// contents in place of @p files.
   void supply(const decltype(Symbols::functions) &functions,
-              const std::map<std::string, std::string> &tables);
+              const std::map<std::string, std::string> &files);
 
   /// Adds to an error the file and line that set its parameter. A parameter at its default gets
   /// @p main_file.

@@ -23,6 +23,9 @@ Variables SectionScope::variables(unsigned axes) const
     all = {{"x", axis_x},   {"y", axis_y}, {"z", axis_z},
            {"vx", axis_v},  {"v", axis_v}, {"vy", axis_vy},
            {"vz", axis_vz}, {"t", axis_t}, {"material", axis_material}};
+  // Files of version 1.1 may have a constant or a column of this name.
+  if (symbols.constants.count("boundary") == 0 && symbols.columns.count("boundary") == 0)
+    all.emplace_back("boundary", axis_boundary);
   all.erase(
       std::remove_if(all.begin(), all.end(),
                      [&](const auto &variable) { return (bit(variable.second) & axes) == 0; }),
@@ -50,7 +53,7 @@ Formula SectionScope::parse(const std::string &parameter, const std::string &tex
     throw NeedsPosition();
 
   varying->emplace(text, whole.as_coefficient());
-  Symbols fixed{symbols.constants, {}, symbols.functions};
+  Symbols fixed{symbols.constants, {}, symbols.functions, symbols.groups};
   for (const std::string &name : whole.names()) {
     if (name == "pi" || symbols.constants.count(name) != 0 ||
         std::any_of(own.begin(), own.end(), [&](const auto &one) { return one.first == name; }))
@@ -63,6 +66,15 @@ Formula SectionScope::parse(const std::string &parameter, const std::string &tex
       varying->emplace(name, value);
   }
   return {parameter, text, own, fixed};
+}
+
+void SectionScope::warn_of_ids(const Formula &formula) const
+{
+  const MeshGroups of_box{PhysicalGroups::of_ids("material", {0}), {}};
+  if (symbols.groups || !has_mesh_file)
+    for (const std::string &doubt :
+         formula.doubts_about_ids(symbols.groups ? *symbols.groups : of_box))
+      records->warnings.insert(doubt);
 }
 
 Coefficient read_coefficient(const ParameterSection &section, const std::string &key, unsigned axes)

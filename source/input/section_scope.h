@@ -36,6 +36,9 @@ public:
   /// is then evaluated at `position`.
   Formula parse(const std::string &parameter, const std::string &text, const Variables &own) const;
 
+  /// Records what is doubtful about the ids in a @p formula that the solver itself will not see.
+  void warn_of_ids(const Formula &formula) const;
+
   /// Thrown by parse() for a value that uses the position while none is set.
   struct NeedsPosition {};
 
@@ -49,8 +52,8 @@ public:
     /// The path and the text of each table. A table is read once, so that the whole run sees the
     /// same text.
     std::vector<std::pair<std::string, std::string>> tables;
-    /// Tables that a caller gives in the place of files, by their file names.
-    std::map<std::string, std::string> supplied_tables;
+    /// Tables and meshes that a caller gives in the place of files, by their file names.
+    std::map<std::string, std::string> supplied_files;
     /// The keys that were declared, with their subsections.
     std::vector<std::vector<std::string>> declared;
   };
@@ -58,6 +61,8 @@ public:
   Symbols symbols;
   unsigned dimension = 1;
   bool has_mesh_file = false;
+  /// What `auto` means for Velocity/Points in three dimensions.
+  unsigned automatic_order_in_space = 4;
   /// The ends of the layers of all tables.
   std::vector<double> layer_ends;
   std::shared_ptr<Records> records = std::make_shared<Records>();

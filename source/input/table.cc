@@ -45,7 +45,7 @@ public:
       rows.push_back({all[k].line, std::move(cells), all[k].is_marked});
     }
     judge_marked_rows();
-    find_key();
+    find_key(header);
     while (!rows.empty() && holds_units())
       rows.erase(rows.begin());
     if (rows.empty())
@@ -56,22 +56,25 @@ public:
   }
 
   /// Reads the key's column, and sorts the rows by it.
-  Column read_key(double left)
+  Column read_key(double left, const MeshGroups *groups)
   {
     const std::string kind = lowercase(names[key]);
     Column column;
-    column.kind = kind == "thickness"  ? Column::Kind::layers
-                  : kind == "material" ? Column::Kind::ids
-                                       : Column::Kind::points;
+    column.kind = kind == "thickness" ? Column::Kind::layers
+                  : names_ids(kind)   ? Column::Kind::ids
+                                      : Column::Kind::points;
     column.variable = kind == "thickness" ? "x" : kind;
     column.key_header = names[key];
     if (column.kind == Column::Kind::layers)
       drop_empty_layers();
-    const auto values = numbers(key);
     if (column.kind == Column::Kind::layers)
-      column.keys = checked_layer_ends(left, values);
+      column.keys = checked_layer_ends(left, numbers(key));
+    else if (column.kind == Column::Kind::points)
+      column.keys = sort_points(numbers(key));
+    else if (groups == nullptr)
+      column.keys = sort_ids(numbers(key));
     else
-      column.keys = column.kind == Column::Kind::ids ? sort_ids(values) : sort_points(values);
+      column.keys = ids_of_groups(kind == "material" ? groups->materials : groups->walls);
     column.first_place = place(rows.front().line);
     column.last_place = place(rows.back().line);
     return column;
@@ -170,8 +173,9 @@ private:
 
   /// Chooses the column that the rows go by. A column of names that is headed "material" is not a
   /// key.
-  void find_key()
+  void find_key(const TableHeader &header)
   {
+    const auto names_key = [&](const std::string &name) { return header.names_key(name); };
     key = std::find_if(names.begin(), names.end(), names_key) - names.begin();
     for (std::size_t column = key + 1; column < names.size(); ++column) {
       if (!names_key(names[column]) || !has_numbers(column))
@@ -260,9 +264,7 @@ private:
   {
     std::map<double, Row> by_id;
     for (std::size_t k = 0; k < ids.size(); ++k) {
-      if (ids[k] < 0 || ids[k] != std::floor(ids[k]))
-        throw fault(rows[k].line, key,
-                    concat("has ", ids[k], ", which is not a whole number from 0"));
+      require_id(rows[k], ids[k]);
       if (!by_id.emplace(ids[k], rows[k]).second)
         throw fault(rows[k].line, key, concat("has ", ids[k], " a second time"));
     }
@@ -274,6 +276,52 @@ private:
     return sorted;
   }
 
+  /// The ids of the group that a @p row names, which are none if the mesh lacks it.
+  std::set<unsigned> ids_in(const Row &row, const PhysicalGroups &groups)
+  {
+    const auto number = parse_cell(row.cells[key]);
+    if (!number)
+      return groups.ids_named(row.cells[key]).value_or(std::set<unsigned>());
+    require_id(row, number->value);
+    const PhysicalGroups::Group *group = groups.numbered(number->value);
+    if (group != nullptr && !group->has_own_number)
+      warnings.push_back(concat(tables_key, ": at ", place(row.line), ", ",
+                                groups.doubt_about(number->value).value_or("")));
+    return group != nullptr ? group->ids : std::set<unsigned>();
+  }
+
+  /// Gives each id of the mesh the row of its group, and sorts them. A table may have more groups
+  /// than the mesh.
+  std::vector<double> ids_of_groups(const PhysicalGroups &groups)
+  {
+    std::map<unsigned, Row> by_id;
+    for (const Row &row : rows)
+      for (const unsigned id : ids_in(row, groups))
+        if (const auto [first, is_new] = by_id.emplace(id, row); !is_new)
+          throw fault(row.line, key,
+                      concat("has ", in_quotes(row.cells[key]), " a second time, or it overlaps ",
+                             in_quotes(first->second.cells[key]), " in the mesh"));
+    // Rows of numbers are kept even so, since the table may not be used at all.
+    if (by_id.empty() && has_numbers(key) && !groups.overlap())
+      return sort_ids(numbers(key));
+    if (by_id.empty())
+      throw fault(rows[0].line, key,
+                  "fits no group: " + groups.lack_of(in_quotes(rows[0].cells[key])));
+    rows.clear();
+    std::vector<double> ids;
+    for (const auto &[id, row] : by_id) {
+      rows.push_back(row);
+      ids.push_back(id);
+    }
+    return ids;
+  }
+
+  void require_id(const Row &row, double id) const
+  {
+    if (id < 0 || id != std::floor(id))
+      throw fault(row.line, key, concat("has ", id, ", which is not a whole number from 0"));
+  }
+
   const std::string &path;
   std::vector<Row> rows;
   std::set<char> ambiguous_marks;
@@ -281,10 +329,11 @@ private:
 
 } // namespace
 
-Table::Table(const std::string &text, const std::string &path, double left)
+Table::Table(const std::string &text, const std::string &path, double left,
+             const MeshGroups *groups)
 {
   TableReader reader(text, path);
-  key = reader.read_key(left);
+  key = reader.read_key(left, groups);
   header_place = reader.place(reader.header_line);
   warnings = reader.warnings;
   for (std::size_t c = 0; c < reader.names.size(); ++c) {

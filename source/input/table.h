@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/physical_groups.h"
 #include "expression/column.h"
 
 #include <map>
@@ -7,18 +8,19 @@
 
 namespace MicroMacro::internal {
 
-/// A table of layers, points or materials, whose columns are variables of the expressions.
+/// A table of layers, points, materials or walls, whose columns are variables of the expressions.
 struct Table {
-  /// Parses the decoded @p text. Layers begin at @p left. Throws an InputError with @p path and the
-  /// row.
-  Table(const std::string &text, const std::string &path, double left);
+  /// Parses the decoded @p text. Layers begin at @p left. Ids may be given by the names of
+  /// the @p groups of a mesh file. Throws an InputError with @p path and the row.
+  Table(const std::string &text, const std::string &path, double left,
+        const MeshGroups *groups = nullptr);
 
   /// The column that the rows go by. It has keys, but no values.
   Column key;
   /// The columns, by the names that expressions use for them.
   std::map<std::string, std::shared_ptr<const Column>> columns;
   std::string header_place;
-  /// One for each kind of row that could be either data or a comment.
+  /// Of rows that could be misread.
   std::vector<std::string> warnings;
 };
 

@@ -43,13 +43,20 @@ std::vector<std::string> names_in(const std::string &row, char separator)
 bool has_number_under_key(const std::vector<std::string> &cells, const TableHeader &header)
 {
   for (std::size_t c = 0; c < std::min(cells.size(), header.names.size()); ++c)
-    if (names_key(header.names[c]) && parse_cell(cells[c]))
+    if (header.names_key(header.names[c]) && parse_cell(cells[c]))
       return true;
   return false;
 }
 
+bool could_have_name_under_key(const std::vector<std::string> &cells, const TableHeader &header)
+{
+  return cells.size() == header.names.size() &&
+         std::any_of(header.names.begin(), header.names.end(), names_ids) &&
+         std::any_of(cells.begin(), cells.end(), parse_cell);
+}
+
 /// How well the rows below a candidate bear it out as the header, from the weakest.
-enum class Support { none, number_under_key, whole_row };
+enum class Support { none, name_under_key, number_under_key, whole_row };
 
 Support support_of(const TableHeader &header, const std::vector<TextRow> &rows)
 {
@@ -58,6 +65,8 @@ Support support_of(const TableHeader &header, const std::vector<TextRow> &rows)
        ++k) {
     const auto cells = header.cells_of(rows[k]);
     seen += cells.empty() ? 0 : 1;
+    if (could_have_name_under_key(cells, header))
+      support = std::max(support, Support::name_under_key);
     if (has_number_under_key(cells, header))
       support = std::max(support, cells.size() == header.names.size() ? Support::whole_row
                                                                       : Support::number_under_key);
@@ -65,12 +74,45 @@ Support support_of(const TableHeader &header, const std::vector<TextRow> &rows)
   return support;
 }
 
+/// The header has no names if no row is one.
+TableHeader best_header(const std::vector<TextRow> &rows, bool goes_by_boundary)
+{
+  TableHeader best;
+  std::tuple<Support, bool, bool> best_rank;
+  for (std::size_t row = 0, seen = 0; row < rows.size() && seen < most_candidates;
+       seen += rows[row++].is_marked ? 0 : 1)
+    for (const char separator : {' ', '|', ',', ';', '\t'}) {
+      if (rows[row].text.size() > longest_header ||
+          (row > most_marked_candidates && rows[row].is_marked))
+        continue;
+      const TableHeader header{row, separator, names_in(rows[row].unmarked(), separator),
+                               goes_by_boundary};
+      if (std::none_of(header.names.begin(), header.names.end(),
+                       [&](const std::string &name) { return header.names_key(name); }))
+        continue;
+      const std::tuple rank(support_of(header, rows), !rows[row].is_marked,
+                            separator != ' ' && header.names.size() > 1);
+      // A repeated header must not hide the rows above it.
+      if (best.names.empty() || rank > best_rank ||
+          (rank == best_rank && header.names != best.names)) {
+        best = header;
+        best_rank = rank;
+      }
+    }
+  return best;
+}
+
 } // namespace
 
-bool names_key(const std::string &name)
+bool names_ids(const std::string &name)
+{
+  return lowercase(name) == "material" || lowercase(name) == "boundary";
+}
+
+bool TableHeader::names_key(const std::string &name) const
 {
   static const std::set<std::string> keys = {"thickness", "x", "t", "material"};
-  return keys.count(lowercase(name)) != 0;
+  return goes_by_boundary ? lowercase(name) == "boundary" : keys.count(lowercase(name)) != 0;
 }
 
 std::vector<std::string> TableHeader::cells_of(const TextRow &row) const
@@ -92,28 +134,15 @@ std::vector<std::string> TableHeader::cells_of(const TextRow &row) const
 
 TableHeader find_header(const std::vector<TextRow> &rows, const std::string &path)
 {
-  TableHeader best;
-  std::tuple<Support, bool, bool> best_rank;
-  for (std::size_t row = 0, seen = 0; row < rows.size() && seen < most_candidates;
-       seen += rows[row++].is_marked ? 0 : 1)
-    for (const char separator : {' ', '|', ',', ';', '\t'}) {
-      if (rows[row].text.size() > longest_header ||
-          (row > most_marked_candidates && rows[row].is_marked))
-        continue;
-      const TableHeader header{row, separator, names_in(rows[row].unmarked(), separator)};
-      if (std::none_of(header.names.begin(), header.names.end(), names_key))
-        continue;
-      const std::tuple rank(support_of(header, rows), !rows[row].is_marked,
-                            separator != ' ' && header.names.size() > 1);
-      // A repeated header must not hide the rows above it.
-      if (best.names.empty() || rank > best_rank ||
-          (rank == best_rank && header.names != best.names)) {
-        best = header;
-        best_rank = rank;
-      }
-    }
+  TableHeader best = best_header(rows, false);
+  if (best.names.empty() || support_of(best, rows) == Support::none)
+    if (TableHeader of_walls = best_header(rows, true);
+        !of_walls.names.empty() &&
+        (best.names.empty() || support_of(of_walls, rows) != Support::none))
+      return of_walls;
   if (best.names.empty())
-    throw InputError(tables_key, "no header has one of the columns thickness, x, t and material",
+    throw InputError(tables_key,
+                     "no header has one of the columns thickness, x, t, material and boundary",
                      rows.empty() ? path : concat(path, ":", rows[0].line));
   return best;
 }

@@ -63,7 +63,11 @@ Coefficient from_table(const std::string &path, const std::string &expression, d
   const Table table(
       decode_text(read_bytes(path, limits::table_bytes, tables_key), path, tables_key), path, left);
   return Formula(tables_key, expression,
-                 {{"x", axis_x}, {"t", axis_t}, {"material", axis_material}}, {{}, table.columns})
+                 {{"x", axis_x},
+                  {"t", axis_t},
+                  {"material", axis_material},
+                  {"boundary", axis_boundary}},
+                 {{}, table.columns})
       .as_coefficient();
 }
 

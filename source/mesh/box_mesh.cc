@@ -99,8 +99,7 @@ private:
 
 } // namespace
 
-std::shared_ptr<const DomainMesh> make_box_mesh(std::vector<std::vector<double>> axes,
-                                                const Team &team)
+std::shared_ptr<DomainMesh> make_box_mesh(std::vector<std::vector<double>> axes, const Team &team)
 {
   return std::make_shared<BoxMesh>(std::move(axes), team);
 }

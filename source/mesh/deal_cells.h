@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/deal_mesh.h"
+#include "mesh/files/curved_cell.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -8,14 +9,35 @@
 
 namespace MicroMacro::internal {
 
+/// The part of a curved cell of a file that a @p cell is, after any number of refinements.
+template <int dim>
+CurvedPart curved_part(const MeshLists &lists,
+                       typename dealii::Triangulation<dim>::cell_iterator cell)
+{
+  Position first_corner{};
+  double width = 1;
+  for (; cell->level() > 0; cell = cell->parent(), width /= 2)
+    for (unsigned child = 0; child < (1U << dim); ++child)
+      for (unsigned r = 0; r < dim && cell->parent()->child(child) == cell; ++r)
+        first_corner[r] = (first_corner[r] + ((child >> r) & 1U)) / 2;
+  // deal.II may have turned the cell.
+  const MeshLists::Element &listed = lists.cells[cell->index()];
+  CurvedPart part{listed.curve.get(), {}, first_corner, width};
+  for (const unsigned corner : cell->vertex_indices())
+    part.corners.push_back(listed.units[std::find(listed.vertices.begin(), listed.vertices.end(),
+                                                  cell->vertex_index(corner)) -
+                                        listed.vertices.begin()]);
+  return part;
+}
+
 /// Reads the degrees of freedom and the positions of deal.II's cells, in the order of our nodes.
 template <int dim>
 class DealCells {
 public:
   using Cell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
-  DealCells(const dealii::Triangulation<dim> &mesh, const ReferenceCell &element)
-      : element(element), dofs(mesh)
+  DealCells(const DealMesh<dim> &mesh, const ReferenceCell &element)
+      : element(element), dofs(*mesh.triangulation), lists(mesh.lists)
   {
     dofs.distribute_dofs(*density_element<dim>(element));
     const auto &supports = dofs.get_fe().get_unit_support_points();
@@ -31,7 +53,7 @@ public:
                               supports.begin());
       corner_weights.push_back(element.corner_shapes_at(node));
     }
-    const auto manifolds = mesh.get_manifold_ids();
+    const auto manifolds = mesh.triangulation->get_manifold_ids();
     if (!element.is_simplex && std::any_of(manifolds.begin(), manifolds.end(), [](auto id) {
           return id != dealii::numbers::flat_manifold_id;
         })) {
@@ -54,6 +76,12 @@ public:
   std::vector<Position> positions_of(const Cell &cell)
   {
     std::vector<Position> positions(element.per_cell);
+    if (lists && lists->cells[0].curve) {
+      const CurvedPart part = curved_part<dim>(*lists, cell);
+      for (std::size_t a = 0; a < element.per_cell; ++a)
+        positions[a] = part.position_at(element.nodes[a]);
+      return positions;
+    }
     if (curved) {
       curved->reinit(cell);
       for (unsigned a = 0; a < element.per_cell; ++a)
@@ -82,6 +110,7 @@ public:
   dealii::DoFHandler<dim> dofs;
 
 private:
+  std::shared_ptr<const MeshLists> lists;
   std::vector<std::size_t> in_deal_order;
   /// For each node, the weights of the corners in its position on a cell that is not curved.
   std::vector<std::vector<double>> corner_weights;

@@ -29,7 +29,7 @@ public:
     if (team->any(has_changed))
       throw InputError("Mesh", "the triangulation has changed; refine it through the solver's "
                                "execute_coarsening_and_refinement(), or make a new solver for it");
-    DealCells<dim> reader(*mesh.triangulation, element);
+    DealCells<dim> reader(mesh, element);
     MeshCells cells;
     for (const auto &cell : reader.dofs.active_cell_iterators()) {
       if (!mesh.owns(cell))
@@ -41,7 +41,7 @@ public:
       cells.materials.push_back(cell->material_id());
     }
     cells.faces = faces(element.n_faces);
-    cells.rounding = mesh.rounding;
+    cells.rounding = mesh.lists ? mesh.lists->rounding : 0;
     if (has_hanging_nodes)
       add_hanging_nodes(mesh, reader, cells);
     return cells;
@@ -112,7 +112,7 @@ bool finds_hanging_nodes(const DealMesh<dim> &mesh)
 } // namespace
 
 template <int dim>
-std::shared_ptr<const DomainMesh> as_domain_mesh(DealMesh<dim> mesh)
+std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<dim> mesh)
 {
   const dealii::Triangulation<dim> &cells = *mesh.triangulation;
   if (cells.n_global_active_cells() == 0 ||
@@ -147,8 +147,8 @@ std::unique_ptr<dealii::Mapping<dim>> cell_mapping(const CellKind &kind)
   return std::make_unique<dealii::MappingQ<dim>>(kind.degree);
 }
 
-template std::shared_ptr<const DomainMesh> as_domain_mesh(DealMesh<2>);
-template std::shared_ptr<const DomainMesh> as_domain_mesh(DealMesh<3>);
+template std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<2>);
+template std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<3>);
 template std::unique_ptr<dealii::FiniteElement<2>> density_element(const CellKind &);
 template std::unique_ptr<dealii::FiniteElement<3>> density_element(const CellKind &);
 template std::unique_ptr<dealii::Mapping<2>> cell_mapping(const CellKind &);

@@ -22,14 +22,14 @@ struct DealMesh {
   Team team;
   /// The rank of each active cell. Empty unless several ranks each hold the whole triangulation.
   std::vector<unsigned> rank_of_cell = {};
-  /// As in MeshCells.
-  double rounding = 0;
+  /// The lists that its coarsest cells were made from. Null for a host's mesh.
+  std::shared_ptr<const MeshLists> lists = nullptr;
 };
 
 /// Wraps a deal.II mesh. Its degrees of freedom are those that DoFHandler::distribute_dofs() gives
 /// for the density_element(). Throws an InputError if it has cells that are not supported.
 template <int dim>
-std::shared_ptr<const DomainMesh> as_domain_mesh(DealMesh<dim> mesh);
+std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<dim> mesh);
 
 /// deal.II's element for ρ, and the mapping of its cells.
 template <int dim>

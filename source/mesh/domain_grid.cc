@@ -11,6 +11,16 @@ namespace MicroMacro::internal {
 
 namespace {
 
+MeshGroups groups_by_ids(const DomainGrid &grid, const Boundary &boundary)
+{
+  std::set<unsigned> wall_ids;
+  for (const DomainGrid::Wall &wall : grid.walls)
+    if (boundary.ids)
+      wall_ids.insert(wall.id);
+  return {PhysicalGroups::of_ids("material", grid.all_materials),
+          PhysicalGroups::of_ids("wall", wall_ids)};
+}
+
 /// Makes the rounding steps fine enough for the nodes of the thinnest cell of a graded mesh to stay
 /// apart.
 void refine_rounding(DomainGrid &grid)
@@ -63,6 +73,7 @@ DomainGrid::DomainGrid(const DomainMesh &mesh, unsigned degree, const Boundary &
   node_numbers.team = dof_numbers.team = cell_numbers.team = mesh.team;
   refine_rounding(*this);
   connect_faces(*this, cells, boundary);
+  groups = mesh.groups ? *mesh.groups : groups_by_ids(*this, boundary);
   number_nodes(*this, cells);
   measure_cells(*this, cells);
   has_hanging_nodes = team.any(!cells.constraints.empty());
@@ -96,6 +107,24 @@ Position DomainGrid::middle_of(std::size_t cell) const
     return position_at(cell, element.centre());
   Position sum = points[cell * per_cell];
   return 0.5 * (sum += points[(cell + 1) * per_cell - 1]);
+}
+
+std::vector<std::size_t> DomainGrid::walls_with(const std::set<unsigned> &ids) const
+{
+  std::vector<std::size_t> indices;
+  for (std::size_t k = 0; k < walls.size(); ++k)
+    if (ids.count(walls[k].id) != 0)
+      indices.push_back(k);
+  return indices;
+}
+
+Position DomainGrid::centre_of_face(std::size_t face) const
+{
+  Position centre{};
+  for (std::size_t i = 0; i < per_face; ++i)
+    for (std::size_t k = 0; k < 3; ++k)
+      centre[k] += points[point_of(face, i)][k] / per_face;
+  return centre;
 }
 
 NodeWeights DomainGrid::weights_at(std::size_t cell, const Position &unit) const

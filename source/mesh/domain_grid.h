@@ -6,6 +6,7 @@
 #include "mesh/domain_mesh.h"
 #include "mesh/halo.h"
 #include "mesh/hanging_nodes.h"
+#include "mesh/periodic_walls.h"
 
 #include <micromacro/space/model.h>
 
@@ -46,6 +47,8 @@ struct DomainGrid {
   };
 
   struct Wall {
+    /// The boundary id, or the index of the side of a box.
+    unsigned id;
     std::string name;
     /// The parameter that sets the wall's condition, for messages.
     std::string key;
@@ -113,6 +116,10 @@ struct DomainGrid {
   }
   /// A position well inside a @p cell.
   Position middle_of(std::size_t cell) const;
+  /// The indices of the walls that have one of these @p ids.
+  std::vector<std::size_t> walls_with(const std::set<unsigned> &ids) const;
+  /// The mean of the nodes of a @p face.
+  Position centre_of_face(std::size_t face) const;
   NodeWeights weights_at(std::size_t cell, const Position &unit) const;
 
   const Communicator &team;
@@ -164,7 +171,11 @@ struct DomainGrid {
   /// Positions are compared after rounding to this many steps along each side of the bounding box.
   /// The irrational number keeps round fractions away from the places where the rounding turns.
   double rounding_steps = 1e9 * M_PI;
+  /// The axes along which a box is periodic. A mesh with boundary ids has periodic walls instead.
   std::array<bool, 3> is_periodic = {};
+  std::optional<PeriodicWalls> periodic_walls;
+  /// The materials and the walls as the user knows them. The sides of a box are not among these.
+  MeshGroups groups;
   std::set<unsigned> all_materials;
   /// Whether all faces are normal to an axis.
   bool is_aligned = true;

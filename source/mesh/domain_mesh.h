@@ -3,6 +3,7 @@
 // The interface between the sources of meshes (a box, a file or a host) and the grid. It has none
 // of deal.II's types, so that few files need its headers.
 
+#include "base/physical_groups.h"
 #include "base/position.h"
 #include "machine/communicator.h"
 #include "mesh/cells/reference_cell.h"
@@ -65,6 +66,8 @@ public:
   const unsigned dimension;
   const bool is_simplex;
   const Team team;
+  /// The groups of a mesh file. Null for any other mesh.
+  std::shared_ptr<const MeshGroups> groups;
 };
 
 /// A mesh that is not built yet, since that needs the ranks that share it.
@@ -78,16 +81,22 @@ struct MeshRecipe {
   std::optional<MPI_Comm> given_ranks;
   /// The parameter that makes the mesh smaller, for messages.
   std::string size_key;
-  std::function<std::shared_ptr<const DomainMesh>(const Team &)> make;
+  std::function<std::shared_ptr<DomainMesh>(const Team &)> make;
 };
 
-/// A mesh as a file lists it. A cell or a face is a simplex, or has its corners in lexicographic
-/// order.
+class CurvedCell;
+
+/// A mesh as lists of its cells, and of its faces on walls. The corners of a quadrilateral or a
+/// hexahedron are in lexicographic order, and those of a prism are one triangle after the other.
 struct MeshLists {
   struct Element {
     std::vector<std::uint32_t> vertices;
     /// The material id of a cell, or the boundary id of a face.
     unsigned id = 0;
+    /// In a curved mesh, the cell of the file that this one is a part of, and where each of its
+    /// vertices lies in the unit cell of that.
+    std::shared_ptr<const CurvedCell> curve = nullptr;
+    std::vector<Position> units = {};
   };
 
   unsigned dimension = 2;
@@ -100,24 +109,18 @@ struct MeshLists {
 
 /// Makes a mesh from lists of quadrilaterals or hexahedra. Throws an InputError if they do not form
 /// one.
-std::shared_ptr<const DomainMesh> make_domain_mesh(const MeshLists &lists, unsigned refinements,
-                                                   const Team &team);
+std::shared_ptr<DomainMesh> make_domain_mesh(const std::shared_ptr<const MeshLists> &lists,
+                                             unsigned refinements, const Team &team);
 
 /// Makes a mesh from lists of simplices that have passed checked_simplices().
-std::shared_ptr<const DomainMesh> make_simplex_mesh(std::shared_ptr<const MeshLists> lists,
-                                                    const Team &team);
+std::shared_ptr<DomainMesh> make_simplex_mesh(std::shared_ptr<const MeshLists> lists,
+                                              const Team &team);
 
 /// Makes a box from the vertices along each axis. The team must not have more ranks than the box
 /// has cells.
-std::shared_ptr<const DomainMesh> make_box_mesh(std::vector<std::vector<double>> axes,
-                                                const Team &team);
+std::shared_ptr<DomainMesh> make_box_mesh(std::vector<std::vector<double>> axes, const Team &team);
 
 /// The same box as lists, without faces.
 MeshLists lists_of_box(const std::vector<std::vector<double>> &axes);
-
-/// Reads a file in any format of deal.II's GridIn, which the ending of its name selects.
-MeshLists read_with_deal(const std::string &path, unsigned dimension);
-
-inline constexpr const char *mesh_file_key = "Mesh/File";
 
 } // namespace MicroMacro::internal

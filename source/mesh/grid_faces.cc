@@ -14,7 +14,8 @@ namespace {
 
 std::string key_of(const BoundaryEnd &condition)
 {
-  return condition.kind == BoundaryKind::inflow       ? "Boundary/Inflow ids"
+  return condition.kind == BoundaryKind::periodic     ? "Boundary"
+         : condition.kind == BoundaryKind::inflow     ? "Boundary/Inflow ids"
          : condition.kind == BoundaryKind::reflecting ? "Boundary/Reflecting ids"
                                                       : "Boundary/Albedo ids";
 }
@@ -55,6 +56,7 @@ public:
     require_named_walls(faces_of_wall);
     for (const auto &[id, faces] : faces_of_wall)
       add_wall(id, faces);
+    offer_periodic_walls();
     join_offered();
   }
 
@@ -114,32 +116,26 @@ private:
                                       ? boundary.ids->at(id)
                                       : BoundaryEnd{BoundaryKind::vacuum};
     if (condition.kind == BoundaryKind::periodic) {
-      for (const std::size_t face : faces)
-        offer_periodic(face);
+      if (boundary.ids)
+        faces_of_periodic_wall[id] = faces;
+      else
+        for (const std::size_t face : faces)
+          offer_periodic(face);
       return;
     }
     for (const std::size_t face : faces) {
       grid.faces[face].rank = grid.team.rank();
       grid.faces[face].wall = static_cast<int>(grid.walls.size());
     }
-    grid.walls.push_back(boundary.ids
-                             ? DomainGrid::Wall{std::to_string(id), key_of(condition), condition}
-                             : DomainGrid::Wall{lowercase(side_names[id]),
-                                                concat("Boundary/", side_names[id]), condition});
-  }
-
-  Position centre_of(std::size_t face) const
-  {
-    Position centre{};
-    for (std::size_t i = 0; i < grid.per_face; ++i)
-      for (std::size_t k = 0; k < 3; ++k)
-        centre[k] += grid.points[grid.point_of(face, i)][k] / grid.per_face;
-    return centre;
+    grid.walls.push_back(
+        boundary.ids ? DomainGrid::Wall{id, std::to_string(id), key_of(condition), condition}
+                     : DomainGrid::Wall{id, lowercase(side_names[id]),
+                                        concat("Boundary/", side_names[id]), condition});
   }
 
   unsigned side_of(std::size_t face) const
   {
-    const Position centre = centre_of(face);
+    const Position centre = grid.centre_of_face(face);
     for (unsigned side = 0; side < 2 * grid.dimension; ++side)
       if (const Span &span = grid.extent[side / 2];
           std::abs(centre[side / 2] - (side % 2 == 0 ? span.low : span.high)) <
@@ -201,7 +197,7 @@ private:
   void offer_periodic(std::size_t face)
   {
     const unsigned axis = side_of(face) / 2;
-    const auto centre = rounded_place(grid, centre_of(face));
+    const auto centre = rounded_place(grid, grid.centre_of_face(face));
     for (std::size_t i = 0; i < grid.per_face; ++i) {
       const auto place = rounded_place(grid, grid.points[grid.point_of(face, i)]);
       offer(face, i,
@@ -209,6 +205,18 @@ private:
              place[(axis + 2) % 3]});
     }
     grid.is_periodic[axis] = true;
+  }
+
+  void offer_periodic_walls()
+  {
+    if (faces_of_periodic_wall.empty())
+      return;
+    const PeriodicWalls &walls =
+        grid.periodic_walls.emplace(grid, faces_of_periodic_wall, cells.rounding);
+    for (const auto &[id, faces] : faces_of_periodic_wall)
+      for (std::size_t k = 0; k < faces.size(); ++k)
+        for (std::size_t i = 0; i < grid.per_face; ++i)
+          offer(faces[k], i, walls.key_of(id, k, i));
   }
 
   void join_offered()
@@ -242,6 +250,7 @@ private:
   const MeshCells &cells;
   const Boundary &boundary;
   std::map<std::vector<std::uint32_t>, std::uint8_t> order_numbers;
+  std::map<unsigned, std::vector<std::size_t>> faces_of_periodic_wall;
   /// The key and the sides of each node of the periodic and the remote faces.
   std::vector<Key> keys;
   std::vector<Sides> offers;

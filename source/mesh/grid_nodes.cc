@@ -65,7 +65,7 @@ public:
       grid.dof_of_point[point] = dofs.size() - 1;
     }
     for (Dof &dof : dofs)
-      dof.is_image = rounded_place(grid, dof.at) != rounded_place(grid, dof.at, true);
+      dof.is_image = is_image(dof.at);
     n_in_cells = dofs.size();
   }
 
@@ -100,6 +100,11 @@ public:
       });
     originals = dofs;
     agree_on(originals, [&](std::size_t k) -> std::optional<Key> {
+      if (grid.periodic_walls) {
+        const auto place = grid.periodic_walls->place_of(dofs[k].at);
+        return place ? std::optional(Key{static_cast<long long>(place->set), dofs[k].hangs ? 1 : 0})
+                     : std::nullopt;
+      }
       const auto place = rounded_place(grid, dofs[k].at, true);
       for (std::size_t axis = 0; axis < grid.dimension; ++axis)
         if (grid.is_periodic[axis] && place[axis] == 0)
@@ -197,6 +202,14 @@ public:
   }
 
 private:
+  bool is_image(const Position &at) const
+  {
+    if (!grid.periodic_walls)
+      return rounded_place(grid, at) != rounded_place(grid, at, true);
+    const auto place = grid.periodic_walls->place_of(at);
+    return place && place->is_image;
+  }
+
   std::size_t index_of(std::uint64_t name) const
   {
     if (const auto found = remote_masters.find(name); found != remote_masters.end())

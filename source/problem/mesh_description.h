@@ -34,6 +34,10 @@ public:
   /// The first of them is a coordinate of the nodes.
   virtual std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const = 0;
 
+  /// What the mesh holds besides its cells, as lines of the form "what: value" for a user to check.
+  /// All ranks of the team call this.
+  virtual std::vector<std::string> contents() const { return {}; }
+
   virtual bool has_simplices() const { return false; }
   /// The order in which the cells of all ranks are written.
   virtual Numbering cell_numbers() const = 0;

@@ -10,50 +10,6 @@
 namespace MicroMacro::internal {
 namespace {
 
-const std::vector<std::string> boundary_names = {"periodic", "inflow", "vacuum", "reflecting"};
-
-BoundaryEnd read_end(const ParameterSection &section, const std::string &side)
-{
-  BoundaryEnd end;
-  end.kind = static_cast<BoundaryKind>(section.choice(side, boundary_names));
-  // The wall of a slab is one point, so its inflow does not depend on the position.
-  const unsigned place = SectionScope::of(section).dimension > 1 ? position_axes : 0;
-  if (end.kind == BoundaryKind::inflow)
-    end.inflow = read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t));
-  if (end.kind == BoundaryKind::inflow || end.kind == BoundaryKind::vacuum)
-    end.albedo = section.number(side + " albedo");
-  if (side != "Left" && side != "Right")
-    return end;
-  // The beam is read even at a closed end, so that it is refused there and not ignored.
-  end.beam = read_coefficient(section, side + " beam", bit(axis_t));
-  if (trim(section.text(side + " beam")) != "0")
-    end.beam_cosine = section.number(side + " beam cosine");
-  return end;
-}
-
-std::map<unsigned, BoundaryEnd> read_walls(const ParameterSection &section)
-{
-  std::map<unsigned, BoundaryEnd> walls;
-  for (const auto &[key, kind] : {std::pair{"Inflow ids", BoundaryKind::inflow},
-                                  {"Reflecting ids", BoundaryKind::reflecting},
-                                  {"Albedo ids", BoundaryKind::vacuum}})
-    for (const auto &item : split_list(section.path(key), section.text(key), ',')) {
-      const double id = SectionScope::of(section).parse(section.path(key), item, {})({});
-      if (!(id >= 0 && id < 4e9 && id == std::floor(id)))
-        throw InputError(section.path(key), in_quotes(item) + " is not a whole number from 0");
-      BoundaryEnd &wall =
-          walls.try_emplace(static_cast<unsigned>(id), BoundaryEnd{kind}).first->second;
-      if (wall.kind != kind)
-        throw InputError(section.path(key), concat("the id ", id, " is in another list too"));
-      if (kind == BoundaryKind::inflow)
-        wall.inflow =
-            read_coefficient(section, "Inflow", position_axes | velocity_axes | bit(axis_t));
-      if (kind != BoundaryKind::reflecting)
-        wall.albedo = section.number("Albedo");
-    }
-  return walls;
-}
-
 const char *const default_initial_text = "1 - cos(2*pi*x)";
 
 Coefficient read_initial_condition(const ParameterSection &section)
@@ -110,10 +66,11 @@ void declare_model(const ParameterSection &root)
   section.declare("Constants", "",
                   "Definitions such as `a=1, b=2*a`. They are known in every expression and "
                   "number but Epsilon, beside `pi` and `epsilon`.");
-  section.declare("Tables", "",
-                  "Files of layers, points or materials, separated by commas. Each column becomes "
-                  "a variable of the expressions.",
-                  ParameterSection::Kind::file_list);
+  section.declare(
+      "Tables", "",
+      "Files of layers, points, materials or walls, separated by commas. Each column becomes "
+      "a variable of the expressions.",
+      ParameterSection::Kind::file_list);
 }
 
 Constants read_constants(const ParameterSection &root, const Constants &overrides)
@@ -142,14 +99,14 @@ ParameterSection with_tables(const ParameterSection &root, double left)
   const auto paths = split_paths(root.subsection("Model").text("Tables"));
   for (std::size_t k = 0; k < paths.size(); ++k) {
     const auto supplied =
-        scope.records->supplied_tables.find(paths[k].substr(paths[k].rfind('/') + 1));
-    if (k == texts.size() && supplied != scope.records->supplied_tables.end())
+        scope.records->supplied_files.find(paths[k].substr(paths[k].rfind('/') + 1));
+    if (k == texts.size() && supplied != scope.records->supplied_files.end())
       texts.emplace_back(*supplied);
     if (k == texts.size())
       texts.emplace_back(
           paths[k],
           decode_text(read_bytes(paths[k], limits::table_bytes, tables_key), paths[k], tables_key));
-    add_columns(Table(texts[k].second, texts[k].first, left), scope);
+    add_columns(Table(texts[k].second, texts[k].first, left, scope.symbols.groups.get()), scope);
   }
   return scope.applied_to(root);
 }
@@ -161,56 +118,6 @@ Model read_model(const ParameterSection &root, double epsilon)
           read_coefficient(section, "Absorption", position_axes),
           read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t)),
           read_initial_condition(section)};
-}
-
-void declare_boundary(const ParameterSection &root)
-{
-  const auto section = root.subsection("Boundary");
-  section.declare_choice("Left", boundary_names,
-                         "The left end. Both ends are periodic or neither is. Walls need the "
-                         "scheme `implicit`.");
-  section.declare_choice("Right", boundary_names, "The right end.");
-  section.declare("Left inflow", "0", "f for v > 0 at a left end that is `inflow`, in v and t.");
-  section.declare("Right inflow", "0", "f for v < 0 at a right end that is `inflow`, in v and t.");
-  for (const std::string side : {"Left", "Right"}) {
-    section.declare(
-        side + " beam", "0",
-        "The current of a collimated beam that enters at a `vacuum` or `inflow` end, in t.");
-    section.declare(side + " beam cosine", "1", "Its cosine to the inward normal, in (0, 1].");
-    section.declare(side + " albedo", "0",
-                    "The share of the outgoing current that a `vacuum` or `inflow` wall returns "
-                    "isotropically.");
-  }
-  for (const auto &[side, place] : {std::pair<std::string, std::string>{"Bottom", "least y"},
-                                    {"Top", "greatest y"},
-                                    {"Back", "least z"},
-                                    {"Front", "greatest z"}}) {
-    section.declare_choice(side, boundary_names, "The side of a box at the " + place + ".");
-    section.declare(side + " inflow", "0",
-                    "f that enters there, in the position, the direction and t.");
-    section.declare(side + " albedo", "0", "As on the left.");
-  }
-  section.declare("Inflow ids", "",
-                  "The boundary ids of a mesh file that are `inflow` walls. Walls that no list "
-                  "names are `vacuum`.");
-  section.declare("Inflow", "0", "f that enters there, in the position, the direction and t.");
-  section.declare("Reflecting ids", "", "The boundary ids of a mesh file that are mirrors.");
-  section.declare("Albedo ids", "", "Those of `vacuum` walls that have the albedo.");
-  section.declare("Albedo", "0", "Of the walls that `Inflow ids` and `Albedo ids` name.");
-}
-
-Boundary read_boundary(const ParameterSection &root)
-{
-  const auto section = root.subsection("Boundary");
-  const SectionScope &scope = SectionScope::of(root);
-  Boundary boundary;
-  if (scope.has_mesh_file) {
-    boundary.ids = read_walls(section);
-    return boundary;
-  }
-  for (std::size_t side = 0; side < 2 * std::size_t{scope.dimension}; ++side)
-    boundary.*sides[side] = read_end(section, side_names[side]);
-  return boundary;
 }
 
 void declare_degree(const ParameterSection &root)
@@ -225,19 +132,6 @@ unsigned read_degree(const ParameterSection &root)
 {
   return static_cast<unsigned>(
       read_count(root.subsection("Mesh"), "Degree", {1, 2, 2}, 1, limits::degree));
-}
-
-std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary &boundary,
-                                                                  unsigned dimension)
-{
-  std::vector<std::pair<std::string, const BoundaryEnd *>> walls;
-  if (boundary.ids && dimension > 1)
-    for (const auto &wall : *boundary.ids)
-      walls.emplace_back("Boundary/", &wall.second);
-  else
-    for (std::size_t side = 0; side < 2 * std::size_t{dimension}; ++side)
-      walls.emplace_back(concat("Boundary/", side_names[side]), &(boundary.*sides[side]));
-  return walls;
 }
 
 } // namespace MicroMacro::internal

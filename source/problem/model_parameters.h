@@ -1,7 +1,6 @@
 #pragma once
 
 #include "expression/constants.h"
-#include "mesh/sides.h"
 
 #include <micromacro/base/parameter_section.h>
 #include <micromacro/space/model.h>
@@ -24,13 +23,6 @@ ParameterSection with_tables(const ParameterSection &root, double left);
 
 /// @p root must know the constants and the tables.
 Model read_model(const ParameterSection &root, double epsilon);
-
-/// The walls that a problem of this dimension has, each with the start of its keys.
-std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary &boundary,
-                                                                  unsigned dimension);
-
-void declare_boundary(const ParameterSection &root);
-Boundary read_boundary(const ParameterSection &root);
 
 /// A host brings its own mesh, so `Mesh/Degree` is declared apart from the rest of `Mesh`.
 void declare_degree(const ParameterSection &root);

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "input/section_scope.h"
 #include "noise/parameters.h"
+#include "problem/boundary_parameters.h"
 #include "problem/model_parameters.h"
 #include "velocity/parameters.h"
 
@@ -95,13 +96,10 @@ void check_periodic_sides(const Problem &problem, unsigned dimension)
   const auto is_periodic = [&](std::size_t k) {
     return walls[k].second->kind == BoundaryKind::periodic;
   };
-  for (std::size_t k = 0; k < walls.size(); ++k)
-    if (problem.boundary.ids && dimension > 1 ? is_periodic(k)
-                                              : is_periodic(k ^ 1U) && !is_periodic(k))
-      throw InputError(walls[k].first, problem.boundary.ids && dimension > 1
-                                           ? "walls that are given by their ids cannot be periodic"
-                                           : "this end is a wall, but " + walls[k ^ 1U].first +
-                                                 " is periodic; make both periodic or neither");
+  for (std::size_t k = 0; k < walls.size() && !(problem.boundary.ids && dimension > 1); ++k)
+    if (is_periodic(k ^ 1U) && !is_periodic(k))
+      throw InputError(walls[k].first, "this end is a wall, but " + walls[k ^ 1U].first +
+                                           " is periodic; make both periodic or neither");
 }
 
 void check_scheme(const Problem &problem, unsigned dimension)

@@ -57,8 +57,11 @@ std::string check_report(const Discretization &discretization, const RunPlan &pl
   const StateLayout &layout = discretization.layout();
   const auto unknowns = static_cast<std::uint64_t>(
       team.sum(layout.size() - layout.n_nodes + discretization.space().n_own_nodes()));
-  return concat("scheme: ", name_of(discretization.problem().time.scheme), "\nunknowns: ", unknowns,
-                "\nstep: ", exact_text(longest_step(plan.schedule)),
+  std::string mesh = concat("cells: ", discretization.summary().n_cells, "\n");
+  for (const std::string &line : discretization.description().contents())
+    mesh += line + "\n";
+  return concat(mesh, "scheme: ", name_of(discretization.problem().time.scheme),
+                "\nunknowns: ", unknowns, "\nstep: ", exact_text(longest_step(plan.schedule)),
                 "\nsteps: ", total_steps(plan.schedule), "\n", estimate_line(plan.error_estimate),
                 plan.resolution.empty() ? "" : choice_line(discretization),
                 errors_line(plan.report.errors), "memory: ", memory_text(memory_bytes), "\n",

@@ -23,7 +23,7 @@ namespace {
 struct Input {
   explicit Input(const py::object &given)
       : file(given.attr("file").cast<std::string>()),
-        tables(given.attr("tables").cast<decltype(tables)>())
+        files(given.attr("files").cast<decltype(files)>())
   {
     using Texts = std::vector<std::string>;
     for (auto &[names, values] : given.attr("values").cast<std::vector<std::pair<Texts, Texts>>>())
@@ -37,14 +37,14 @@ struct Input {
     auto all = file.empty() ? std::vector<Assignment>() : read_assignments(file);
     all.insert(all.end(), assignments.begin(), assignments.end());
     ParameterTable made = make_parameter_table(all);
-    made.supply(functions, tables);
+    made.supply(functions, files);
     return made;
   }
 
   std::string file;
   std::vector<Assignment> assignments;
   decltype(Symbols::functions) functions;
-  std::map<std::string, std::string> tables;
+  std::map<std::string, std::string> files;
 
 private:
   /// Wraps a micromacro._functions.Function.

@@ -1,11 +1,10 @@
 #include "sweep/sweep_plan.h"
 
-#include "base/text.h"
 #include "sweep/cell_order.h"
-
-#include <micromacro/base/error.h>
+#include "velocity/mirror.h"
 
 #include <algorithm>
+#include <map>
 #include <unordered_map>
 
 namespace MicroMacro::internal {
@@ -101,7 +100,7 @@ public:
     std::vector<std::vector<unsigned>> ranks(plan.rounds.size() + 1);
     for (std::size_t k = 0; k < requests.size(); ++k)
       if (answers[k] != never) {
-        exchange(answers[k]).places.push_back(request_places[k]);
+        add_arrival(exchange(answers[k]), arrivals[k]);
         ranks[answers[k]].push_back(request_ranks[k]);
       }
     for (std::size_t k = 0; k < ranks.size(); ++k)
@@ -132,6 +131,12 @@ private:
     std::uint32_t needed_in_round;
   };
 
+  /// Where the answer to a request enters, and its weight there.
+  struct Arrival {
+    std::size_t place;
+    double weight;
+  };
+
   /// A value may not come at all, since a direction that grazes a face may enter on one side
   /// without leaving on the other.
   static constexpr std::uint32_t never = UINT32_MAX;
@@ -140,6 +145,18 @@ private:
   SweepPlan::FaceExchange &exchange(std::size_t k) const
   {
     return k < plan.rounds.size() ? plan.rounds[k].handed_over : plan.lagged_faces;
+  }
+
+  /// The arrivals at one place follow each other.
+  static void add_arrival(SweepPlan::FaceExchange &exchange, const Arrival &arrival)
+  {
+    const bool mixes = arrival.weight != 1 || !exchange.shares.empty();
+    for (std::size_t k = exchange.shares.size(); mixes && k < exchange.places.size(); ++k)
+      exchange.shares.emplace_back(k, 1);
+    if (exchange.places.empty() || exchange.places.back() != arrival.place)
+      exchange.places.push_back(arrival.place);
+    if (mixes)
+      exchange.shares.emplace_back(exchange.places.size() - 1, arrival.weight);
   }
 
   void add_stretches(std::size_t g, const CellOrder &order) const
@@ -230,20 +247,16 @@ private:
     return n_slots;
   }
 
-  /// For each direction, the one that a mirror with this @p normal turns it into.
-  const std::vector<std::size_t> &reflections(const Position &normal, const DomainGrid::Wall &wall)
+  const Mirror &mirror_with(const Position &normal)
   {
-    const double length = length_of(normal);
-    const Position unit = {normal[0] / length, normal[1] / length, normal[2] / length};
-    auto &images = known_reflections[{std::lround(1e8 * unit[0]), std::lround(1e8 * unit[1]),
-                                      std::lround(1e8 * unit[2])}];
-    while (images.size() < directions.size())
-      if (images.emplace_back(directions.reflected(images.size(), unit)) == directions.size())
-        throw InputError(wall.key, concat("the mirror ", wall.name, " has the normal (", unit[0],
-                                          ", ", unit[1], ", ", unit[2],
-                                          "), which does not map the directions onto themselves; "
-                                          "make it normal to an axis, or use a wall of albedo 1"));
-    return images;
+    // Normals that agree to ten digits share their mirror.
+    constexpr double steps = 1e10;
+    const Position unit = 1 / length_of(normal) * normal;
+    return mirrors
+        .try_emplace({std::llround(steps * unit[0]), std::llround(steps * unit[1]),
+                      std::llround(steps * unit[2])},
+                     directions, unit)
+        .first->second;
   }
 
   void request_outflows(const LateEntry &late)
@@ -255,18 +268,22 @@ private:
     for (std::size_t i = 0; i < grid.per_face; ++i) {
       const Position normal = grid.normal(late.face, i);
       const double grazing = 2 * grazing_cosine * length_of(normal);
-      const auto *images = side.is_wall() ? &reflections(normal, grid.walls[side.wall]) : nullptr;
+      const Mirror *mirror = side.is_wall() ? &mirror_with(normal) : nullptr;
       for (std::size_t lane = angle_set.first_lane;
            lane < angle_set.first_lane + angle_set.n_bundles * plan.width; ++lane) {
         if (plan.weight(lane) == 0 || dot(plan.velocity(lane), normal) >= -grazing)
           continue;
-        const std::size_t from =
-            images != nullptr ? plan.lane_of_direction[(*images)[plan.direction_of_lane[lane]]]
-                              : lane;
-        requests.push_back({from_face, grid.orders[side.order * grid.per_face + i],
-                            static_cast<std::uint32_t>(from), round});
-        request_ranks.push_back(side.rank);
-        request_places.push_back(place_of(lane, late.slot, i));
+        const auto ask_for = [&](std::size_t from, double weight) {
+          requests.push_back({from_face, grid.orders[side.order * grid.per_face + i],
+                              static_cast<std::uint32_t>(from), round});
+          request_ranks.push_back(side.rank);
+          arrivals.push_back({place_of(lane, late.slot, i), weight});
+        };
+        if (mirror == nullptr)
+          ask_for(lane, 1);
+        else
+          for (const auto &[from, weight] : mirror->shares_of(plan.direction_of_lane[lane]))
+            ask_for(plan.lane_of_direction[from], weight);
       }
     }
   }
@@ -297,13 +314,24 @@ private:
   /// the value enters.
   std::vector<Request> requests;
   std::vector<unsigned> request_ranks;
-  std::vector<std::size_t> request_places;
+  std::vector<Arrival> arrivals;
   /// The late exits, by (face, angle set).
   std::unordered_map<std::size_t, LateExit> late_exits;
-  std::map<std::array<long, 3>, std::vector<std::size_t>> known_reflections;
+  std::map<std::array<long long, 3>, Mirror> mirrors;
 };
 
 } // namespace
+
+std::vector<double> SweepPlan::FaceExchange::carry(std::vector<double> leaving) const
+{
+  std::vector<double> arriving = routes.reply(std::move(leaving));
+  if (shares.empty())
+    return arriving;
+  std::vector<double> entering(places.size());
+  for (std::size_t k = 0; k < shares.size(); ++k)
+    entering[shares[k].first] += shares[k].second * arriving[k];
+  return entering;
+}
 
 SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions) : element(grid.element)
 {

@@ -33,12 +33,19 @@ struct SweepPlan {
 
   /// Carries outflows to the faces where they enter, on this rank or another.
   struct FaceExchange {
+    /// Makes the values that enter on this rank from those of its outflows. All ranks of the team
+    /// call this.
+    std::vector<double> carry(std::vector<double> leaving) const;
+
     /// The index, among the doubles of all traces, of each value that enters on this rank.
     std::vector<std::size_t> places;
     /// The routes from those places to the ranks that have their outflows.
     Routes routes;
     /// The values that leave this rank's cells, in the order in which they are asked for.
     std::vector<Outflow> outflows;
+    /// For each value that arrives, the index of the place that it adds to, and its weight there.
+    /// Empty unless a mirror mixes directions, since otherwise each place gets one value.
+    std::vector<std::pair<std::uint32_t, double>> shares;
   };
 
   /// The visits that one angle set makes in one round.
@@ -73,8 +80,7 @@ struct SweepPlan {
     std::uint32_t first_lane;
   };
 
-  /// @p grid must outlive this object. Throws an InputError if a mirror does not map the directions
-  /// onto themselves.
+  /// @p grid must outlive this object.
   SweepPlan(const DomainGrid &grid, const Directions &directions);
 
   std::size_t n_packs() const { return weights.size(); }

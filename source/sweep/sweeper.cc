@@ -152,7 +152,7 @@ void Sweeper::hand_over(const SweepPlan::FaceExchange &exchange)
   values.reserve(exchange.outflows.size());
   for (const SweepPlan::Outflow &outflow : exchange.outflows)
     values.push_back(trace_value(outflow.place));
-  values = exchange.routes.reply(std::move(values));
+  values = exchange.carry(std::move(values));
   for (std::size_t k = 0; k < values.size(); ++k)
     trace_value(exchange.places[k]) = values[k];
 }

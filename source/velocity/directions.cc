@@ -45,17 +45,10 @@ Directions::Directions(const VelocitySettings &settings, unsigned dimension)
       }
 }
 
-std::size_t Directions::reflected(std::size_t j, const std::array<double, 3> &normal) const
+std::size_t Directions::opposite(std::size_t j) const
 {
-  const double along = std::inner_product(normal.begin(), normal.end(), v[j].begin(), 0.);
-  for (std::size_t k = 0; k < size(); ++k) {
-    double distance = std::abs(weights[k] - weights[j]) / weights[j];
-    for (std::size_t axis = 0; axis < 3; ++axis)
-      distance += std::abs(v[k][axis] - v[j][axis] + 2 * along * normal[axis]);
-    if (distance < 1e-7)
-      return k;
-  }
-  return size();
+  const std::size_t per_quadrant = size() >> dimension;
+  return size() - per_quadrant * (j / per_quadrant + 1) + j % per_quadrant;
 }
 
 Matrix<double> Directions::harmonics(unsigned last, std::vector<unsigned> &degrees) const

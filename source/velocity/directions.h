@@ -17,9 +17,8 @@ struct Directions {
 
   std::size_t size() const { return v.size(); }
 
-  /// The index of the direction that a mirror with the unit @p normal turns direction @p j into, or
-  /// size() if the set has no such direction.
-  std::size_t reflected(std::size_t j, const std::array<double, 3> &normal) const;
+  /// The index of −v for direction @p j. In the plane, vz keeps its sign.
+  std::size_t opposite(std::size_t j) const;
 
   /// The spherical harmonics of degrees 2 to @p last at the directions, one in each row. They are
   /// orthonormal under the weights. The degree of each row is appended to @p degrees.

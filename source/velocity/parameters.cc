@@ -23,7 +23,8 @@ void declare_velocity(const ParameterSection &root)
       "`double-gauss` with a beam, or with walls and a table or a tolerance.");
   section.declare("Points", "auto",
                   "The number of velocities in all, which `telegraph` ignores. In two and three "
-                  "dimensions, the order n: n^2 and 2 n^2 directions. `auto` is 16, 8 and 4.");
+                  "dimensions, the order n: n^2 and 2 n^2 directions. `auto` is 16, 8 and 4, but 6 "
+                  "for a mesh file in space that has an inflow.");
   declare_plugins(root.subsection("Collision"), "Kernel", CollisionKernel::family, "one-group",
                   "The collision operator, whose numbers may depend on the position.");
 }
@@ -32,8 +33,9 @@ VelocitySettings read_velocity(const ParameterSection &root, bool prefers_halves
 {
   const auto section = root.subsection("Velocity");
   VelocitySettings settings;
-  settings.points =
-      static_cast<unsigned>(read_count(section, "Points", {16, 8, 4}, 0, limits::velocities));
+  settings.points = static_cast<unsigned>(
+      read_count(section, "Points", {16, 8, SectionScope::of(root).automatic_order_in_space}, 0,
+                 limits::velocities));
   if (const unsigned choice = section.choice("Quadrature", rule_names); choice > 0) {
     settings.quadrature = static_cast<VelocityRule>(choice - 1);
   } else {

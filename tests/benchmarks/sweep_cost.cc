@@ -101,7 +101,9 @@ Problem open_problem()
 
 struct LibrarySweep {
   explicit LibrarySweep(double shift)
-      : grid(*make_domain_mesh(square(shift), 0, Communicator::alone()), 2, problem.boundary)
+      : grid(
+            *make_domain_mesh(std::make_shared<MeshLists>(square(shift)), 0, Communicator::alone()),
+            2, problem.boundary)
   {
   }
 

@@ -7,6 +7,8 @@
 #include "input/parameter_text.h"
 #include "input/table.h"
 #include "input/text_file.h"
+#include "mesh/files/periodic_faces.h"
+#include "mesh/formats/formats.h"
 #include "noise/increments_file.h"
 
 #include <algorithm>
@@ -20,7 +22,8 @@ using namespace MicroMacro::internal;
 bool names_files(const Assignment &assignment)
 {
   return (assignment.names.size() == 1 && !assignment.values.empty()) ||
-         lowercase(assignment.names.back()).find("tabl") != std::string::npos;
+         lowercase(assignment.names.back()).find("tabl") != std::string::npos ||
+         lowercase(assignment.names.back()).find("file") != std::string::npos;
 }
 
 void read_parameters(std::vector<Assignment> assignments)
@@ -44,11 +47,41 @@ void read_checkpoint(const std::string &head)
                                                            checkpoint.plan);
 }
 
+/// Our own readers of meshes, and all that follows up to the cells.
+void read_mesh(char format, const std::string &bytes)
+{
+  const auto text = [&] { return decode_text(bytes, "fuzz", ""); };
+  const auto file = format == 'G'   ? read_gmsh(bytes, "fuzz.msh")
+                    : format == 'V' ? read_vtk(bytes, "fuzz.vtk")
+                    : format == 'A' ? read_abaqus(text(), "fuzz.inp")
+                                    : read_unv(text(), "fuzz.unv");
+  if (!file)
+    return;
+  const bool is_solid =
+      std::any_of(file->layouts.begin(), file->layouts.end(),
+                  [](const ElementLayout &layout) { return layout.dimension() == 3; });
+  ListedMesh mesh(*file, is_solid ? 3 : 2);
+  Boundary boundary;
+  boundary.ids.emplace();
+  join_periodic_faces(mesh, {false, bytes.size() % 4 == 0, false}, boundary);
+  const auto is_simplex = [&](const MeshLists::Element &cell) {
+    return cell.vertices.size() == mesh.lists.dimension + 1;
+  };
+  if (!mesh.is_curved() &&
+      std::all_of(mesh.lists.cells.begin(), mesh.lists.cells.end(), is_simplex))
+    checked_simplices(mesh.lists);
+  else
+    as_hypercubes(mesh.lists);
+  require_glued_parts(mesh);
+}
+
 /// The first byte chooses the reader.
 void read(char kind, const std::string &bytes)
 {
   if (kind == 'c')
     return read_checkpoint(bytes);
+  if (kind == 'G' || kind == 'V' || kind == 'A' || kind == 'U')
+    return read_mesh(kind, bytes);
   const std::string text = decode_text(bytes, "fuzz", "");
   if (kind == 'e')
     Expression("fuzz", text, {"x", "v", "t"}, {{"a", 2}})(0.5, -1, 0);

@@ -6,6 +6,7 @@
 
 #include "domain/stage/stage_iteration.h"
 #include "mesh/deal_mesh.h"
+#include "velocity/mirror.h"
 
 #include <gtest/gtest.h>
 
@@ -41,6 +42,79 @@ TEST(Domain, ABallFollowsItsManifoldAndGainsItsSource)
   solver.advance_to(0.1);
   EXPECT_NEAR(solver.fields().mass / volume, 1.2, 1e-7);
   EXPECT_NEAR(solver.run_ensemble().statistics.back().mean.mass / volume, 1.2, 1e-7);
+}
+
+/// Without scattering, each direction has the wave's amplitude α/(α² + (k·v)²).
+TEST(Domain, AHostsWallsArePeriodicByTheirIds)
+{
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::subdivided_hyper_cube(mesh, 8, 0, 1, true);
+  dealii::GridTools::transform(
+      [](const dealii::Point<2> &p) { return dealii::Point<2>(p[0] + 0.3 * p[1], p[1]); }, mesh);
+  Settings settings = closed_by_white_walls();
+  settings.boundary.ids = {{0U, {}}, {1U, {}}, {2U, {}}, {3U, {}}};
+  settings.time.steady = true;
+  settings.model.scattering = 0.;
+  settings.model.absorption = 2.;
+  settings.model.source = Coefficient::from(
+      [](const PhasePoint &at) { return std::cos(2 * M_PI * at.x[1]); }, Coefficient::on_x);
+  settings.detectors.probes = {{0.5, 0, 0}};
+  // Every direction of order 2 has vy² = 1/3.
+  EXPECT_NEAR(DomainSolver<2>(mesh, settings).run_ensemble().statistics.back().mean.probes.at(0),
+              2 / (4 + 4 * M_PI * M_PI / 3), 1e-4);
+  settings.boundary.ids->erase(3);
+  EXPECT_THROW(DomainSolver<2>(mesh, settings), InputError);
+}
+
+/// The current that a mirror sends from each direction into each other, where f = 1.
+internal::Matrix<double> mirrored_currents(const internal::Directions &directions,
+                                           const internal::Position &normal)
+{
+  const internal::Mirror mirror(directions, normal);
+  internal::Matrix<double> currents(directions.size(), directions.size());
+  for (std::size_t j = 0; j < directions.size(); ++j)
+    for (const auto &[from, weight] : mirror.shares_of(j))
+      currents(j, from) =
+          weight * directions.weights[j] * std::max(0., -internal::dot(directions.v[j], normal));
+  return currents;
+}
+
+TEST(Domain, AMirrorConservesParticlesAndIsSymmetric)
+{
+  using namespace internal;
+  std::mt19937 random(1);
+  std::normal_distribution<double> gaussian;
+  for (unsigned trial = 0; trial < 36; ++trial) {
+    VelocitySettings settings;
+    settings.points = 2 + 2 * (trial / 6);
+    settings.quadrature = trial % 2 == 0 ? VelocityRule::gauss : VelocityRule::double_gauss;
+    const Directions directions(settings, trial % 3 == 0 ? 2 : 3);
+    Position normal = {gaussian(random), gaussian(random), trial % 3 == 2 ? gaussian(random) : 0};
+    normal = 1 / length_of(normal) * normal;
+    const auto currents = mirrored_currents(directions, normal);
+    for (std::size_t j = 0; j < directions.size(); ++j) {
+      double balance = -directions.weights[j] * dot(directions.v[j], normal);
+      for (std::size_t k = 0; k < directions.size(); ++k) {
+        balance += currents(k, j) - currents(j, k);
+        ASSERT_GE(currents(j, k), 0);
+        ASSERT_NEAR(currents(j, k), currents(directions.opposite(k), directions.opposite(j)),
+                    1e-13);
+      }
+      ASSERT_NEAR(balance, 0, 1e-13);
+    }
+  }
+}
+
+TEST(Domain, ANormalThatIsRightToSixDigitsIsExact)
+{
+  using namespace internal;
+  VelocitySettings settings;
+  settings.points = 6;
+  const Directions directions(settings, 3);
+  const Position normal = {0.866025, 0.500001, 1e-6};
+  const Mirror mirror(directions, 1 / length_of(normal) * normal);
+  for (std::size_t j = 0; j < directions.size(); ++j)
+    EXPECT_EQ(mirror.shares_of(j).size(), 1U);
 }
 
 template <int dim>
@@ -130,9 +204,8 @@ void expect_reversal_to_transpose(bool is_simplex, unsigned degree)
       sum += grid.masses[point] * value(a, point, of_a) * value(b, point, of_b);
     return sum;
   };
-  const std::size_t per_quadrant = directions.size() >> dim;
   for (std::size_t j = 0; j < directions.size(); ++j) {
-    const std::size_t back = ((1U << dim) - 1 - j / per_quadrant) * per_quadrant + j % per_quadrant;
+    const std::size_t back = directions.opposite(j);
     EXPECT_NEAR(product(data[0], back, solutions[1], j), product(data[1], j, solutions[0], back),
                 1e-13);
     EXPECT_GT(product(data[0], j, solutions[0], j), 0);

@@ -274,7 +274,6 @@ def test_a_solve_that_does_not_converge_says_when(program):
     (dict(constants="a=1", sensitivities="a"), "Output/Sensitivities"),
     (dict(left="vacuum", right="vacuum", left_beam=1), "Boundary/Left beam"),
     (dict(kernel="expression", kernel_function="1 + abs(v*w)"), "Legendre"),
-    (dict(mesh=DATA / "disc.msh", reflecting_ids=7), "onto themselves"),
     (dict(mesh=DATA / "disc.msh", inflow_ids=3), "no wall with the id 3"),
     (dict(mesh=DATA / "disc.msh", dimension=3), "dimension"),
     (dict(mesh="gone.msh"), "gone.msh"), (dict(probes="2, 0.5"), "outside"),

@@ -27,6 +27,8 @@ struct PhasePoint {
   double t = 0;
   /// The material id of the cell.
   unsigned material = 0;
+  /// For an inflow, the boundary id of the wall.
+  unsigned boundary = 0;
 };
 
 /// A cross section, source, inflow or initial state, as a function of position x, velocity v and

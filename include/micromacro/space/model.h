@@ -63,7 +63,9 @@ struct Boundary {
   /// The side at the greatest z.
   BoundaryEnd front = {};
   /// The walls of a mesh of any shape, by their boundary ids. If this is set, it replaces the six
-  /// sides. Walls that it does not name are vacuum, and none may be periodic.
+  /// sides. Walls that it does not name are vacuum. A periodic wall is joined to the first other
+  /// one that a
+  /// translation takes it to, face by face.
   std::optional<std::map<unsigned, BoundaryEnd>> ids = std::nullopt;
 };
 

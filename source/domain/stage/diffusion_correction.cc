@@ -182,7 +182,7 @@ void DiffusionCorrection::update_lagged_faces(const double *x, double *change) c
       }
     }
   });
-  values = faces.routes.reply(std::move(values));
+  values = faces.carry(std::move(values));
   for (std::size_t k = 0; k < values.size(); ++k)
     change[unknowns.lagged(k)] = unknowns.lagged_scale * values[k] - x[unknowns.lagged(k)];
 }

@@ -39,7 +39,7 @@ std::vector<double> StageUnknowns::of_state(const double *density, const double 
   for (const SweepPlan::Outflow &outflow : plan.lagged_faces.outflows)
     values.push_back(lagged_scale * medium.epsilon *
                      g[plan.layout.index(outflow.point, outflow.lane)]);
-  values = plan.lagged_faces.routes.reply(std::move(values));
+  values = plan.lagged_faces.carry(std::move(values));
   std::copy(values.begin(), values.end(), x.begin() + first_lagged);
   return x;
 }

@@ -4,6 +4,7 @@
 
 #include <micromacro/base/error.h>
 
+#include <iomanip>
 #include <numeric>
 
 namespace MicroMacro::internal {
@@ -206,10 +207,19 @@ Position weighted_normal(const ReferenceCell &element, const CellShape &shape, s
   return normal;
 }
 
+std::string position_text(const Position &at, unsigned dimension)
+{
+  // Map coordinates have seven digits before the point.
+  const int digits = length_of(at) > 1e3 ? 10 : 6;
+  std::vector<std::string> coordinates;
+  for (std::size_t k = 0; k < dimension; ++k)
+    coordinates.push_back(concat(std::setprecision(digits), at[k]));
+  return "(" + join(coordinates, ", ") + ")";
+}
+
 std::string cell_at(const Position &at, unsigned dimension)
 {
-  return concat("the cell at (", at[0], dimension > 1 ? concat(", ", at[1]) : "",
-                dimension > 2 ? concat(", ", at[2]) : "", ")");
+  return "the cell at " + position_text(at, dimension);
 }
 
 } // namespace MicroMacro::internal

@@ -40,6 +40,8 @@ CellShape shape_of(const ReferenceCell &element, const std::vector<Position> &po
 Position weighted_normal(const ReferenceCell &element, const CellShape &shape, std::size_t f,
                          std::size_t i);
 
+/// The text "(x, y)", for messages. Far from the origin it has more digits.
+std::string position_text(const Position &at, unsigned dimension);
 /// The words "the cell at (x, y)", for messages.
 std::string cell_at(const Position &at, unsigned dimension);
 

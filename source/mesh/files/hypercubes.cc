@@ -1,4 +1,5 @@
-#include "mesh/files/mesh_file.h"
+#include "mesh/files/curved_cell.h"
+#include "mesh/files/mesh_lists.h"
 
 #include <algorithm>
 #include <cmath>
@@ -31,58 +32,77 @@ public:
   void split(const Element &element, unsigned dimension, std::vector<Element> &into)
   {
     const std::size_t size = element.vertices.size();
-    const bool is_simplex = size == dimension + 1 && dimension > 1;
     for (std::size_t corner = 0; corner < size; ++corner) {
-      Element part{{}, element.id};
+      Element part{{}, element.id, element.curve};
       for (unsigned steps = 0; steps < (1U << dimension); ++steps) {
-        Corners around;
-        for (std::size_t other = 0; other < size; ++other) {
-          const std::size_t offset = (other + size - corner) % size;
-          if (is_simplex ? offset == 0 || ((steps >> (offset - 1)) & 1U) != 0
-                         : ((other ^ corner) & ~(steps ^ corner)) == 0)
-            around.push_back(element.vertices[other]);
-        }
-        part.vertices.push_back(centre_of(around));
+        std::vector<std::size_t> around;
+        for (std::size_t other = 0; other < size; ++other)
+          if (is_reached(size, dimension, corner, steps, other))
+            around.push_back(other);
+        add_centre(element, around, part);
       }
       // Rotating the corners of a tetrahedron by an odd number mirrors it.
-      if (is_simplex && dimension == 3 && corner % 2 != 0)
+      if (size == 4 && dimension == 3 && corner % 2 != 0)
         mirror(part);
       into.push_back(part);
     }
   }
 
-  void keep(Element element, std::vector<Element> &into)
+  void keep(const Element &element, std::vector<Element> &into)
   {
-    for (auto &vertex : element.vertices)
-      vertex = centre_of({vertex});
-    into.push_back(element);
+    Element &copy = into.emplace_back(Element{{}, element.id, element.curve});
+    for (std::size_t corner = 0; corner < element.vertices.size(); ++corner)
+      add_centre(element, {corner}, copy);
   }
 
   static void mirror(Element &cell)
   {
     for (std::size_t k = 0; k < cell.vertices.size(); k += 2)
       std::swap(cell.vertices[k], cell.vertices[k + 1]);
-  }
-
-  bool knows(const Element &face) const
-  {
-    return std::all_of(face.vertices.begin(), face.vertices.end(),
-                       [&](std::uint32_t vertex) { return centres.count({vertex}) != 0; });
+    for (std::size_t k = 0; k < cell.units.size(); k += 2)
+      std::swap(cell.units[k], cell.units[k + 1]);
   }
 
   MeshLists result;
 
 private:
-  std::uint32_t centre_of(const Corners &corners)
+  /// Whether the corner @p other lies on the edge, face or cell that some edges of a @p corner
+  /// span.
+  /// @p steps has a bit for each of these edges.
+  static bool is_reached(std::size_t n_corners, unsigned dimension, std::size_t corner,
+                         unsigned steps, std::size_t other)
   {
-    const auto [entry, is_new] = centres.emplace(sorted(corners), result.vertices.size());
-    if (is_new) {
-      Position &centre = result.vertices.emplace_back();
-      for (const std::uint32_t corner : entry->first)
-        for (std::size_t axis = 0; axis < 3; ++axis)
-          centre[axis] += lists.vertices[corner][axis] / corners.size();
+    if (n_corners == 1U << dimension)
+      return ((other ^ corner) & ~(steps ^ corner)) == 0;
+    // A prism is two triangles, and its third edge leads from one to the other.
+    const std::size_t per_simplex = n_corners == dimension + 1 ? n_corners : 3;
+    const std::size_t offset = (other + n_corners - corner) % per_simplex;
+    return (offset == 0 || ((steps >> (offset - 1)) & 1U) != 0) &&
+           (other / per_simplex == corner / per_simplex || (steps & 4U) != 0);
+  }
+
+  /// Adds to a @p part the vertex at the centre of some corners of its @p element.
+  void add_centre(const Element &element, const std::vector<std::size_t> &around, Element &part)
+  {
+    Corners corners;
+    Position unit{};
+    for (const std::size_t corner : around) {
+      corners.push_back(element.vertices[corner]);
+      if (element.curve)
+        unit += 1. / static_cast<double>(around.size()) * element.units[corner];
     }
-    return entry->second;
+    const auto [entry, is_new] = centres.emplace(sorted(corners), result.vertices.size());
+    part.vertices.push_back(entry->second);
+    if (element.curve)
+      part.units.push_back(unit);
+    if (!is_new)
+      return;
+    Position &centre = result.vertices.emplace_back();
+    for (const std::uint32_t corner : entry->first)
+      for (std::size_t axis = 0; axis < 3; ++axis)
+        centre[axis] += lists.vertices[corner][axis] / corners.size();
+    if (element.curve)
+      centre = element.curve->position_at(unit);
   }
 
   const MeshLists &lists;
@@ -91,11 +111,17 @@ private:
 
 double jacobian_at(const MeshLists &lists, const Element &cell, unsigned corner)
 {
+  // A curved edge is followed for this share of its length, which gives its tangent.
+  constexpr double short_way = 1e-3;
+  const auto towards = [&](unsigned other) {
+    return !cell.curve
+               ? lists.vertices[cell.vertices[other]]
+               : cell.curve->position_at(cell.units[corner] -
+                                         short_way * (cell.units[corner] - cell.units[other]));
+  };
   Edges edges;
   for (unsigned r = 0; r < lists.dimension; ++r)
-    for (unsigned axis = 0; axis < lists.dimension; ++axis)
-      edges.along[r][axis] = lists.vertices[cell.vertices[corner | (1U << r)]][axis] -
-                             lists.vertices[cell.vertices[corner & ~(1U << r)]][axis];
+    edges.along[r] = towards(corner | (1U << r)) - towards(corner & ~(1U << r));
   return edges.signed_volume();
 }
 
@@ -137,22 +163,17 @@ void orient(MeshLists &lists)
 MeshLists as_hypercubes(const MeshLists &lists)
 {
   const unsigned dimension = lists.dimension;
-  const auto has_size = [&](std::size_t size) {
-    return std::any_of(lists.cells.begin(), lists.cells.end(),
-                       [&](const Element &cell) { return cell.vertices.size() == size; });
-  };
-  const bool has_simplices = has_size(dimension + 1);
+  const bool splits = std::any_of(lists.cells.begin(), lists.cells.end(), [&](const Element &cell) {
+    return cell.vertices.size() != 1U << dimension;
+  });
   Splitter splitter(lists);
   const auto add = [&](const Element &element, unsigned its_dimension, std::vector<Element> &into) {
-    has_simplices ? splitter.split(element, its_dimension, into) : splitter.keep(element, into);
+    splits ? splitter.split(element, its_dimension, into) : splitter.keep(element, into);
   };
   for (const Element &cell : lists.cells)
     add(cell, dimension, splitter.result.cells);
-  const std::size_t n_vertices = splitter.result.vertices.size();
   for (const Element &face : lists.faces)
-    if (splitter.knows(face))
-      add(face, dimension - 1, splitter.result.faces);
-  splitter.result.vertices.resize(n_vertices);
+    add(face, dimension - 1, splitter.result.faces);
   orient(splitter.result);
   return std::move(splitter.result);
 }

@@ -1,7 +1,7 @@
 // A mesh of whole triangles or tetrahedra, straight from its lists. Each rank holds all of these,
 // and makes the nodes of its own cells.
 
-#include "mesh/files/mesh_file.h"
+#include "mesh/files/mesh_lists.h"
 
 #include "machine/routes.h"
 #include "mesh/partition.h"
@@ -13,20 +13,14 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// The vertices of a face in ascending order. An edge has 0 in front of its two.
-using FaceKey = std::array<std::uint32_t, 3>;
-
 /// The key of the face that has all @p vertices but the one at the index @p without.
-FaceKey face_key(const std::vector<std::uint32_t> &vertices, std::size_t without)
+FaceKey key_without(const std::vector<std::uint32_t> &vertices, std::size_t without)
 {
-  FaceKey key{};
-  for (std::size_t k = 0, filled = 0; k < vertices.size(); ++k)
-    if (k != without)
-      key[filled++] = vertices[k];
-  for (const std::size_t k : {0, 1, 0})
-    if (key[k] > key[k + 1])
-      std::swap(key[k], key[k + 1]);
-  return key;
+  // This is called for every face, so its list is allocated only once.
+  thread_local std::vector<std::uint32_t> others;
+  others = vertices;
+  others.erase(others.begin() + without);
+  return face_key(others);
 }
 
 /// For each face, counted over all cells, the neighbour's face. A face on a wall has itself.
@@ -37,7 +31,7 @@ std::vector<std::uint32_t> opposite_faces(const MeshLists &lists)
   faces.reserve(lists.cells.size() * n_faces);
   for (const MeshLists::Element &cell : lists.cells)
     for (std::size_t f = 0; f < n_faces; ++f)
-      faces.emplace_back(face_key(cell.vertices, f), faces.size());
+      faces.emplace_back(key_without(cell.vertices, f), faces.size());
   std::sort(faces.begin(), faces.end());
   std::vector<std::uint32_t> opposite(faces.size());
   for (std::size_t first = 0, last = 0; first < faces.size(); first = ++last) {
@@ -102,8 +96,7 @@ public:
         own_cells.push_back(cell);
       }
     for (const MeshLists::Element &face : lists->faces)
-      if (face.vertices.size() == dimension)
-        wall_ids[face_key(face.vertices, dimension)] = face.id;
+      wall_ids[face_key(face.vertices)] = face.id;
   }
 
   MeshCells cells(const ReferenceCell &element) const override
@@ -158,7 +151,7 @@ private:
   {
     const std::uint32_t other = opposite[cell * n_faces + f];
     if (other / n_faces == cell) {
-      const auto found = wall_ids.find(face_key(lists->cells[cell].vertices, f));
+      const auto found = wall_ids.find(key_without(lists->cells[cell].vertices, f));
       return {MeshCells::Face::boundary, found != wall_ids.end() ? found->second : 0};
     }
     if (index_of_cell[other / n_faces] == elsewhere)
@@ -179,8 +172,6 @@ private:
 
 MeshLists checked_simplices(MeshLists lists)
 {
-  for (Position &vertex : lists.vertices)
-    vertex[2] = lists.dimension > 2 ? vertex[2] : 0;
   for (MeshLists::Element &cell : lists.cells) {
     if (signed_volume(lists, cell.vertices) < 0)
       std::swap(cell.vertices[0], cell.vertices[1]);
@@ -204,8 +195,8 @@ MeshLists checked_simplices(MeshLists lists)
   return lists;
 }
 
-std::shared_ptr<const DomainMesh> make_simplex_mesh(std::shared_ptr<const MeshLists> lists,
-                                                    const Team &team)
+std::shared_ptr<DomainMesh> make_simplex_mesh(std::shared_ptr<const MeshLists> lists,
+                                              const Team &team)
 {
   return std::make_shared<SimplexMesh>(std::move(lists), team);
 }

@@ -54,8 +54,10 @@ std::optional<CellSize> CellSize::read(const ParameterSection &root)
   const auto section = root.subsection("Mesh");
   if (lowercase(section.text("Size")) == "none")
     return std::nullopt;
-  return CellSize(read_coefficient(section, "Size", position_axes),
-                  SectionScope::of(root).dimension);
+  const SectionScope &scope = SectionScope::of(root);
+  const Coefficient size = read_coefficient(section, "Size", position_axes);
+  scope.warn_of_ids(Formula::of(size));
+  return CellSize(size, scope.dimension);
 }
 
 double CellSize::allowed_in(const std::vector<Position> &corners, unsigned material) const

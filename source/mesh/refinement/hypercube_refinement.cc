@@ -11,13 +11,20 @@ namespace MicroMacro::internal {
 namespace {
 
 template <int dim>
-void flag_large_cells(dealii::Triangulation<dim> &mesh, const CellSize &size)
+void flag_large_cells(dealii::Triangulation<dim> &mesh, const MeshLists &lists,
+                      const CellSize &size)
 {
   std::vector<Position> corners;
   for (const auto &cell : mesh.active_cell_iterators()) {
     corners.clear();
     for (const unsigned corner : cell->vertex_indices())
       corners.push_back(DealCells<dim>::as_position(cell->vertex(corner)));
+    if (lists.cells[0].curve) {
+      const CurvedPart part = curved_part<dim>(lists, cell);
+      for (unsigned corner = 0; corner < corners.size(); ++corner)
+        corners[corner] = part.position_at(
+            DealCells<dim>::as_position(dealii::GeometryInfo<dim>::unit_cell_vertex(corner)));
+    }
     const double allowed = size.allowed_in(corners, cell->material_id());
     for (unsigned corner = 0; corner < corners.size(); ++corner)
       for (unsigned r = 0; r < dim; ++r)
@@ -26,29 +33,25 @@ void flag_large_cells(dealii::Triangulation<dim> &mesh, const CellSize &size)
   }
 }
 
-/// Flags each cell on a side of a box whose twin on the opposite side is refined. Twins have the
-/// same other coordinates to the last bit, since they are computed alike.
+/// Flags each cell on a periodic wall whose twin on the opposite wall is refined.
 template <int dim>
-void flag_periodic_twins(dealii::Triangulation<dim> &mesh, unsigned axis)
+void flag_periodic_twins(dealii::Triangulation<dim> &mesh, const std::vector<Position> &periods,
+                         double rounding)
 {
-  std::map<std::array<Position, 2>, std::vector<typename dealii::Triangulation<dim>::cell_iterator>>
-      twins;
+  std::vector<typename dealii::Triangulation<dim>::cell_iterator> cells;
+  std::vector<WallMark> marks;
   for (const auto &cell : mesh.cell_iterators())
-    for (const unsigned f : cell->face_indices()) {
-      const auto face = cell->face(f);
-      if (!face->at_boundary())
-        continue;
-      const auto [low, high] = face->bounding_box().get_boundary_points();
-      if (low[axis] != high[axis])
-        continue;
-      std::array ends = {DealCells<dim>::as_position(low), DealCells<dim>::as_position(high)};
-      ends[0][axis] = ends[1][axis] = 0;
-      twins[ends].push_back(cell);
-    }
-  for (const auto &[ends, cells] : twins)
-    for (const auto &cell : cells)
-      if (cell->is_active() && (cells.front()->has_children() || cells.back()->has_children()))
-        cell->set_refine_flag();
+    for (const auto &face : cell->face_iterators())
+      if (face->at_boundary()) {
+        cells.push_back(cell);
+        marks.push_back(
+            {DealCells<dim>::as_position(face->center()), face->minimum_vertex_distance()});
+      }
+  for (const auto &twins : periodic_twins(marks, periods, rounding))
+    for (const std::size_t k : twins)
+      if (cells[k]->is_active() &&
+          (cells[twins[0]]->has_children() || cells[twins[1]]->has_children()))
+        cells[k]->set_refine_flag();
 }
 
 template <int dim>
@@ -64,20 +67,19 @@ CellGraph graph_of(const dealii::Triangulation<dim> &mesh)
 }
 
 template <int dim>
-MeshRecipe refine_to_size(const MeshLists &lists, unsigned refinements, const CellSize &size,
-                          const std::array<bool, 3> &is_periodic)
+MeshRecipe refine_to_size(const std::shared_ptr<const MeshLists> &lists, unsigned refinements,
+                          const CellSize &size, const std::vector<Position> &periods)
 {
   // A cell with a hanging face loses an order, so the smoothing avoids needless ones.
   using Mesh = dealii::Triangulation<dim>;
   const auto mesh = std::make_shared<Mesh>(typename Mesh::MeshSmoothing(
       Mesh::limit_level_difference_at_vertices | Mesh::eliminate_unrefined_islands));
-  triangulate(lists, *mesh);
+  triangulate(*lists, *mesh);
   mesh->refine_global(refinements);
   while (true) {
-    flag_large_cells(*mesh, size);
-    for (unsigned axis = 0; axis < dim; ++axis)
-      if (is_periodic[axis])
-        flag_periodic_twins(*mesh, axis);
+    flag_large_cells(*mesh, *lists, size);
+    if (!periods.empty())
+      flag_periodic_twins(*mesh, periods, lists->rounding);
     double n_flagged = 0;
     for (const auto &cell : mesh->active_cell_iterators())
       n_flagged += cell->refine_flag_set() ? 1 : 0;
@@ -90,19 +92,20 @@ MeshRecipe refine_to_size(const MeshLists &lists, unsigned refinements, const Ce
   MeshRecipe recipe;
   recipe.dimension = dim;
   recipe.n_cells = recipe.most_ranks = mesh->n_active_cells();
-  recipe.make = [mesh, rounding = lists.rounding](const Team &team) {
-    return as_domain_mesh<dim>({mesh, team, partition(graph_of(*mesh), *team), rounding});
+  recipe.make = [mesh, lists](const Team &team) {
+    return as_domain_mesh<dim>({mesh, team, partition(graph_of(*mesh), *team), lists});
   };
   return recipe;
 }
 
 } // namespace
 
-MeshRecipe refined_hypercubes(const MeshLists &lists, unsigned refinements, const CellSize &size,
-                              const std::array<bool, 3> &is_periodic)
+MeshRecipe refined_hypercubes(MeshLists lists, unsigned refinements, const CellSize &size,
+                              const std::vector<Position> &periods)
 {
-  return (lists.dimension == 2 ? refine_to_size<2> : refine_to_size<3>)(lists, refinements, size,
-                                                                        is_periodic);
+  const auto shared = std::make_shared<const MeshLists>(std::move(lists));
+  return (shared->dimension == 2 ? refine_to_size<2> : refine_to_size<3>)(shared, refinements, size,
+                                                                          periods);
 }
 
 } // namespace MicroMacro::internal

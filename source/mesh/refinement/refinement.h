@@ -9,12 +9,27 @@ namespace MicroMacro::internal {
 /// Halves all edges of a mesh of simplices. A triangle gives four, and a tetrahedron eight.
 MeshLists halved_simplices(MeshLists lists);
 
-/// Bisects simplices until all have the @p size. That leaves no hanging nodes.
-MeshLists bisected_simplices(MeshLists lists, const CellSize &size);
+/// Bisects simplices until all have the @p size. That leaves no hanging nodes. Walls that one of
+/// the
+/// @p periods takes into each other stay alike.
+MeshLists bisected_simplices(MeshLists lists, const CellSize &size,
+                             const std::vector<Position> &periods);
 
 /// Halves all quadrilaterals or hexahedra @p refinements times, and then those that are larger than
-/// the @p size. That leaves hanging nodes. The two sides of an axis that @p is_periodic stay alike.
-MeshRecipe refined_hypercubes(const MeshLists &lists, unsigned refinements, const CellSize &size,
-                              const std::array<bool, 3> &is_periodic);
+/// the @p size. That leaves hanging nodes. @p periods are as above.
+MeshRecipe refined_hypercubes(MeshLists lists, unsigned refinements, const CellSize &size,
+                              const std::vector<Position> &periods);
+
+/// A point that stands for an edge or a face on a wall, with the width of that.
+struct WallMark {
+  Position centre;
+  double width;
+};
+
+/// The pairs of @p marks that one of the @p periods takes into each other. @p rounding is as in
+/// MeshCells.
+std::vector<std::array<std::size_t, 2>> periodic_twins(const std::vector<WallMark> &marks,
+                                                       const std::vector<Position> &periods,
+                                                       double rounding);
 
 } // namespace MicroMacro::internal

@@ -1,6 +1,9 @@
+#include "mesh/files/mesh_lists.h"
 #include "mesh/refinement/refinement.h"
 
 #include <algorithm>
+#include <map>
+#include <set>
 #include <unordered_map>
 
 namespace MicroMacro::internal {
@@ -25,6 +28,36 @@ public:
     return entry->second;
   }
 
+  /// Finds the edges on walls that the @p periods take into each other.
+  void find_twins(const std::vector<Position> &periods)
+  {
+    std::set<std::uint64_t> seen;
+    std::vector<std::uint64_t> keys;
+    std::vector<WallMark> marks;
+    for (const Simplex &face : lists.faces)
+      for (const std::uint32_t a : face.vertices)
+        for (const std::uint32_t b : face.vertices)
+          if (a < b && seen.insert(key_of(a, b)).second) {
+            keys.push_back(key_of(a, b));
+            marks.push_back({centre_of(lists, {a, b}), width_of_face(lists, face.vertices)});
+          }
+    const auto twins = periodic_twins(marks, periods, lists.rounding);
+    // An edge where two periodic walls meet has twins of twins.
+    for (std::size_t pass = 0; pass < periods.size(); ++pass)
+      for (const auto &[k, twin] : twins)
+        first_twins[keys[k]] = first_twins[keys[twin]] =
+            std::min(first_twin(keys[k]), first_twin(keys[twin]));
+  }
+
+  /// Halves the twins of all halved edges.
+  void halve_twins()
+  {
+    for (const auto &[key, first] : first_twins)
+      if (middles.count(key) != 0 || middles.count(first) != 0)
+        for (const std::uint64_t edge : {key, first})
+          halve(edge >> 32U, edge & UINT32_MAX);
+  }
+
   std::size_t size() const { return middles.size(); }
   double length(std::uint32_t a, std::uint32_t b) const
   {
@@ -33,6 +66,7 @@ public:
 
   /// The two corners of the longest edge of a @p simplex, or with @p halved_only of the longest of
   /// its halved edges. Equal lengths are ordered by their vertices, so that all cells agree.
+  /// Twins rank alike, so that their faces are cut alike.
   std::optional<std::pair<std::size_t, std::size_t>> longest(const Simplex &simplex,
                                                              bool halved_only) const
   {
@@ -43,7 +77,8 @@ public:
       for (std::size_t j = 0; j < i; ++j) {
         if (halved_only && middles.count(key_of(at[i], at[j])) == 0)
           continue;
-        if (const std::pair rank(length(at[i], at[j]), key_of(at[i], at[j])); rank > best) {
+        const std::uint64_t key = first_twin(key_of(at[i], at[j]));
+        if (const std::pair rank(length(key >> 32U, key & UINT32_MAX), key); rank > best) {
           best = rank;
           found.emplace(i, j);
         }
@@ -57,8 +92,16 @@ private:
     return std::uint64_t{std::min(a, b)} << 32U | std::max(a, b);
   }
 
+  std::uint64_t first_twin(std::uint64_t key) const
+  {
+    const auto found = first_twins.find(key);
+    return found != first_twins.end() ? found->second : key;
+  }
+
   MeshLists &lists;
   std::unordered_map<std::uint64_t, std::uint32_t> middles;
+  /// For each edge on a periodic wall, the least key among its twins and itself.
+  std::map<std::uint64_t, std::uint64_t> first_twins;
 };
 
 /// The children of a simplex whose edges are all halved. Each keeps the orientation.
@@ -110,9 +153,12 @@ std::vector<Simplex> bisected(std::vector<Simplex> simplices, HalvedEdges &edges
 
 /// Halves the longest edge of each cell that is too large. A cell with any halved edge gets its
 /// longest one halved too, which keeps the angles from shrinking (Rivara 1984).
-HalvedEdges edges_to_halve(MeshLists &lists, const CellSize &size)
+HalvedEdges edges_to_halve(MeshLists &lists, const CellSize &size,
+                           const std::vector<Position> &periods)
 {
   HalvedEdges edges(lists);
+  if (!periods.empty())
+    edges.find_twins(periods);
   std::vector<std::pair<std::uint32_t, std::uint32_t>> longest;
   std::vector<Position> corners;
   for (const Simplex &cell : lists.cells) {
@@ -126,6 +172,7 @@ HalvedEdges edges_to_halve(MeshLists &lists, const CellSize &size)
   }
   for (std::size_t before = 0; edges.size() > before;) {
     before = edges.size();
+    edges.halve_twins();
     for (std::size_t cell = 0; cell < lists.cells.size(); ++cell)
       if (edges.longest(lists.cells[cell], true))
         edges.halve(longest[cell].first, longest[cell].second);
@@ -147,10 +194,11 @@ MeshLists halved_simplices(MeshLists lists)
   return lists;
 }
 
-MeshLists bisected_simplices(MeshLists lists, const CellSize &size)
+MeshLists bisected_simplices(MeshLists lists, const CellSize &size,
+                             const std::vector<Position> &periods)
 {
   while (true) {
-    HalvedEdges edges = edges_to_halve(lists, size);
+    HalvedEdges edges = edges_to_halve(lists, size, periods);
     if (edges.size() == 0)
       return lists;
     lists.cells = bisected(std::move(lists.cells), edges);

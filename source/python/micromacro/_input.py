@@ -11,6 +11,7 @@ import numpy as np
 
 from ._errors import InputError
 from ._functions import Function, describe
+from ._mesh import as_gmsh_file
 
 Path = Union[str, "os.PathLike[str]"]
 Parameters = Union[Path, Mapping[str, Any]]
@@ -50,7 +51,8 @@ class Input:
         self.file = b""
         self.values: list[tuple[list[str], list[bytes]]] = []
         self.functions: dict[str, Function] = {}
-        self.tables: dict[str, str] = {}
+        # The contents of tables and meshes, by the names that stand for them.
+        self.files: dict[str, Union[str, bytes]] = {}
         if isinstance(parameters, Mapping):
             self.add_section([], parameters)
         elif not os.fspath(parameters):
@@ -69,6 +71,9 @@ class Input:
             if folded(names) == "model/tables":
                 several = is_list(value) and table_columns(value) is None
                 texts = [self.table_name(table) for table in (value if several else [value])]
+            elif folded(names) == "mesh/file" and not isinstance(value, (str, bytes, os.PathLike)):
+                texts = ["python mesh"]
+                self.files[texts[0]] = as_gmsh_file(value)
             elif isinstance(value, Mapping) and folded(names) in NAMED_LISTS:
                 texts = [f"{name} = {self.text(path, item)}" for name, item in value.items()]
             elif isinstance(value, Mapping):
@@ -125,6 +130,6 @@ class Input:
         has_signs = any(re.search(r"#|^\s*(%|!|//)", str(cell)) for row in rows for cell in row)
         csv.writer(text, lineterminator="\n",
                    quoting=csv.QUOTE_ALL if has_signs else csv.QUOTE_MINIMAL).writerows(rows)
-        name = f"python table {len(self.tables) + 1}"
-        self.tables[name] = text.getvalue()
+        name = f"python table {sum(name.startswith('python table') for name in self.files) + 1}"
+        self.files[name] = text.getvalue()
         return name

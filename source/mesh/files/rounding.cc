@@ -1,10 +1,4 @@
-// Looks at the lists of a mesh file, whatever its cells are.
-
-#include "mesh/files/mesh_file.h"
-
-#include "mesh/cells/cell_shape.h"
-
-#include <micromacro/base/error.h>
+#include "mesh/files/mesh_lists.h"
 
 #include <algorithm>
 #include <set>
@@ -27,26 +21,6 @@ int digits_of(double value)
 }
 
 } // namespace
-
-void refuse_cell(const MeshLists &lists, const MeshLists::Element &cell, const std::string &cause)
-{
-  throw InputError(mesh_file_key,
-                   cell_at(lists.vertices[cell.vertices[0]], lists.dimension) + " " + cause);
-}
-
-void require_known_cells(const MeshLists &lists)
-{
-  const unsigned dimension = lists.dimension;
-  for (const MeshLists::Element &cell : lists.cells) {
-    if (cell.vertices.size() != dimension + 1 && cell.vertices.size() != (1U << dimension))
-      refuse_cell(lists, cell, "is a prism or a pyramid");
-    for (const std::uint32_t vertex : cell.vertices) {
-      const Position away = lists.vertices[vertex] - lists.vertices[lists.cells[0].vertices[0]];
-      if (dimension == 2 && std::abs(away[2]) > 1e-9 * std::hypot(away[0], away[1]))
-        refuse_cell(lists, cell, "leaves the plane of x and y, and Mesh/Dimension is 2");
-    }
-  }
-}
 
 double rounding_of(const std::vector<Position> &vertices)
 {

@@ -7,6 +7,7 @@ from scipy import special
 from scipy.spatial.transform import Rotation
 
 import scripts
+from program import ROOT
 from scripts import LIT_LAYERS, meshed, two_layers
 
 ABSORBER = dict(steady="true", check="false", scattering=0, absorption=1, source=1)
@@ -180,3 +181,13 @@ def test_a_list_of_ids_overrides_the_links_of_the_file(program):
 def test_sides_that_cannot_be_periodic_are_refused(program, script, settings, words):
     mesh = meshed(program.directory / "a.msh", script, 2)
     assert words in program.refusal(dimension=2, mesh=mesh, **settings)
+
+
+def test_the_tutorial_goes_from_a_script_to_a_result(program):
+    section = (ROOT / "doc" / "tutorial.md").read_text().partition("## Draw your own shape")[2]
+    script, parameters = [part for part in section.split("\n\n") if part.startswith("    ")][:2]
+    meshed(program.directory / "my-rod.msh", script, 2, ["-order", 2])
+    run = program.solve(program.write("my-rod.prm", parameters),
+                        integrals="lost = if(material == rod, 0.5, 0.05)")
+    assert run["integral_mean"][0] + run["0_outgoing"] == pytest.approx(np.pi / 4, rel=1e-3)
+    assert not run.warnings

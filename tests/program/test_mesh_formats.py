@@ -56,7 +56,8 @@ Line(1) = {2, 3}; Transfinite Curve{1} = 2;
 a[] = Extrude{{0, 0, 1}, {2, 0, 0}, Pi/2}{Curve{1}; Layers{3}; %s};
 b[] = Extrude{{0, 1, 0}, {0, 0, 0}, Pi/4}{Surface{a[1]}; Layers{2}; %s};
 Physical Volume(1) = {b[1]};"""
-RECOMBINED = {"hexahedra": ("Recombine;",) * 2, "prisms": ("", "Recombine;"), "tetrahedra": ("", "")}
+RECOMBINED = {"hexahedra": ("Recombine;",) * 2, "prisms": ("", "Recombine;"),
+              "tetrahedra": ("", "")}
 
 
 @pytest.mark.parametrize("cells", RECOMBINED)
@@ -73,25 +74,31 @@ def test_each_order_of_the_nodes_gives_the_curved_volume(program, cells, ending,
 
 
 TWO_SQUARES = "0 0 0\n1 0 0\n3 0 0\n0 1 0\n1 1 0\n3 1 0\n"
-VTK_HEAD = f"# vtk DataFile Version 5.1\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 6 float\n{TWO_SQUARES}"
-VTK_CELLS = "CELLS 3 13\n4 0 1 4 3\n4 1 2 4 5\n2 0 3\nCELL_TYPES 3\n9 8 3\nCELL_DATA 3\n"
+VTK_HEAD = ("# vtk DataFile Version 5.1\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 6 float\n"
+            + TWO_SQUARES)
 NUMBERED = "".join(f"{k + 1} {place}\n" for k, place in enumerate(TWO_SQUARES.splitlines()))
+WITH_COMMAS = NUMBERED.replace(" ", ", ")
 OTHER_FILES = {
-    "scalars.vtk": VTK_HEAD + VTK_CELLS + "SCALARS heat double\nLOOKUP_TABLE default\nnan 1 2\n"
-                   "SCALARS Material int 1\nLOOKUP_TABLE default\n1 2 5\n",
-    "field.vtk": VTK_HEAD + "METADATA\nINFORMATION 0\n\nCELLS 4 10\nOFFSETS vtktypeint64\n0 4 8 10\n"
-                 "CONNECTIVITY vtktypeint64\n0 1 4 3 1 2 5 4 0 3\nCELL_TYPES 3\n9 9 3\n"
-                 "CELL_DATA 3\nFIELD FieldData 2\nzone 1 3 int\n1 2 -1\nboundary_id 1 3 int\n0 0 5\n",
-    "cubit.inp": "*HEADING\n** a comment\n*NODE, NSET=ALL\n" + NUMBERED.replace(" ", ", ")
-                 + "*ELEMENT, TYPE=S4R, ELSET=1\n7, 1, 2,\n5, 4\n*Element, type=CPE4\n"
-                 "8, 2, 3, 6, 5,\n*Elset, elset=2, generate\n8, 8, 1\n*ELSET, ELSET=_left\n7\n"
-                 "*SURFACE, NAME=5\n_left, S4\n",
-    "nodes.inp": "*NODE\n" + NUMBERED.replace(" ", ", ") + "*ELEMENT, TYPE=CPS4, ELSET=1\n"
-                 "1, 1, 2, 5, 4\n*ELEMENT, TYPE=CPS4, ELSET=2\n2, 2, 3, 6, 5\n*NSET, NSET=5\n1, 4\n",
-    "ucd.inp": "6 3 0 0 0\n" + NUMBERED + "1 1 quad 1 2 5 4\n2 2 quad 2 3 6 5\n3 5 line 1 4\n",
+    "scalars.vtk": (
+        f"{VTK_HEAD}CELLS 3 13\n4 0 1 4 3\n4 1 2 4 5\n2 0 3\nCELL_TYPES 3\n9 8 3\nCELL_DATA 3\n"
+        "SCALARS heat double\nLOOKUP_TABLE default\nnan 1 2\n"
+        "SCALARS Material int 1\nLOOKUP_TABLE default\n1 2 5\n"),
+    "field.vtk": (
+        f"{VTK_HEAD}METADATA\nINFORMATION 0\n\nCELLS 4 10\nOFFSETS vtktypeint64\n0 4 8 10\n"
+        "CONNECTIVITY vtktypeint64\n0 1 4 3 1 2 5 4 0 3\nCELL_TYPES 3\n9 9 3\n"
+        "CELL_DATA 3\nFIELD FieldData 2\nzone 1 3 int\n1 2 -1\nboundary_id 1 3 int\n0 0 5\n"),
+    "cubit.inp": (
+        f"*HEADING\n** a comment\n*NODE, NSET=ALL\n{WITH_COMMAS}*ELEMENT, TYPE=S4R, ELSET=1\n"
+        "7, 1, 2,\n5, 4\n*Element, type=CPE4\n8, 2, 3, 6, 5,\n*Elset, elset=2, generate\n8, 8, 1\n"
+        "*ELSET, ELSET=_left\n7\n*SURFACE, NAME=5\n_left, S4\n"),
+    "nodes.inp": (
+        f"*NODE\n{WITH_COMMAS}*ELEMENT, TYPE=CPS4, ELSET=1\n1, 1, 2, 5, 4\n"
+        "*ELEMENT, TYPE=CPS4, ELSET=2\n2, 2, 3, 6, 5\n*NSET, NSET=5\n1, 4\n"),
+    "ucd.inp": f"6 3 0 0 0\n{NUMBERED}1 1 quad 1 2 5 4\n2 2 quad 2 3 6 5\n3 5 line 1 4\n",
     # All elements have the same elementary tag, as when meshio writes them.
-    "meshio.msh": f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n{NUMBERED}$EndNodes\n$Elements\n"
-                  "3\n1 3 2 1 0 1 2 5 4\n2 3 2 2 0 2 3 6 5\n3 1 2 5 0 1 4\n$EndElements\n"}
+    "meshio.msh": (
+        f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n{NUMBERED}$EndNodes\n$Elements\n3\n"
+        "1 3 2 1 0 1 2 5 4\n2 3 2 2 0 2 3 6 5\n3 1 2 5 0 1 4\n$EndElements\n")}
 
 
 @pytest.mark.parametrize("name", OTHER_FILES)
@@ -135,7 +142,8 @@ def test_one_of_several_partitions_is_refused(program):
 
 
 @pytest.mark.parametrize("name, content, words", [
-    ("a.exo", b"CDF\x01", "Exodus"), ("a.dat", b"CDF\x02", "Exodus"), ("a.xdmf", b"<Xdmf/>", "XDMF"),
+    ("a.exo", b"CDF\x01", "Exodus"), ("a.dat", b"CDF\x02", "Exodus"),
+    ("a.xdmf", b"<Xdmf/>", "XDMF"),
     ("a.vtu", b"<VTKFile/>", "VTU")])
 def test_formats_for_meshio_are_named_and_not_called_damaged(program, name, content, words):
     message = program.refusal(dimension=2, mesh=program.write(name, content))

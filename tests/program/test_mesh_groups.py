@@ -21,7 +21,8 @@ def assert_right_currents(run):
         scripts.currents_of_layers(), rel=0.01)
 
 
-@pytest.mark.parametrize("ending, options", [("msh", []), ("msh", ["-format", "msh22"]), ("unv", [])])
+@pytest.mark.parametrize("ending, options",
+                         [("msh", []), ("msh", ["-format", "msh22"]), ("unv", [])])
 def test_an_entity_is_in_each_of_its_groups(program, ending, options):
     run = program.solve(**{**layers(program, OVERLAPPING, options, ending), **BY_NAMES},
                         integrals='a = material == "whole slab"; b = (3 == material); '
@@ -59,7 +60,8 @@ def test_each_wall_has_its_own_inflow_and_albedo(program):
     common = dict(dimension=2, initial=0, times=0.6, check="false", velocities=4)
     cells = [(0, 1, 4, 3), (1, 2, 5, 4)]
     places = [(x, y) for y in (0, 1) for x in (0, 0.5, 1)]
-    mesh = program.write("a.msh", meshes.as_gmsh(2, places, cells, [1, 1], [(4, (0, 3)), (9, (2, 5))]))
+    mesh = program.write("a.msh",
+                         meshes.as_gmsh(2, places, cells, [1, 1], [(4, (0, 3)), (9, (2, 5))]))
     by_ids = program.solve(**common, mesh=mesh, inflow_ids="4, 9",
                            inflow=f"if(boundary == 4, {pulses[0]}, {pulses[1]})",
                            **{"Boundary/Albedo": "boundary/10"})
@@ -122,12 +124,14 @@ FAR = 5846000.7
     (2, "Rectangle(1) = {-1, 0, 0, 2, 0.01}; Rectangle(2) = {0.1, -1.1, 0, 0.01, 2};", "overlap"),
     (3, "Box(1) = {0, 0, 0, 1, 1, 1}; Cylinder(2) = {0.5, 0.5, 1, 0, 0, 1, 0.2};", "touch"),
     (3, "Box(1) = {0, 0, 0, 1, 1, 1}; Sphere(2) = {0.5, 0.5, 0.5, 0.2};", "overlap")])
-def test_parts_that_are_not_joined_are_refused_and_the_remedy_works(program, dimension, parts, words):
+def test_parts_that_are_not_joined_are_refused_and_the_remedy_works(program, dimension, parts,
+                                                                    words):
     common = dict(dimension=dimension, velocities=2, steady="true", check="false")
     mesh = meshed(program.directory / "a.msh", OPEN_CASCADE + parts, dimension)
     message = program.refusal(**common, mesh=mesh)
     assert words in message and "Coherence" in message
-    assert program.check(**common, mesh=meshed(mesh, f"{OPEN_CASCADE}{parts} Coherence;", dimension))
+    assert program.check(**common,
+                         mesh=meshed(mesh, f"{OPEN_CASCADE}{parts} Coherence;", dimension))
 
 
 @pytest.mark.parametrize("cells", [[(0, 1, 4, 3), (1, 2, 7, 6), (6, 7, 5, 4)],
@@ -142,7 +146,8 @@ def test_hanging_and_doubled_nodes_are_refused(program, cells):
     "Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1.001, 0, 0, 1, 1};",
     "Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 1, 0, 1, 1};"], ids=["gap", "corner"])
 def test_parts_that_are_apart_are_accepted(program, parts):
-    report = program.check(dimension=2, mesh=meshed(program.directory / "a.msh", OPEN_CASCADE + parts, 2))
+    report = program.check(dimension=2,
+                           mesh=meshed(program.directory / "a.msh", OPEN_CASCADE + parts, 2))
     assert float(report["area of wall 0"]) == 8
 
 

@@ -14,7 +14,7 @@ ABSORBER = dict(steady="true", check="false", scattering=0, absorption=1, source
 
 
 def escape_from_cylinder(radius):
-    """The share of a uniform source that leaves an absorber (Case, de Hoffmann and Placzek 1953)."""
+    """The share of a uniform source that gets out (Case, de Hoffmann and Placzek 1953)."""
     i0, i1, k0, k1 = (f(radius) for f in (special.i0, special.i1, special.k0, special.k1))
     return 2 * radius / 3 * (2 * (radius * (k1 * i1 + k0 * i0) - 1) + k1 * i1 / radius
                              - k0 * i1 + k1 * i0)
@@ -34,7 +34,8 @@ def round_mesh(program, dimension, size, order=2):
 @pytest.mark.parametrize("dimension, size, order, volume, escape, tolerance", [
     (2, 0.25, 16, np.pi, escape_from_cylinder(1), 1e-3),
     (3, 0.55, 6, 4 * np.pi / 3, escape_from_sphere(1), 1e-2)])
-def test_the_escape_from_a_round_absorber(program, dimension, size, order, volume, escape, tolerance):
+def test_the_escape_from_a_round_absorber(program, dimension, size, order, volume, escape,
+                                          tolerance):
     run = program.solve(**ABSORBER, dimension=dimension, mesh=round_mesh(program, dimension, size),
                         velocities=order)
     error = run["0_outgoing"][0] / volume / escape - 1
@@ -65,7 +66,8 @@ def test_a_curved_cell_that_folds_over_is_made_straighter(program):
 
 
 def test_only_straight_simplices_stay_whole(program):
-    assert "curved" in program.refusal(dimension=2, mesh=round_mesh(program, 2, 0.8), simplices="whole")
+    assert "curved" in program.refusal(dimension=2, mesh=round_mesh(program, 2, 0.8),
+                                       simplices="whole")
     straight = meshed(program.directory / "a.msh", two_layers(2), 2, ["-order", 2])
     assert program.check(dimension=2, mesh=straight, simplices="whole")
 
@@ -89,7 +91,8 @@ def test_a_wedge_converges_to_its_whole_cylinder(program, degrees):
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_curved_mirror_keeps_the_particles(program, dimension, epsilon):
     run = program.solve(dimension=dimension, mesh=round_mesh(program, dimension, 0.9), degree=2,
-                        epsilon=epsilon, reflecting_ids=0, steady="true", absorption=2, check="false",
+                        epsilon=epsilon, reflecting_ids=0, steady="true", absorption=2,
+                        check="false",
                         source="1 + x*y + x*vy*epsilon", integrals="mass = 1",
                         solver_tolerance=1e-10, velocities=4)
     gained = run["node_masses"] @ (1 + run["x"] * run["y"])
@@ -128,8 +131,10 @@ UNMIRRORED = {key: value for key, value in LIT_LAYERS.items() if key != "reflect
     (2, "hypercubes", "", [], dict(bottom="periodic", top="periodic")),
     (3, "prisms", "", [], dict.fromkeys(["bottom", "top", "back", "front"], "periodic"))])
 def test_periodic_layers_are_a_slab(program, dimension, cells, links, options, settings):
-    mesh = meshed(program.directory / "a.msh", two_layers(dimension, cells) + links, dimension, options)
-    run = program.solve(**UNMIRRORED, dimension=dimension, mesh=mesh, solver_tolerance=1e-4, **settings)
+    mesh = meshed(program.directory / "a.msh", two_layers(dimension, cells) + links, dimension,
+                  options)
+    run = program.solve(**UNMIRRORED, dimension=dimension, mesh=mesh, solver_tolerance=1e-4,
+                        **settings)
     assert [run["11_outgoing"][0], run["12_outgoing"][0]] == pytest.approx(
         scripts.currents_of_layers(), rel=0.01)
     assert "sides_outgoing" not in run.table("boundary.csv").dtype.names
@@ -143,7 +148,8 @@ def test_a_wave_on_a_hexagonal_lattice(program, epsilon, settings):
     closed form."""
     mesh = meshed(program.directory / "a.msh", scripts.hexagon(), 2)
     k = 4 * np.pi / 3
-    run = program.solve(dimension=2, mesh=mesh, epsilon=epsilon, scattering=1 - epsilon, absorption=2,
+    run = program.solve(dimension=2, mesh=mesh, epsilon=epsilon, scattering=1 - epsilon,
+                        absorption=2,
                         source=f"cos({k}*x + 1)", steady="true", check="false", **settings)
     gain = (run["weights"] @ (2 / (4 + (k * run["v"][:, 0])**2)) if epsilon else 1 / (2 + k**2 / 3))
     assert run.density == pytest.approx(gain * np.cos(k * run["x"] + 1), abs=0.02 * gain)

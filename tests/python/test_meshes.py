@@ -28,7 +28,8 @@ def test_plain_arrays_with_numbers_or_names():
     assert_right_currents(run((POINTS, QUADS, [1] * 4 + [2] * 4, FACES, [11, 12] + [13] * 16)),
                           (11, 12))
     named = dict(points=POINTS, cells=[*QUADS[:7], (7, 8, 17), (7, 17, 16)], faces=FACES,
-                 materials=["front"] * 4 + ["back"] * 5, boundaries=["lit", "dark"] + ["sides"] * 16)
+                 materials=["front"] * 4 + ["back"] * 5,
+                 boundaries=["lit", "dark"] + ["sides"] * 16)
     assert_right_currents(run(named, **BY_NAMES))
 
 
@@ -51,7 +52,8 @@ def test_cell_data_give_the_ids(tmp_path, ending):
 def test_exodus_has_blocks_and_sets_of_nodes(tmp_path):
     sets = {"lit": [0, 9], "dark": [8, 17], "bottom": list(range(9)), "top": list(range(9, 18))}
     meshio.Mesh(POINTS, [("quad", QUADS[:4]), ("quad", QUADS[4:])],
-                point_sets={name: np.array(nodes) for name, nodes in sets.items()}).write(tmp_path / "a.e")
+                point_sets={name: np.array(nodes) for name,
+                            nodes in sets.items()}).write(tmp_path / "a.e")
     assert_right_currents(run(meshio.read(tmp_path / "a.e"), inflow_ids="lit",
                               reflecting_ids="bottom, top"))
 

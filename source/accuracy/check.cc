@@ -2,6 +2,8 @@
 
 #include "accuracy/variance_error.h"
 #include "base/text.h"
+#include "expression/formula.h"
+#include "problem/boundary_parameters.h"
 
 #include <algorithm>
 #include <iomanip>
@@ -130,6 +132,31 @@ ErrorParts variance_errors(const ResolutionFamily &family, const Resolution &res
                                         with_more_steps(plan->schedule, other->step_factor),
                                         draws / other->step_factor, plan->n_batches, interrupt));
   return errors;
+}
+
+std::string empty_solution_warning(const Discretization &discretization,
+                                   const std::vector<Fields> &means)
+{
+  const Problem &problem = discretization.problem();
+  std::vector<std::string> keys;
+  const auto suspect = [&](const Coefficient &datum, const std::string &key) {
+    if (Formula::of(datum).is_opaque() && std::find(keys.begin(), keys.end(), key) == keys.end())
+      keys.push_back(key);
+  };
+  suspect(problem.model.source, "Model/Source");
+  suspect(problem.model.initial_condition, "Model/Initial condition");
+  for (const auto &[key, wall] : walls_of(problem.boundary, discretization.space().dimension()))
+    suspect(wall->inflow, key + (ends_with(key, "/") ? "Inflow" : " inflow"));
+  const auto has_particles = [](const Fields &mean) {
+    return std::any_of(mean.density.begin(), mean.density.end(),
+                       [](double value) { return value != 0; });
+  };
+  if (keys.empty() || means.empty() ||
+      discretization.team().any(std::any_of(means.begin(), means.end(), has_particles)))
+    return "";
+  return join(keys, ", ") +
+         ": the solution is 0 everywhere. A function is only sampled, so a small "
+         "feature may have been missed; give it as an expression, or refine there";
 }
 
 ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, double n_paths,

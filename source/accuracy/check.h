@@ -20,4 +20,9 @@ double measured_error(const ResolutionFamily &family, const Comparison &comparis
 ErrorParts variance_errors(const ResolutionFamily &family, const Resolution &resolution,
                            double budget, const Interrupt &interrupt);
 
+/// A warning if the @p means are 0 everywhere, and a function of a host may hide a feature between
+/// its samples. Otherwise empty. All ranks of the team call this.
+std::string empty_solution_warning(const Discretization &discretization,
+                                   const std::vector<Fields> &means);
+
 } // namespace MicroMacro::internal

@@ -2,8 +2,8 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "domain/data/initial_state.h"
 #include "domain/domain_noise.h"
-#include "domain/initial_state.h"
 #include "domain/periodicity.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
@@ -41,14 +41,14 @@ void check_domain_problem(const Problem &problem, bool is_simplex)
 }
 
 Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem,
-               unsigned n_threads)
+               unsigned n_threads, DataRule rule)
     : mesh(std::move(on_mesh)), n_threads(n_threads),
       shared_grid(std::make_shared<DomainGrid>(*mesh, problem.degree, problem.boundary)),
       directions(problem.velocity, grid.dimension),
-      noise_model(with_fixed_modes(problem.noise.model, grid)), given(problem),
+      noise_model(with_fixed_modes(problem.noise.model, grid)), rule(rule), given(problem),
       plan(grid, directions), noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
       medium(grid, directions, plan, problem, noise_field),
-      loads(medium, problem.model.source, {0, end_time(problem)})
+      loads(medium, problem.model.source, {0, end_time(problem)}, rule)
 {
   if (medium.plan.layout.size() > INT32_MAX)
     throw InputError("Mesh/Cells", "g has more entries than PETSc can index; lower it, Mesh/Degree "
@@ -57,9 +57,15 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
     require_one_noise(noise_field, *noise_model, grid);
 }
 
+DiscreteData Domain::initial_data(DataRule by_rule) const
+{
+  return {Sites(grid), directions, given.model.initial_condition, "Model/Initial condition",
+          by_rule};
+}
+
 std::vector<double> Domain::initial_state() const
 {
-  return initial_state_of(medium, given.model.initial_condition);
+  return initial_state_of(medium, initial);
 }
 
 void Domain::set_density(const std::vector<double> &density, std::vector<double> &state) const
@@ -150,31 +156,31 @@ void Domain::set_cross_sections(const Coefficient &scattering, const Coefficient
 
 void Domain::set_source(const Coefficient &source, double now)
 {
-  loads = DomainLoads(medium, source, {now, now});
+  loads = DomainLoads(medium, source, {now, now}, rule);
   given.model.source = source;
 }
 
 void Domain::search_data(const Span &window, bool is_thorough)
 {
   if (is_thorough && loads.depend_on_time())
-    loads = DomainLoads(medium, given.model.source, window);
+    loads = DomainLoads(medium, given.model.source, window, rule);
   else
     loads.search_data(window);
 }
 
 bool Domain::has_positive_data() const
 {
-  const auto is_positive = [](const std::vector<double> &values) {
-    return std::all_of(values.begin(), values.end(), [](double value) { return value >= 0; });
-  };
-  const PointSampler initial(grid, given.model.initial_condition, "Model/Initial condition");
-  const double end = end_time(given);
+  const auto is_positive = [](double value) { return value >= 0; };
+  bool is_so = true;
   // The times avoid round fractions of the run, where a pulse often begins or ends.
-  bool is_so = is_positive(loads.values_at(0.1 * end)) &&
-               is_positive(loads.values_at(M_1_PI * end)) &&
-               is_positive(loads.values_at(M_LN2 * end));
-  for (std::size_t point = 0; point < grid.n_points() && is_so; ++point)
-    is_so = initial(point, directions.v[point % directions.size()]) >= 0;
+  for (const double share : {0.1, M_1_PI, M_LN2}) {
+    const auto values = loads.values_at(share * end_time(given));
+    is_so = is_so && std::all_of(values.begin(), values.end(), is_positive);
+  }
+  const std::size_t n_values = initial.datum.depends_on_velocity() ? directions.size() : 1;
+  initial.evaluate(0, [&](std::size_t /*point*/, const double *values) {
+    is_so = is_so && std::all_of(values, values + n_values, is_positive);
+  });
   return !grid.team.any(!is_so);
 }
 
@@ -196,7 +202,10 @@ std::vector<Coefficient> Domain::all_data() const
 
 std::vector<std::string> Domain::warnings() const
 {
-  std::vector<std::string> all;
+  std::vector<std::string> all = loads.warnings();
+  all.insert(all.end(), domain_space.warnings.begin(), domain_space.warnings.end());
+  if (const auto warning = initial.warning())
+    all.push_back(*warning);
   if (!medium.kernel_warning.empty())
     all.push_back(medium.kernel_warning);
   if (const auto warning = periodicity_warning(*this))

@@ -10,7 +10,8 @@ namespace MicroMacro::internal {
 /// A problem in two or three dimensions on its mesh. doc/method-domain.md has the formulas.
 class Domain : public Discretization {
 public:
-  Domain(std::shared_ptr<const DomainMesh> mesh, const Problem &problem, unsigned n_threads);
+  Domain(std::shared_ptr<const DomainMesh> mesh, const Problem &problem, unsigned n_threads,
+         DataRule rule = DataRule::integrated);
 
   const Space &space() const override { return domain_space; }
   const DomainObserver &observer() const override { return domain_observer; }
@@ -62,12 +63,16 @@ private:
   std::vector<Coefficient> all_data() const;
   double multiplication_rate() const;
 
+  DiscreteData initial_data(DataRule by_rule) const;
+
+  const DataRule rule;
   Problem given;
   const SweepPlan plan;
   const NoiseField noise_field;
   DomainMedium medium;
   DomainLoads loads;
-  const DomainSpace domain_space{grid, plan, given.detectors};
+  const DiscreteData initial = initial_data(rule);
+  const DomainSpace domain_space{grid, plan, directions, given.detectors, rule};
   const DomainObserver domain_observer{medium, domain_space};
   const DomainDescription domain_description{grid, directions};
   mutable SolveCounts counts;

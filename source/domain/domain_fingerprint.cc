@@ -1,6 +1,7 @@
 // The sums by which a checkpoint knows its problem. Released checkpoints hold them, so their values
 // must never change.
 
+#include "domain/data/initial_state.h"
 #include "domain/domain.h"
 
 #include <numeric>
@@ -45,7 +46,9 @@ std::vector<double> Domain::fingerprint() const
   };
   for (const auto *values : {&grid.masses, &medium.scattering, &medium.absorption})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
-  const auto state = initial_state();
+  const auto state = initial_state_of(medium, initial_data(DataRule::sampled));
+  const DomainLoads samples(medium, given.model.source, timed_data().features().span,
+                            DataRule::sampled);
   for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });
   const auto lanes = lanes_of_fingerprint(grid, directions, plan);
@@ -65,13 +68,13 @@ std::vector<double> Domain::fingerprint() const
   sums.push_back(weighted_sum(directions.weights));
   for (const double share : {M_1_PI, M_LN2}) {
     const double time = share * timed_data().features().span.high;
-    auto values = loads.values_at(time);
-    const std::vector<double> inflows(values.begin() + loads.source_size(), values.end());
-    values.resize(loads.source_size());
+    auto values = samples.values_at(time);
+    const std::vector<double> inflows(values.begin() + samples.source_size(), values.end());
+    values.resize(samples.source_size());
     if (values.size() > grid.n_points())
       values = in_stored_order(values.data());
     add_all(values);
-    sums.push_back(loads.largest_inflow(time));
+    sums.push_back(samples.largest_inflow(time));
     if (inflows.size() > plan.wall_points.size())
       for (std::size_t first = 0; first < inflows.size(); first += plan.direction_of_lane.size())
         for (const std::size_t lane : lanes)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "domain/point_sampler.h"
+#include "domain/data/point_sampler.h"
 #include "noise/noise_field.h"
 #include "sweep/angular_basis.h"
 #include "sweep/cell_operators.h"

@@ -1,26 +1,12 @@
 #include "domain/domain_space.h"
 
 #include "base/text.h"
-#include "domain/point_sampler.h"
 #include "mesh/locator.h"
 
 #include <numeric>
 
 namespace MicroMacro::internal {
 namespace {
-
-std::vector<PointWeights> integrals_of(const Detectors &detectors, const DomainGrid &grid)
-{
-  std::vector<PointWeights> all;
-  for (const auto &integral : detectors.integrals) {
-    const auto values = PointSampler(grid, integral.second, "Output/Integrals").at_all_points();
-    auto &terms = all.emplace_back();
-    for (std::size_t point = 0; point < values.size(); ++point)
-      if (values[point] != 0)
-        terms.emplace_back(point, grid.masses[point] * values[point]);
-  }
-  return all;
-}
 
 /// The lowest of the ranks whose cells are nearest to a probe reads it. The others get no weights.
 NodeWeights weights_of_probe(const Position &probe, const DomainGrid &grid, const Locator &locator)
@@ -53,11 +39,22 @@ std::size_t region_of(const DomainGrid &grid, std::size_t cell)
 
 } // namespace
 
-DomainSpace::DomainSpace(const DomainGrid &grid, const SweepPlan &plan, const Detectors &detectors)
+DomainSpace::DomainSpace(const DomainGrid &grid, const SweepPlan &plan,
+                         const Directions &directions, const Detectors &detectors, DataRule rule)
     : observed{grid.dimension, grid.nodes.size(), grid.walls.size(), detectors.integrals.size()},
-      n_probes(detectors.probes.size()), integral_weights(integrals_of(detectors, grid)),
-      grid(grid), plan(plan), unknowns{grid.nodes.size(), plan.layout.size(), 1}
+      n_probes(detectors.probes.size()), grid(grid),
+      plan(plan), unknowns{grid.nodes.size(), plan.layout.size(), 1}
 {
+  for (const auto &integral : detectors.integrals) {
+    const DiscreteData weight(Sites(grid), directions, integral.second, "Output/Integrals", rule);
+    const auto values = weight.isotropic_values();
+    auto &terms = integral_weights.emplace_back();
+    for (std::size_t point = 0; point < values.size(); ++point)
+      if (values[point] != 0)
+        terms.emplace_back(point, grid.masses[point] * values[point]);
+    if (const auto warning = weight.warning())
+      warnings.push_back(*warning);
+  }
   if (n_probes > 0) {
     const Locator locator(grid);
     for (const Position &probe : detectors.probes)

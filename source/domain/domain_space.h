@@ -1,5 +1,6 @@
 #pragma once
 
+#include "domain/data/discrete_data.h"
 #include "domain/observed_layout.h"
 #include "problem/space.h"
 #include "sweep/sweep_plan.h"
@@ -16,7 +17,8 @@ class DomainSpace : public Space {
 public:
   /// @p grid and @p plan must outlive this object. Throws an InputError on a probe outside the
   /// mesh.
-  DomainSpace(const DomainGrid &grid, const SweepPlan &plan, const Detectors &detectors);
+  DomainSpace(const DomainGrid &grid, const SweepPlan &plan, const Directions &directions,
+              const Detectors &detectors, DataRule rule);
 
   unsigned dimension() const override { return grid.dimension; }
   const StateLayout &layout() const override { return unknowns; }
@@ -38,7 +40,8 @@ public:
 
   const ObservedLayout observed;
   const std::size_t n_probes;
-  const std::vector<PointWeights> integral_weights;
+  std::vector<PointWeights> integral_weights;
+  std::vector<std::string> warnings;
 
 private:
   const DomainGrid &grid;

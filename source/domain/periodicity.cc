@@ -1,8 +1,8 @@
 #include "domain/periodicity.h"
 
 #include "base/text.h"
+#include "domain/data/point_sampler.h"
 #include "domain/domain_noise.h"
-#include "domain/point_sampler.h"
 #include "noise/fourier/fourier_noise.h"
 
 #include <algorithm>

@@ -25,6 +25,11 @@ public:
   std::vector<std::vector<double>> derivatives(const Variation &variation, const Schedule &schedule,
                                                const Interrupt &interrupt) const override;
 
+  /// Discretizes again on the last mesh, with another @p rule for the data.
+  std::shared_ptr<Discretization> discretize_with(const Problem &problem, DataRule rule)
+  {
+    return made = std::make_shared<Domain>(made->mesh, problem, made->n_threads, rule);
+  }
   /// The last domain that was made.
   const Domain &domain() const { return *made; }
   /// Tells that a host has refined its mesh.

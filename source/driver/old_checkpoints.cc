@@ -1,6 +1,7 @@
 #include "driver/old_checkpoints.h"
 
 #include "base/text.h"
+#include "driver/domain_geometry.h"
 #include "driver/slab_geometry.h"
 #include "ensemble/stored_fields.h"
 #include "mesh/mesh_settings.h"
@@ -47,6 +48,13 @@ void close_open_block(SampleProgress &sample)
 
 void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretization)
 {
+  if (checkpoint.format <= 3 && discretization.space().dimension() > 1 &&
+      !checkpoint.plan.empty()) {
+    RunPlan plan;
+    from_bytes(checkpoint.plan, plan);
+    plan.origin = RunPlan::Origin::version_1_1;
+    checkpoint.plan = to_bytes(plan);
+  }
   if (checkpoint.format >= 3 || discretization.space().numbering("node") == nullptr)
     return;
   keep_own_nodes(checkpoint.progress, discretization);
@@ -80,14 +88,18 @@ OldChoices choices_of_checkpoint(const std::string &directory)
 
 /// Format 1 has no plan. Version 1.0, which wrote it, solved only slabs, sampled all data without
 /// looking for their jumps, and took steps of one length. A run that it began must go on in that
-/// way, also after it has been saved in a newer format.
+/// way, also after it has been saved in a newer format. Likewise, version 1.1 sampled the data of a
+/// domain.
 Resumption resume_plan(const std::string &bytes, Geometry &geometry, const Problem &problem,
                        const Interrupt &interrupt)
 {
   Resumption resumption;
   if (!bytes.empty())
     from_bytes(bytes, resumption.plan);
-  if (!bytes.empty() && resumption.plan.began_in_format_1 == 0)
+  if (auto *domains = dynamic_cast<DomainGeometry *>(&geometry);
+      domains != nullptr && resumption.plan.origin == RunPlan::Origin::version_1_1)
+    resumption.discretization = domains->discretize_with(problem, DataRule::sampled);
+  if (!bytes.empty() && resumption.plan.origin != RunPlan::Origin::version_1_0)
     return resumption;
 
   auto *slabs = dynamic_cast<SlabGeometry *>(&geometry);
@@ -96,7 +108,7 @@ Resumption resume_plan(const std::string &bytes, Geometry &geometry, const Probl
   resumption.discretization = slabs->discretize_with(problem, DataFeatures());
   if (bytes.empty())
     resumption.plan = RunPlan::of(choose_step(*resumption.discretization, interrupt, true));
-  resumption.plan.began_in_format_1 = 1;
+  resumption.plan.origin = RunPlan::Origin::version_1_0;
   return resumption;
 }
 

@@ -21,7 +21,7 @@ struct RunPlan {
   template <typename Archive>
   void serialize(Archive &archive)
   {
-    archive(resolution, schedule, step, error_estimate, warning, began_in_format_1, report);
+    archive(resolution, schedule, step, error_estimate, warning, origin, report);
   }
 
   /// The bytes of the Resolution that a tolerance chose. Empty for the given mesh.
@@ -31,8 +31,10 @@ struct RunPlan {
   double step = NAN;
   double error_estimate = NAN;
   std::string warning;
-  /// Only driver/old_checkpoints.cc reads and sets this.
-  std::uint8_t began_in_format_1 = 0;
+  /// The release that began the run, if it treated the data in another way. Only
+  /// driver/old_checkpoints.cc reads and sets this.
+  enum class Origin : std::uint8_t { present, version_1_0, version_1_1 };
+  Origin origin = Origin::present;
   /// The errors that the search for a tolerance found.
   ErrorReport report;
 };

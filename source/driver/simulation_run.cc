@@ -2,6 +2,7 @@
 
 #include "driver/simulation.h"
 
+#include "accuracy/check.h"
 #include "base/text.h"
 #include "driver/checkpointer.h"
 #include "driver/old_checkpoints.h"
@@ -137,6 +138,11 @@ private:
 
   void check(const std::vector<Fields> &means)
   {
+    std::string of_zero;
+    communicator.on_root([&] { of_zero = empty_solution_warning(*simulation.discrete, means); });
+    communicator.share(of_zero);
+    if (!of_zero.empty())
+      warn(error_warnings.emplace_back(of_zero));
     if (!simulation.given.accuracy.check && !simulation.given.accuracy.tolerance)
       return;
     ErrorReport report;

@@ -8,7 +8,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-// Each kind of instruction has two overloads: for numbers, and for bounds.
+// Each kind of instruction has three overloads: for numbers, for bounds, and for affine bounds.
 
 double constant_as(double value, const Arguments & /*at*/)
 {
@@ -90,6 +90,40 @@ Range call(const ExternalFunction &function, const Range *arguments)
     return {-HUGE_VAL, HUGE_VAL, varies, 0, 0, varies};
   const double value = function.evaluate(values.data());
   return {value, value};
+}
+
+AffineRange constant_as(double value, const AffineBox & /*box*/)
+{
+  return AffineRange({value, value});
+}
+
+AffineRange variable_of(const AffineBox &box, unsigned axis)
+{
+  return box[axis];
+}
+
+template <typename Function>
+AffineRange apply_to(const Function &function, const AffineRange &a)
+{
+  return AffineRange(apply_to(function, a.range));
+}
+
+AffineRange apply_to(Binary operation, const AffineRange &a, const AffineRange &b)
+{
+  return range_of(operation, a, b);
+}
+
+AffineRange choose(const AffineRange &condition, const AffineRange &a, const AffineRange &b)
+{
+  return AffineRange(range_of_choice(condition.range, a.range, b.range));
+}
+
+AffineRange call(const ExternalFunction &function, const AffineRange *arguments)
+{
+  std::vector<Range> ranges;
+  for (std::size_t k = 0; k < function.n_arguments; ++k)
+    ranges.push_back(arguments[k].range);
+  return AffineRange(call(function, ranges.data()));
 }
 
 } // namespace
@@ -199,6 +233,11 @@ double Formula::operator()(const Arguments &at) const
 Range Formula::range(const Box &box) const
 {
   return opaque.evaluate ? Range{-HUGE_VAL, HUGE_VAL, used_axes, 0, 0, used_axes} : run<Range>(box);
+}
+
+Range Formula::range(const AffineBox &box) const
+{
+  return opaque.evaluate ? range(Box()) : run<AffineRange>(box).range;
 }
 
 bool Formula::is_opaque() const

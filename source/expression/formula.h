@@ -5,8 +5,8 @@
 // compiled to a small program of our own.
 
 #include "base/physical_groups.h"
+#include "expression/affine_range.h"
 #include "expression/column.h"
-#include "expression/range.h"
 
 #include <micromacro/base/coefficient.h>
 
@@ -39,6 +39,8 @@ constexpr unsigned velocity_axes = bit(axis_v) | bit(axis_vy) | bit(axis_vz);
 
 using Arguments = std::array<double, n_axes>;
 using Box = std::array<Span, n_axes>;
+
+using AffineBox = std::array<AffineRange, n_axes>;
 
 inline Arguments as_arguments(const PhasePoint &at)
 {
@@ -109,6 +111,8 @@ public:
   /// The value. Throws an InputError if it is not finite.
   double operator()(const Arguments &at) const;
   Range range(const Box &box) const;
+  /// Tighter bounds, for variables that move together.
+  Range range(const AffineBox &box) const;
 
   /// A bit for each argument that the value may depend on.
   unsigned axes() const { return used_axes; }
@@ -135,6 +139,7 @@ public:
 
 private:
   friend class FormulaParser;
+  friend class FormulaSeparator;
 
   struct Instruction {
     enum class Kind { constant, variable, column, function, binary, choice, call };

@@ -54,7 +54,7 @@ public:
         double half_range = 0;
         for (std::size_t j = 0; j < directions.size(); ++j)
           half_range += directions.weights[j] * std::max(0., dot(normal, directions.v[j]));
-        plan.wall_points.push_back({grid.point_of(face, i),
+        plan.wall_points.push_back({grid.point_of(face, i), face,
                                     static_cast<std::size_t>(grid.faces[face].wall), normal,
                                     half_range});
       }

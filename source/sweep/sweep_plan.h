@@ -66,6 +66,7 @@ struct SweepPlan {
   /// A node of a face on a wall. Those of one face follow each other.
   struct WallPoint {
     std::size_t point;
+    std::size_t face;
     std::size_t wall;
     Position normal;
     /// The half-range current of f = 1: Π((v·n)⁺), which equals Π((v·n)⁻).

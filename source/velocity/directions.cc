@@ -41,6 +41,14 @@ Directions::Directions(const VelocitySettings &settings, unsigned dimension)
                                       radius * std::sin(M_PI_2 * azimuths.points[k]), z});
         for (unsigned axis = 0; axis < dimension; ++axis)
           direction[axis] *= ((signs >> axis) & 1U) != 0 ? -1 : 1;
+        const auto sum_before = [](const QuadratureRule &rule, unsigned end) {
+          return std::accumulate(rule.weights.begin(), rule.weights.begin() + end, 0.);
+        };
+        const auto polar_angle = [&](unsigned end) {
+          return end == order ? 0 : std::acos(2 * sum_before(cosines, end) - 1);
+        };
+        bins.push_back({{polar_angle(i + 1), polar_angle(i)},
+                        {M_PI_2 * sum_before(azimuths, k), M_PI_2 * sum_before(azimuths, k + 1)}});
         weights.push_back(2 * cosines.weights[i] * azimuths.weights[k] / (1U << dimension));
       }
 }

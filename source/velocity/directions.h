@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/matrix.h"
+#include "expression/range.h"
 
 #include <micromacro/velocity/velocity_settings.h>
 
@@ -30,6 +31,15 @@ struct Directions {
   /// another, each with its n/2 cosines.
   std::vector<std::array<double, 3>> v;
   std::vector<double> weights;
+
+  /// The part of the sphere that a direction stands for, mirrored into the first octant. Its share
+  /// of the area is the direction's weight.
+  struct Bin {
+    /// The angles from the z axis, and from the x axis.
+    Span polar;
+    Span azimuth;
+  };
+  std::vector<Bin> bins;
 };
 
 /// The eigenvalues λ₀, …, λ_last of a kernel. Throws an InputError on a kernel by values whose

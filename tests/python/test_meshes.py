@@ -58,6 +58,12 @@ def test_exodus_has_blocks_and_sets_of_nodes(tmp_path):
                               reflecting_ids="bottom, top"))
 
 
+def test_a_function_that_is_missed_draws_a_warning():
+    with pytest.warns(micromacro.SolverWarning, match="Boundary/Inflow: the solution is 0"):
+        run((POINTS, QUADS, [1] * 4 + [2] * 4, FACES, [11, 12] + [13] * 16),
+            inflow=lambda y: abs(y - 0.3) < 0.01)
+
+
 @pytest.mark.parametrize("mesh, words", [
     (dict(points=POINTS), "must have"), ((POINTS, QUADS + 1), "not among the points"),
     ((POINTS, QUADS / 2), "whole numbers"), ((POINTS, QUADS, [1, 2]), "2 materials for 8 cells"),

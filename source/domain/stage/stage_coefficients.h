@@ -1,6 +1,6 @@
 #pragma once
 
-#include "domain/domain_loads.h"
+#include "domain/data/domain_loads.h"
 
 namespace MicroMacro::internal {
 

@@ -1,4 +1,4 @@
-#include "domain/point_sampler.h"
+#include "domain/data/point_sampler.h"
 
 #include "base/text.h"
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "domain/data/discrete_data.h"
 #include "domain/domain_medium.h"
 #include "problem/timed_data.h"
 
@@ -16,10 +17,12 @@ struct LoadValues {
   bool inflow_has_lanes = false;
 };
 
+/// The source and the inflows of a problem. All ranks of the team call its functions together.
 class DomainLoads {
 public:
   /// @p medium must outlive this object.
-  DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times);
+  DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times,
+              DataRule rule);
 
   /// Finds the features in time over @p window.
   void search_data(const Span &window);
@@ -37,13 +40,22 @@ public:
   /// The largest of the currents that enter through the walls.
   double largest_inflow(double time) const;
 
+  std::vector<std::string> warnings() const;
+
 private:
+  /// The walls that have one inflow, and the plan's wall point for each of its sites.
+  struct Inflow {
+    DiscreteData data;
+    std::vector<std::size_t> wall_points;
+  };
+
+  void add_inflows(const Span &times, DataRule rule);
   LoadValues view_of(const double *values) const;
   std::vector<double> inflows_at(double time) const;
 
   const DomainMedium *medium;
-  PointSampler source;
-  bool has_inflow = false;
+  DiscreteData source;
+  std::vector<Inflow> inflows;
   bool inflow_has_lanes = false;
   bool varies = false;
   TimedData timed;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "domain/data/discrete_data.h"
 #include "domain/domain_medium.h"
 
 namespace MicroMacro::internal {
@@ -7,7 +8,7 @@ namespace MicroMacro::internal {
 /// Splits the initial @p f into ρ at the nodes and g at the points, in the order of the layout. ρ
 /// is Πf averaged over the cells at a node, and g holds the rest, including any jump between the
 /// cells. All ranks of the team call this.
-std::vector<double> initial_state_of(const DomainMedium &medium, const Coefficient &f);
+std::vector<double> initial_state_of(const DomainMedium &medium, const DiscreteData &f);
 
 /// Fills in ρ of a @p state from a @p density at the points, which may jump between the cells. The
 /// jumps are added to g, so that f stays as it is. All ranks of the team call this.

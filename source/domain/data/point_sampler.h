@@ -5,10 +5,10 @@
 
 namespace MicroMacro::internal {
 
-/// Evaluates one coefficient at the points of a grid. It is sampled just inside each cell, so that
-/// a material may jump at a face. If an expression jumps or peaks inside a cell, each point gets
-/// the average over its share of the cell. In a simplex only the corners have shares, and the other
-/// nodes get the linear interpolation between these.
+/// Evaluates a cross section at the points of a grid, in a way that keeps it positive. It is
+/// sampled just inside each cell, so that a material may jump at a face. If an expression jumps or
+/// peaks inside a cell, each point gets the average over its share of the cell. In a simplex only
+/// the corners have shares, and the other nodes get the linear interpolation between these.
 class PointSampler {
 public:
   /// @p grid must outlive this object. @p times are those at which the coefficient will be

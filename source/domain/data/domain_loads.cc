@@ -1,25 +1,50 @@
-#include "domain/domain_loads.h"
-
-#include "base/text.h"
+#include "domain/data/domain_loads.h"
 
 #include <algorithm>
 
 namespace MicroMacro::internal {
 
-DomainLoads::DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times)
-    : medium(&medium), source(medium.grid, source, "Model/Source", times),
+DomainLoads::DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times,
+                         DataRule rule)
+    : medium(&medium),
+      source(Sites(medium.grid), medium.directions, source, "Model/Source", rule, times),
       varies(source.depends_on_time())
 {
-  for (const auto &wall : medium.grid.walls)
-    if (wall.condition.kind == BoundaryKind::inflow) {
-      has_inflow = true;
-      inflow_has_lanes = inflow_has_lanes || wall.condition.inflow.depends_on_velocity();
-      varies = varies || wall.condition.inflow.depends_on_time();
-    }
+  add_inflows(times, rule);
   search_data(times);
   if (!varies)
     of_step(0, 1, {});
   medium.grid.team.check();
+}
+
+void DomainLoads::add_inflows(const Span &times, DataRule rule)
+{
+  const DomainGrid &grid = medium->grid;
+  const auto formula_of = [](const DomainGrid::Wall &wall) {
+    return wall.condition.kind == BoundaryKind::inflow ? &Formula::of(wall.condition.inflow)
+                                                       : nullptr;
+  };
+  std::set<const Formula *> seen = {nullptr};
+  for (const DomainGrid::Wall &wall : grid.walls) {
+    if (!seen.insert(formula_of(wall)).second)
+      continue;
+    std::vector<std::size_t> faces;
+    std::vector<std::size_t> wall_points;
+    for (std::size_t k = 0; k < medium->plan.wall_points.size(); ++k)
+      if (const auto &at = medium->plan.wall_points[k];
+          formula_of(grid.walls[at.wall]) == formula_of(wall)) {
+        wall_points.push_back(k);
+        if (k % grid.per_face == 0)
+          faces.push_back(at.face);
+      }
+    const Coefficient &inflow = wall.condition.inflow;
+    const std::string key =
+        wall.key == "Boundary/Inflow ids" ? "Boundary/Inflow" : wall.key + " inflow";
+    inflows.push_back(
+        {{Sites(grid, faces), medium->directions, inflow, key, rule, times}, wall_points});
+    inflow_has_lanes = inflow_has_lanes || inflow.depends_on_velocity();
+    varies = varies || inflow.depends_on_time();
+  }
 }
 
 void DomainLoads::search_data(const Span &window)
@@ -67,24 +92,16 @@ std::size_t DomainLoads::source_size() const
 std::vector<double> DomainLoads::inflows_at(double time) const
 {
   const SweepPlan &plan = medium->plan;
-  std::vector<double> values;
-  for (const auto &at : plan.wall_points)
-    for (std::size_t lane = 0;
-         has_inflow && lane < (inflow_has_lanes ? plan.direction_of_lane.size() : 1); ++lane) {
-      // The inflow need not be defined for the directions that leave, so those are not evaluated.
-      const Position &v = medium->directions.v[plan.direction_of_lane[lane]];
-      const bool enters = !inflow_has_lanes || dot(v, at.normal) < 0;
-      const BoundaryEnd &wall = medium->condition(at);
-      values.push_back(
-          wall.kind != BoundaryKind::inflow || !enters
-              ? 0
-              : wall.inflow.at({inside_position(medium->grid, at.point), v, time,
-                                medium->grid.materials[at.point / medium->grid.per_cell],
-                                medium->grid.walls[at.wall].id}));
-      if (!std::isfinite(values.back()))
-        throw InputError(medium->grid.walls[at.wall].key,
-                         concat("the inflow is not finite at t = ", time));
-    }
+  const std::size_t per_point = inflow_has_lanes ? plan.direction_of_lane.size() : 1;
+  std::vector<double> values(inflows.empty() ? 0 : plan.wall_points.size() * per_point);
+  for (const Inflow &inflow : inflows)
+    inflow.data.evaluate(time, [&](std::size_t site, const double *own) {
+      const std::size_t k = inflow.wall_points[site];
+      const bool is_directed = inflow.data.datum.depends_on_velocity();
+      for (std::size_t lane = 0; lane < per_point; ++lane)
+        if (!inflow_has_lanes || dot(plan.velocity(lane), plan.wall_points[k].normal) < 0)
+          values[k * per_point + lane] = own[is_directed ? plan.direction_of_lane[lane] : 0];
+    });
   return values;
 }
 
@@ -92,22 +109,23 @@ std::vector<double> DomainLoads::values_at(double time) const
 {
   std::vector<double> values(source_size());
   const auto &lanes = medium->plan.direction_of_lane;
-  for (std::size_t point = 0; point < medium->grid.n_points() && !values.empty(); ++point)
-    if (!source.datum.depends_on_velocity())
-      values[point] = source(point, {}, time);
-    else
-      for (std::size_t lane = 0; lane < lanes.size(); ++lane)
-        values[medium->plan.layout.index(point, lane)] =
-            source(point, medium->directions.v[lanes[lane]], time);
-  const auto inflows = inflows_at(time);
-  values.insert(values.end(), inflows.begin(), inflows.end());
+  if (!values.empty())
+    source.evaluate(time, [&](std::size_t point, const double *own) {
+      if (!source.datum.depends_on_velocity())
+        values[point] = *own;
+      else
+        for (std::size_t lane = 0; lane < lanes.size(); ++lane)
+          values[medium->plan.layout.index(point, lane)] = own[lanes[lane]];
+    });
+  const auto on_walls = inflows_at(time);
+  values.insert(values.end(), on_walls.begin(), on_walls.end());
   return values;
 }
 
 LoadValues DomainLoads::view_of(const double *values) const
 {
   return {source_size() > 0 ? values : nullptr, source.datum.depends_on_velocity(),
-          has_inflow ? values + source_size() : nullptr, inflow_has_lanes};
+          inflows.empty() ? nullptr : values + source_size(), inflow_has_lanes};
 }
 
 std::vector<LoadValues> DomainLoads::of_step(double start, double length,
@@ -130,11 +148,22 @@ double DomainLoads::largest_inflow(double time) const
 {
   const auto values = inflows_at(time);
   std::vector<double> currents(medium->grid.walls.size() + 1);
-  for (std::size_t k = 0; k < medium->plan.wall_points.size() && has_inflow; ++k)
+  for (std::size_t k = 0; k < medium->plan.wall_points.size() && !inflows.empty(); ++k)
     currents[medium->plan.wall_points[k].wall] += std::abs(
         entering_current(medium->plan, {nullptr, false, values.data(), inflow_has_lanes}, k));
   medium->grid.team.sum(currents.data(), currents.size());
   return *std::max_element(currents.begin(), currents.end());
+}
+
+std::vector<std::string> DomainLoads::warnings() const
+{
+  std::vector<std::string> all;
+  if (const auto warning = source.warning())
+    all.push_back(*warning);
+  for (const Inflow &inflow : inflows)
+    if (const auto warning = inflow.data.warning())
+      all.push_back(*warning);
+  return all;
 }
 
 double entering_current(const SweepPlan &plan, const LoadValues &loads, std::size_t wall_point)

@@ -1,6 +1,5 @@
-#include "domain/initial_state.h"
+#include "domain/data/initial_state.h"
 
-#include "domain/point_sampler.h"
 #include "mesh/node_average.h"
 
 #include <algorithm>
@@ -9,39 +8,31 @@ namespace MicroMacro::internal {
 namespace {
 
 /// Returns Πf at the points, and stores (f − Πf)/ε in @p g.
-std::vector<double> sample_directions(const DomainMedium &medium, const PointSampler &f, double *g)
+std::vector<double> sample_directions(const DomainMedium &medium, const DiscreteData &f, double *g)
 {
   const SweepPlan &plan = medium.plan;
-  const auto &v = medium.directions.v;
+  const std::size_t n_directed_lanes =
+      f.datum.depends_on_velocity() ? plan.direction_of_lane.size() : 0;
   std::vector<double> averages(medium.grid.n_points());
-  for (std::size_t point = 0; point < averages.size(); ++point) {
+  f.evaluate(0, [&](std::size_t point, const double *values) {
     // The sum is over differences from one value, so that a constant is kept to the last bit.
-    const double first = averages[point] = f(point, v[0]);
-    for (std::size_t lane = 0;
-         lane < plan.direction_of_lane.size() && f.datum.depends_on_velocity(); ++lane) {
-      const double value = g[plan.layout.index(point, lane)] =
-          f(point, v[plan.direction_of_lane[lane]]);
-      averages[point] += plan.weight(lane) * (value - first);
-    }
-    for (std::size_t lane = 0;
-         lane < plan.direction_of_lane.size() && f.datum.depends_on_velocity(); ++lane) {
-      double &value = g[plan.layout.index(point, lane)];
-      value = medium.epsilon > 0 ? (value - averages[point]) / medium.epsilon : 0;
-    }
-  }
+    double &average = averages[point] = values[0];
+    for (std::size_t lane = 0; lane < n_directed_lanes; ++lane)
+      average += plan.weight(lane) * (values[plan.direction_of_lane[lane]] - values[0]);
+    for (std::size_t lane = 0; lane < n_directed_lanes && medium.epsilon > 0; ++lane)
+      g[plan.layout.index(point, lane)] =
+          (values[plan.direction_of_lane[lane]] - average) / medium.epsilon;
+  });
   return averages;
 }
 
 } // namespace
 
-std::vector<double> initial_state_of(const DomainMedium &medium, const Coefficient &f)
+std::vector<double> initial_state_of(const DomainMedium &medium, const DiscreteData &f)
 {
   const DomainGrid &grid = medium.grid;
   std::vector<double> state(grid.nodes.size() + medium.plan.layout.size());
-  set_density(medium,
-              sample_directions(medium, PointSampler(grid, f, "Model/Initial condition"),
-                                &state[grid.nodes.size()]),
-              state);
+  set_density(medium, sample_directions(medium, f, &state[grid.nodes.size()]), state);
   return state;
 }
 

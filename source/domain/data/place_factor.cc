@@ -1,0 +1,75 @@
+#include "domain/data/place_factor.h"
+
+#include "expression/cubature/cubature.h"
+
+namespace MicroMacro::internal {
+
+namespace {
+
+/// A patch is not resolved if its samples miss its mean by this share of the largest mean of any.
+constexpr double unresolved_share = 0.1;
+
+struct SampledPatch {
+  double volume = 0;
+  /// The integral less that of the samples.
+  double miss = 0;
+  /// The integral of the samples' absolute values.
+  double size = 0;
+};
+
+} // namespace
+
+PlaceFactor::PlaceFactor(const Formula &formula, const Sites &sites, double time)
+    : values(sites.n_sites())
+{
+  for (std::size_t site = 0; site < values.size(); ++site) {
+    PhasePoint place = sites.place_of(site);
+    place.t = time;
+    values[site] = formula.evaluate(as_arguments(place));
+  }
+  if ((formula.axes() & position_axes & ~bit(axis_material)) == 0)
+    return;
+
+  const Communicator &team = sites.grid.team;
+  const Cubature cubature(formula, sites, time, team);
+  relative_error = cubature.relative_error;
+  std::vector<SampledPatch> sampled(sites.size());
+  double whole_miss = 0;
+  double largest_mean = 0;
+  for (std::size_t patch = 0; patch < sites.size(); ++patch) {
+    SampledPatch &own = sampled[patch];
+    own.miss = cubature.of_patches[patch].value;
+    for (std::size_t site = patch * sites.per_patch; site < (patch + 1) * sites.per_patch; ++site) {
+      const double weight = sites.weight(site);
+      own = {own.volume + weight, own.miss - weight * values[site],
+             own.size + weight * std::abs(values[site])};
+    }
+    whole_miss += own.miss;
+    largest_mean = std::max(largest_mean, cubature.of_patches[patch].size / own.volume);
+  }
+  largest_mean = team.maximum(largest_mean);
+  // The misses of a wave cancel, and its samples then have a higher order than any correction.
+  const bool corrects_all = std::abs(team.sum(whole_miss)) > sampling_tolerance * cubature.size;
+
+  for (std::size_t patch = 0; patch < sites.size(); ++patch) {
+    const auto [volume, miss, size] = sampled[patch];
+    double *own = &values[patch * sites.per_patch];
+    if (cubature.of_patches[patch].has_jump ||
+        std::abs(miss) > unresolved_share * largest_mean * volume ||
+        (corrects_all && std::abs(miss) > size / 2)) {
+      std::fill_n(own, sites.per_patch, 0.);
+      cubature.for_each_part(patch, [&](const Position &unit, double part) {
+        sites.add_moments(patch, unit, part, own);
+      });
+      sites.divide_by_masses(patch, own);
+      is_sampled = false;
+    } else if (corrects_all && size > 0) {
+      for (std::size_t i = 0; i < sites.per_patch; ++i)
+        own[i] += miss / size * std::abs(own[i]);
+      is_sampled = false;
+    }
+  }
+  is_sampled = !team.any(!is_sampled);
+}
+
+} // namespace MicroMacro::internal

@@ -38,7 +38,10 @@ AffineRange range_of(Binary operation, const AffineRange &a, const AffineRange &
   } else if (operation == Binary::divide && b_is_constant) {
     result = affine_product(a, AffineRange({1 / b.centre, 1 / b.centre}));
   } else if (operation == Binary::power && b_is_constant && b.centre == 2) {
+    // The square of the distance from the centre is never negative.
     result = affine_product(a, a);
+    result.centre += a.radius() * a.radius() / 2;
+    result.rest -= a.radius() * a.radius() / 2;
   }
   const double radius = result.radius();
   if (!std::isfinite(result.centre + radius) || bounds.is_undefined())

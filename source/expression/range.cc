@@ -96,13 +96,16 @@ Range range_of_power(const Range &a, const Range &b)
   if (!is_whole && b.low == b.high && a.high < 0)
     return undefined;
   const double low = is_whole ? a.low : std::max(a.low, 0.);
-  const Range ends = spanning(masks, {std::pow(low, b.low), std::pow(low, b.high),
-                                      std::pow(a.high, b.low), std::pow(a.high, b.high)});
+  const auto power = [](double base, double exponent) {
+    return evaluate(Binary::power, base, exponent);
+  };
+  const Range ends = spanning(
+      masks, {power(low, b.low), power(low, b.high), power(a.high, b.low), power(a.high, b.high)});
   if (!is_whole)
     return leaving_domain(ends, a.low < 0 ? masks.varies() : 0);
   if (!a.holds(0))
     return ends;
-  return spanning(masks, {ends.low, ends.high, b.low < 0 ? NAN : std::pow(0., b.low)});
+  return spanning(masks, {ends.low, ends.high, b.low < 0 ? NAN : power(0, b.low)});
 }
 
 Range range_of_product(const Range &a, const Range &b)

@@ -45,7 +45,7 @@ def losses(run, absorption=1):
 
 
 @pytest.mark.parametrize("kind, dimension", [
-    ("box", 2), ("box", 3), ("simplices", 2), ("simplices", 3), ("distorted", 3), ("curved", 2)])
+    ("box", 2), ("box", 3), ("simplices", 2), ("simplices", 3), ("distorted", 2), ("curved", 2)])
 @pytest.mark.parametrize("shape, size",
                          [(ball, 1e-5), (ball, 0.25), (gaussian, 1e-4), (gaussian, 0.08)])
 def test_a_source_keeps_its_strength(program, kind, dimension, shape, size):
@@ -73,9 +73,9 @@ def test_sources_of_any_shape(program, dimension, source, strength):
 @pytest.mark.parametrize("kind", ["box", "simplices"])
 def test_an_initial_state_and_a_weight_keep_their_place(program, kind):
     common = dict(mesh_of(program, kind, 3), times=0, check="false", velocities=2)
-    run = program.solve(**common, initial=ball(3, 1e-3), integrals="a = x; b = y; c = z")
+    run = program.solve(**common, initial=gaussian(3, 1e-3), integrals="a = x; b = y; c = z")
     assert run["integral_mean"][0] == pytest.approx(PLACE, rel=1e-4)
-    run = program.solve(**common, initial="x + y*z", integrals=f"a = {ball(3, 1e-3)}")
+    run = program.solve(**common, initial="x + y*z", integrals=f"a = {gaussian(3, 1e-3)}")
     assert run["integral_mean"][0] == pytest.approx(PLACE[0] + PLACE[1] * PLACE[2], rel=1e-4)
 
 

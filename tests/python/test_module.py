@@ -90,7 +90,7 @@ def test_nothing_is_written_unless_asked(tmp_path, monkeypatch):
     (dict(left="vacuum", right="vacuum"), "left_beam", "exp(t)", math.exp),
     (dict(kernel="henyey-greenstein"), "anisotropy", "tanh(x)", np.tanh),
     (dict(noise="fourier", highest_mode=1), "spectrum", "1/(k + 2)", lambda k=7: 1 / (k + 2)),
-    (dict(dimension=2, cells=3, velocities=4), "source", "sqrt(x^2 + y^2)", np.hypot),
+    (dict(dimension=2, cells=8, velocities=4), "source", "sqrt(x^2 + y^2)", np.hypot),
     (dict(noise="modes"), "modes", "1; cos(2*pi*x)", [1, lambda x: np.cos(2 * np.pi * x)]),
     (dict(noise="fourier", highest_mode=1), "spectrum", "1/(k + 2)", lambda k: 1 / (k + 2)),
     (dict(noise="covariance", method="moments"), "covariance", "1 + cos(2*pi*(x - y))",

@@ -48,15 +48,24 @@ PlaceFactor::PlaceFactor(const Formula &formula, const Sites &sites, double time
     largest_mean = std::max(largest_mean, cubature.of_patches[patch].size / own.volume);
   }
   largest_mean = team.maximum(largest_mean);
+  const auto is_unresolved = [&](std::size_t patch) {
+    return cubature.of_patches[patch].has_jump ||
+           std::abs(sampled[patch].miss) > unresolved_share * largest_mean * sampled[patch].volume;
+  };
+  // At degree 1, the samples of a resolved source err as the lumped absorption does. Correcting
+  // them alone would double or triple the error of ρ.
+  bool may_correct = sites.grid.degree > 1;
+  for (std::size_t patch = 0; patch < sites.size(); ++patch)
+    may_correct = may_correct || is_unresolved(patch);
+  may_correct = team.any(may_correct);
   // The misses of a wave cancel, and its samples then have a higher order than any correction.
-  const bool corrects_all = std::abs(team.sum(whole_miss)) > sampling_tolerance * cubature.size;
+  const bool corrects_all =
+      may_correct && std::abs(team.sum(whole_miss)) > sampling_tolerance * cubature.size;
 
   for (std::size_t patch = 0; patch < sites.size(); ++patch) {
     const auto [volume, miss, size] = sampled[patch];
     double *own = &values[patch * sites.per_patch];
-    if (cubature.of_patches[patch].has_jump ||
-        std::abs(miss) > unresolved_share * largest_mean * volume ||
-        (corrects_all && std::abs(miss) > size / 2)) {
+    if (is_unresolved(patch) || (corrects_all && std::abs(miss) > size / 2)) {
       std::fill_n(own, sites.per_patch, 0.);
       cubature.for_each_part(patch, [&](const Position &unit, double part) {
         sites.add_moments(patch, unit, part, own);

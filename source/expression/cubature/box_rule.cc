@@ -107,6 +107,15 @@ AffineRange affine_fit(const std::vector<Position> &shares, const std::vector<Po
   return fit;
 }
 
+AffineBox fixed_at(const Arguments &arguments)
+{
+  AffineBox variables;
+  std::transform(arguments.begin(), arguments.end(), variables.begin(), [](double at) {
+    return AffineRange({at, at});
+  });
+  return variables;
+}
+
 unsigned largest_of(const Position &values)
 {
   // The first of equal values wins, even if rounding has set them apart.
@@ -161,6 +170,21 @@ Range BoxRule::range_between(const Position &low, const Position &high) const
   return formula.range(box);
 }
 
+Range BoxRule::range_along(const Position &begin, const Position &end) const
+{
+  AffineBox variables = fixed_at(origin);
+  for (std::size_t k = 0; k < begin.size(); ++k) {
+    const Axis axis = patches.axes[k];
+    const double first = origin[axis] + begin[k];
+    const double last = origin[axis] + end[k];
+    AffineRange &variable = variables[axis] =
+        AffineRange({std::min(first, last), std::max(first, last), first != last ? bit(axis) : 0});
+    variable.slopes[0] = (last - first) / 2;
+    variable.rest = 0;
+  }
+  return formula.range(variables);
+}
+
 Range BoxRule::range_over(const UnitBox &box) const
 {
   Position low = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
@@ -179,10 +203,7 @@ Range BoxRule::range_over(const UnitBox &box) const
   if (plain.low == plain.high || plain.is_undefined())
     return plain;
 
-  AffineBox variables;
-  std::transform(origin.begin(), origin.end(), variables.begin(), [](double at) {
-    return AffineRange({at, at});
-  });
+  AffineBox variables = fixed_at(origin);
   const auto shares = lattice_of(box, patches.dimension, per_axis);
   for (std::size_t k = 0; k < low.size(); ++k) {
     const Axis axis = patches.axes[k];
@@ -257,10 +278,11 @@ std::vector<double> BoxRule::jumps_on_line(const Position &unit, unsigned axis,
     UnitBox piece{unit, unit};
     piece.low[axis] = part.low;
     piece.high[axis] = part.high;
-    const Range range =
-        range_between(patches.offset(patch, piece.low), patches.offset(patch, piece.high));
-    return (range.stepwise != 0 && patches.is_curved(patch) ? range_over(piece) : range).stepwise !=
-           0;
+    if (patches.is_curved(patch))
+      return range_over(piece).stepwise != 0;
+    const Position begin = patches.offset(patch, piece.low);
+    const Position end = patches.offset(patch, piece.high);
+    return range_between(begin, end).stepwise != 0 && range_along(begin, end).stepwise != 0;
   };
   std::vector<double> places;
   std::vector<Span> open = {

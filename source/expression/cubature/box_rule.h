@@ -48,6 +48,8 @@ private:
   double jacobian_at(const Position &unit) const;
   /// The bounds over a box, which may be flat along some axes.
   Range range_over(const UnitBox &box) const;
+  /// The bounds between two offsets: over the box that they span, and along the straight line.
+  Range range_along(const Position &begin, const Position &end) const;
   Range range_between(const Position &low, const Position &high) const;
   /// The lengths of a box's edges, counted only along the variables in @p axes.
   Position lengths_of(const UnitBox &box, unsigned axes) const;

@@ -81,7 +81,8 @@ private:
           trim(item.substr(item.find('=') + 1));
     if (keyword == "*include" || options.count("input") != 0)
       fail("it includes another file; put all of the mesh into one");
-    if (keyword == "*system" || keyword == "*instance" ? has_data() || ++n_placements > 1 : false)
+    n_instances += keyword == "*instance" ? 1 : 0;
+    if (n_instances > 1 || ((keyword == "*system" || keyword == "*instance") && has_data()))
       fail("it places parts in an assembly; write it without parts and assemblies");
     if (keyword == "*node")
       read_nodes();
@@ -276,7 +277,7 @@ private:
   std::vector<NamedSet> sets;
   /// By the name in small letters, and whether it is a set of nodes.
   std::map<std::pair<std::string, bool>, std::size_t> index_of_set;
-  unsigned n_placements = 0;
+  unsigned n_instances = 0;
 };
 
 } // namespace

@@ -177,7 +177,7 @@ MeshRecipe recipe_of_file(const ParameterSection &root, ListedMesh mesh, const M
   recipe.dimension = mesh.lists.dimension;
   recipe.size_key = refinement.size ? mesh_size_key : "Mesh/Refinements";
   recipe.make = [make = std::move(recipe.make), groups = mesh.groups](const Team &team) {
-    const auto made = make(team);
+    auto made = make(team);
     made->groups = groups;
     return made;
   };

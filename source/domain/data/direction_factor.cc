@@ -62,7 +62,7 @@ double miss_of(const std::vector<double> &values, const std::vector<double> &wei
 } // namespace
 
 DirectionFactor::DirectionFactor(const Formula &formula, const Directions &directions,
-                                 const Arguments &others)
+                                 const Arguments &others, double n_factors)
     : directions(directions)
 {
   PhasePoint place = as_point(others);
@@ -75,7 +75,8 @@ DirectionFactor::DirectionFactor(const Formula &formula, const Directions &direc
 
   parts_of_bin.resize(directions.size());
   const DirectionBins bins(directions, others);
-  const Cubature cubature(formula, bins, others[axis_t], *Communicator::alone());
+  const Cubature cubature(formula, bins, others[axis_t], tolerance_of_each(n_factors),
+                          *Communicator::alone());
   relative_error = cubature.relative_error;
   // In the plane, the directions cover half of the sphere.
   const double area = directions.dimension == 2 ? 2 * M_PI : 4 * M_PI;

@@ -12,8 +12,10 @@ class DirectionFactor {
 public:
   /// @p others has the formula's other arguments. If it uses any, it may be needed at every site,
   /// and
-  /// is integrated only if it looks narrow. @p directions must outlive this object.
-  DirectionFactor(const Formula &formula, const Directions &directions, const Arguments &others);
+  /// is integrated only if it looks narrow. @p n_factors is how many such are made. @p directions
+  /// must outlive this object.
+  DirectionFactor(const Formula &formula, const Directions &directions, const Arguments &others,
+                  double n_factors);
 
   /// For a source or an initial state: values that have its average over the sphere.
   std::vector<double> with_its_average() const;

@@ -8,9 +8,9 @@
 
 namespace MicroMacro::internal {
 
-DiscreteData::DiscreteData(Sites given_sites, const Directions &directions, Coefficient given,
+DiscreteData::DiscreteData(Sites on_sites, const Directions &directions, Coefficient given,
                            std::string key, DataRule rule, const Span &times)
-    : datum(std::move(given)), sites(std::make_shared<Sites>(std::move(given_sites))),
+    : datum(std::move(given)), sites(std::make_shared<Sites>(std::move(on_sites))),
       directions(&directions), key(std::move(key))
 {
   const Formula &formula = Formula::of(datum);
@@ -23,6 +23,7 @@ DiscreteData::DiscreteData(Sites given_sites, const Directions &directions, Coef
   if (rule == DataRule::sampled || formula.is_opaque())
     return;
 
+  n_all_sites = team.sum(sites->n_sites());
   bool are_resolved = true;
   for (SeparatedTerm &factors : separated_terms(formula))
     are_resolved =
@@ -68,8 +69,10 @@ const std::vector<double> &DiscreteData::in_directions(Term &term, std::size_t s
       arguments[axis] = (formula.axes() & bit(axis)) != 0 ? arguments[axis] : 0;
   }
   if (!term.of_direction || arguments != term.arguments) {
-    term.of_direction =
-        std::make_shared<DirectionFactor>(formula, *directions, term.arguments = arguments);
+    const double n_factors =
+        (formula.axes() & position_axes & ~bit(axis_material)) != 0 ? n_all_sites : 1;
+    term.of_direction = std::make_shared<DirectionFactor>(formula, *directions,
+                                                          term.arguments = arguments, n_factors);
     relative_error = std::max(relative_error, term.of_direction->relative_error);
     term.by_direction.clear();
   }

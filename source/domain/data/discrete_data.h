@@ -25,7 +25,7 @@ public:
 
   /// All ranks of the team call this. @p directions must outlive this object. @p times are those at
   /// which the data will be evaluated.
-  DiscreteData(Sites sites, const Directions &directions, Coefficient datum, std::string key,
+  DiscreteData(Sites on_sites, const Directions &directions, Coefficient given, std::string key,
                DataRule rule, const Span &times = {});
 
   /// Visits all sites in their order. On a wall, the directions that leave get 0. All ranks of the
@@ -57,6 +57,7 @@ private:
   void sample(std::size_t site, double time, std::vector<double> &values) const;
 
   std::shared_ptr<const Sites> sites;
+  double n_all_sites = 0;
   const Directions *directions;
   std::string key;
   std::optional<PointSampler> old_sampler;

@@ -6,9 +6,6 @@ namespace MicroMacro::internal {
 
 namespace {
 
-/// The errors of the boxes have any signs, so they are added as squares. This is the aim for that
-/// sum, which leaves a factor of ten for errors that do have one sign.
-constexpr double cubature_tolerance = 1e-5;
 /// The halving ends after this many boxes, besides the patches themselves.
 constexpr double most_halvings = 40'000;
 /// A narrower box would keep too few digits of its points.
@@ -22,7 +19,13 @@ bool can_be_halved(const BoxIntegral &integral)
 
 } // namespace
 
-Cubature::Cubature(const Formula &formula, const Patches &patches, double time,
+double tolerance_of_each(double count)
+{
+  constexpr double loosest = 3e-3;
+  return std::min(cubature_tolerance * std::sqrt(std::max(count, 1.)), loosest);
+}
+
+Cubature::Cubature(const Formula &formula, const Patches &patches, double time, double tolerance,
                    const Communicator &team)
     : of_patches(patches.size()), formula(formula), patches(patches), time(time)
 {
@@ -49,8 +52,8 @@ Cubature::Cubature(const Formula &formula, const Patches &patches, double time,
     team.sum(sums.data(), sums.size());
     size = sums[0];
     relative_error = largest > 0 ? largest * std::sqrt(sums[1]) / size : 0;
-    if (relative_error <= cubature_tolerance || sums[2] > most_boxes ||
-        !(largest_to_halve > largest / 10))
+    relative_error = relative_error > tolerance ? relative_error : 0;
+    if (relative_error == 0 || sums[2] > most_boxes || !(largest_to_halve > largest / 10))
       break;
     // An irrational share keeps equal errors of symmetric boxes from lying on the threshold.
     halve_boxes(M_1_PI * largest_to_halve);

@@ -5,9 +5,17 @@
 
 namespace MicroMacro::internal {
 
+/// The errors of the boxes have any signs, so they are added as squares. This is the usual aim for
+/// that sum, which leaves a factor of ten for errors that do have one sign.
+constexpr double cubature_tolerance = 1e-5;
+
+/// The aim for each of @p count integrals that add up, as those at the stages of a run do. Their
+/// errors cancel in the same way.
+double tolerance_of_each(double count);
+
 /// The integrals of a formula over many patches, however small its features are. Boxes are halved
-/// until the error of the whole is about 1e-5 of the integral of the absolute value. The formula's
-/// bounds tell where a feature may hide.
+/// until the error of the whole is a `tolerance` of the integral of the absolute value. The
+/// formula's bounds tell where a feature may hide.
 class Cubature {
 public:
   struct PatchIntegral {
@@ -18,7 +26,8 @@ public:
 
   /// All ranks of the @p team call this, each with its own patches. The first two arguments must
   /// outlive this object.
-  Cubature(const Formula &formula, const Patches &patches, double time, const Communicator &team);
+  Cubature(const Formula &formula, const Patches &patches, double time, double tolerance,
+           const Communicator &team);
 
   /// Visits the points of the rule on one @p patch.
   void for_each_part(std::size_t patch, const BoxRule::Visitor &visit) const;
@@ -26,7 +35,8 @@ public:
   std::vector<PatchIntegral> of_patches;
   /// The integral of the absolute value over the patches of all ranks.
   double size = 0;
-  /// The estimated error over that. It is large only if the formula has too many features.
+  /// The estimated error over that, if the formula has too many features to meet the tolerance.
+  /// Otherwise 0.
   double relative_error = 0;
 
 private:

@@ -47,7 +47,7 @@ private:
 /// The shape of an element of order 2 or 3.
 class CurvedCell {
 public:
-  CurvedCell(std::shared_ptr<const LayoutPolynomials> polynomials,
+  CurvedCell(std::shared_ptr<const LayoutPolynomials> of_layout,
              const std::vector<Position> &nodes);
 
   Position position_at(const Position &unit) const;

@@ -57,7 +57,7 @@ public:
 
   void join_sides(unsigned axis)
   {
-    const std::string key = concat("Boundary/", side_names[2 * axis]);
+    const std::string key = concat("Boundary/", side_names[2 * std::size_t{axis}]);
     const auto low = faces_on_side(axis, extent.low[axis]);
     const auto high = faces_on_side(axis, extent.high[axis]);
     if (low.empty() || high.empty()) {

@@ -42,13 +42,14 @@ std::vector<Position> nodes_inside(const std::vector<Position> &corners, unsigne
     centre += 1. / static_cast<double>(corners.size()) * corner;
   if (corners.size() == 1)
     return corners;
-  if (corners.size() == 3)
-    return std::vector<Position>(order == 3 ? 1 : 0, centre);
-  if (corners.size() == 6)
-    return order == 3 ? std::vector<Position>{{1. / 3, 1. / 3, 1. / 3}, {1. / 3, 1. / 3, 2. / 3}}
-                      : std::vector<Position>();
-  if (order < 3)
-    return std::vector<Position>(order - 1, centre);
+  const bool is_triangle = corners.size() == 3;
+  const bool is_prism = corners.size() == 6;
+  if (order == 1 || (order == 2 && (is_triangle || is_prism)))
+    return {};
+  if (order == 2 || is_triangle)
+    return {centre};
+  if (is_prism)
+    return {{1. / 3, 1. / 3, 1. / 3}, {1. / 3, 1. / 3, 2. / 3}};
   // An edge, a quadrilateral or a hexahedron of order 3 has a node near each corner.
   std::vector<Position> nodes = corners;
   for (Position &node : nodes)

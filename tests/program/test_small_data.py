@@ -127,7 +127,8 @@ def test_a_narrow_source_keeps_its_average_and_goes_to_the_nearest_directions(pr
 def test_the_ranks_agree(program):
     common = dict(**STEADY, **walls("vacuum", left="inflow"), cells=6, source=ball(2, 0.2),
                   left_inflow="abs(y - 0.9) < 0.01")
-    assert program.solve(**common, ranks=3).density == pytest.approx(program.solve(**common).density, rel=1e-7, abs=1e-9)
+    alone, shared = program.solve(**common), program.solve(**common, ranks=3)
+    assert shared.density == pytest.approx(alone.density, rel=1e-7, abs=1e-9)
 
 
 def test_data_that_cannot_be_integrated_are_warned_of(program):

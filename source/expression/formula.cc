@@ -203,9 +203,7 @@ void Formula::require_rows(const Arguments &at, double value) const
   });
   if (gap == program.end())
     return;
-  Box point;
-  std::transform(at.begin(), at.end(), point.begin(), [](double x) { return Span{x, x}; });
-  if (!std::isfinite(value) || range(point).varies() != 0)
+  if (!std::isfinite(value) || range(box_at(at)).varies() != 0)
     throw InputError(tables_key,
                      concat("column ", in_quotes(gap->column->key_header),
                             " has no row for the mesh's ",

@@ -55,6 +55,15 @@ inline Arguments as_arguments(const PhasePoint &at)
           static_cast<double>(at.boundary)};
 }
 
+/// The box that holds just this point.
+inline Box box_at(const Arguments &at)
+{
+  Box box;
+  for (std::size_t axis = 0; axis < n_axes; ++axis)
+    box[axis] = {at[axis], at[axis]};
+  return box;
+}
+
 inline PhasePoint as_point(const Arguments &at)
 {
   return {{at[axis_x], at[axis_y], at[axis_z]},

@@ -59,15 +59,12 @@ void PeriodicWalls::gather(const DomainGrid &grid,
     std::vector<Position> own_points;
     std::vector<Position> own_normals;
     for (const std::size_t face : own) {
-      const auto corner = [&](std::size_t k) {
-        return grid.points[grid.point_of(face, grid.element.face_corners[k])];
-      };
-      const Position normal = cross(corner(1) - corner(0),
-                                    grid.dimension > 2 ? corner(2) - corner(0) : Position{0, 0, 1});
+      std::vector<Position> corners;
+      corners.reserve(grid.element.face_corners.size());
+      for (const std::uint32_t corner : grid.element.face_corners)
+        corners.push_back(grid.points[grid.point_of(face, corner)]);
       own_points.push_back(grid.centre_of_face(face));
-      own_normals.push_back(
-          std::copysign(1., dot(normal, grid.middle_of(grid.cell_of(face)) - own_points.back())) *
-          normal);
+      own_normals.push_back(normal_towards(corners, grid.middle_of(grid.cell_of(face))));
       for (std::size_t i = 0; i < grid.per_face; ++i)
         own_points.push_back(grid.points[grid.point_of(face, i)]);
     }

@@ -64,8 +64,7 @@ struct Boundary {
   BoundaryEnd front = {};
   /// The walls of a mesh of any shape, by their boundary ids. If this is set, it replaces the six
   /// sides. Walls that it does not name are vacuum. A periodic wall is joined to the first other
-  /// one that a
-  /// translation takes it to, face by face.
+  /// one that a translation takes it to, face by face.
   std::optional<std::map<unsigned, BoundaryEnd>> ids = std::nullopt;
 };
 

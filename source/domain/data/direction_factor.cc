@@ -92,8 +92,7 @@ DirectionFactor::DirectionFactor(const Formula &formula, const Directions &direc
 bool DirectionFactor::looks_broad(const Formula &formula, const Arguments &others) const
 {
   constexpr double largest_peak = 20;
-  Box box;
-  std::transform(others.begin(), others.end(), box.begin(), [](double at) { return Span{at, at}; });
+  Box box = box_at(others);
   box[axis_v] = box[axis_vy] = box[axis_vz] = {-1, 1};
   const Range range = formula.range(box);
   double mean = 0;

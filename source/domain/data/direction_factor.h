@@ -11,9 +11,8 @@ namespace MicroMacro::internal {
 class DirectionFactor {
 public:
   /// @p others has the formula's other arguments. If it uses any, it may be needed at every site,
-  /// and
-  /// is integrated only if it looks narrow. @p n_factors is how many such are made. @p directions
-  /// must outlive this object.
+  /// and is integrated only if it looks narrow. @p n_factors is how many such are made.
+  /// @p directions must outlive this object.
   DirectionFactor(const Formula &formula, const Directions &directions, const Arguments &others,
                   double n_factors);
 

@@ -32,8 +32,8 @@ PlaceFactor::PlaceFactor(const Formula &formula, const Sites &sites, double time
 
   const Communicator &team = sites.grid.team;
   // A feature that moves is integrated at each stage, so it gets the tolerance of many. In a
-  // volume,
-  // the cost goes as one over the tolerance, and would otherwise be ten times that of the sweeps.
+  // volume, the cost goes as one over the tolerance, and would otherwise be ten times that of the
+  // sweeps.
   const double n_stages = sites.dimension == 3 ? 1e4 : 1e2;
   const double tolerance = tolerance_of_each((formula.axes() & bit(axis_t)) != 0 ? n_stages : 1);
   const Cubature cubature(formula, sites, time, tolerance, team);

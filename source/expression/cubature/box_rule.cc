@@ -1,5 +1,7 @@
 #include "expression/cubature/box_rule.h"
 
+#include "algebra/box_tree.h"
+
 #include <algorithm>
 
 namespace MicroMacro::internal {
@@ -16,8 +18,7 @@ struct BoxRule::LineRule {
 
   static LineRule gauss() { return LineRule(std::sqrt(0.15)); }
   /// Nearly Simpson's rule, which sees into the corners of a box. It keeps away from the ends,
-  /// where
-  /// the formula may be infinite.
+  /// where the formula may be infinite.
   static LineRule wide() { return LineRule(0.498); }
   /// The same across lines, where a jump may hide just beside a side.
   static LineRule widest() { return LineRule(0.5 - 1e-7); }
@@ -161,8 +162,7 @@ double BoxRule::jacobian_at(const Position &unit) const
 
 Range BoxRule::range_between(const Position &low, const Position &high) const
 {
-  Box box;
-  std::transform(origin.begin(), origin.end(), box.begin(), [](double at) { return Span{at, at}; });
+  Box box = box_at(origin);
   for (std::size_t k = 0; k < low.size(); ++k) {
     const double at = origin[patches.axes[k]];
     box[patches.axes[k]] = {at + std::min(low[k], high[k]), at + std::max(low[k], high[k])};
@@ -187,24 +187,19 @@ Range BoxRule::range_along(const Position &begin, const Position &end) const
 
 Range BoxRule::range_over(const UnitBox &box) const
 {
-  Position low = {HUGE_VAL, HUGE_VAL, HUGE_VAL};
-  Position high = -1 * low;
   // A curved patch gets the middles of its edges and faces too.
   const unsigned per_axis = patches.is_curved(patch) ? 3 : 2;
+  const auto shares = lattice_of(box, patches.dimension, per_axis);
   std::vector<Position> lattice;
-  for (const Position &shares : lattice_of(box, patches.dimension, per_axis)) {
-    const Position &at = lattice.emplace_back(patches.offset(patch, point_in(box, shares)));
-    for (std::size_t k = 0; k < at.size(); ++k) {
-      low[k] = std::min(low[k], at[k]);
-      high[k] = std::max(high[k], at[k]);
-    }
-  }
+  BoundingBox extent;
+  for (const Position &point : shares)
+    extent.include(lattice.emplace_back(patches.offset(patch, point_in(box, point))));
+  const auto &[low, high] = extent;
   Range plain = range_between(low, high);
   if (plain.low == plain.high || plain.is_undefined())
     return plain;
 
   AffineBox variables = fixed_at(origin);
-  const auto shares = lattice_of(box, patches.dimension, per_axis);
   for (std::size_t k = 0; k < low.size(); ++k) {
     const Axis axis = patches.axes[k];
     AffineRange &variable = variables[axis] = affine_fit(shares, lattice, k, per_axis > 2);

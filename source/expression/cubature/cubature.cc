@@ -81,8 +81,7 @@ void Cubature::halve_boxes(double least_error)
     boxes[k] = rule.integrate(lower);
     boxes.push_back(rule.integrate(upper));
     // The two rules of a box may agree by chance, so a halving is not trusted to gain more than it
-    // does at a kink.
-    // Only a half that has left the feature behind gains far more.
+    // does at a kink. Only a half that has left the feature behind gains far more.
     constexpr double gain_at_kink = 5;
     constexpr double most_chance = 200;
     for (BoxIntegral *half : {&boxes[k], &boxes.back()})

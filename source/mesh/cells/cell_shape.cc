@@ -207,6 +207,13 @@ Position weighted_normal(const ReferenceCell &element, const CellShape &shape, s
   return normal;
 }
 
+Position normal_towards(const std::vector<Position> &corners, const Position &towards)
+{
+  const Position normal = cross(corners[1] - corners[0],
+                                corners.size() > 2 ? corners[2] - corners[0] : Position{0, 0, 1});
+  return std::copysign(1 / length_of(normal), dot(normal, towards - corners[0])) * normal;
+}
+
 std::string position_text(const Position &at, unsigned dimension)
 {
   // Map coordinates have seven digits before the point.

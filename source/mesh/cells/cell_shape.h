@@ -40,6 +40,10 @@ CellShape shape_of(const ReferenceCell &element, const std::vector<Position> &po
 Position weighted_normal(const ReferenceCell &element, const CellShape &shape, std::size_t f,
                          std::size_t i);
 
+/// The unit normal of a segment in the plane, or of a face in space at the first of its @p corners.
+/// It points to the side of @p towards.
+Position normal_towards(const std::vector<Position> &corners, const Position &towards);
+
 /// The text "(x, y)", for messages. Far from the origin it has more digits.
 std::string position_text(const Position &at, unsigned dimension);
 /// The words "the cell at (x, y)", for messages.

@@ -32,9 +32,9 @@ private:
 
   ElementKind kind;
   /// The barycentric coordinate λ of a `corner` in one `factor` of the cell. With an `other`
-  /// corner,
-  /// it is (1 + λ − λ_other)/2. That is the same on their edge, but lets a triangle of order 3 hold
-  /// all quadratics without its inner node.
+  /// corner, it is (1 + λ − λ_other)/2. That is the same on their edge, but lets a triangle of
+  /// order
+  /// 3 hold all quadratics without its inner node.
   struct Term {
     std::size_t factor;
     std::size_t corner;
@@ -62,9 +62,8 @@ public:
 private:
   Position offset_at(const Position &unit, bool is_straight) const;
 
-  std::shared_ptr<const LayoutPolynomials>
-      polynomials; /// The coefficients describe the offset from the first node, which keeps the
-                   /// digits of a mesh
+  std::shared_ptr<const LayoutPolynomials> polynomials;
+  /// The coefficients describe the offset from the first node, which keeps the digits of a mesh
   /// that lies far from the origin.
   Position origin;
   std::vector<Position> coefficients;

@@ -68,14 +68,6 @@ std::vector<Polytope> simplices_of(const MeshLists &lists, const MeshLists::Elem
   return simplices;
 }
 
-/// The normal of a segment in the plane or of a triangle in space, on the side of @p towards.
-Position normal_towards(const Polytope &flat, const Position &towards)
-{
-  const Position normal =
-      cross(flat[1] - flat[0], flat.size() > 2 ? flat[2] - flat[0] : Position{0, 0, 1});
-  return std::copysign(1 / length_of(normal), dot(normal, towards - flat[0])) * normal;
-}
-
 /// The part of a @p polygon that lies inside a @p simplex, by the method of Sutherland and Hodgman.
 Polytope part_inside(Polytope polygon, const Polytope &simplex)
 {

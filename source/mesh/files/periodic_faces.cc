@@ -147,14 +147,11 @@ private:
 
   Position inwards_from(std::size_t face) const
   {
-    const auto &corners = lists.faces[face].vertices;
-    const auto edge = [&](std::size_t k) {
-      return lists.vertices[corners[k]] - lists.vertices[corners[0]];
-    };
-    const Position normal = cross(edge(1), corners.size() > 2 ? edge(2) : Position{0, 0, 1});
-    const Position to_cell =
-        centre_of(lists, lists.cells[cell_of_face[face]].vertices) - centre_of(lists, corners);
-    return dot(normal, to_cell) > 0 ? normal : -1 * normal;
+    std::vector<Position> corners;
+    corners.reserve(lists.faces[face].vertices.size());
+    for (const std::uint32_t vertex : lists.faces[face].vertices)
+      corners.push_back(lists.vertices[vertex]);
+    return normal_towards(corners, centre_of(lists, lists.cells[cell_of_face[face]].vertices));
   }
 
   std::vector<std::size_t> faces_on_side(unsigned axis, double place) const

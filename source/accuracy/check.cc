@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "expression/formula.h"
 #include "problem/boundary_parameters.h"
+#include "problem/point_sources.h"
 
 #include <algorithm>
 #include <iomanip>
@@ -14,8 +15,9 @@ namespace {
 
 /// Carries out the @p comparisons. The solution at the resolution @p known is at hand as
 /// @p known_trial, and no other is computed twice or kept longer than it is needed.
-ErrorParts compare(const ResolutionFamily &family, const Comparisons &comparisons,
-                   const Resolution &known, const Trial &known_trial)
+std::vector<Differences> compare(const ResolutionFamily &family, const Comparisons &comparisons,
+                                 const Resolution &known, const Trial &known_trial,
+                                 const Goals &goals)
 {
   std::map<std::string, int> uses_left;
   for (const auto &comparison : comparisons)
@@ -31,25 +33,30 @@ ErrorParts compare(const ResolutionFamily &family, const Comparisons &comparison
     return --uses_left[key] > 0 ? solved[key] : std::move(solved.extract(key).mapped());
   };
 
-  ErrorParts errors{};
+  std::vector<Differences> errors(n_sources);
   for (const ErrorSource source : {from_step, from_velocities, from_mesh})
     if (const auto &comparison = comparisons[source]) {
       const Trial trial = solution_at(comparison->trial);
       errors[source] =
-          measured_error(family, *comparison, trial, solution_at(comparison->reference));
+          measured_error(family, *comparison, trial, solution_at(comparison->reference), goals);
     }
   return errors;
 }
 
 /// Measures a run of a first-order scheme against the reference scheme of the @p plan.
 void compare_with_reference_scheme(const ResolutionFamily &family, const CheckPlan &plan,
-                                   const Trial &run, ErrorReport &report)
+                                   const Trial &run, const Goals &goals, ErrorReport &report)
 {
+  const auto mean_difference = [&](const Trial &trial, const Trial &better) {
+    return differences_between(trial, better, goals).worst();
+  };
   auto [reference, steps, velocity_comparison] = *plan.reference_scheme;
   Trial coarse = family.solve(reference);
   Comparisons comparisons;
   comparisons[from_velocities] = velocity_comparison;
-  const double in_velocities = compare(family, comparisons, reference, coarse)[from_velocities];
+  const Differences of_velocities =
+      compare(family, comparisons, reference, coarse, goals)[from_velocities];
+  const double in_velocities = of_velocities.worst();
 
   // The reference's steps are halved until that changes it by less than half of what it is to
   // measure.
@@ -65,7 +72,9 @@ void compare_with_reference_scheme(const ResolutionFamily &family, const CheckPl
   }
 
   // Extrapolating to a step of 0 tells the error of the mesh from that of the steps.
-  const double together = mean_difference(run, fine);
+  const Differences from_reference = differences_between(run, fine, goals);
+  const double together = from_reference.worst();
+  report.set_quantities(*run.discretization, {from_reference, of_velocities});
   Resolution halves = plan.own;
   halves.schedule = with_more_steps(run.schedule, 2);
   if (family.seconds(halves) <= 2 * plan.seconds_per_source) {
@@ -99,14 +108,16 @@ std::string negative_density_warning(const ResolutionFamily &family, const Trial
 
 } // namespace
 
-double measured_error(const ResolutionFamily &family, const Comparison &comparison,
-                      const Trial &trial, const Trial &reference)
+Differences measured_error(const ResolutionFamily &family, const Comparison &comparison,
+                           const Trial &trial, const Trial &reference, const Goals &goals)
 {
-  const double difference = mean_difference(trial, reference);
-  const double error = comparison.factor * difference;
-  return comparison.may_hide_error
-             ? std::max(error, difference + family.hidden_error(trial, reference, difference))
-             : error;
+  const Differences differences = differences_between(trial, reference, goals);
+  const double worst = differences.worst();
+  const double hidden = comparison.may_hide_error && worst > 0
+                            ? family.hidden_error(trial, reference, worst) / worst
+                            : 0;
+  return differences.times(comparison.may_hide_error ? std::max(comparison.factor, 1 + hidden)
+                                                     : comparison.factor);
 }
 
 ErrorParts variance_errors(const ResolutionFamily &family, const Resolution &resolution,
@@ -146,7 +157,8 @@ std::string empty_solution_warning(const Discretization &discretization,
   suspect(problem.model.source, "Model/Source");
   suspect(problem.model.initial_condition, "Model/Initial condition");
   for (const auto &[key, wall] : walls_of(problem.boundary, discretization.space().dimension()))
-    suspect(wall->inflow, key + (ends_with(key, "/") ? "Inflow" : " inflow"));
+    suspect(wall->inflow, inflow_key(key));
+  suspect(problem.beam.current, beam_current_key);
   const auto has_particles = [](const Fields &mean) {
     return std::any_of(mean.density.begin(), mean.density.end(),
                        [](double value) { return value != 0; });
@@ -159,8 +171,8 @@ std::string empty_solution_warning(const Discretization &discretization,
          "feature may have been missed; give it as an expression, or refine there";
 }
 
-ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, double n_paths,
-                         const Interrupt &interrupt)
+ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, const Goals &goals,
+                         double n_paths, const Interrupt &interrupt)
 {
   ErrorReport report;
   if (run.schedule.empty()) {
@@ -170,13 +182,19 @@ ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, doubl
   const CheckPlan plan = family.plan_check(run.schedule, n_paths);
   report.advice_on_mesh = plan.advice_on_mesh;
   report.remedy = plan.remedy;
-  if (plan.reference_scheme)
-    compare_with_reference_scheme(family, plan, run, report);
-  else
-    report.set_mean(compare(family, plan.comparisons, plan.own, run));
+  report.advice_on_velocities = plan.advice_on_velocities;
+  if (plan.reference_scheme) {
+    compare_with_reference_scheme(family, plan, run, goals, report);
+  } else {
+    const auto parts = compare(family, plan.comparisons, plan.own, run, goals);
+    report.set_mean(
+        {parts[from_mesh].worst(), parts[from_velocities].worst(), parts[from_step].worst()});
+    report.set_quantities(*run.discretization, parts);
+  }
   if (!run.discretization->noise().is_zero() && !run.discretization->problem().time.steady)
     report.set_variance(variance_errors(family, plan.own, plan.seconds_per_source, interrupt));
-  report.negative_density = negative_density_warning(family, run, report.errors.total);
+  if (goals.empty())
+    report.negative_density = negative_density_warning(family, run, report.errors.total);
   return report;
 }
 

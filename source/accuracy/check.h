@@ -8,12 +8,12 @@
 namespace MicroMacro::internal {
 
 /// Estimates the errors of @p run, which belongs to the @p family and samples @p n_paths paths.
-ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, double n_paths,
-                         const Interrupt &interrupt);
+ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, const Goals &goals,
+                         double n_paths, const Interrupt &interrupt);
 
 /// The error that a @p comparison shows, from its two solutions.
-double measured_error(const ResolutionFamily &family, const Comparison &comparison,
-                      const Trial &trial, const Trial &reference);
+Differences measured_error(const ResolutionFamily &family, const Comparison &comparison,
+                           const Trial &trial, const Trial &reference, const Goals &goals);
 
 /// The parts of the error of the variance, measured in about @p budget seconds. They are NaN if
 /// that is too little.

@@ -6,6 +6,46 @@
 
 namespace MicroMacro::internal {
 
+namespace {
+
+constexpr double least_warned_in_mean = 0.01;
+constexpr double least_warned_in_variance = 0.1;
+
+std::string as_percentage(double error)
+{
+  return error < 0.995 ? concat("about ", std::setprecision(2), 100 * error, " %")
+                       : "100 % or more";
+}
+
+/// The quantities of a steady state that are off by themselves, whatever the error of the whole is.
+struct DoubtfulQuantities {
+  DoubtfulQuantities(const Discretization &discretization, const Errors &errors)
+  {
+    // A message names no more than these.
+    constexpr std::size_t most_goals = 8;
+    const auto quantities = quantities_of(discretization);
+    for (std::size_t q = 0; q < errors.quantities.size() && discretization.problem().time.steady;
+         ++q) {
+      const double error = errors.quantities[q].second;
+      if (error > least_warned_in_mean && goals.size() < most_goals &&
+          !quantities[q].is_among(goals))
+        goals.push_back(quantities[q].goal);
+      if (error > worst.second)
+        worst = errors.quantities[q];
+    }
+  }
+
+  std::string advice() const
+  {
+    return "--tolerance 0.01 with Accuracy/Goals = " + join(goals, ", ");
+  }
+
+  Goals goals;
+  std::pair<std::string, double> worst;
+};
+
+} // namespace
+
 ErrorSource largest_source(const ErrorParts &errors)
 {
   ErrorSource largest = from_mesh;
@@ -17,8 +57,20 @@ ErrorSource largest_source(const ErrorParts &errors)
 
 void ErrorReport::set_mean(const ErrorParts &parts)
 {
-  errors = {parts[from_mesh], parts[from_velocities], parts[from_step],
-            parts[0] + parts[1] + parts[2], errors.variance};
+  errors = {parts[from_mesh], parts[from_velocities],
+            parts[from_step], parts[0] + parts[1] + parts[2],
+            errors.variance,  errors.quantities};
+}
+
+void ErrorReport::set_quantities(const Discretization &discretization,
+                                 const std::vector<Differences> &parts)
+{
+  errors.quantities.clear();
+  for (const Quantity &quantity : quantities_of(discretization))
+    errors.quantities.emplace_back(quantity.label, 0);
+  for (const Differences &part : parts)
+    for (std::size_t q = 0; q < part.of_quantities.size(); ++q)
+      errors.quantities[q].second += part.of_quantities[q];
 }
 
 void ErrorReport::set_variance(const ErrorParts &parts)
@@ -27,13 +79,18 @@ void ErrorReport::set_variance(const ErrorParts &parts)
   errors.variance = parts[0] + parts[1] + parts[2];
 }
 
-std::optional<std::string> ErrorReport::warning(const Problem &problem, bool reports_variance) const
+std::optional<std::string> ErrorReport::warning(const Discretization &discretization,
+                                                const Goals &goals, bool reports_variance) const
 {
   if (!failure.empty())
     return "Accuracy/Check: the error is not known, since " + failure;
-  constexpr double least_warned_in_mean = 0.01;
-  constexpr double least_warned_in_variance = 0.1;
+  const Problem &problem = discretization.problem();
+  const DoubtfulQuantities doubtful(discretization, goals.empty() ? errors : Errors());
   const bool in_mean = errors.total > least_warned_in_mean;
+  if (!in_mean && !doubtful.goals.empty())
+    return concat(goals_key, ": the error of ", doubtful.worst.first, " is ",
+                  as_percentage(doubtful.worst.second), " of its own size; if you need it, use ",
+                  doubtful.advice());
   if (!in_mean && !(reports_variance && errors.variance > least_warned_in_variance))
     return std::nullopt;
 
@@ -45,11 +102,15 @@ std::optional<std::string> ErrorReport::warning(const Problem &problem, bool rep
                               "Velocity/Points", is_controlled ? "Time/Tolerance" : "Time/Step"};
   const char *const causes[] = {"mesh", "velocities", "steps"};
   const double error = in_mean ? errors.total : errors.variance;
-  return concat(
-      keys[source], ": the error of the ", in_mean ? "mean" : "variance", " is ",
-      error < 0.995 ? concat("about ", std::setprecision(2), 100 * error, " %") : "100 % or more",
-      ", mostly from the ", causes[source], "; ", source == from_step ? "lower it" : "raise it",
-      source == from_mesh ? advice_on_mesh : "", remedy);
+  const std::string advice[] = {"raise it" + advice_on_mesh,
+                                advice_on_velocities.empty() ? "raise it" : advice_on_velocities,
+                                "lower it"};
+  return concat(keys[source], ": the error of the ",
+                !in_mean        ? "variance"
+                : goals.empty() ? "mean"
+                                : "goals",
+                " is ", as_percentage(error), ", mostly from the ", causes[source], "; ",
+                advice[source], doubtful.goals.empty() ? remedy : ", or use " + doubtful.advice());
 }
 
 } // namespace MicroMacro::internal

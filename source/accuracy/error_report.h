@@ -1,5 +1,7 @@
 #pragma once
 
+#include "accuracy/mean_error.h"
+
 #include <micromacro/accuracy/accuracy.h>
 #include <micromacro/schemes/problem.h>
 
@@ -21,14 +23,20 @@ struct ErrorReport {
   {
     archive(errors.mesh, errors.velocities, errors.step, errors.total, errors.variance,
             variance_parts, failure, advice_on_mesh, remedy, negative_density, shortfall);
+    if (archive.has_more())
+      archive(errors.quantities, advice_on_velocities);
   }
 
   /// Sets the parts of the error of the mean, and their sum.
   void set_mean(const ErrorParts &parts);
   void set_variance(const ErrorParts &parts);
+  /// Sets the error of each quantity of a @p discretization to the sum of its @p parts. A part may
+  /// be empty.
+  void set_quantities(const Discretization &discretization, const std::vector<Differences> &parts);
 
   /// A warning that names the key to change, if an error is large.
-  std::optional<std::string> warning(const Problem &problem, bool reports_variance) const;
+  std::optional<std::string> warning(const Discretization &discretization, const Goals &goals,
+                                     bool reports_variance) const;
 
   Errors errors;
   ErrorParts variance_parts = {};
@@ -38,6 +46,8 @@ struct ErrorReport {
   /// always added.
   std::string advice_on_mesh;
   std::string remedy;
+  /// What to do about the velocities. If it is empty, the advice is to raise their number.
+  std::string advice_on_velocities;
   /// A separate warning, if the density is negative by more than the error explains.
   std::string negative_density;
   /// If a tolerance was not met, a message that says what was reached and what stands in the way.

@@ -97,16 +97,50 @@ double detector_difference(const Fields &own, const Discretization &fine, const 
   return difference;
 }
 
-} // namespace
-
-std::vector<double> mean_differences(const Trial &trial, const Trial &better)
+/// The differences of the quantities, by (output time, quantity).
+std::vector<std::vector<double>> quantity_differences(const Trial &trial,
+                                                      const std::vector<const Fields *> &own,
+                                                      const Trial &better)
 {
-  std::vector<const Fields *> own;
+  // A quantity that has yet to rise is measured against this share of its later size.
+  constexpr double share_of_later_size = 0.01;
+  const Discretization &fine = *better.discretization;
+  const double noise = fine.space().dimension() > 1 ? fine.problem().solver.tolerance : rounding;
+  std::vector<std::vector<double>> values;
   for (const Fields &fields : better.means)
-    own.push_back(
-        &*std::partition_point(trial.means.begin(), trial.means.end() - 1,
-                               [&](const Fields &one) { return one.time < fields.time; }));
-  const auto densities = density_norms(trial, own, better);
+    values.push_back(values_of_quantities(fine, fields));
+  std::vector<double> largest(values[0].size());
+  for (const auto &of_time : values)
+    for (std::size_t q = 0; q < largest.size(); ++q)
+      largest[q] = std::max(largest[q], std::abs(of_time[q]));
+
+  std::vector<std::vector<double>> differences(own.size() - 1);
+  std::vector<double> later(largest.size());
+  for (std::size_t k = own.size(); --k > 0;) {
+    const auto coarse = values_of_quantities(*trial.discretization, *own[k]);
+    const auto scales = scales_of_quantities(fine, better.means[k]);
+    for (std::size_t q = 0; q < largest.size(); ++q) {
+      const double size = std::abs(values[k][q]);
+      later[q] = std::max(later[q], size);
+      // A quantity that is lost in the noise of its terms is 0, as far as any resolution can tell.
+      const bool vanishes = std::max(size, std::abs(coarse[q])) <= 100 * noise * scales[q];
+      differences[k - 1].push_back(vanishes ? 0
+                                            : ratio(std::abs(coarse[q] - values[k][q]),
+                                                    std::max({size, share_of_later_size * later[q],
+                                                              least_size * largest[q]})));
+    }
+  }
+  return differences;
+}
+
+/// Fills in the differences at each time by the measure that holds without goals.
+void compare_all(const Trial &trial, const std::vector<const Fields *> &own, const Trial &better,
+                 Differences &differences)
+{
+  auto densities = density_norms(trial, own, better);
+  for (Norms &norms : densities)
+    if (has_singular_density(*better.discretization))
+      norms = {0, std::abs(norms.mean), norms.mean};
   std::vector<Norms> currents(own.size());
   double largest = 0;
   double largest_current = 0;
@@ -127,7 +161,6 @@ std::vector<double> mean_differences(const Trial &trial, const Trial &better)
       cancelled = std::max(cancelled, densities[k].size);
   }
 
-  std::vector<double> differences;
   for (std::size_t k = 1; k < own.size(); ++k) {
     const double size = std::max(densities[k].size, least_size * largest);
     const double noise = rounding * std::max(10 * cancelled, size);
@@ -137,22 +170,69 @@ std::vector<double> mean_differences(const Trial &trial, const Trial &better)
     const double current =
         std::max({currents[k].size, std::clamp(largest_current, 1e-3 * inner, inner),
                   least_size * std::max(largest_current, largest)});
-    differences.push_back(std::max(
-        {ratio(densities[k].difference - (cancelled > 0 ? noise : 0), size),
-         ratio(currents[k].difference - noise, current),
+    const double of_field =
+        has_singular_density(*better.discretization)
+            ? ratio(std::abs(own[k]->mass - better.means[k].mass), std::abs(better.means[k].mass))
+            : ratio(densities[k].difference - (cancelled > 0 ? noise : 0), size);
+    differences.of_field = std::max(differences.of_field, of_field);
+    differences.at_times.push_back(std::max(
+        {of_field, ratio(currents[k].difference - noise, current),
          detector_difference(*own[k], *better.discretization, better.means[k], size, noise)}));
   }
-  return differences;
 }
 
-double mean_difference(const Trial &trial, const Trial &better)
+} // namespace
+
+bool has_singular_density(const Discretization &discretization)
 {
-  const auto differences = mean_differences(trial, better);
-  return differences.empty() ? 0 : *std::max_element(differences.begin(), differences.end());
+  const Problem &problem = discretization.problem();
+  return discretization.space().dimension() > 1 &&
+         (!problem.model.point_sources.empty() || !problem.beam.pencils.empty());
+}
+
+double Differences::worst() const
+{
+  return at_times.empty() ? 0 : *std::max_element(at_times.begin(), at_times.end());
+}
+
+Differences Differences::times(double factor) const
+{
+  Differences scaled = *this;
+  for (auto *list : {&scaled.at_times, &scaled.of_quantities})
+    for (double &value : *list)
+      value *= factor;
+  scaled.of_field *= factor;
+  return scaled;
+}
+
+Differences differences_between(const Trial &trial, const Trial &better, const Goals &goals)
+{
+  std::vector<const Fields *> own;
+  for (const Fields &fields : better.means)
+    own.push_back(
+        &*std::partition_point(trial.means.begin(), trial.means.end() - 1,
+                               [&](const Fields &one) { return one.time < fields.time; }));
+  const auto quantities = quantities_of(*better.discretization);
+  Differences differences;
+  differences.of_quantities.resize(quantities.size());
+  for (const auto &of_time : quantity_differences(trial, own, better)) {
+    double worst = 0;
+    for (std::size_t q = 0; q < quantities.size(); ++q) {
+      differences.of_quantities[q] = std::max(differences.of_quantities[q], of_time[q]);
+      worst = std::max(worst, quantities[q].is_among(goals) ? of_time[q] : 0);
+    }
+    if (!goals.empty())
+      differences.at_times.push_back(worst);
+  }
+  if (goals.empty())
+    compare_all(trial, own, better, differences);
+  return differences;
 }
 
 Trial extrapolated(Trial trial, const Trial &halved)
 {
+  for (std::size_t k = 0; k < trial.means.size(); ++k)
+    trial.means[k].mass = 2 * halved.means[k].mass - trial.means[k].mass;
   for (std::size_t k = 0; k < trial.means.size(); ++k)
     for (const auto member : {&Fields::density, &Fields::probes, &Fields::integrals})
       for (std::size_t i = 0; i < (trial.means[k].*member).size(); ++i)

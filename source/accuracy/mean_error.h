@@ -2,7 +2,7 @@
 
 // Measures how far the means of two discretizations are apart. doc/accuracy.md defines the measure.
 
-#include "problem/discretization.h"
+#include "accuracy/quantities.h"
 #include "time/schedule.h"
 
 namespace MicroMacro::internal {
@@ -15,12 +15,26 @@ struct Trial {
   std::vector<Fields> means;
 };
 
-/// The relative difference between @p trial and @p better at each output time of @p better.
-/// @p trial must have those times too.
-std::vector<double> mean_differences(const Trial &trial, const Trial &better);
+/// The relative differences between two trials, or the errors that they show.
+struct Differences {
+  double worst() const;
+  Differences times(double factor) const;
 
-/// The largest relative difference between the two, over the output times.
-double mean_difference(const Trial &trial, const Trial &better);
+  /// At each output time, the worst among the goals. Without goals, it is that of the field, the
+  /// currents and the detectors.
+  std::vector<double> at_times;
+  /// For each of quantities_of(), the worst over the output times, relative to its own size.
+  std::vector<double> of_quantities;
+  /// The worst over the output times, for the field alone. It is 0 with goals.
+  double of_field = 0;
+};
+
+/// Whether the density has no finite L² norm, as beside a point source or a pencil. The mass then
+/// stands for the field.
+bool has_singular_density(const Discretization &discretization);
+
+/// The differences at the output times of @p better. @p trial must have those times too.
+Differences differences_between(const Trial &trial, const Trial &better, const Goals &goals);
 
 /// Richardson's extrapolation 2 @p halved − @p trial, which removes an error of first order in the
 /// step.

@@ -1,10 +1,9 @@
-// Each round compares the present discretization with one that is better in a single respect, for
-// each of mesh, velocities and steps, and then refines those that limit it.
+// Each round compares the present discretization with ones that are better in a single respect: the
+// mesh, the steps, or one count of the velocities. It then refines those that limit it.
 
 #include "accuracy/refinement.h"
 
 #include "accuracy/check.h"
-#include "base/limits.h"
 #include "base/text.h"
 #include "time/step_choice.h"
 
@@ -18,102 +17,144 @@ namespace {
 
 /// The estimates are aimed at this share of the tolerance, since they have errors of their own.
 constexpr double safety = 0.75;
-/// An error over its difference from the next better resolution, which has an error too.
-constexpr double factor_on_better = 1.3;
-/// The limits for one solve, in the family's models of time and memory.
-constexpr double most_seconds = 120;
-constexpr double most_bytes = 4e9;
+/// The error of the steps over their difference from twice as many, which have an error too.
+constexpr double factor_on_half_steps = 1.3;
 
 double sum_of(const ErrorParts &parts)
 {
   return std::accumulate(parts.begin(), parts.end(), 0.);
 }
 
+/// One respect in which a resolution can be made better, and what is known of its error.
+struct Respect {
+  double error() const { return is_known ? errors.worst() : NAN; }
+
+  ErrorSource source;
+  /// Which count of the velocities it is.
+  std::size_t count = 0;
+  Differences errors = {};
+  bool is_known = false;
+  /// Whether the error was measured in this round.
+  bool is_current = false;
+  /// The solution that it was last compared with.
+  Trial better = {};
+  /// The error before its last refinement, and for velocities their count then.
+  double earlier_error = NAN;
+  double earlier_count = NAN;
+};
+
 class Refiner {
 public:
-  Refiner(const RefinableFamily &family, const Equation &given, const AccuracySettings &settings,
-          bool reports_variance, const Interrupt &interrupt)
-      : family(family), interrupt(interrupt), settings(settings), tolerance(*settings.tolerance),
-        target(safety * tolerance), is_steady(given.problem().time.steady),
+  Refiner(const RefinableFamily &family, const RefinementTask &task)
+      : family(family), task(task), settings(task.settings), given(family.given_equation()),
+        tolerance(*settings.tolerance), target(safety * tolerance),
+        is_steady(given.problem().time.steady),
         has_variance(!given.noise().is_zero() && !is_steady),
-        controls_variance(has_variance && reports_variance), steps(initial_steps(given)),
+        controls_variance(has_variance && task.reports_variance), steps(initial_steps()),
         now(family.first_resolution(tolerance))
   {
     // The noise limits the length of a step, and so a higher order would only cost more.
     now.order = has_variance ? now.order : 4;
     now.schedule = is_steady ? steady_schedule() : steps.schedule();
+    if (!is_steady)
+      respects.push_back({from_step});
+    respects.push_back({from_mesh});
+    for (std::size_t count = 0; count < family.velocity_counts(now).size(); ++count)
+      respects.push_back({from_velocities, count});
+    best.resolution = now;
   }
 
   Refinement run()
   {
     if (now.schedule.empty()) {
-      best = {now, {}};
       best.report.set_mean({});
       return best;
     }
-    while (obstacle.empty()) {
-      estimate();
-      if (sum_of(errors) > target)
-        refine_mean();
-      else if (meets_variance())
-        return best;
+    try {
+      while (obstacle.empty()) {
+        estimate();
+        if (sum_of(errors()) > target)
+          refine_mean();
+        else if (meets_variance())
+          return best;
+      }
+    } catch (const std::bad_alloc &) {
+      obstacle = "the next comparison does not fit in memory";
     }
-    const bool in_mean = best.report.errors.total > target;
-    if (in_mean ? best.report.errors.total > tolerance
-                : best.report.errors.variance > settings.variance_tolerance)
-      best.report.shortfall = concat(
-          std::setprecision(2), in_mean ? "Accuracy/Tolerance" : "Accuracy/Variance tolerance",
-          ": ", in_mean ? tolerance : settings.variance_tolerance,
-          " was not met. The error of the ", in_mean ? "mean" : "variance", " is about ",
-          in_mean ? best.report.errors.total : best.report.errors.variance, " on ",
-          family.n_cells(best.resolution), " cells of degree ", best.resolution.degree, ", ",
-          best.resolution.points, " velocities and ", total_steps(best.resolution.schedule),
-          " steps, and ", obstacle);
+    best.report.shortfall = shortfall();
     return best;
   }
 
 private:
-  GradedSteps initial_steps(const Equation &given) const
+  GradedSteps initial_steps() const
   {
     const TimeSettings &time = given.problem().time;
     const double end = ordered_times(time.output_times).back();
-    return {time.output_times, family.stops(),
+    return {time.output_times, given.timed_data().features().panel_ends(coarse_detail),
             is_steady ? HUGE_VAL
                       : std::min(automatic_bound(given), family.longest_comparable_step()),
             has_variance, std::clamp(end / time.step.value_or(end), 4., 8.)};
   }
 
-  Resolution better_in(ErrorSource source) const
+  std::string size_of(const Resolution &resolution) const
   {
-    Resolution better = source == from_velocities ? family.with_better_velocities(now) : now;
-    if (source == from_mesh)
-      better = family.with_cells_split(now, std::vector(family.n_cells(now), true));
-    if (source == from_step)
-      better.schedule = with_more_steps(now.schedule, 2);
-    return better;
+    return concat(family.n_cells(resolution), " cells of degree ", resolution.degree, ", ",
+                  family.n_velocities(resolution), " velocities and ",
+                  total_steps(resolution.schedule), " steps");
   }
 
-  void estimate(ErrorSource source, const Trial &trial)
+  /// Empty if the best result meets the tolerances after all, though not with the margin of safety.
+  std::string shortfall() const
   {
-    is_current[source] = true;
-    errors[source] = 0;
-    if ((source == from_step && is_steady) ||
-        (source == from_velocities && now.quadrature == VelocityRule::telegraph))
-      return;
-    const Resolution finer = better_in(source);
-    const Trial better = family.solve(finer);
-    spent += family.seconds(finer);
-    errors[source] = measured_error(
-        family, {now, finer, factor_on_better, source == from_velocities}, trial, better);
-    if (source == from_step) {
-      step_errors = mean_differences(trial, better);
-      for (double &error : step_errors)
-        error *= factor_on_better;
-    }
-    if (source == from_mesh)
-      mesh_errors = family.cell_errors(trial, better);
-    if (source == from_velocities)
-      with_more_velocities = better;
+    const Errors &reached = best.report.errors;
+    const bool in_mean = !(reached.total <= target);
+    if (in_mean ? reached.total <= tolerance : !(reached.variance > settings.variance_tolerance))
+      return "";
+    const double error = in_mean ? reached.total : reached.variance;
+    return concat(
+        std::setprecision(2), in_mean ? "Accuracy/Tolerance" : "Accuracy/Variance tolerance", ": ",
+        in_mean ? tolerance : settings.variance_tolerance, " was not met. The error of the ",
+        !in_mean                 ? "variance"
+        : settings.goals.empty() ? "mean"
+                                 : "goals",
+        " is ", std::isnan(error) ? "not known" : concat(std::setprecision(2), "about ", error),
+        " on ", size_of(best.resolution), ", and ", obstacle,
+        in_mean && settings.goals.empty()
+            ? "; if single numbers will do, name them in Accuracy/Goals"
+            : "");
+  }
+
+  ErrorParts errors() const
+  {
+    ErrorParts parts{};
+    for (const Respect &respect : respects)
+      parts[respect.source] += respect.error();
+    return parts;
+  }
+
+  Comparison comparison_in(const Respect &respect) const
+  {
+    if (respect.source != from_step)
+      return respect.source == from_mesh ? family.compare_meshes(now)
+                                         : family.compare_velocities(now, respect.count);
+    Resolution better = now;
+    better.schedule = with_more_steps(now.schedule, 2);
+    return {now, better, factor_on_half_steps};
+  }
+
+  Trial solve(const Resolution &resolution)
+  {
+    spent += family.seconds(resolution);
+    return family.solve(resolution);
+  }
+
+  void estimate(Respect &respect)
+  {
+    const Comparison comparison = comparison_in(respect);
+    respect.better = {};
+    respect.better = solve(comparison.reference);
+    respect.errors = measured_error(family, comparison, trial, respect.better, settings.goals);
+    respect.is_known = respect.is_current = true;
   }
 
   /// Estimates the errors of the present resolution, and remembers it if it is the best so far. An
@@ -121,86 +162,112 @@ private:
   /// others are small too.
   void estimate()
   {
-    const Trial trial = known ? *known : family.solve(now);
-    spent += known ? 0 : family.seconds(now);
-    known.reset();
-    is_current = {};
-    for (const ErrorSource source : {from_step, from_mesh, from_velocities})
-      if (!(errors[source] < target / 6))
-        estimate(source, trial);
-    for (const ErrorSource source : {from_step, from_mesh, from_velocities})
-      if (!is_current[source] && sum_of(errors) <= target)
-        estimate(source, trial);
-    history.emplace_back(spent, sum_of(errors));
-    if (!(sum_of(errors) > std::max(target, best.report.errors.total)) || history.size() == 1) {
+    if (!std::exchange(trial_is_current, false))
+      trial = solve(now);
+    for (Respect &respect : respects)
+      respect.is_current = false;
+    // The errors of the velocities come first, since the mesh may have to wait for them.
+    for (Respect &respect : respects)
+      if (respect.source == from_velocities && !(respect.error() < target / 6))
+        estimate(respect);
+    for (Respect &respect : respects)
+      if (respect.source != from_velocities && !(respect.error() < target / 6) &&
+          !must_wait(respect))
+        estimate(respect);
+    for (Respect &respect : respects)
+      if (!respect.is_current && sum_of(errors()) <= target)
+        estimate(respect);
+
+    const double total = sum_of(errors());
+    history.emplace_back(spent, total);
+    if (!(total > std::max(target, best.report.errors.total)) || history.size() == 1) {
       best = {now, {}};
-      best.report.set_mean(errors);
+      best.report.set_mean(errors());
+      std::vector<Differences> parts;
+      for (const Respect &respect : respects)
+        parts.push_back(respect.errors);
+      best.report.set_quantities(*trial.discretization, parts);
     }
+    // A search that is over in a moment needs no progress.
+    constexpr double least_told_seconds = 0.5;
+    if (spent > least_told_seconds)
+      task.tell(concat("round ", history.size(), ": ", size_of(now), " have the error ",
+                       std::setprecision(2), total));
   }
 
-  /// Refines the largest source of error, and each other one that is within a tenth of it and above
-  /// its share of the target.
+  /// Whether this is the mesh, and the velocities have a larger error that is to be settled first.
+  bool must_wait(const Respect &respect) const
+  {
+    return respect.source == from_mesh && family.settles_velocities_first() &&
+           errors()[from_velocities] > std::max(respect.error(), target) && respect.is_known;
+  }
+
+  /// Refines the respect with the largest error, and each other one that is within a tenth of it
+  /// and above its share of the target.
   void refine_mean()
   {
-    const ErrorParts before = errors;
+    const Respect &worst =
+        *std::max_element(respects.begin(), respects.end(), [](const Respect &a, const Respect &b) {
+          return std::pair(a.is_current, a.error()) < std::pair(b.is_current, b.error());
+        });
     // Three sources share the target, with a little to spare.
-    const double large = std::max(target / 3.5, errors[largest_source(errors)] / 10);
-    const auto limits_it = [&](ErrorSource source) {
-      return is_current[source] && (before[source] > large || source == largest_source(before));
-    };
-    if (limits_it(from_step) && now.order == 2)
-      now.order = 4;
-    else if (limits_it(from_step))
-      steps.refine(step_errors, std::min(large, errors[from_step] / 2), 4);
-    now.schedule = is_steady ? now.schedule : steps.schedule();
-    if (limits_it(from_mesh))
-      refine_mesh(std::min(large, errors[from_mesh] / 2));
-    const bool takes_the_better = limits_it(from_velocities) && refine_velocities();
-    if (takes_the_better && !limits_it(from_step) && !limits_it(from_mesh))
-      known = with_more_velocities;
-    look_for_obstacle(largest_source(before), tolerance);
+    const double large = std::max(target / 3.5, worst.error() / 10);
+    std::size_t n_refined = 0;
+    const Trial *known = nullptr;
+    for (Respect &respect : respects) {
+      if (&respect != &worst &&
+          (!respect.is_current || respect.error() <= large || must_wait(respect)))
+        continue;
+      ++n_refined;
+      const double wanted = std::min(large, respect.error() / 2);
+      if (respect.source == from_step)
+        refine_steps(respect, wanted);
+      else if (respect.source == from_mesh)
+        refine_mesh(respect, wanted);
+      else if (refine_velocities(respect))
+        known = &respect.better;
+    }
+    trial_is_current = known != nullptr && n_refined == 1;
+    trial = trial_is_current ? *known : Trial();
+    look_for_obstacle(worst.source, tolerance);
   }
 
-  /// Adds velocities. Their cost is cubic, so if the last two rounds show a clear order of
-  /// convergence, it adds only as many as that order predicts. Returns whether it went as far as
-  /// the last comparison.
-  bool refine_velocities()
+  void refine_steps(const Respect &respect, double wanted)
   {
-    const Resolution better = family.with_better_velocities(now);
-    const auto [earlier_points, earlier_error] =
-        std::exchange(earlier_velocities, {now.points, errors[from_velocities]});
+    if (now.order == 2)
+      now.order = 4;
+    else
+      steps.refine(respect.errors.at_times, wanted, 4);
+    now.schedule = steps.schedule();
+  }
+
+  /// Adds velocities. They are dear, so if the last two rounds show a clear order of convergence,
+  /// it adds only as many as that order predicts. Returns whether it went as far as the last
+  /// comparison.
+  bool refine_velocities(Respect &respect)
+  {
+    const Resolution better = comparison_in(respect).reference;
+    const double count = family.velocity_counts(now)[respect.count];
     const double order =
-        std::log(earlier_error / errors[from_velocities]) / std::log(now.points / earlier_points);
-    // The aim is two fifths of the target, and a round adds at least a tenth to the points.
+        std::log(std::exchange(respect.earlier_error, respect.error()) / respect.error()) /
+        std::log(count / std::exchange(respect.earlier_count, count));
+    // The aim is two fifths of the target, and a round adds at least a tenth to the count.
     const double needed =
-        now.points * std::max(1.1, std::pow(errors[from_velocities] / (target / 2.5), 1 / order));
-    const bool goes_all_the_way = !(order > 2 && needed < better.points - 2);
-    now.points =
-        goes_all_the_way ? better.points : 2 * static_cast<unsigned>(std::ceil(needed / 2));
+        count * std::max(1.1, std::pow(respect.error() / (target / 2.5), 1 / order));
+    const unsigned better_count = family.velocity_counts(better)[respect.count];
+    const bool goes_all_the_way = !(order > 2 && needed < better_count - 2.);
+    now = goes_all_the_way ? better : family.with_velocity_count(now, respect.count, needed);
     return goes_all_the_way;
   }
 
-  /// Splits the cells whose errors are above an equal share of the @p wanted error.
-  void refine_mesh(double wanted)
+  void refine_mesh(Respect &respect, double wanted)
   {
-    // If the last splitting removed less than a fifth of the error, that was made elsewhere or
-    // earlier. Then the degree is raised, or all cells are split.
-    const bool has_stalled = errors[from_mesh] > 0.8 * earlier_mesh_error;
-    earlier_mesh_error = has_stalled ? HUGE_VAL : errors[from_mesh];
-    if (has_stalled && now.degree < 4) {
-      ++now.degree;
-      return;
-    }
-    const double norm = std::sqrt(
-        std::inner_product(mesh_errors.begin(), mesh_errors.end(), mesh_errors.begin(), 0.));
-    const double largest = *std::max_element(mesh_errors.begin(), mesh_errors.end());
-    const double level =
-        std::clamp(wanted / errors[from_mesh] * norm / std::sqrt(mesh_errors.size()), largest / 100,
-                   largest / 2);
-    std::vector<bool> marked(mesh_errors.size());
-    for (std::size_t cell = 0; cell < marked.size(); ++cell)
-      marked[cell] = has_stalled || mesh_errors[cell] >= level;
-    now = family.with_cells_split(now, marked);
+    // If the last refinement removed less than a fifth of the error, that was made elsewhere or
+    // earlier.
+    const bool has_stalled = respect.error() > 0.8 * respect.earlier_error;
+    respect.earlier_error = has_stalled ? NAN : respect.error();
+    now = family.with_finer_mesh(now, {trial, respect.better, respect.errors, settings.goals,
+                                       wanted / respect.error(), has_stalled});
   }
 
   /// Measures the error of the variance, and refines if it is above its tolerance.
@@ -208,10 +275,15 @@ private:
   {
     if (!has_variance)
       return true;
-    // An error that is only reported gets the seconds of the error check, and one that is
-    // controlled ten times as many.
-    const double budget = controls_variance ? 4 : 0.4;
-    const ErrorParts parts = variance_errors(family, now, budget, interrupt);
+    // An error that is only reported gets the seconds of the error check. One that is controlled
+    // gets ten times as many, or what it takes to follow the paths of all alternatives for a few
+    // steps.
+    constexpr double paths_of_a_few_steps = 200;
+    const double budget =
+        controls_variance
+            ? std::max(4., paths_of_a_few_steps * family.seconds(now) / total_steps(now.schedule))
+            : 0.4;
+    const ErrorParts parts = variance_errors(family, now, budget, task.interrupt);
     best.report.set_variance(parts);
     const double wanted = safety * settings.variance_tolerance;
     if (!controls_variance || !(sum_of(parts) > wanted))
@@ -225,8 +297,9 @@ private:
     now.schedule = steps.schedule();
     if (limits_it(from_mesh))
       now = family.with_largest_cells_split(now);
-    if (limits_it(from_velocities))
-      now = family.with_better_velocities(now);
+    for (const Respect &respect : respects)
+      if (respect.source == from_velocities && limits_it(from_velocities))
+        now = comparison_in(respect).reference;
     spent += budget;
     history.back() = {spent, sum_of(parts)};
     look_for_obstacle(largest_source(parts), settings.variance_tolerance);
@@ -239,29 +312,33 @@ private:
   {
     const std::string what = std::array{"a finer mesh", "more velocities", "more steps"}[source];
     double seconds = 0;
-    double bytes = 0;
-    for (const ErrorSource next : {from_mesh, from_velocities, from_step}) {
-      seconds = std::max(seconds, family.seconds(better_in(next)));
-      bytes = std::max(bytes, family.bytes(better_in(next)));
+    for (const Respect &respect : respects) {
+      const Resolution next = comparison_in(respect).reference;
+      seconds = std::max(seconds, family.seconds(next));
+      if (respect.source == from_velocities &&
+          family.velocity_counts(next)[respect.count] == family.velocity_counts(now)[respect.count])
+        obstacle = concat("the velocities have reached their limit of ",
+                          family.velocity_counts(now)[respect.count]);
+      else if (obstacle.empty() && !family.is_within_limits(next))
+        obstacle = what + " would be past the limit of time or memory for one trial";
     }
-    if (now.points == family.most_points())
-      obstacle = concat("the velocities have reached their limit of ", family.most_points());
-    else if (seconds > most_seconds || bytes > most_bytes ||
-             family.n_cells(now) > limits::cells / 3)
-      obstacle = what + " would be past the limit of time or memory for one trial";
+    if (family.n_unknowns(now) > settings.unknowns.value_or(HUGE_VAL))
+      obstacle = concat(what, " would take ", family.n_unknowns(now),
+                        " unknowns, which is past Accuracy/Unknowns");
     if (history.size() < 4 || !obstacle.empty())
       return;
 
     // The last three rounds give the power of the time with which the error falls, and so the
-    // logarithm of the seconds that the goal would take. A search gives up if that is over 40
-    // minutes once it is about to have cost 6 seconds, or over a day once it is about to have
+    // logarithm of the seconds that the goal would take. A slab's search gives up if that is over
+    // 40 minutes once it is about to have cost 6 seconds, or over a day once it is about to have
     // cost 3.
     const auto [then_spent, then_error] = history[history.size() - 4];
     const double error = history.back().second;
     const double rate =
         std::log(std::max(then_error / error, 1.0001)) / std::log(spent / then_spent);
-    const double soon = spent + 3 * seconds;
-    const double decades_left = std::log10(spent) + std::log10(error / goal) / rate;
+    const double soon = (spent + 3 * seconds) / family.patience();
+    const double decades_left =
+        std::log10(spent / family.patience()) + std::log10(error / goal) / rate;
     constexpr double near_rounding = 1e-8;
     constexpr std::size_t most_rounds = 60;
     if (error < near_rounding && error > then_error / 2)
@@ -272,8 +349,9 @@ private:
   }
 
   const RefinableFamily &family;
-  const Interrupt &interrupt;
-  const AccuracySettings settings;
+  const RefinementTask &task;
+  const AccuracySettings &settings;
+  const Equation &given;
   const double tolerance;
   const double target;
   const bool is_steady;
@@ -282,18 +360,10 @@ private:
 
   GradedSteps steps;
   Resolution now;
-  /// The solution at the present resolution, if a comparison has already computed it.
-  std::optional<Trial> known;
-  Trial with_more_velocities;
-
-  ErrorParts errors = {NAN, NAN, NAN};
-  /// Whether each error was measured in this round.
-  std::array<bool, n_sources> is_current = {};
-  std::vector<double> step_errors;
-  std::vector<double> mesh_errors;
-  double earlier_mesh_error = HUGE_VAL;
-  /// The number of velocities in the round before, and their error.
-  std::pair<double, double> earlier_velocities = {NAN, NAN};
+  /// The solution at the present resolution. A comparison of the round before may have computed it.
+  Trial trial;
+  bool trial_is_current = false;
+  std::vector<Respect> respects;
 
   double spent = 0;
   /// After each round, the seconds that had been spent and the error.
@@ -305,11 +375,9 @@ private:
 
 } // namespace
 
-Refinement refine_to_tolerance(const RefinableFamily &family, const Equation &given,
-                               const AccuracySettings &settings, bool reports_variance,
-                               const Interrupt &interrupt)
+Refinement refine_to_tolerance(const RefinableFamily &family, const RefinementTask &task)
 {
-  return Refiner(family, given, settings, reports_variance, interrupt).run();
+  return Refiner(family, task).run();
 }
 
 } // namespace MicroMacro::internal

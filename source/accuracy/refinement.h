@@ -11,11 +11,17 @@ struct Refinement {
   ErrorReport report;
 };
 
-/// Chooses a resolution of the @p family that meets the tolerance of the @p settings. @p given is
-/// the equation as the user discretized it. If a limit is reached first, this returns the best
-/// resolution that it found, and the report says so.
-Refinement refine_to_tolerance(const RefinableFamily &family, const Equation &given,
-                               const AccuracySettings &settings, bool reports_variance,
-                               const Interrupt &interrupt);
+/// What a search is to reach, and how it talks to its caller.
+struct RefinementTask {
+  AccuracySettings settings;
+  bool reports_variance;
+  Interrupt interrupt;
+  /// Gets a line about each round, once the search has taken a while.
+  std::function<void(const std::string &)> tell;
+};
+
+/// Chooses a resolution of the @p family that meets the tolerance of the @p task. If a limit is
+/// reached first, this returns the best resolution that it found, and the report says so.
+Refinement refine_to_tolerance(const RefinableFamily &family, const RefinementTask &task);
 
 } // namespace MicroMacro::internal

@@ -4,6 +4,7 @@
 
 #include "accuracy/error_report.h"
 #include "accuracy/mean_error.h"
+#include "mesh/refinement/mesh_choice.h"
 #include "time/graded_steps.h"
 
 namespace MicroMacro::internal {
@@ -18,15 +19,21 @@ struct Resolution {
   void serialize(Archive &archive)
   {
     archive(vertices, degree, quadrature, points, scheme, order, epsilon, schedule);
+    if (archive.has_more())
+      archive(mesh, azimuths, ray_points, ray_azimuths, solver_tolerance);
   }
 
-  /// The ends of a slab's cells. Empty where all resolutions have the given mesh. Only the geometry
-  /// looks at this.
+  /// The ends of a slab's cells, or the mesh of a domain. Only the geometry looks at these.
   std::vector<double> vertices;
+  MeshChoice mesh;
   unsigned degree = 1;
   VelocityRule quadrature = VelocityRule::gauss;
-  /// The value of `Velocity/Points`.
+  /// As in VelocitySettings, but with 0 for no rays.
   unsigned points = 0;
+  unsigned azimuths = 0;
+  unsigned ray_points = 0;
+  unsigned ray_azimuths = 0;
+  double solver_tolerance = SolverSettings().tolerance;
   Scheme scheme = Scheme::implicit;
   /// The order in time.
   unsigned order = 2;
@@ -68,6 +75,7 @@ struct CheckPlan {
   double seconds_per_source = 0;
   /// The advice that ends a warning, as in ErrorReport.
   std::string advice_on_mesh;
+  std::string advice_on_velocities;
   std::string remedy;
 };
 
@@ -117,29 +125,54 @@ public:
   virtual bool expects_positive_density() const { return false; }
 };
 
+/// What a round of the search has found out about a mesh.
+struct MeshEvidence {
+  /// The solutions on it and on the better mesh, and the errors that they show.
+  const Trial &trial;
+  const Trial &better;
+  const Differences &errors;
+  const Goals &goals;
+  /// The share of those errors that may remain.
+  double wanted_share;
+  /// Whether the last refinement removed little of the error.
+  bool has_stalled;
+};
+
 /// A family that can also be refined to a tolerance.
+///
+/// Its velocities have one or more *counts* that can be raised apart, such as the polar cosines and
+/// the azimuths. Each has an error of its own.
 class RefinableFamily : public ResolutionFamily {
 public:
+  /// The equation as the user discretized it, on one rank.
+  virtual const Equation &given_equation() const = 0;
   /// The mesh, the degree and the velocities that a search for this @p tolerance begins with.
   virtual Resolution first_resolution(double tolerance) const = 0;
-  /// The times that steps should end on.
-  virtual std::vector<double> stops() const = 0;
   /// The longest step whose error a comparison with half its length can show.
   virtual double longest_comparable_step() const = 0;
 
   virtual std::size_t n_cells(const Resolution &resolution) const = 0;
-  /// The bytes that the factors for one length of step take.
-  virtual double bytes(const Resolution &resolution) const = 0;
-  /// The limit of Resolution::points.
-  virtual unsigned most_points() const = 0;
+  virtual std::size_t n_velocities(const Resolution &resolution) const = 0;
+  virtual double n_unknowns(const Resolution &resolution) const = 0;
+  /// Whether one solve is within the limits of time and memory.
+  virtual bool is_within_limits(const Resolution &resolution) const = 0;
+  /// How many times as long as one for a slab a search may take.
+  virtual double patience() const { return 1; }
+  /// Whether the mesh should wait for the velocities, since it would otherwise follow their errors.
+  virtual bool settles_velocities_first() const { return false; }
 
-  virtual Resolution with_better_velocities(Resolution resolution) const = 0;
-  virtual Resolution with_cells_split(Resolution resolution,
-                                      const std::vector<bool> &marked) const = 0;
+  virtual std::vector<unsigned> velocity_counts(const Resolution &resolution) const = 0;
+  /// Sets count @p k to the least valid number from @p count on, but not past its limit.
+  virtual Resolution with_velocity_count(Resolution resolution, std::size_t k,
+                                         double count) const = 0;
+  /// The comparison with more of count @p k. At its limit, that may be with as many.
+  virtual Comparison compare_velocities(const Resolution &resolution, std::size_t k) const = 0;
+
+  virtual Comparison compare_meshes(const Resolution &resolution) const = 0;
+  /// Refines where the @p evidence shows that the error is made.
+  virtual Resolution with_finer_mesh(Resolution resolution, const MeshEvidence &evidence) const = 0;
   /// Refines the largest cells, which is what the variance needs.
   virtual Resolution with_largest_cells_split(Resolution resolution) const = 0;
-  /// For each cell of @p trial, its part of the difference from @p better, which has a finer mesh.
-  virtual std::vector<double> cell_errors(const Trial &trial, const Trial &better) const = 0;
 };
 
 } // namespace MicroMacro::internal

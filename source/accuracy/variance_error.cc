@@ -1,6 +1,7 @@
 #include "accuracy/variance_error.h"
 
 #include "noise/brownian_paths.h"
+#include "problem/state.h"
 #include "time/interval.h"
 
 #include <algorithm>
@@ -32,6 +33,26 @@ std::vector<Lanes> bands_of(std::size_t n_modes, double amplitude)
       weights[begin][lane] = amplitude;
   }
   return weights;
+}
+
+/// The density in each lane of a batch. Beyond a slab it has beams and rays that ρ lacks.
+std::vector<Lanes> densities_of(const Discretization &discretization,
+                                const std::vector<Lanes> &states)
+{
+  std::vector<Lanes> densities(states.begin(), states.begin() + discretization.layout().n_nodes);
+  if (discretization.space().takes_batches())
+    return densities;
+  State<double> state(discretization.layout());
+  std::vector<double> values(states.size());
+  for (std::size_t lane = 0; lane < n_lanes; ++lane) {
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = states[k][lane];
+    state.assign(values);
+    const auto observed = discretization.observer().observed(state);
+    for (std::size_t node = 0; node < densities.size(); ++node)
+      densities[node][lane] = observed[node];
+  }
+  return densities;
 }
 
 } // namespace
@@ -75,10 +96,12 @@ Response linear_response(const std::shared_ptr<const Discretization> &discretiza
     if (segment.ends_at_output == 0)
       continue;
     auto &variances = response.variances.emplace_back(discretization->layout().n_nodes);
-    for (const auto &state : states)
+    for (const auto &state : states) {
+      const auto densities = densities_of(*discretization, state);
       for (std::size_t i = 0; i < variances.size(); ++i)
         for (std::size_t lane = 0; lane < n_noisy; ++lane)
-          variances[i] += std::pow((state[i][lane] - state[i][n_noisy]) / unit, 2);
+          variances[i] += std::pow((densities[i][lane] - densities[i][n_noisy]) / unit, 2);
+    }
   }
   return response;
 }

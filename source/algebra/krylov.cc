@@ -185,6 +185,20 @@ void Preconditioner::apply(double *x) const
   self.unload(x);
 }
 
+double norm_over(const Communicator &ranks, const std::vector<double> &values)
+{
+  // The values are scaled, since their squares may leave the range of a double.
+  double largest = 0;
+  for (const double value : values)
+    largest = std::max(largest, std::abs(value));
+  largest = ranks.maximum(largest);
+  const double scale = largest < 1e-290 ? 0 : 1 / largest;
+  double sum = 0;
+  for (const double value : values)
+    sum += (scale * value) * (scale * value);
+  return largest * std::sqrt(ranks.sum(sum));
+}
+
 struct Gmres::Implementation : PetscOperands {
   using PetscOperands::PetscOperands;
 

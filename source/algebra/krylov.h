@@ -59,6 +59,9 @@ private:
   std::unique_ptr<Implementation> implementation;
 };
 
+/// The Euclidean norm of a vector that is spread over the @p ranks, all of which call this.
+double norm_over(const Communicator &ranks, const std::vector<double> &values);
+
 /// PETSc's GMRES for an operator that is given by its action.
 class Gmres {
 public:

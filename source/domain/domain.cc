@@ -3,12 +3,14 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "domain/data/initial_state.h"
+#include "domain/domain_directions.h"
 #include "domain/domain_noise.h"
 #include "domain/periodicity.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
 #include "problem/boundary_parameters.h"
 #include "problem/parameters.h"
+#include "problem/point_sources.h"
 #include "problem/state.h"
 #include "velocity/varying_kernel.h"
 
@@ -21,8 +23,35 @@ unsigned highest_degree(bool is_simplex)
   return is_simplex ? limits::simplex_degree : limits::domain_degree;
 }
 
-void check_domain_problem(const Problem &problem, bool is_simplex)
+Problem without_data(Problem problem, unsigned dimension)
 {
+  problem.model.source = problem.model.initial_condition = 0.;
+  problem.model.point_sources = {};
+  problem.beam = {};
+  problem.detectors = {};
+  for (const auto &wall : walls_of(problem.boundary, dimension))
+    const_cast<BoundaryEnd *>(wall.second)->inflow = 0.;
+  return problem;
+}
+
+void check_domain_problem(const Problem &problem, unsigned dimension, bool is_simplex)
+{
+  const VelocitySettings &velocity = problem.velocity;
+  if (velocity.quadrature == VelocityRule::telegraph)
+    throw InputError("Velocity/Quadrature",
+                     "this rule is for a slab; use gauss, double-gauss or composite");
+  check_direction_order("Velocity/Points", DirectionOrder::of(velocity.points, velocity.azimuths),
+                        limits::direction_order);
+  if (velocity.ray_points.value_or(0) != 0)
+    check_direction_order("Velocity/Ray points",
+                          DirectionOrder::of(*velocity.ray_points, velocity.ray_azimuths),
+                          limits::ray_order);
+  for (const Position &probe : problem.detectors.probes)
+    for (const PointSource &source : problem.model.point_sources)
+      if (std::equal(probe.begin(), probe.begin() + dimension, source.place.begin()))
+        throw InputError("Output/Probes",
+                         position_text(probe, dimension) +
+                             " lies on a point source, where the density is infinite");
   limits::require_range("Mesh/Degree", problem.degree, 1, limits::domain_degree);
   if (problem.degree > highest_degree(is_simplex))
     throw InputError("Mesh/Degree",
@@ -31,8 +60,8 @@ void check_domain_problem(const Problem &problem, bool is_simplex)
   if (!is_zero(problem.boundary.left.beam) || !is_zero(problem.boundary.right.beam))
     throw InputError(is_zero(problem.boundary.left.beam) ? "Boundary/Right beam"
                                                          : "Boundary/Left beam",
-                     "a beam is for a slab, where one cosine gives its direction; use an inflow "
-                     "that depends on the direction");
+                     "this beam is for a slab, where one cosine gives its direction; use "
+                     "Beam/Direction and Beam/Current");
   if (!(problem.solver.tolerance >= 1e-14 && problem.solver.tolerance <= 1e-2))
     throw InputError("Solver/Tolerance",
                      concat(problem.solver.tolerance, " is not between the limits 1e-14 and 1e-2"));
@@ -44,28 +73,33 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
                unsigned n_threads, DataRule rule)
     : mesh(std::move(on_mesh)), n_threads(n_threads),
       shared_grid(std::make_shared<DomainGrid>(*mesh, problem.degree, problem.boundary)),
-      directions(problem.velocity, grid.dimension),
+      directions(
+          directions_on(grid, problem.velocity.quadrature,
+                        DirectionOrder::of(problem.velocity.points, problem.velocity.azimuths))),
       noise_model(with_fixed_modes(problem.noise.model, grid)), rule(rule), given(problem),
       plan(grid, directions), noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
-      medium(grid, directions, plan, problem, noise_field),
-      loads(medium, problem.model.source, {0, end_time(problem)}, rule)
+      medium(grid, directions, plan, problem, noise_field), sources(medium, problem, rule)
 {
-  if (medium.plan.layout.size() > INT32_MAX)
+  if (sources.n_values() > INT32_MAX)
     throw InputError("Mesh/Cells", "g has more entries than PETSc can index; lower it, Mesh/Degree "
                                    "or Velocity/Points, or raise Ensemble/Ranks per path");
   if (grid.team.size() > 1)
     require_one_noise(noise_field, *noise_model, grid);
 }
 
-DiscreteData Domain::initial_data(DataRule by_rule) const
+DiscreteData Domain::initial_data(const Directions &on, DataRule by_rule) const
 {
-  return {Sites(grid), directions, given.model.initial_condition, "Model/Initial condition",
-          by_rule};
+  return {Sites(grid), on, given.model.initial_condition, "Model/Initial condition", by_rule};
 }
 
 std::vector<double> Domain::initial_state() const
 {
-  return initial_state_of(medium, initial);
+  auto state = has_rays() ? std::vector<double>() : initial_state_of(medium, initial);
+  state.resize(layout().size());
+  if (const RayFamily *family = sources.of_model_rays; family != nullptr && !family->is_steady)
+    store_uncollided(family->whole->plan, medium.epsilon, initial,
+                     &state[grid.nodes.size() + family->first_value]);
+  return state;
 }
 
 void Domain::set_density(const std::vector<double> &density, std::vector<double> &state) const
@@ -75,8 +109,9 @@ void Domain::set_density(const std::vector<double> &density, std::vector<double>
 
 Stepper<double> Domain::make_stepper(double length) const
 {
-  return make_domain_stepper(medium, loads, given.solver, length, given.time.order, n_threads,
-                             counts);
+  return make_domain_stepper({medium, sources, domain_space.watched_nodes, counts, given.solver,
+                              given.time.order, n_threads},
+                             length);
 }
 
 double Domain::multiplication_rate() const
@@ -128,15 +163,13 @@ bool Domain::keeps_growing() const
   // The scheme is not positive, so a coarse mesh may undershoot by this share of the largest value.
   constexpr double undershoot = 0.05;
 
-  Problem lit = given;
+  Problem lit = without_data(given, grid.dimension);
   lit.model.source = 1.;
-  lit.detectors = {};
-  for (const auto &wall : walls_of(lit.boundary, grid.dimension))
-    const_cast<BoundaryEnd *>(wall.second)->inflow = 0.;
+  lit.velocity.ray_points = 0;
   const Domain trial(mesh, lit, n_threads);
   const auto stepper = trial.make_stepper(HUGE_VAL);
   std::vector<double> work(stepper.work_size);
-  State<double> state(layout());
+  State<double> state(trial.layout());
   Span seen;
   state.access([&](const BlockedState<double> &view) {
     stepper.advance_path(view, stepper.mean_factor.data(), 0., work.data());
@@ -156,28 +189,28 @@ void Domain::set_cross_sections(const Coefficient &scattering, const Coefficient
 
 void Domain::set_source(const Coefficient &source, double now)
 {
-  loads = DomainLoads(medium, source, {now, now}, rule);
+  sources.set_source(source, now);
   given.model.source = source;
 }
 
 void Domain::search_data(const Span &window, bool is_thorough)
 {
-  if (is_thorough && loads.depend_on_time())
-    loads = DomainLoads(medium, given.model.source, window, rule);
-  else
-    loads.search_data(window);
+  sources.search_data(window, is_thorough);
 }
 
 bool Domain::has_positive_data() const
 {
   const auto is_positive = [](double value) { return value >= 0; };
-  bool is_so = true;
+  // The loads of point sources and pencils change sign within their cells.
+  bool is_so = given.model.point_sources.empty() && given.beam.pencils.empty();
   // The times avoid round fractions of the run, where a pulse often begins or ends.
-  for (const double share : {0.1, M_1_PI, M_LN2}) {
-    const auto values = loads.values_at(share * end_time(given));
-    is_so = is_so && std::all_of(values.begin(), values.end(), is_positive);
-  }
-  const std::size_t n_values = initial.datum.depends_on_velocity() ? directions.size() : 1;
+  for (const double share : {0.1, M_1_PI, M_LN2})
+    for (const DomainLoads *loads : sources.all_loads()) {
+      const auto values = loads->values_at(share * end_time(given));
+      is_so = is_so && std::all_of(values.begin(), values.end(), is_positive);
+    }
+  const std::size_t n_values =
+      initial.datum.depends_on_velocity() ? directions_of_model().size() : 1;
   initial.evaluate(0, [&](std::size_t /*point*/, const double *values) {
     is_so = is_so && std::all_of(values, values + n_values, is_positive);
   });
@@ -191,8 +224,10 @@ std::vector<Coefficient> Domain::all_data() const
                                    model.initial_condition};
   for (const DomainGrid::Wall &wall : grid.walls)
     data.push_back(wall.condition.inflow);
-  for (const auto &integral : given.detectors.integrals)
-    data.push_back(integral.second);
+  data.push_back(given.beam.current);
+  for (const auto *integrals : {&given.detectors.integrals, &given.detectors.wall_integrals})
+    for (const auto &integral : *integrals)
+      data.push_back(integral.second);
   if (const auto *varying = dynamic_cast<const VaryingKernel *>(given.velocity.kernel.get()))
     for (const Coefficient &number :
          varying->coefficients({inside_position(grid, 0), {}, 0, grid.materials[0]}))
@@ -202,7 +237,7 @@ std::vector<Coefficient> Domain::all_data() const
 
 std::vector<std::string> Domain::warnings() const
 {
-  std::vector<std::string> all = loads.warnings();
+  std::vector<std::string> all = sources.warnings();
   all.insert(all.end(), domain_space.warnings.begin(), domain_space.warnings.end());
   if (const auto warning = initial.warning())
     all.push_back(*warning);
@@ -225,7 +260,8 @@ EquationSummary Domain::summary() const
                         grid.cell_numbers.count,
                         directions.size(),
                         static_cast<double>(counts.iterations) / counts.solves,
-                        static_cast<double>(counts.most)};
+                        static_cast<double>(counts.most),
+                        has_rays() ? directions_of_model().size() : 0};
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
     const double kappa =
         medium.basis.squares[1] / (-medium.eigenvalues(point)[1] * medium.scattering[point]);

@@ -13,7 +13,7 @@ public:
   Domain(std::shared_ptr<const DomainMesh> mesh, const Problem &problem, unsigned n_threads,
          DataRule rule = DataRule::integrated);
 
-  const Space &space() const override { return domain_space; }
+  const DomainSpace &space() const override { return domain_space; }
   const DomainObserver &observer() const override { return domain_observer; }
   const MeshDescription &description() const override { return domain_description; }
 
@@ -28,11 +28,11 @@ public:
   double longest_automatic_step() const override;
   std::optional<std::string> check_step(double length) const override;
 
-  bool load_depends_on_time() const override { return loads.depend_on_time(); }
-  const TimedData &timed_data() const override { return loads.timed_data(); }
+  bool load_depends_on_time() const override { return sources.depend_on_time(); }
+  const TimedData &timed_data() const override { return sources.timed_data(); }
   double largest_inflow(double time) const override
   {
-    return loads.largest_inflow(just_before(time));
+    return sources.largest_inflow(just_before(time));
   }
 
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption) override;
@@ -46,6 +46,18 @@ public:
   /// Whether the initial data, the source and the inflows are nowhere negative, as far as samples
   /// show.
   bool has_positive_data() const;
+  /// Every coefficient of the problem.
+  std::vector<Coefficient> all_data() const;
+  /// Whether the uncollided particles of the model have directions of their own.
+  bool has_rays() const { return sources.of_model_rays != nullptr; }
+  const DomainMedium &coefficients() const { return medium; }
+
+  /// Gives a problem without data an isotropic source at the points, and an isotropic inflow at the
+  /// wall points.
+  void set_loads(std::vector<double> source, const std::vector<double> &inflow)
+  {
+    sources.of_model().set_values(std::move(source), inflow);
+  }
 
   const std::shared_ptr<const DomainMesh> mesh;
   const unsigned n_threads;
@@ -59,28 +71,34 @@ public:
 private:
   void require_steady_state() const;
   bool keeps_growing() const;
-  /// Every coefficient of the problem.
-  std::vector<Coefficient> all_data() const;
+
   double multiplication_rate() const;
 
-  DiscreteData initial_data(DataRule by_rule) const;
+  DiscreteData initial_data(const Directions &on, DataRule by_rule) const;
+  const Directions &directions_of_model() const
+  {
+    return has_rays() ? sources.of_model_rays->directions : directions;
+  }
 
   const DataRule rule;
   Problem given;
   const SweepPlan plan;
   const NoiseField noise_field;
   DomainMedium medium;
-  DomainLoads loads;
-  const DiscreteData initial = initial_data(rule);
-  const DomainSpace domain_space{grid, plan, directions, given.detectors, rule};
-  const DomainObserver domain_observer{medium, domain_space};
+  DomainSources sources;
+  const DiscreteData initial = initial_data(directions_of_model(), rule);
+  const DomainSpace domain_space{medium, sources, given.detectors, rule};
+  const DomainObserver domain_observer{medium, sources, domain_space, given};
   const DomainDescription domain_description{grid, directions};
   mutable SolveCounts counts;
 };
 
 unsigned highest_degree(bool is_simplex);
 
+/// The @p problem without its sources, inflows, beam and detectors.
+Problem without_data(Problem problem, unsigned dimension);
+
 /// Throws an InputError on what two and three dimensions do not have, each with its reason.
-void check_domain_problem(const Problem &problem, bool is_simplex);
+void check_domain_problem(const Problem &problem, unsigned dimension, bool is_simplex);
 
 } // namespace MicroMacro::internal

@@ -66,6 +66,15 @@ std::vector<Dataset> DomainDescription::datasets(const std::vector<const Fields 
   for (const Fields *mean : means)
     for (auto first = mean->flux.begin(); first != mean->flux.end(); first += vertex.second)
       flux.values.insert(flux.values.end(), first, first + node.second);
+  if (!grid.walls.empty()) {
+    all.push_back({"wall_outgoing",
+                   "the mean of the current that leaves through a unit area of the walls",
+                   {{"t", means.size()}, node},
+                   {}});
+    for (const Fields *mean : means)
+      all.back().values.insert(all.back().values.end(), mean->wall_outgoing.begin(),
+                               mean->wall_outgoing.begin() + node.second);
+  }
   all.insert(all.end(),
              {std::move(points),
               std::move(v),

@@ -18,7 +18,7 @@ std::vector<std::size_t> lanes_of_fingerprint(const DomainGrid &grid, const Dire
   const std::size_t per_quadrant = directions.size() >> grid.dimension;
   // Each set of directions was padded to whole packs.
   const std::size_t per_set =
-      grid.dimension == 2 && !grid.is_aligned ? directions.order / 2 : per_quadrant;
+      grid.dimension == 2 && !grid.is_aligned ? directions.per_azimuth : per_quadrant;
   std::vector<std::size_t> lanes;
   for (std::size_t j = 0; j < directions.size(); ++j) {
     lanes.push_back(plan.lane_of_direction[j]);
@@ -46,9 +46,10 @@ std::vector<double> Domain::fingerprint() const
   };
   for (const auto *values : {&grid.masses, &medium.scattering, &medium.absorption})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
-  const auto state = initial_state_of(medium, initial_data(DataRule::sampled));
-  const DomainLoads samples(medium, given.model.source, timed_data().features().span,
-                            DataRule::sampled);
+  const auto state = initial_state_of(medium, initial_data(directions, DataRule::sampled));
+  const DomainLoads samples(grid, directions, plan,
+                            {given.model.source, true, given.model.point_sources},
+                            timed_data().features().span, DataRule::sampled);
   for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });
   const auto lanes = lanes_of_fingerprint(grid, directions, plan);
@@ -85,6 +86,14 @@ std::vector<double> Domain::fingerprint() const
         std::accumulate(values.begin(), values.end(), 0.,
                         [](double sum, double value) { return sum + std::abs(value); })));
   }
+  for (const auto &family : sources.families) {
+    sums.push_back(weighted_sum(family->directions.weights));
+    sums.push_back(weighted_sum({family->directions.v[0].begin(), family->directions.v[0].end()}));
+    for (const double share : {M_1_PI, M_LN2})
+      sums.push_back(family->loads->largest_inflow(share * timed_data().features().span.high));
+  }
+  for (const PointSource &pencil : given.beam.pencils)
+    sums.push_back(weighted_sum({pencil.place.begin(), pencil.place.end()}));
   return sums;
 }
 

@@ -72,7 +72,7 @@ void DomainMedium::make_basis()
         lambda[l] = lambda.back();
   last = static_cast<unsigned>(grid.team.maximum(last));
   is_anisotropic = last > 0;
-  basis = AngularBasis(directions, plan, last);
+  basis = AngularBasis(directions, plan, directions, last);
 }
 
 } // namespace MicroMacro::internal

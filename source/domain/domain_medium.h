@@ -33,6 +33,12 @@ struct DomainMedium {
     return absorption[point] - drift[grid.node_of_point[point]];
   }
 
+  /// The rate −σ λ_N at which collisions take particles out of their direction, at a point.
+  double collision_rate(std::size_t point) const
+  {
+    return -scattering[point] * eigenvalues(point).back();
+  }
+
   const BoundaryEnd &condition(const SweepPlan::WallPoint &at) const
   {
     return grid.walls[at.wall].condition;

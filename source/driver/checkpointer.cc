@@ -66,6 +66,18 @@ void Checkpointer::save_if_due(const Discretization &discretization)
     save(discretization);
 }
 
+std::string plan_of_checkpoint(const std::string &directory,
+                               const std::vector<DefiningValue> &identity)
+{
+  const auto path = std::filesystem::path(directory) / checkpoint_name;
+  std::error_code unreadable;
+  if (!std::filesystem::exists(path, unreadable))
+    return "";
+  const Checkpoint head = read_head(path);
+  require_same_parameters(head.identity, identity, path);
+  return head.plan;
+}
+
 std::string checksum_text(std::string_view bytes)
 {
   return concat("checksum ", checksum(bytes));

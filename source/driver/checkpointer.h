@@ -41,4 +41,9 @@ private:
 /// A short text that stands for the contents of a file in a checkpoint's identity.
 std::string checksum_text(std::string_view bytes);
 
+/// The bytes of the plan of the checkpoint in a @p directory. Empty if there is none. Throws an
+/// InputError if it does not have this @p identity.
+std::string plan_of_checkpoint(const std::string &directory,
+                               const std::vector<DefiningValue> &identity);
+
 } // namespace MicroMacro::internal

@@ -2,10 +2,12 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "domain/domain_family.h"
+#include "domain/domain_directions.h"
+#include "domain/errors/domain_search.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
 #include "mesh/refinement/cell_size.h"
+#include "mesh/wall_planes.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
 
@@ -16,8 +18,6 @@ namespace {
 const char *const no_derivatives =
     "the derivatives pass through the slab's direct solver, and the sweeps do not carry them; take "
     "differences of runs with Ensemble/Method = mean";
-const char *const no_tolerance =
-    "only a slab is refined to a tolerance; raise the key that the error check names instead";
 
 bool has_one_path(const Settings &settings)
 {
@@ -32,9 +32,8 @@ bool has_one_path(const Settings &settings)
 
 void DomainGeometry::refuse_unsupported(const Settings &settings, const RunSize &size) const
 {
-  check_domain_problem(settings, mesh.is_simplex);
-  if (settings.accuracy.tolerance)
-    throw InputError("Accuracy/Tolerance", no_tolerance);
+  check_domain_problem(settings, dim, mesh.is_simplex);
+
   if (size.n_sensitivities > 0)
     throw InputError("Output/Sensitivities", no_derivatives);
   if (settings.ensemble.method == Method::moments)
@@ -56,6 +55,11 @@ Team DomainGeometry::form_team(const Communicator &all, const Settings &settings
           ranks_per_path_key,
           concat("it is ", wish, ", and the mesh lies on ", team->size(),
                  "; a host spreads its mesh itself, as a parallel::distributed::Triangulation"));
+    if (settings.accuracy.tolerance && all.any(team->size() > 1))
+      throw InputError(
+          "Accuracy/Tolerance",
+          "the search needs the whole mesh on one rank; give each rank a serial triangulation, or "
+          "refine a distributed one by Errors and execute_coarsening_and_refinement()");
     return team;
   }
   if (wish != 0 && all.size() % wish != 0)
@@ -79,10 +83,18 @@ std::shared_ptr<Discretization> DomainGeometry::discretize(const Problem &proble
   return made = std::make_shared<Domain>(mesh.make(size.team), problem, size.n_threads);
 }
 
-std::shared_ptr<Discretization> DomainGeometry::discretize_at(const Problem & /*problem*/,
-                                                              const Resolution & /*resolution*/)
+std::shared_ptr<Discretization> DomainGeometry::discretize_at(const Problem &problem,
+                                                              const Resolution &resolution)
 {
-  throw InputError("Accuracy/Tolerance", no_tolerance);
+  const MeshRecipe chosen = mesh.refined(resolution.mesh, periods_of(made->grid));
+  const Team team = made->mesh->team;
+  if (chosen.most_ranks < team->size())
+    throw InputError(ranks_per_path_key,
+                     concat("the tolerance has chosen ", chosen.n_cells,
+                            " cells, which are fewer than the ranks; lower it"));
+  mesh.n_cells = chosen.n_cells;
+  return made = std::make_shared<Domain>(chosen.make(team), resolution.applied_to(problem),
+                                         made->n_threads);
 }
 
 double DomainGeometry::require_memory(const Schedule &schedule, const RunSize &size) const
@@ -99,13 +111,17 @@ double DomainGeometry::require_memory(const Schedule &schedule, const RunSize &s
 
 std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const Interrupt &interrupt) const
 {
-  return std::make_unique<DomainFamily>(*made, interrupt);
+  return std::make_unique<DomainFamily>(made, interrupt);
 }
 
 std::unique_ptr<RefinableFamily>
-DomainGeometry::refinable_resolutions(double /*tolerance*/, const Interrupt & /*interrupt*/) const
+DomainGeometry::refinable_resolutions(double /*tolerance*/, const Interrupt &interrupt) const
 {
-  throw InputError("Accuracy/Tolerance", no_tolerance);
+  const auto whole = made->team().size() == 1
+                         ? made
+                         : std::make_shared<Domain>(mesh.make(Communicator::alone()),
+                                                    made->problem(), made->n_threads);
+  return std::make_unique<DomainSearch>(whole, mesh, made->team().size(), interrupt);
 }
 
 std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /*variation*/,
@@ -119,7 +135,13 @@ std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /
 /// vectors of Fourier noise fill a ball, which is about a cube with the side 1.7 K.
 PathSizes DomainGeometry::first_guess(const Problem &problem) const
 {
-  const double directions = std::pow(problem.velocity.points, 2) * (dim - 1);
+  const auto count_of = [&](const DirectionOrder &order) {
+    return static_cast<double>(order.per_quadrant() << dim);
+  };
+  const auto rays = problem.time.steady ? std::nullopt : ray_order_of(problem, dim);
+  const double directions =
+      count_of(DirectionOrder::of(problem.velocity.points, problem.velocity.azimuths)) +
+      (rays ? count_of(*rays) : 0);
   const auto *fourier = dynamic_cast<const FourierNoise *>(problem.noise.model.get());
   return {cells_of(problem), std::max<double>(directions, 2 * n_lanes),
           fourier != nullptr ? std::pow(1.7 * fourier->spectrum.size(), dim) : 0,

@@ -13,6 +13,7 @@
 #include "mesh/mesh_settings.h"
 #include "noise/increments_file.h"
 #include "problem/boundary_parameters.h"
+#include "problem/detectors.h"
 #include "problem/model_parameters.h"
 #include "problem/parameters.h"
 #include "slab/assembly.h"

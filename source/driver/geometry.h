@@ -46,7 +46,8 @@ public:
   virtual double require_memory(const Schedule &schedule, const RunSize &size) const = 0;
   /// The resolutions for the error check. @p interrupt must outlive them.
   virtual std::unique_ptr<ResolutionFamily> resolutions(const Interrupt &interrupt) const = 0;
-  /// The resolutions for a search for this @p tolerance.
+  /// The resolutions for a search for this @p tolerance. One rank calls this, and solves them
+  /// alone.
   virtual std::unique_ptr<RefinableFamily>
   refinable_resolutions(double tolerance, const Interrupt &interrupt) const = 0;
   /// The derivative of the exact mean at the nodes, for each time of the results.

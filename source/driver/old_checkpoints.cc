@@ -21,7 +21,7 @@ void keep_own_nodes(Progress &progress, const Discretization &discretization)
   if (progress.moments.mean.stored_state.size() >
       observer.n_observed_fields() * nodes.count + observer.observed_size())
     progress.moments = {};
-  StoredFields(progress, discretization).for_each_list([&](auto &list, std::size_t n_fields) {
+  StoredFields(progress, discretization, 2).for_each_list([&](auto &list, std::size_t n_fields) {
     if (list.size() < n_fields * nodes.count)
       refuse_unfit_checkpoint();
     std::decay_t<decltype(list)> part;
@@ -44,6 +44,25 @@ void close_open_block(SampleProgress &sample)
   sample.open_block.clear();
 }
 
+/// Before format 5, the paths did not record the current at each node of the walls. It stays
+/// unknown in all means that have such a path.
+void add_wall_field(Progress &progress, const Discretization &discretization)
+{
+  const std::size_t n_nodes = discretization.layout().n_nodes;
+  const std::size_t first = (discretization.observer().n_observed_fields() - 1) * n_nodes;
+  const auto add_to = [&](std::vector<double> &observed, double value) {
+    if (observed.size() < first)
+      refuse_unfit_checkpoint();
+    observed.insert(observed.begin() + first, n_nodes, value);
+  };
+  for (Sample *sample : {&progress.sample.whole_blocks, &progress.sample.open_block})
+    for (RunningStatistics &at : sample->times)
+      add_to(at.mean, at.count > 0 ? NAN : 0);
+  for (PathProgress *path : {&progress.moments.mean, &progress.sample.next})
+    for (PathRecord &record : path->records)
+      add_to(record.observed, NAN);
+}
+
 } // namespace
 
 void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretization)
@@ -55,10 +74,13 @@ void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretizati
     plan.origin = RunPlan::Origin::version_1_1;
     checkpoint.plan = to_bytes(plan);
   }
-  if (checkpoint.format >= 3 || discretization.space().numbering("node") == nullptr)
-    return;
-  keep_own_nodes(checkpoint.progress, discretization);
-  close_open_block(checkpoint.progress.sample);
+  if (checkpoint.format < 3 && discretization.space().numbering("node") != nullptr) {
+    keep_own_nodes(checkpoint.progress, discretization);
+    close_open_block(checkpoint.progress.sample);
+  }
+  if (checkpoint.format < StoredFields::format_with_wall_field &&
+      discretization.observer().has_wall_field())
+    add_wall_field(checkpoint.progress, discretization);
 }
 
 /// Before version 1.2, all simplices were split, and the sides of a box had no `auto`.
@@ -77,7 +99,7 @@ OldChoices choices_of_checkpoint(const std::string &directory)
   if (!std::filesystem::exists(path, unreadable))
     return {};
   OldChoices choices{true, false};
-  for (const DefiningValue &entry : read_identity(path)) {
+  for (const DefiningValue &entry : read_head(path).identity) {
     if (entry.parameter == simplices_key)
       choices.splits_simplices = entry.value == "split";
     if (entry.parameter == "Velocity/Points")

@@ -4,6 +4,7 @@
 #include "accuracy/parameters.h"
 #include "accuracy/refinement.h"
 #include "base/text.h"
+#include "problem/detectors.h"
 #include "problem/initial_condition.h"
 #include "problem/parameters.h"
 #include "time/path.h"
@@ -40,6 +41,7 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     size.ensemble.method = given.accuracy.tolerance ? Method::mean : size.ensemble.method;
     discrete = mesh->discretize(given, size);
     mesh->require_memory({}, size);
+    check_goals(*discrete, given.accuracy.goals);
   });
   if (across)
     require_one_partition();
@@ -86,7 +88,7 @@ void Simulation::adopt(const RunPlan &plan)
   chosen = plan;
 }
 
-void Simulation::meet_tolerance(const Interrupt &interrupt)
+void Simulation::meet_tolerance(const Listener &listener)
 {
   if (!given.accuracy.tolerance || chosen)
     return;
@@ -95,14 +97,16 @@ void Simulation::meet_tolerance(const Interrupt &interrupt)
   teams().on_root([&] {
     if (given.time.steady)
       discrete->check_step(HUGE_VAL);
+  });
+  all.on_root([&] {
     const Refinement found = refine_to_tolerance(
-        *mesh->refinable_resolutions(*given.accuracy.tolerance, interrupt), *discrete,
-        given.accuracy, given.ensemble.method != Method::mean, interrupt);
+        *mesh->refinable_resolutions(*given.accuracy.tolerance, listener.interrupt),
+        {given.accuracy, given.ensemble.method != Method::mean, listener.interrupt, listener.tell});
     plan.resolution = to_bytes(found.resolution);
     plan.schedule = found.resolution.schedule;
     plan.report = found.report;
   });
-  teams().share(plan);
+  all.share(plan);
   teams().together([&] {
     adopt(plan);
     if (given.time.steady)
@@ -124,9 +128,9 @@ void Simulation::check(const std::vector<Fields> &means, const Interrupt &interr
   const bool samples = given.ensemble.method == Method::monte_carlo && !discrete->noise().is_zero();
   try {
     team->together([&] {
-      report =
-          check_errors(*mesh->resolutions(interrupt), {discrete, chosen->schedule, means},
-                       samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
+      report = check_errors(
+          *mesh->resolutions(interrupt), {discrete, chosen->schedule, means}, given.accuracy.goals,
+          samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
     });
   } catch (const std::runtime_error &error) {
     // A finer mesh evaluates the data at places that this one did not, and they may be invalid

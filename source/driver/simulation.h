@@ -42,7 +42,7 @@ public:
              const Communicator &communicator, const RunRequest &request = {});
 
   /// Replaces the discretization by the one that the tolerance asks for, if there is one.
-  void meet_tolerance(const Interrupt &interrupt = {});
+  void meet_tolerance(const Listener &listener);
 
   /// The plan of the steps, which is made at the first call. One team may call this alone.
   const RunPlan &plan(const Interrupt &interrupt = {});

@@ -21,7 +21,7 @@ public:
   /// Plans the run and checks its input and memory. Returns the bytes that it will take.
   double prepare()
   {
-    simulation.meet_tolerance(listener.interrupt);
+    simulation.meet_tolerance(listener);
     RunPlan plan;
     communicator.on_root([&] { plan = simulation.plan(listener.interrupt); });
     communicator.share(plan);
@@ -101,8 +101,26 @@ private:
                  " GB, which is more memory than there is; take fewer output times or nodes"));
   }
 
+  /// A checkpoint has its fields on the mesh that its tolerance chose, so that is made before they
+  /// are read.
+  void adopt_stored_resolution()
+  {
+    if (!request.resume || !simulation.given.accuracy.tolerance || simulation.chosen)
+      return;
+    std::string bytes;
+    simulation.all.on_root(
+        [&] { bytes = plan_of_checkpoint(request.output.directory, request.identity); });
+    simulation.all.share(bytes);
+    if (bytes.empty())
+      return;
+    RunPlan plan;
+    from_bytes(bytes, plan);
+    communicator.together([&] { simulation.adopt(plan); });
+  }
+
   void open_directory()
   {
+    adopt_stored_resolution();
     // This has the bytes of the checkpoint's plan, if the run has begun.
     std::vector<std::string> stored_plan;
     communicator.on_root([&] {
@@ -156,9 +174,11 @@ private:
     // With a tolerance, the errors are judged against that, and need no warning here.
     if (simulation.chosen->report.errors.total >= 0)
       return;
-    for (const auto &warning :
-         {report.warning(simulation.discrete->problem(), job->method != Method::mean).value_or(""),
-          report.negative_density})
+    for (const auto &warning : {report
+                                    .warning(*simulation.discrete, simulation.given.accuracy.goals,
+                                             job->method != Method::mean)
+                                    .value_or(""),
+                                report.negative_density})
       if (!warning.empty())
         warn(error_warnings.emplace_back(warning));
   }

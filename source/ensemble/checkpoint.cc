@@ -86,6 +86,16 @@ bool stores_fields_apart(const Discretization &discretization)
   return discretization.space().numbering("node") != nullptr;
 }
 
+Checkpoint take_head(ArchiveReader &reader)
+{
+  Checkpoint checkpoint;
+  checkpoint.format = reader.format;
+  reader(checkpoint.identity, checkpoint.progress);
+  if (reader.format >= 2)
+    reader(checkpoint.plan);
+  return checkpoint;
+}
+
 /// The first record of a checkpoint. It has all but the fields that are stored node by node, and
 /// says which paths have a state among those.
 std::string head_of(Checkpoint &checkpoint, const Discretization &discretization)
@@ -152,13 +162,12 @@ void write_checkpoint(Checkpoint &checkpoint, const Discretization &discretizati
   file.overwrite(checksum_offset, to_bytes(sum));
 }
 
-std::vector<DefiningValue> read_identity(const std::string &path)
+Checkpoint read_head(const std::string &path)
 {
   CheckpointFile file(path);
   const std::string head = file.next_record();
-  std::vector<DefiningValue> identity;
-  ArchiveReader(head, file.format)(identity);
-  return identity;
+  ArchiveReader reader(head, file.format);
+  return take_head(reader);
 }
 
 Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningValue> &identity,
@@ -175,26 +184,23 @@ Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningVa
   team.share(format);
   team.share(head);
 
-  Checkpoint checkpoint;
   std::array<std::uint8_t, 2> is_under_way{};
   ArchiveReader reader(head, format);
-  reader(checkpoint.identity, checkpoint.progress);
-  if (format >= 2)
-    reader(checkpoint.plan);
+  Checkpoint checkpoint = take_head(reader);
   if (format >= 3)
     reader(is_under_way);
   require_same_parameters(checkpoint.identity, identity, path);
-  checkpoint.format = format;
+
   // Before format 3, the first record has the fields too.
   if (format < 3 || !stores_fields_apart(discretization))
     return checkpoint;
 
-  const StoredFields fields(checkpoint.progress, discretization);
+  const StoredFields fields(checkpoint.progress, discretization, format);
   for (std::size_t k = 0; k < is_under_way.size(); ++k)
     if (is_under_way[k] != 0)
       fields.paths[k]->path =
           std::make_shared<Path<double>>(discretization.layout(), std::vector<double>(), "");
-  fields.load(format, [&] { return file->next_record(); });
+  fields.load([&] { return file->next_record(); });
   if (file && !file->is_at_end())
     refuse_unfit_checkpoint();
   return checkpoint;

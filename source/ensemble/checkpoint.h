@@ -20,7 +20,7 @@ struct DefiningValue {
   std::string default_value = {};
 };
 
-constexpr std::uint32_t checkpoint_format = 4;
+constexpr std::uint32_t checkpoint_format = 5;
 
 /// All that a run needs to go on.
 struct Checkpoint {
@@ -42,8 +42,8 @@ void write_checkpoint(Checkpoint &checkpoint, const Discretization &discretizati
 Checkpoint read_checkpoint(const std::string &path, const std::vector<DefiningValue> &identity,
                            const Discretization &discretization);
 
-/// The parameters that a checkpoint was made with. Throws an InputError if the file is damaged.
-std::vector<DefiningValue> read_identity(const std::string &path);
+/// A checkpoint without the fields that need its mesh. Throws an InputError if the file is damaged.
+Checkpoint read_head(const std::string &path);
 
 /// Throws an InputError on the first parameter of @p current that was different in @p stored.
 void require_same_parameters(const std::vector<DefiningValue> &stored,

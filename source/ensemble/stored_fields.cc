@@ -2,9 +2,13 @@
 
 namespace MicroMacro::internal {
 
-StoredFields::StoredFields(Progress &progress, const Discretization &discretization)
+StoredFields::StoredFields(Progress &progress, const Discretization &discretization,
+                           std::uint32_t format)
     : paths{&progress.moments.mean, &progress.sample.next}, progress(progress),
-      discretization(discretization), n_nodes(discretization.layout().n_nodes)
+      discretization(discretization), n_nodes(discretization.layout().n_nodes), format(format),
+      n_observed(
+          discretization.observer().n_observed_fields() -
+          (format < format_with_wall_field && discretization.observer().has_wall_field() ? 1 : 0))
 {
 }
 
@@ -42,7 +46,7 @@ void StoredFields::save(const std::function<void(std::string_view)> &write) cons
       });
 }
 
-void StoredFields::load(std::uint32_t format, const std::function<std::string()> &next) const
+void StoredFields::load(const std::function<std::string()> &next) const
 {
   for_each_list(
       [&](auto &list, std::size_t n_fields) { list.insert(list.begin(), n_fields * n_nodes, {}); });

@@ -10,15 +10,21 @@ namespace MicroMacro::internal {
 
 class StoredFields {
 public:
-  /// Both arguments must outlive this object.
-  StoredFields(Progress &progress, const Discretization &discretization);
+  /// The first two arguments must outlive this object. @p format is that of the checkpoint whose
+  /// fields
+  /// the progress has, or is to get.
+  StoredFields(Progress &progress, const Discretization &discretization,
+               std::uint32_t format = UINT32_MAX);
+
+  /// The first format that has the current through the walls among its fields.
+  static constexpr std::uint32_t format_with_wall_field = 5;
 
   /// Has the root @p write a record for each node, and then for each cell of each path under way.
   void save(const std::function<void(std::string_view)> &write) const;
 
   /// Reads the fields, and puts them in front of the values that cut() left. The root calls @p next
   /// for each record.
-  void load(std::uint32_t format, const std::function<std::string()> &next) const;
+  void load(const std::function<std::string()> &next) const;
 
   /// Removes the fields from the progress, and leaves the values that are not at the nodes.
   void cut() const;
@@ -27,7 +33,7 @@ public:
   template <typename Visitor>
   void for_each_list(Visitor visit) const
   {
-    const std::size_t n_observed = discretization.observer().n_observed_fields();
+
     for (Sample *sample : {&progress.sample.whole_blocks, &progress.sample.open_block}) {
       for (RunningStatistics &at : sample->times) {
         visit(at.mean, n_observed);
@@ -54,6 +60,8 @@ private:
   Progress &progress;
   const Discretization &discretization;
   const std::size_t n_nodes;
+  const std::uint32_t format;
+  const std::size_t n_observed;
 };
 
 } // namespace MicroMacro::internal

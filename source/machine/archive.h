@@ -27,6 +27,9 @@ public:
     (write(items), ...);
   }
 
+  /// Whether there is more to pass. serialize() asks this before members that were added later.
+  static constexpr bool has_more() { return true; }
+
   std::string bytes;
   /// The checkpoint format, by which serialize() skips members that older formats lack. A writer
   /// always writes the newest.
@@ -53,6 +56,12 @@ private:
         write(item);
   }
 
+  template <typename First, typename Second>
+  void write(const std::pair<First, Second> &pair)
+  {
+    (*this)(pair.first, pair.second);
+  }
+
   void write(const std::string &text)
   {
     write<std::uint64_t>(text.size());
@@ -72,6 +81,8 @@ public:
   {
     (read(items), ...);
   }
+
+  bool has_more() const { return !bytes.empty(); }
 
   const std::uint32_t format;
 
@@ -108,6 +119,12 @@ private:
     items.resize(read_length(std::is_trivial_v<Item> ? sizeof(Item) : 8));
     for (auto &item : items)
       read(item);
+  }
+
+  template <typename First, typename Second>
+  void read(std::pair<First, Second> &pair)
+  {
+    (*this)(pair.first, pair.second);
   }
 
   void read(std::string &text)

@@ -47,6 +47,8 @@ public:
     return cells;
   }
 
+  const dealii::Triangulation<dim> &triangulation() const { return *mesh.triangulation; }
+
 private:
   /// Our number for one of deal.II's faces. That of a simplex is the corner that it lacks.
   unsigned our_face(unsigned face) const
@@ -131,6 +133,12 @@ std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<dim> mesh)
 }
 
 template <int dim>
+const dealii::Triangulation<dim> &triangulation_of(const DomainMesh &mesh)
+{
+  return dynamic_cast<const MeshOf<dim> &>(mesh).triangulation();
+}
+
+template <int dim>
 std::unique_ptr<dealii::FiniteElement<dim>> density_element(const CellKind &kind)
 {
   if (kind.is_simplex)
@@ -149,6 +157,8 @@ std::unique_ptr<dealii::Mapping<dim>> cell_mapping(const CellKind &kind)
 
 template std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<2>);
 template std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<3>);
+template const dealii::Triangulation<2> &triangulation_of(const DomainMesh &);
+template const dealii::Triangulation<3> &triangulation_of(const DomainMesh &);
 template std::unique_ptr<dealii::FiniteElement<2>> density_element(const CellKind &);
 template std::unique_ptr<dealii::FiniteElement<3>> density_element(const CellKind &);
 template std::unique_ptr<dealii::Mapping<2>> cell_mapping(const CellKind &);

@@ -31,13 +31,30 @@ struct DealMesh {
 template <int dim>
 std::shared_ptr<DomainMesh> as_domain_mesh(DealMesh<dim> mesh);
 
+/// The triangulation of a @p mesh that as_domain_mesh() has made.
+template <int dim>
+const dealii::Triangulation<dim> &triangulation_of(const DomainMesh &mesh);
+
+/// An empty triangulation that is to be refined locally.
+template <int dim>
+std::shared_ptr<dealii::Triangulation<dim>> smoothed_triangulation();
+/// The recipe of a @p mesh that every rank holds whole. @p lists are as in DealMesh.
+template <int dim>
+MeshRecipe recipe_of_whole(const std::shared_ptr<const dealii::Triangulation<dim>> &mesh,
+                           const std::shared_ptr<const MeshLists> &lists);
+/// The same, after it has been refined as a tolerance has chosen. @p periods are as in MeshRecipe.
+template <int dim>
+MeshRecipe chosen_hypercubes(const std::shared_ptr<dealii::Triangulation<dim>> &mesh,
+                             const std::shared_ptr<const MeshLists> &lists,
+                             const MeshChoice &choice, const std::vector<Position> &periods);
+
 /// deal.II's element for ρ, and the mapping of its cells.
 template <int dim>
 std::unique_ptr<dealii::FiniteElement<dim>> density_element(const CellKind &kind);
 template <int dim>
 std::unique_ptr<dealii::Mapping<dim>> cell_mapping(const CellKind &kind);
 
-/// Builds a triangulation from lists of quadrilaterals or hexahedra, into an empty @p mesh. Throws
+/// Builds a triangulation from lists of one kind of cell, into an empty @p mesh. Throws
 /// an InputError if they do not form one.
 template <int dim>
 void triangulate(const MeshLists &lists, dealii::Triangulation<dim> &mesh);

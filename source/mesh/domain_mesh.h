@@ -7,6 +7,7 @@
 #include "base/position.h"
 #include "machine/communicator.h"
 #include "mesh/cells/reference_cell.h"
+#include "mesh/refinement/mesh_choice.h"
 
 #include <cstdint>
 #include <memory>
@@ -82,6 +83,11 @@ struct MeshRecipe {
   /// The parameter that makes the mesh smaller, for messages.
   std::string size_key;
   std::function<std::shared_ptr<DomainMesh>(const Team &)> make;
+  /// The recipe of the mesh that a tolerance makes of this one. Walls that one of the periods takes
+  /// into each other stay alike.
+  std::function<MeshRecipe(const MeshChoice &, const std::vector<Position> &periods)> refined;
+  /// The vertices along each axis of a box without local refinement. Null for any other mesh.
+  std::function<std::vector<std::vector<double>>()> axes;
 };
 
 class CurvedCell;

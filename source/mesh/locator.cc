@@ -41,6 +41,12 @@ std::size_t Locator::bin_along(std::size_t axis, double place) const
       (place - extent[axis].low) / extent[axis].width() * bins_per_axis, 0., bins_per_axis - 1.));
 }
 
+const std::vector<std::uint32_t> &Locator::cells_near(const Position &at) const
+{
+  return cells_of_bin[(bin_along(2, at[2]) * bins_per_axis + bin_along(1, at[1])) * bins_per_axis +
+                      bin_along(0, at[0])];
+}
+
 /// The coordinates of a position in the unit cell, by Newton's method with finite differences for
 /// the tangents.
 Position Locator::unit_position(std::size_t cell, const Position &at) const
@@ -93,9 +99,7 @@ std::optional<std::pair<NodeWeights, double>> Locator::nearest(const Position &a
                                                                double slack) const
 {
   std::optional<std::pair<std::size_t, Position>> best;
-  for (const std::uint32_t cell :
-       cells_of_bin[(bin_along(2, at[2]) * bins_per_axis + bin_along(1, at[1])) * bins_per_axis +
-                    bin_along(0, at[0])]) {
+  for (const std::uint32_t cell : cells_near(at)) {
     const Position unit = unit_position(cell, at);
     const double outside = grid.element.distance_outside(unit);
     if (outside <= slack) {
@@ -107,6 +111,16 @@ std::optional<std::pair<NodeWeights, double>> Locator::nearest(const Position &a
   }
   return best ? std::optional(std::pair(grid.weights_at(best->first, best->second), slack))
               : std::nullopt;
+}
+
+std::vector<std::pair<std::size_t, Position>> Locator::cells_at(const Position &at,
+                                                                double slack) const
+{
+  std::vector<std::pair<std::size_t, Position>> found;
+  for (const std::uint32_t cell : cells_near(at))
+    if (const Position unit = unit_position(cell, at); grid.element.distance_outside(unit) <= slack)
+      found.emplace_back(cell, unit);
+  return found;
 }
 
 } // namespace MicroMacro::internal

@@ -15,7 +15,12 @@ public:
   /// this rank's cells, in units of a cell. Empty if it lies further outside than @p slack.
   std::optional<std::pair<NodeWeights, double>> nearest(const Position &at, double slack) const;
 
+  /// This rank's cells that hold a position, or miss it by at most @p slack, each with the position
+  /// in its unit cell.
+  std::vector<std::pair<std::size_t, Position>> cells_at(const Position &at, double slack) const;
+
 private:
+  const std::vector<std::uint32_t> &cells_near(const Position &at) const;
   std::size_t bin_along(std::size_t axis, double place) const;
   Position unit_position(std::size_t cell, const Position &at) const;
 

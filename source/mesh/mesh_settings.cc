@@ -65,6 +65,19 @@ bool keeps_simplices(const ParameterSection &section, const ListedMesh &mesh,
   return stays_whole;
 }
 
+MeshRecipe recipe_of_listed_simplices(const std::shared_ptr<const MeshLists> &lists)
+{
+  MeshRecipe recipe;
+  recipe.is_simplex = true;
+  recipe.n_cells = recipe.most_ranks = static_cast<double>(lists->cells.size());
+  recipe.make = [lists](const Team &team) { return make_simplex_mesh(lists, team); };
+  recipe.refined = [lists](const MeshChoice &choice, const std::vector<Position> &periods) {
+    return recipe_of_listed_simplices(
+        std::make_shared<const MeshLists>(chosen_simplices(*lists, choice, periods)));
+  };
+  return recipe;
+}
+
 MeshRecipe recipe_of_simplices(MeshLists lists, const MeshRefinement &refinement)
 {
   const auto &[refinements, size, periods] = refinement;
@@ -78,29 +91,65 @@ MeshRecipe recipe_of_simplices(MeshLists lists, const MeshRefinement &refinement
     lists = halved_simplices(std::move(lists));
   if (size)
     lists = bisected_simplices(std::move(lists), *size, periods);
+  return recipe_of_listed_simplices(std::make_shared<const MeshLists>(std::move(lists)));
+}
 
+MeshRecipe recipe_of_hypercubes(MeshLists given, const MeshRefinement &refinement)
+{
+  const auto lists = std::make_shared<const MeshLists>(std::move(given));
+  const unsigned refinements = refinement.halvings;
   MeshRecipe recipe;
-  recipe.is_simplex = true;
-  recipe.n_cells = recipe.most_ranks = static_cast<double>(lists.cells.size());
-  recipe.make = [shared = std::make_shared<const MeshLists>(std::move(lists))](const Team &team) {
-    return make_simplex_mesh(shared, team);
+  recipe.n_cells = std::ldexp(lists->cells.size(), lists->dimension * refinements);
+  if (refinement.size) {
+    CellSize::require_room(recipe.n_cells);
+    recipe = refined_hypercubes(lists, refinements, refinement.size, refinement.periods);
+  } else {
+    // p4est keeps the children of a cell together.
+    recipe.most_ranks = recipe.n_cells / (refinements > 0 ? 1U << lists->dimension : 1);
+    recipe.make = [lists, refinements](const Team &team) {
+      return make_domain_mesh(lists, refinements, team);
+    };
+  }
+  recipe.refined = [lists, refinement](const MeshChoice &choice,
+                                       const std::vector<Position> &periods) {
+    return refined_hypercubes(lists, refinement.halvings, refinement.size, periods, choice);
   };
   return recipe;
 }
 
-MeshRecipe recipe_of_hypercubes(MeshLists lists, const MeshRefinement &refinement)
+/// A box with these vertices along each axis, which a tolerance may replace.
+MeshRecipe recipe_of_axes(double n_cells,
+                          const std::function<std::vector<std::vector<double>>()> &axes)
 {
-  const unsigned refinements = refinement.halvings;
   MeshRecipe recipe;
-  recipe.n_cells = std::ldexp(lists.cells.size(), lists.dimension * refinements);
-  if (refinement.size) {
-    CellSize::require_room(recipe.n_cells);
-    return refined_hypercubes(std::move(lists), refinements, *refinement.size, refinement.periods);
-  }
-  // p4est keeps the children of a cell together.
-  recipe.most_ranks = recipe.n_cells / (refinements > 0 ? 1U << lists.dimension : 1);
-  recipe.make = [shared = std::make_shared<const MeshLists>(std::move(lists)), refinements](
-                    const Team &team) { return make_domain_mesh(shared, refinements, team); };
+  recipe.n_cells = recipe.most_ranks = n_cells;
+  recipe.axes = axes;
+  recipe.make = [axes](const Team &team) { return make_box_mesh(axes(), team); };
+  recipe.refined = [axes](const MeshChoice &choice, const std::vector<Position> &periods) {
+    const auto chosen = choice.axes.empty() ? axes() : choice.axes;
+    if (!choice.marks.empty() || choice.halvings > 0)
+      return refined_hypercubes(std::make_shared<const MeshLists>(lists_of_box(chosen)), 0,
+                                std::nullopt, periods, choice);
+    double count = 1;
+    for (const auto &vertices : chosen)
+      count *= static_cast<double>(vertices.size() - 1);
+    return recipe_of_axes(count, [own = chosen] { return own; });
+  };
+  return recipe;
+}
+
+/// Makes the meshes of a @p recipe know the @p groups of their file.
+MeshRecipe with_groups(MeshRecipe recipe, const std::shared_ptr<const MeshGroups> &groups)
+{
+  recipe.make = [make = std::move(recipe.make), groups](const Team &team) {
+    auto made = make(team);
+    made->groups = groups;
+    return made;
+  };
+  recipe.refined = [refined = std::move(recipe.refined),
+                    groups](const MeshChoice &choice, const std::vector<Position> &periods) {
+    return with_groups(refined(choice, periods), groups);
+  };
   return recipe;
 }
 
@@ -152,11 +201,13 @@ MeshRecipe recipe_of_box(const ParameterSection &root, const Boundary &boundary)
   };
   if (refinement.size) {
     CellSize::require_room(recipe.n_cells);
-    recipe = refined_hypercubes(lists_of_box(vertices()), 0, *refinement.size, refinement.periods);
+    // The axes have been halved already.
+    refinement.halvings = 0;
+    recipe = recipe_of_hypercubes(lists_of_box(vertices()), refinement);
   } else {
-    recipe.most_ranks = recipe.n_cells;
-    recipe.make = [vertices](const Team &team) { return make_box_mesh(vertices(), team); };
+    recipe = recipe_of_axes(recipe.n_cells, vertices);
   }
+  recipe.dimension = axes.size();
   recipe.size_key = refinement.size ? mesh_size_key : "Mesh/Cells";
   return recipe;
 }
@@ -176,12 +227,7 @@ MeshRecipe recipe_of_file(const ParameterSection &root, ListedMesh mesh, const M
       (is_whole ? recipe_of_simplices : recipe_of_hypercubes)(std::move(cells), refinement);
   recipe.dimension = mesh.lists.dimension;
   recipe.size_key = refinement.size ? mesh_size_key : "Mesh/Refinements";
-  recipe.make = [make = std::move(recipe.make), groups = mesh.groups](const Team &team) {
-    auto made = make(team);
-    made->groups = groups;
-    return made;
-  };
-  return recipe;
+  return with_groups(std::move(recipe), mesh.groups);
 }
 
 } // namespace MicroMacro::internal

@@ -6,7 +6,8 @@
 
 namespace MicroMacro::internal {
 
-/// A linear function of ρ at the nodes, such as a probe or an integral.
+/// A linear function of ρ at the nodes, such as a probe or an integral. In a slab it may use the
+/// other unknowns too, which follow the nodes.
 struct NodeWeights {
   /// Evaluates the function. @p density is called with the index of a node.
   template <typename Density>

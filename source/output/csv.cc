@@ -1,5 +1,6 @@
 #include "base/text.h"
 #include "output/results.h"
+#include "problem/detectors.h"
 
 namespace MicroMacro::internal {
 
@@ -159,12 +160,13 @@ std::string probes_csv(const Results &results)
 std::string integrals_csv(const Results &results)
 {
   std::string text = std::string("t,name") + statistics_columns + quantile_columns(results);
-  const auto &[probes, integrals] = results.discretization->problem().detectors;
+  const auto &probes = results.discretization->problem().detectors.probes;
+  const auto integrals = integral_names(results.discretization->problem().detectors);
   const std::size_t first = results.discretization->layout().n_nodes + probes.size();
   for (std::size_t k = 0; k < results.statistics().size(); ++k) {
     const Statistics &at = results.statistics()[k];
     for (std::size_t i = 0; i < integrals.size(); ++i)
-      append(text.append(exact_text(at.mean.time) + "," + integrals[i].first),
+      append(text.append(exact_text(at.mean.time) + "," + integrals[i]),
              with_quantiles(values_of(at.integrals[i]), results, k, first + i));
   }
   return text;

@@ -1,6 +1,7 @@
 #include "output/results.h"
 
 #include "base/text.h"
+#include "problem/detectors.h"
 
 #include <set>
 
@@ -102,7 +103,6 @@ private:
 
   void add_detectors()
   {
-    const auto &[probes, integrals] = discretization.problem().detectors;
     for (unsigned axis = 0; axis < discretization.space().dimension() && !probes.empty(); ++axis) {
       list.push_back({std::string("probe_") + "xyz"[axis],
                       "the place of each probe",
@@ -115,9 +115,8 @@ private:
       add_readings("probe", &Statistics::probes);
     if (integrals.empty())
       return;
-    list.push_back({"integral", "the name of each integral", {{"integral", integrals.size()}}, {}});
-    for (const auto &integral : integrals)
-      list.back().texts.push_back(integral.first);
+    list.push_back(
+        {"integral", "the name of each integral", {{"integral", integrals.size()}}, {}, integrals});
     add_readings("integral", &Statistics::integrals);
   }
 
@@ -137,7 +136,7 @@ private:
         list.push_back({name, description, {time, level, axis}, std::move(values)});
       first += axis.second;
     };
-    const auto &[probes, integrals] = discretization.problem().detectors;
+
     add("quantiles", "the sample's quantiles of the density", node);
     add("probe_quantiles", "the sample's quantiles of each probe", {"probe", probes.size()});
     add("integral_quantiles", "the sample's quantiles of each integral",
@@ -180,6 +179,8 @@ private:
 
   const Results &results;
   const Discretization &discretization;
+  const std::vector<Position> &probes = discretization.problem().detectors.probes;
+  const std::vector<std::string> integrals = integral_names(discretization.problem().detectors);
   const Axes::value_type time;
   Axes::value_type node;
   std::vector<Dataset> list;

@@ -3,7 +3,7 @@
 #include "base/limits.h"
 #include "base/lists.h"
 #include "base/text.h"
-#include "input/section_scope.h"
+#include "problem/detectors.h"
 
 #include <micromacro/base/error.h>
 
@@ -45,14 +45,7 @@ void declare_output(const ParameterSection &root)
   section.declare("Sensitivities", "",
                   "Names from Model/Constants, and `epsilon`, separated by commas. The exact mean "
                   "is differentiated in each.");
-  section.declare("Probes", "",
-                  "Points at which the density is read, separated by semicolons. The coordinates "
-                  "of one are separated by commas.",
-                  ParameterSection::Kind::expression_list);
-  section.declare("Integrals", "",
-                  "Such as `absorbed = 10*(x>1); total = 1`: names for the integrals of a weight "
-                  "times the density.",
-                  ParameterSection::Kind::expression_list);
+  declare_detectors(section);
   section.declare("Quantiles", "",
                   "Levels between 0 and 1, such as 0.05, 0.5, 0.95. The sample's quantiles of the "
                   "density are given to 0.8 %.");
@@ -83,57 +76,6 @@ OutputSettings read_output(const ParameterSection &root, Method method)
   return settings;
 }
 
-Detectors read_detectors(const ParameterSection &root)
-{
-  const auto section = root.subsection("Output");
-  const SectionScope &scope = SectionScope::of(root);
-  Detectors detectors;
-  const std::string probes_key = section.path("Probes");
-  for (const auto &point : split_list(probes_key, section.text("Probes"), ';')) {
-    const auto coordinates = split_list(probes_key, point, ',');
-    if (coordinates.size() != scope.dimension)
-      throw InputError(
-          probes_key,
-          concat(in_quotes(point), " has ", coordinates.size(), " coordinates, and the mesh ",
-                 scope.dimension,
-                 "; separate points by semicolons, and for a decimal comma write a point"));
-    auto &probe = detectors.probes.emplace_back();
-    for (std::size_t axis = 0; axis < coordinates.size(); ++axis)
-      probe[axis] = scope.parse(probes_key, coordinates[axis], {})({});
-  }
-  const std::string key = section.path("Integrals");
-  for (const auto &item : split_list(key, section.text("Integrals"), ';')) {
-    const auto equals = item.find('=');
-    if (equals == std::string::npos || item.find_first_of("<>!(") < equals)
-      throw InputError(key, in_quotes(item) + " is not of the form name = weight");
-    detectors.integrals.emplace_back(
-        trim(item.substr(0, equals)),
-        scope.parse(key, item.substr(equals + 1), scope.variables(position_axes)).as_coefficient());
-  }
-  return detectors;
-}
-
-void check_detectors(const Detectors &detectors)
-{
-  limits::require_range("Output/Probes", detectors.probes.size(), 0, limits::detectors);
-  limits::require_range("Output/Integrals", detectors.integrals.size(), 0, limits::detectors);
-  const auto is_wordlike = [](char c) {
-    return is_letter(c) || static_cast<unsigned char>(c) >= 0x80;
-  };
-  std::set<std::string> names;
-  for (const auto &[name, weight] : detectors.integrals) {
-    if (name.empty() || !is_wordlike(name[0]) ||
-        !std::all_of(name.begin(), name.end(), [&](char c) {
-          return is_wordlike(c) || is_digit(c) || c == ' ' || c == '-' || c == '.';
-        }))
-      throw InputError("Output/Integrals",
-                       in_quotes(name) + " is not a name: begin with a letter, and use letters, "
-                                         "digits, spaces, '_', '-' and '.'");
-    if (!names.insert(name).second)
-      throw InputError("Output/Integrals", in_quotes(name) + " is defined twice");
-  }
-}
-
 std::vector<ResultFile> result_files(const OutputSettings &settings,
                                      const Discretization &discretization)
 {
@@ -151,7 +93,7 @@ std::vector<ResultFile> result_files(const OutputSettings &settings,
     files.push_back({"quantiles.csv", write_quantiles});
   if (!problem.detectors.probes.empty())
     files.push_back(small_file("probes.csv", probes_csv));
-  if (!problem.detectors.integrals.empty())
+  if (!integral_names(problem.detectors).empty())
     files.push_back(small_file("integrals.csv", integrals_csv));
   for (std::size_t k = 0,
                    n = problem.time.steady ? 1 : ordered_times(problem.time.output_times).size();

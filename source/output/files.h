@@ -19,13 +19,6 @@ struct OutputSettings {
 void declare_output(const ParameterSection &root);
 OutputSettings read_output(const ParameterSection &root, Method method);
 
-/// @p root must know the constants and the tables.
-Detectors read_detectors(const ParameterSection &root);
-
-/// Throws an InputError on too many detectors, or on a bad name. Names become cells of a table,
-/// which a spreadsheet must not take for formulas.
-void check_detectors(const Detectors &detectors);
-
 struct ResultFile {
   std::string name;
   std::function<void(const Results &, FileSink &)> write;

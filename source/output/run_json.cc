@@ -30,10 +30,14 @@ std::string errors_json(const Errors &errors, bool has_noise)
 {
   if (std::isnan(errors.total))
     return "null";
+  std::vector<std::string> quantities;
+  for (const auto &[name, error] : errors.quantities)
+    quantities.push_back(text(name) + ": " + number(error));
   return concat(R"({"mesh": )", number(errors.mesh), R"(, "velocities": )",
                 number(errors.velocities), R"(, "step": )", number(errors.step), R"(, "total": )",
                 number(errors.total),
-                has_noise ? R"(, "variance": )" + number(errors.variance) : "", "}");
+                has_noise ? R"(, "variance": )" + number(errors.variance) : "",
+                R"(, "quantities": {)", join(quantities, ", "), "}}");
 }
 
 } // namespace
@@ -65,6 +69,7 @@ std::string run_json(const Results &results)
       {"degree", std::to_string(problem.degree)},
       {"quadrature", text(name_of(problem.velocity.quadrature))},
       {"velocities", std::to_string(medium.n_velocities)},
+      {"rays", std::to_string(medium.n_rays)},
       {"order", problem.time.scheme == Scheme::implicit && !problem.time.steady
                     ? std::to_string(problem.time.order)
                     : "null"},

@@ -145,6 +145,8 @@ private:
     };
     write_scalar("mean", mean.density);
     write_scalar("standard_deviation", deviation);
+    if (!mean.wall_outgoing.empty())
+      write_scalar("wall_outgoing", mean.wall_outgoing);
 
     const OnLattice flux = [&](std::size_t cell, unsigned axis, double *values) {
       mesh.flux_on_lattice(cell, mean, axis, values);

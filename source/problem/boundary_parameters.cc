@@ -207,4 +207,10 @@ std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary
   return walls;
 }
 
+std::string inflow_key(const std::string &wall_key)
+{
+  return ends_with(wall_key, "/") || ends_with(wall_key, " ids") ? "Boundary/Inflow"
+                                                                 : wall_key + " inflow";
+}
+
 } // namespace MicroMacro::internal

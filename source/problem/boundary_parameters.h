@@ -16,4 +16,7 @@ std::array<bool, 3> read_periodic_axes(const ParameterSection &root);
 std::vector<std::pair<std::string, const BoundaryEnd *>> walls_of(const Boundary &boundary,
                                                                   unsigned dimension);
 
+/// The key of the inflow of a wall. @p wall_key is that of a side, or one for a wall with an id.
+std::string inflow_key(const std::string &wall_key);
+
 } // namespace MicroMacro::internal

@@ -23,6 +23,8 @@ struct EquationSummary {
   /// The iterations of GMRES in a stage, on average and at most. NaN for direct solves.
   double mean_iterations = NAN;
   double most_iterations = NAN;
+  /// The number of directions that uncollided particles have of their own.
+  std::size_t n_rays = 0;
 };
 
 /// The transport equation on a Space: its data, and its steps in time. A host may change the data

@@ -20,7 +20,7 @@ std::optional<std::string> initial_condition_warning(const Problem &problem, uns
                          (dimension > 1 && (sides.ids || is_wall(sides.bottom))) ||
                          (dimension > 2 && is_wall(sides.back));
   if (problem.time.steady || !Formula::of(problem.model.initial_condition).is_default() ||
-      (!has_walls && is_zero(problem.model.source)))
+      (!has_walls && is_zero(problem.model.source) && problem.model.point_sources.empty()))
     return std::nullopt;
   return "Model/Initial condition: it is not set, so the run starts from 1 - cos(2*pi*x); set it, "
          "to 0 for an empty medium";

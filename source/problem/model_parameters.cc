@@ -6,6 +6,7 @@
 #include "input/section_scope.h"
 #include "input/table.h"
 #include "input/text_file.h"
+#include "problem/point_sources.h"
 
 namespace MicroMacro::internal {
 namespace {
@@ -61,6 +62,10 @@ void declare_model(const ParameterSection &root)
   section.declare("Absorption", "0",
                   "sigma_a, in the position. Where it is negative, the medium multiplies.");
   section.declare("Source", "0", "S, in the position, the velocity and t.");
+  section.declare("Point sources", "",
+                  "Such as `2 @ 0.5, 0.5; exp(-t) @ 0.1, 0.9`: isotropic sources, each with its "
+                  "strength in t and its place. In a slab they are planes, and in the plane lines.",
+                  ParameterSection::Kind::expression_list);
   section.declare("Initial condition", default_initial_text,
                   "f at t = 0, in the position and the velocity. Set it to 0 for an empty medium.");
   section.declare("Constants", "",
@@ -114,10 +119,12 @@ ParameterSection with_tables(const ParameterSection &root, double left)
 Model read_model(const ParameterSection &root, double epsilon)
 {
   const auto section = root.subsection("Model");
-  return {epsilon, read_coefficient(section, "Scattering", position_axes),
+  return {epsilon,
+          read_coefficient(section, "Scattering", position_axes),
           read_coefficient(section, "Absorption", position_axes),
           read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t)),
-          read_initial_condition(section)};
+          read_initial_condition(section),
+          read_point_sources(section, "Point sources")};
 }
 
 void declare_degree(const ParameterSection &root)

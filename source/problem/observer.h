@@ -23,9 +23,16 @@ public:
   virtual std::size_t observed_size() const = 0;
   /// The number of fields of the nodes that the observed values begin with.
   virtual std::size_t n_observed_fields() const = 0;
+  /// Whether the last of those fields is the current that leaves through the walls.
+  virtual bool has_wall_field() const { return false; }
+
   virtual Fields fields(double time, const std::vector<double> &observed) const = 0;
 
   virtual WallCurrents wall_currents(const Fields &fields) const = 0;
+  /// For each of wall_currents(), the size of ρ integrated over its wall. Rounding errors and those
+  /// of
+  /// the solver are relative to this, since the current may be the difference of larger terms.
+  virtual std::vector<double> current_scales(const Fields &fields) const = 0;
   /// The size of the net current inside the domain, in the units of the currents through the walls.
   virtual double inner_current(const Fields &fields) const = 0;
   /// The weights for which the energy of a state y is Σₖ weightₖ yₖ². Only batches need them.

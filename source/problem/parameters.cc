@@ -6,6 +6,7 @@
 #include "noise/parameters.h"
 #include "problem/boundary_parameters.h"
 #include "problem/model_parameters.h"
+#include "problem/point_sources.h"
 #include "velocity/parameters.h"
 
 #include <micromacro/base/error.h>
@@ -136,9 +137,7 @@ void check_end(const Problem &problem, const BoundaryEnd &end, const std::string
         "at Epsilon = 0, what flows in through a wall that returns everything has no bound");
   if (problem.time.steady && (end.beam.depends_on_time() ||
                               (end.kind == BoundaryKind::inflow && end.inflow.depends_on_time())))
-    throw InputError(key + (end.beam.depends_on_time() ? " beam"
-                            : has_ids                  ? "Inflow"
-                                                       : " inflow"),
+    throw InputError(end.beam.depends_on_time() ? key + " beam" : inflow_key(key),
                      "it depends on t, so there is no steady state");
   if (is_zero(end.beam))
     return;
@@ -160,6 +159,7 @@ void declare_problem(const ParameterSection &root)
   declare_velocity(root);
   declare_degree(root);
   declare_boundary(root);
+  declare_beam(root);
   declare_noise(root);
   declare_time(root.subsection("Time"));
   declare_solver(root.subsection("Solver"));
@@ -172,13 +172,14 @@ Problem read_problem(const ParameterSection &root, bool has_tolerance)
   problem.model = read_model(root, scope.symbols.constants.at("epsilon"));
   problem.degree = read_degree(root);
   problem.boundary = read_boundary(root);
+  problem.beam = read_beam(root);
   const auto walls = walls_of(problem.boundary, scope.dimension);
   const bool has_walls =
       scope.has_mesh_file || std::any_of(walls.begin(), walls.end(), [](const auto &wall) {
         return wall.second->kind != BoundaryKind::periodic;
       });
-  const bool has_beam =
-      !is_zero(problem.boundary.left.beam) || !is_zero(problem.boundary.right.beam);
+  const bool has_beam = !is_zero(problem.boundary.left.beam) ||
+                        !is_zero(problem.boundary.right.beam) || has_current(problem.beam);
   problem.velocity = read_velocity(
       root, has_beam || (has_walls && (has_tolerance || !scope.records->tables.empty())));
   problem.noise = read_noise(root);
@@ -213,6 +214,7 @@ void check_problem(const Problem &problem, unsigned dimension)
   for (const auto &[key, end] : walls_of(problem.boundary, dimension))
     check_end(problem, *end, key);
   check_periodic_sides(problem, dimension);
+  check_point_sources_and_beam(problem, dimension);
   check_scheme(problem, dimension);
   if (problem.time.steady && problem.model.source.depends_on_time())
     throw InputError("Model/Source", "it depends on t, so there is no steady state");

@@ -25,6 +25,8 @@ public:
 
   virtual unsigned dimension() const = 0;
   virtual const StateLayout &layout() const = 0;
+  /// The size of the whole domain. All ranks of the team call this.
+  virtual double volume() const = 0;
   /// The positions of this rank's nodes.
   virtual std::vector<Position> nodes() const = 0;
   /// Extends a field of the nodes to the degrees of freedom, which repeat nodes on periodic sides.

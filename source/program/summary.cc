@@ -1,5 +1,6 @@
 #include "program/summary.h"
 
+#include "accuracy/quantities.h"
 #include "base/text.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
@@ -38,12 +39,31 @@ std::string errors_line(const Errors &errors)
       std::isnan(errors.variance) ? "" : ", " + text(errors.variance) + " of the variance", "\n");
 }
 
+/// A line for each current, probe and integral of the last time, with its estimated error.
+std::string quantity_lines(const Results &results)
+{
+  // run.json has all of them.
+  constexpr std::size_t most_lines = 20;
+  const auto &errors = results.outcome.result.errors.quantities;
+  const auto values =
+      values_of_quantities(*results.discretization, results.statistics().back().mean);
+  std::string lines;
+  // The mass, which comes first, has its own line.
+  for (std::size_t q = 1; q < errors.size() && q <= most_lines; ++q)
+    lines += concat("  ", errors[q].first, ": ", std::setprecision(6), values[q],
+                    " (relative error ", std::setprecision(2), errors[q].second, ")\n");
+  return errors.size() > most_lines + 1
+             ? concat(lines, "  and ", errors.size() - most_lines - 1, " more\n")
+             : lines;
+}
+
 std::string choice_line(const Discretization &discretization)
 {
   const Problem &problem = discretization.problem();
   const EquationSummary facts = discretization.summary();
   return concat("chosen: ", counted(facts.n_cells, "cell"), " of degree ", problem.degree, ", ",
                 facts.n_velocities, " velocities (", name_of(problem.velocity.quadrature), ")",
+                facts.n_rays > 0 ? concat(", ", facts.n_rays, " rays") : "",
                 problem.time.steady ? "" : concat(", order ", problem.time.order, " in time"),
                 "\n");
 }
@@ -92,7 +112,8 @@ std::string summary(const Results &results, const std::string &directory)
       "at t = ", last.mean.time, ": mean mass ", last.mean.mass, std::setprecision(2),
       largest_error > 0 ? concat(std::setprecision(2), ", standard error up to ", largest_error)
                         : "",
-      "\n", std::fixed, facts.seconds, " s on ", counted(facts.ranks, "rank"),
+      "\n", quantity_lines(results), std::fixed, facts.seconds, " s on ",
+      counted(facts.ranks, "rank"),
       facts.ranks_per_path > 1 ? concat(", ", facts.ranks_per_path, " to a path,") : "", " with ",
       counted(facts.threads, "thread"), " (", name_of(active_instruction_set()), ")\nresults in ",
       directory);

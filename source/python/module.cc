@@ -280,11 +280,14 @@ void define_session(py::module_ &module)
       .def("errors",
            [](const Session &self) {
              const Errors errors = self.get(std::mem_fn(&HostSession::errors));
-             return std::map<std::string, double>{{"mesh", errors.mesh},
+             std::map<std::string, double> all = {{"mesh", errors.mesh},
                                                   {"velocities", errors.velocities},
                                                   {"step", errors.step},
                                                   {"total", errors.total},
                                                   {"variance", errors.variance}};
+             for (const auto &[name, error] : errors.quantities)
+               all["quantities/" + name] = error;
+             return all;
            })
       .def("set", &Session::set)
       .def("fields", &Session::fields)

@@ -2,6 +2,7 @@
 
 #include "algebra/dual.h"
 #include "base/text.h"
+#include "problem/point_sources.h"
 #include "slab/weak_form.h"
 
 #include <algorithm>
@@ -285,8 +286,8 @@ bool SlabEquation<Scalar>::load_depends_on_time() const
     return (end.kind == BoundaryKind::inflow && end.inflow.depends_on_time()) ||
            end.beam.depends_on_time();
   };
-  return problem.model.source.depends_on_time() || varies(problem.boundary.left) ||
-         varies(problem.boundary.right);
+  return problem.model.source.depends_on_time() || depend_on_time(problem.model.point_sources) ||
+         varies(problem.boundary.left) || varies(problem.boundary.right);
 }
 
 template <typename Scalar>
@@ -294,8 +295,12 @@ StageLoads<Scalar> SlabEquation<Scalar>::assemble_loads(const std::vector<Scalar
 {
   const std::size_t size = (grid.points.size() + 2) * velocities.size() + 2;
   auto assembled = std::make_shared<std::vector<std::vector<Scalar>>>();
-  for (std::size_t first = 0; first < stages.size(); first += size) {
+  const std::size_t n_point_loads = problem.model.point_sources.empty() ? 0 : grid.nodes.size();
+  for (std::size_t first = 0; first < stages.size(); first += size + n_point_loads) {
     auto &load = assembled->emplace_back(assemble_load(medium, &stages[first]));
+    // An isotropic source does not enter the equation of g.
+    for (std::size_t node = 0; node < n_point_loads; ++node)
+      load[node] += stages[first + size + node];
     if (std::all_of(load.begin(), load.end(), is_zero<Scalar>))
       load = {};
   }

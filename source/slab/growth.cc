@@ -30,6 +30,7 @@ bool grows_faster_than(const SlabEquation<double> &equation, double rate)
 
   Problem trial = equation.problem;
   trial.model.source = 1.;
+  trial.model.point_sources = {};
   for (BoundaryEnd *end : {&trial.boundary.left, &trial.boundary.right})
     end->inflow = end->beam = 0.;
   DataFeatures features = equation.features();

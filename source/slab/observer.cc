@@ -26,6 +26,31 @@ double energy_of(const std::vector<double> &weights, const std::vector<double> &
   return sum;
 }
 
+NodeWeights outgoing_weights(const SlabEquation<double> &equation, std::size_t side)
+{
+  const SlabGrid &grid = equation.grid;
+  const auto &medium = equation.medium;
+  NodeWeights weights;
+  double half_range = 0;
+  for (std::size_t j = 0; j < equation.velocities.size(); ++j) {
+    if (grid.periodic || medium.enters(side, j))
+      continue;
+    const double weight = std::abs(equation.velocities.flux_weights[j]);
+    half_range += weight;
+    for (std::size_t q = 0; q < grid.degree; ++q)
+      weights.terms.emplace_back(equation.layout.micro(grid.point(medium.wall_cell(side), q), j),
+                                 weight * medium.epsilon * grid.traces[side][q]);
+  }
+  if (!grid.periodic)
+    weights.terms.emplace_back(medium.wall_node(side), half_range);
+  // ρ holds the beams too, which leave with their own cosines.
+  for (std::size_t r = 0; r < medium.rays.size(); ++r)
+    if (const Ray<double> &ray = medium.rays[r]; !ray.feeds.empty())
+      weights.terms.emplace_back(equation.layout.first_of_beams() + medium.beam_unknown_at(r, side),
+                                 (ray.from_side != side ? ray.cosine : 0) - half_range);
+  return weights;
+}
+
 SlabObserver::SlabObserver(const SlabEquation<double> &equation, const Space &space)
     : equation(equation), space(space), weights(energy_weights_of(equation))
 {
@@ -50,23 +75,6 @@ double SlabObserver::diffusive_flux(const std::vector<double> &state, std::size_
          (state[cell] - state[grid.node(cell, 1)]) / grid.point_masses[cell];
 }
 
-double SlabObserver::outgoing(const std::vector<double> &state, std::size_t side) const
-{
-  const SlabGrid &grid = equation.grid;
-  const auto &medium = equation.medium;
-  double current = 0;
-  for (std::size_t j = 0; j < equation.velocities.size(); ++j) {
-    if (grid.periodic || medium.enters(side, j))
-      continue;
-    double f = state[medium.wall_node(side)];
-    for (std::size_t q = 0; q < grid.degree; ++q)
-      f += medium.epsilon * grid.traces[side][q] *
-           micro_at(state, grid.point(medium.wall_cell(side), q), j);
-    current += std::abs(equation.velocities.flux_weights[j]) * f;
-  }
-  return current;
-}
-
 std::vector<double> SlabObserver::without_beams(std::vector<double> state, Fields &fields) const
 {
   const SlabGrid &grid = equation.grid;
@@ -79,7 +87,7 @@ std::vector<double> SlabObserver::without_beams(std::vector<double> state, Field
       (ray.from_side == 0 ? fields.right_direct : fields.left_direct) += leaving;
     if (ray.feeds.empty())
       continue;
-    (ray.from_side == 0 ? fields.right_outgoing : fields.left_outgoing) += leaving;
+
     const double velocity = (ray.from_side == 0 ? 1 : -1) * ray.cosine / medium.epsilon;
     u += r * medium.per_ray();
     for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
@@ -118,8 +126,8 @@ Fields SlabObserver::fields(double time, const std::vector<double> &whole) const
   fields.mass =
       std::inner_product(grid.node_masses.begin(), grid.node_masses.end(), whole.begin(), 0.);
   fields.energy = energy_of(weights, whole);
-  fields.left_outgoing += outgoing(state, 0);
-  fields.right_outgoing += outgoing(state, 1);
+  fields.left_outgoing = outgoing_weights(equation, 0).of(whole);
+  fields.right_outgoing = outgoing_weights(equation, 1).of(whole);
   fill_in_detectors(space, equation.problem.detectors.probes.size(), whole, fields);
   return fields;
 }
@@ -134,6 +142,15 @@ WallCurrents SlabObserver::wall_currents(const Fields &fields) const
     currents.insert(currents.end(),
                     {{"left_direct", fields.left_direct}, {"right_direct", fields.right_direct}});
   return currents;
+}
+
+std::vector<double> SlabObserver::current_scales(const Fields &fields) const
+{
+  // The currents alternate between the left and the right.
+  std::vector<double> scales(wall_currents(fields).size());
+  for (std::size_t k = 0; k < scales.size(); ++k)
+    scales[k] = std::abs(k % 2 == 0 ? fields.density.front() : fields.density.back());
+  return scales;
 }
 
 double SlabObserver::inner_current(const Fields &fields) const

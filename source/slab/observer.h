@@ -20,6 +20,7 @@ public:
   std::size_t n_observed_fields() const override { return 1; }
   Fields fields(double time, const std::vector<double> &whole) const override;
   WallCurrents wall_currents(const Fields &fields) const override;
+  std::vector<double> current_scales(const Fields &fields) const override;
   double inner_current(const Fields &fields) const override;
   std::vector<double> energy_weights() const override { return weights; }
 
@@ -29,11 +30,13 @@ private:
   std::vector<double> without_beams(std::vector<double> state, Fields &fields) const;
   double micro_at(const std::vector<double> &state, std::size_t point, std::size_t j) const;
   double diffusive_flux(const std::vector<double> &state, std::size_t cell) const;
-  double outgoing(const std::vector<double> &state, std::size_t side) const;
 
   const SlabEquation<double> &equation;
   const Space &space;
   const std::vector<double> weights;
 };
+
+/// The weights of a state's unknowns in the current that leaves at one end.
+NodeWeights outgoing_weights(const SlabEquation<double> &equation, std::size_t side);
 
 } // namespace MicroMacro::internal

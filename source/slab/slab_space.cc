@@ -3,29 +3,31 @@
 #include "base/text.h"
 #include "expression/sampling.h"
 #include "noise/substitutes.h"
+#include "problem/detectors.h"
+#include "slab/data/projection.h"
+#include "slab/observer.h"
 
 #include <algorithm>
 
 namespace MicroMacro::internal {
 namespace {
 
-NodeWeights weights_at(const SlabGrid &grid, std::size_t cell, double x)
+/// The weights of the unknowns in a wall integral, which is a sum over the two ends.
+NodeWeights wall_integral_weights(const SlabEquation<double> &equation, const Coefficient &weight)
 {
+  const SlabGrid &grid = equation.grid;
+  if (grid.periodic)
+    throw InputError(wall_integrals_key, "a periodic slab has no walls");
   NodeWeights weights;
-  for (const double shape : grid.shapes_at(cell, x))
-    weights.terms.emplace_back(grid.node(cell, weights.terms.size()), shape);
+  for (const unsigned side : {0, 1}) {
+    const double x = side == 0 ? grid.vertices.front() : grid.vertices.back();
+    const double value = weight.at({{x}, {}, 0, 0, side});
+    if (!std::isfinite(value))
+      throw InputError(wall_integrals_key, concat("the weight is not finite at x = ", x));
+    for (const auto &[unknown, share] : outgoing_weights(equation, side).terms)
+      weights.terms.emplace_back(unknown, value * share);
+  }
   return weights;
-}
-
-NodeWeights probe_weights(const SlabGrid &grid, const std::array<double, 3> &probe)
-{
-  const double x = probe[0];
-  const double margin = 1e-12 * grid.length();
-  if (!(x >= grid.vertices.front() - margin && x <= grid.vertices.back() + margin))
-    throw InputError("Output/Probes", concat("x = ", x, " is outside the mesh, which goes from ",
-                                             grid.vertices.front(), " to ", grid.vertices.back()));
-  const double inside = std::clamp(x, grid.vertices.front(), grid.vertices.back());
-  return weights_at(grid, grid.cell_at(inside), inside);
 }
 
 /// The weights ∫ w φᵢ of an integral. They are accurate also where w jumps inside a cell.
@@ -58,9 +60,11 @@ NodeWeights integral_weights(const SlabGrid &grid, const Coefficient &weight)
 SlabSpace::SlabSpace(const SlabEquation<double> &equation) : equation(equation), grid(equation.grid)
 {
   for (const auto &probe : equation.problem.detectors.probes)
-    detector_weights.push_back(probe_weights(grid, probe));
+    detector_weights.push_back(weights_at_place(grid, probe[0], "Output/Probes"));
   for (const auto &integral : equation.problem.detectors.integrals)
     detector_weights.push_back(integral_weights(grid, integral.second));
+  for (const auto &integral : equation.problem.detectors.wall_integrals)
+    detector_weights.push_back(wall_integral_weights(equation, integral.second));
 }
 
 std::vector<Position> SlabSpace::nodes() const
@@ -95,7 +99,7 @@ void SlabSpace::overlap(const Space &other,
       visit({width * unit.weights[q],
              static_cast<std::size_t>(
                  std::min(n_regions - 1, n_regions * (x - ends[0]) / first.length())),
-             weights_at(first, own_cell, x), weights_at(second, other_cell, x)});
+             weights_in_cell(first, own_cell, x), weights_in_cell(second, other_cell, x)});
     }
   }
 }

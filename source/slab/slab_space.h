@@ -13,6 +13,7 @@ public:
 
   unsigned dimension() const override { return 1; }
   const StateLayout &layout() const override { return equation.layout; }
+  double volume() const override { return grid.length(); }
   std::vector<Position> nodes() const override;
   std::vector<double> on_density_dofs(std::vector<double> values) const override;
   const std::vector<NodeWeights> &detectors() const override { return detector_weights; }

@@ -3,12 +3,12 @@
 namespace MicroMacro::internal {
 
 AngularBasis::AngularBasis(const Directions &directions, const SweepPlan &plan,
-                           unsigned last_degree)
+                           const Directions &scattered, unsigned last_degree)
     : degrees(directions.dimension + 1, 1)
 {
   const unsigned dimension = directions.dimension;
   degrees[0] = 0;
-  const auto harmonics = directions.harmonics(last_degree, degrees);
+  const auto harmonics = scattered.harmonics(last_degree, directions.v, degrees);
   squares.resize(size());
   for (std::size_t pack = 0; pack < plan.n_packs(); ++pack)
     for (std::size_t k = 0; k < size(); ++k) {

@@ -9,8 +9,11 @@ namespace MicroMacro::internal {
 /// the components of v, and the spherical harmonics that the kernels scatter into.
 struct AngularBasis {
   AngularBasis() = default;
-  /// The basis with the harmonics up to @p last_degree, in the packs of @p plan.
-  AngularBasis(const Directions &directions, const SweepPlan &plan, unsigned last_degree);
+  /// The basis with the harmonics up to @p last_degree, for the @p directions in the packs of @p
+  /// plan.
+  /// The harmonics are orthonormal on the directions of the @p scattered particles.
+  AngularBasis(const Directions &directions, const SweepPlan &plan, const Directions &scattered,
+               unsigned last_degree);
 
   std::size_t size() const { return degrees.size(); }
   /// The first @p count moments Π(Bₖ g) of a field with the given @p layout.

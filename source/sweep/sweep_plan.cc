@@ -21,8 +21,10 @@ public:
 
   void make_angle_sets()
   {
-    const Packing packing = packing_of(grid.element, grid.is_aligned, directions.order);
-    const std::size_t per_quadrant = directions.size() >> grid.dimension;
+    const std::size_t per_quadrant = directions.per_quadrant();
+    const Packing packing = directions.is_list() ? packing_of_list(grid.element, directions.size())
+                                                 : packing_of(grid.element, grid.is_aligned,
+                                                              per_quadrant, directions.per_azimuth);
     plan.width = packing.width;
     plan.lane_of_direction.resize(directions.size());
     plan.weights.resize(packing.n_all_lanes / n_lanes);
@@ -41,6 +43,9 @@ public:
         set_of_lane.push_back(plan.angle_sets.size() - 1);
       }
     }
+    // The last pack of a list may have lanes that belong to no set.
+    plan.direction_of_lane.resize(packing.n_all_lanes, directions.size() - 1);
+    plan.velocities.resize(packing.n_all_lanes, directions.v.back());
   }
 
   void find_wall_points()
@@ -331,6 +336,15 @@ std::vector<double> SweepPlan::FaceExchange::carry(std::vector<double> leaving) 
   for (std::size_t k = 0; k < shares.size(); ++k)
     entering[shares[k].first] += shares[k].second * arriving[k];
   return entering;
+}
+
+std::vector<double> SweepPlan::lagged_values_of(const double *g, double factor) const
+{
+  std::vector<double> values;
+  values.reserve(lagged_faces.outflows.size());
+  for (const Outflow &outflow : lagged_faces.outflows)
+    values.push_back(factor * g[layout.index(outflow.point, outflow.lane)]);
+  return lagged_faces.carry(std::move(values));
 }
 
 SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions) : element(grid.element)

@@ -90,6 +90,11 @@ struct SweepPlan {
   double weight(std::size_t lane) const { return weights[lane / n_lanes][lane % n_lanes]; }
   const Position &velocity(std::size_t lane) const { return velocities[lane]; }
 
+  /// The values that enter through the lagged faces, for @p factor times the field @p g. All ranks
+  /// of
+  /// the team call this.
+  std::vector<double> lagged_values_of(const double *g, double factor) const;
+
   /// Calls @p work with the width of the bundles as a constant, so that loops over it are unrolled.
   template <typename Work>
   void with_width(const Work &work) const

@@ -146,13 +146,18 @@ void Sweeper::sweep_share(std::size_t round, std::size_t share, const MomentFiel
   }
 }
 
-void Sweeper::hand_over(const SweepPlan::FaceExchange &exchange)
+std::vector<double> Sweeper::carried_by(const SweepPlan::FaceExchange &exchange)
 {
   std::vector<double> values;
   values.reserve(exchange.outflows.size());
   for (const SweepPlan::Outflow &outflow : exchange.outflows)
     values.push_back(trace_value(outflow.place));
-  values = exchange.carry(std::move(values));
+  return exchange.carry(std::move(values));
+}
+
+void Sweeper::hand_over(const SweepPlan::FaceExchange &exchange)
+{
+  const auto values = carried_by(exchange);
   for (std::size_t k = 0; k < values.size(); ++k)
     trace_value(exchange.places[k]) = values[k];
 }

@@ -12,57 +12,138 @@
 
 namespace MicroMacro::internal {
 
-Directions::Directions(const VelocitySettings &settings, unsigned dimension)
-    : dimension(dimension), order(settings.points)
-{
-  const bool has_quadrants = settings.quadrature == VelocityRule::double_gauss;
-  if (!has_quadrants && settings.quadrature != VelocityRule::gauss)
-    throw InputError("Velocity/Quadrature", "this rule is for a slab; use gauss or double-gauss");
-  limits::require_range("Velocity/Points", order, 2, limits::direction_order);
-  if (order % 2 != 0)
-    throw InputError(
-        "Velocity/Points",
-        concat("an odd order, ", order, ", would put directions along the axes; use an even one"));
+namespace {
 
-  const unsigned half = order / 2;
-  const QuadratureRule cosines = gauss_rule(order);
-  QuadratureRule azimuths = gauss_rule(half);
-  for (unsigned k = 0; k < half && !has_quadrants; ++k) {
-    azimuths.points[k] = (k + 0.5) / half;
-    azimuths.weights[k] = 1. / half;
+/// Cosines in (0, 1), ascending, with weights that sum to 1.
+QuadratureRule polar_rule(VelocityRule rule, unsigned count)
+{
+  QuadratureRule half;
+  if (rule != VelocityRule::composite || count == 1) {
+    const QuadratureRule whole = gauss_rule(2 * std::size_t{count});
+    for (unsigned i = count; i < 2 * count; ++i) {
+      half.points.push_back(2 * whole.points[i] - 1);
+      half.weights.push_back(2 * whole.weights[i]);
+    }
+    return half;
   }
+  // Currents through walls hold the sine of the polar angle, which is smooth in the angle but not
+  // in its cosine.
+  half = gauss_rule(count);
+  std::array<double, 3> moments{};
+  for (unsigned i = 0; i < count; ++i) {
+    half.weights[i] *= std::cos(M_PI_2 * half.points[i]);
+    half.points[i] = std::sin(M_PI_2 * half.points[i]);
+    for (unsigned k = 0; k < moments.size(); ++k)
+      moments[k] += half.weights[i] * std::pow(half.points[i], 2 * k);
+  }
+  // The factor a + b vz² makes Π(1) = 1 and Π(vz²) = 1/3 exact, as the diffusion limit needs.
+  const double determinant = moments[0] * moments[2] - moments[1] * moments[1];
+  const double a = (moments[2] - moments[1] / 3) / determinant;
+  const double b = (moments[0] / 3 - moments[1]) / determinant;
+  for (unsigned i = 0; i < count; ++i)
+    half.weights[i] *= a + b * half.points[i] * half.points[i];
+  return half;
+}
+
+/// Azimuths in units of a right angle, with weights that sum to 1.
+QuadratureRule azimuthal_rule(VelocityRule rule, unsigned count, unsigned sectors)
+{
+  if (rule == VelocityRule::gauss)
+    sectors = count;
+  else if (count % sectors != 0)
+    sectors = 1;
+  const QuadratureRule unit =
+      sectors == count ? QuadratureRule{{0.5}, {1}} : gauss_rule(count / sectors);
+  QuadratureRule azimuths;
+  for (unsigned k = 0; k < sectors; ++k)
+    for (std::size_t q = 0; q < unit.size(); ++q) {
+      azimuths.points.push_back((k + unit.points[q]) / sectors);
+      azimuths.weights.push_back(unit.weights[q] / sectors);
+    }
+  return azimuths;
+}
+
+/// The sums of the first 0, 1, 2, … weights of a rule on [0, 1].
+std::vector<double> ends_of_shares(const QuadratureRule &rule)
+{
+  std::vector<double> ends(rule.size() + 1);
+  std::partial_sum(rule.weights.begin(), rule.weights.end(), ends.begin() + 1);
+  ends.back() = 1;
+  return ends;
+}
+
+} // namespace
+
+void check_direction_order(const std::string &key, const DirectionOrder &order,
+                           unsigned most_cosines)
+{
+  limits::require_range(key, order.cosines, 2, most_cosines);
+  if (order.cosines % 2 != 0)
+    throw InputError(key, concat("an odd order, ", order.cosines,
+                                 ", would put directions along the axes; use an even one"));
+  if (order.azimuths % 4 != 0 || order.azimuths > limits::azimuths)
+    throw InputError(key,
+                     concat("the number of azimuths, ", order.azimuths,
+                            ", must be a multiple of 4, up to the limit of ", limits::azimuths));
+}
+
+Directions::Directions(VelocityRule rule, const DirectionOrder &size, unsigned dimension,
+                       const DirectionFrame &frame)
+    : dimension(dimension), order(size.first_missing_degree()), per_azimuth(size.cosines / 2),
+      frame(frame)
+{
+  const QuadratureRule cosines = polar_rule(rule, size.cosines / 2);
+  const QuadratureRule azimuths = azimuthal_rule(rule, size.azimuths / 4, frame.sectors);
+  const auto cosine_ends = ends_of_shares(cosines);
+  const auto azimuth_ends = ends_of_shares(azimuths);
   for (unsigned signs = 0; signs < (1U << dimension); ++signs)
-    for (unsigned k = 0; k < half; ++k)
-      for (unsigned i = half; i < order; ++i) {
-        const double z = 2 * cosines.points[i] - 1;
+    for (std::size_t k = 0; k < azimuths.size(); ++k)
+      for (std::size_t i = 0; i < cosines.size(); ++i) {
+        const double z = cosines.points[i];
         const double radius = std::sqrt(1 - z * z);
-        auto &direction =
-            v.emplace_back(std::array{radius * std::cos(M_PI_2 * azimuths.points[k]),
-                                      radius * std::sin(M_PI_2 * azimuths.points[k]), z});
+        Position direction = {radius * std::cos(M_PI_2 * azimuths.points[k]),
+                              radius * std::sin(M_PI_2 * azimuths.points[k]), z};
         for (unsigned axis = 0; axis < dimension; ++axis)
           direction[axis] *= ((signs >> axis) & 1U) != 0 ? -1 : 1;
-        const auto sum_before = [](const QuadratureRule &rule, unsigned end) {
-          return std::accumulate(rule.weights.begin(), rule.weights.begin() + end, 0.);
-        };
-        const auto polar_angle = [&](unsigned end) {
-          return end == order ? 0 : std::acos(2 * sum_before(cosines, end) - 1);
-        };
-        bins.push_back({{polar_angle(i + 1), polar_angle(i)},
-                        {M_PI_2 * sum_before(azimuths, k), M_PI_2 * sum_before(azimuths, k + 1)}});
-        weights.push_back(2 * cosines.weights[i] * azimuths.weights[k] / (1U << dimension));
+        v.push_back(frame.in_space(direction));
+        bins.push_back({{std::acos(cosine_ends[i + 1]), std::acos(cosine_ends[i])},
+                        {M_PI_2 * azimuth_ends[k], M_PI_2 * azimuth_ends[k + 1]}});
+        weights.push_back(cosines.weights[i] * azimuths.weights[k] / (1U << dimension));
       }
+}
+
+Directions::Directions(std::vector<Position> list, unsigned dimension)
+    : dimension(dimension), v(std::move(list)),
+      weights(v.size(), 1. / static_cast<double>(v.size()))
+{
+}
+
+Directions Directions::part(std::size_t first, std::size_t end) const
+{
+  Directions some({}, dimension);
+  some.per_azimuth = per_azimuth;
+  for (std::size_t start = 0; start < size(); start += per_quadrant())
+    for (std::size_t j = start + first; j < start + end; ++j) {
+      some.v.push_back(v[j]);
+      some.weights.push_back(weights[j]);
+    }
+  return some;
 }
 
 std::size_t Directions::opposite(std::size_t j) const
 {
-  const std::size_t per_quadrant = size() >> dimension;
-  return size() - per_quadrant * (j / per_quadrant + 1) + j % per_quadrant;
+  return size() - per_quadrant() * (j / per_quadrant() + 1) + j % per_quadrant();
 }
 
-Matrix<double> Directions::harmonics(unsigned last, std::vector<unsigned> &degrees) const
+Matrix<double> Directions::harmonics(unsigned last, const std::vector<Position> &at,
+                                     std::vector<unsigned> &degrees) const
 {
+  // A row has the values in our own directions, and then in the others, which follow along.
+  std::vector<Position> all = v;
+  if (&at != &v)
+    all.insert(all.end(), at.begin(), at.end());
   std::vector<std::vector<double>> rows;
-  Matrix<double> kept(0, size());
+  Matrix<double> kept(0, at.size());
   const auto inner_product = [&](const std::vector<double> &a, const std::vector<double> &b) {
     double sum = 0;
     for (std::size_t j = 0; j < size(); ++j)
@@ -73,14 +154,14 @@ Matrix<double> Directions::harmonics(unsigned last, std::vector<unsigned> &degre
     // The harmonics that are odd in z vanish in the plane.
     for (int m = -static_cast<int>(l); m <= static_cast<int>(l); m += dimension == 2 ? 2 : 1) {
       std::vector<double> row;
-      for (const auto &[x, y, z] : v)
+      for (const auto &[x, y, z] : all)
         row.push_back(std::sph_legendre(l, std::abs(m), std::acos(z)) *
                       (m < 0 ? std::sin(m * std::atan2(y, x)) : std::cos(m * std::atan2(y, x))));
       const double before = inner_product(row, row);
       for (std::size_t pass = 0; pass < 2 * rows.size(); ++pass) {
         const auto &lower = rows[pass % rows.size()];
         const double overlap = inner_product(row, lower);
-        for (std::size_t j = 0; j < size(); ++j)
+        for (std::size_t j = 0; j < row.size(); ++j)
           row[j] -= overlap * lower[j];
       }
       const double square = inner_product(row, row);
@@ -92,7 +173,7 @@ Matrix<double> Directions::harmonics(unsigned last, std::vector<unsigned> &degre
       if (l < 2)
         continue;
       degrees.push_back(l);
-      kept.entries.insert(kept.entries.end(), row.begin(), row.end());
+      kept.entries.insert(kept.entries.end(), row.end() - at.size(), row.end());
       ++kept.rows;
     }
   return kept;

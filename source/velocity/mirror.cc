@@ -2,19 +2,13 @@
 
 #include "algebra/cheapest_shipment.h"
 
+#include <algorithm>
+
 #include <map>
 
 namespace MicroMacro::internal {
 
 namespace {
-
-/// The error in a component of a normal that is right to six digits.
-constexpr double normal_rounding = 1e-6;
-
-Position mirrored(const Position &v, const Position &normal)
-{
-  return v - 2 * dot(v, normal) * normal;
-}
 
 /// A number in [0, 1) for each direction, without any pattern.
 double scatter_of(std::size_t direction)
@@ -42,15 +36,27 @@ Mirror::Mirror(const Directions &directions, const Position &normal) : shares(di
 
 bool Mirror::finds_exact_images(const Directions &directions, const Position &normal)
 {
-  // An image turns twice as far as the normal, which may be off in each component.
-  constexpr double tolerance = 4 * normal_rounding;
+  // The directions are sorted along an axis that no symmetry of theirs keeps, so that few are near
+  // an
+  // image.
+  const Position axis = {M_1_PI, M_LN2, M_LOG10E};
+  std::vector<std::pair<double, std::size_t>> sorted;
+  for (std::size_t j = 0; j < directions.size(); ++j)
+    sorted.emplace_back(dot(directions.v[j], axis), j);
+  std::sort(sorted.begin(), sorted.end());
   for (std::size_t j = 0; j < directions.size(); ++j) {
     const Position image = mirrored(directions.v[j], normal);
-    for (std::size_t k = 0; k < directions.size() && shares[j].empty(); ++k)
-      if (const Position miss = directions.v[k] - image;
-          dot(miss, miss) < tolerance * tolerance &&
-          std::abs(directions.weights[k] / directions.weights[j] - 1) < tolerance)
-        shares[j].push_back({k, 1});
+    const double place = dot(image, axis);
+    double least_miss = direction_rounding;
+    for (auto near = std::lower_bound(sorted.begin(), sorted.end(),
+                                      std::pair(place - direction_rounding, std::size_t{0}));
+         near != sorted.end() && near->first < place + direction_rounding; ++near)
+      if (const double miss = length_of(directions.v[near->second] - image);
+          miss < least_miss && std::abs(directions.weights[near->second] / directions.weights[j] -
+                                        1) < direction_rounding) {
+        shares[j] = {{near->second, 1}};
+        least_miss = miss;
+      }
     if (shares[j].empty())
       return false;
   }

@@ -99,6 +99,14 @@ KEYS = {
     "reflecting_ids": "Boundary/Reflecting ids",
     "solver_tolerance": "Solver/Tolerance",
     "ranks_per_path": "Ensemble/Ranks per path",
+    "point_sources": "Model/Point sources",
+    "rays": "Velocity/Ray points",
+    "direction": "Beam/Direction",
+    "current": "Beam/Current",
+    "pencils": "Beam/Pencils",
+    "wall_integrals": "Output/Wall integrals",
+    "goals": "Accuracy/Goals",
+    "unknowns": "Accuracy/Unknowns",
 }
 
 

@@ -2,6 +2,9 @@
 
 #include <cmath>
 #include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 namespace MicroMacro {
 
@@ -14,12 +17,18 @@ struct AccuracySettings {
   std::optional<double> tolerance = std::nullopt;
   /// The relative error of the variance to aim for. It counts where there is noise and a tolerance.
   double variance_tolerance = 1e-2;
+  /// The quantities that the tolerance and the check are for, each relative to its own size: names
+  /// of integrals, currents such as `right_outgoing`, `probes` and `mass`. Empty for the whole
+  /// field.
+  std::vector<std::string> goals = {};
+  /// The most unknowns that a tolerance may choose. If it is empty, the memory decides.
+  std::optional<double> unknowns = std::nullopt;
 };
 
 /// Estimates of the relative errors of a discretization, each NaN if it was not estimated.
 ///
 /// The error of the mean is the worst, over the output times, of the errors of ρ in L², the
-/// outgoing currents, the probes and the integrals.
+/// outgoing currents, the probes and the integrals. With goals, it is the worst of theirs.
 struct Errors {
   /// The part of the error of the mean that comes from the mesh and the degree.
   double mesh = NAN;
@@ -31,6 +40,9 @@ struct Errors {
   double total = NAN;
   /// The error of the variance of ρ, where there is noise.
   double variance = NAN;
+  /// The error of each quantity, relative to its own size. The names are `mass`, those of the
+  /// currents and the integrals, and `probe 1`, `probe 2` and so on.
+  std::vector<std::pair<std::string, double>> quantities = {};
 };
 
 } // namespace MicroMacro

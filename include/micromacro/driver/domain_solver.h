@@ -43,7 +43,11 @@ public:
   /// exists.
   void execute_coarsening_and_refinement(dealii::Triangulation<dim> &mesh);
 
-  /// The path's f for one of directions(), laid out like the density.
+  /// The mesh that the solver runs on: the host's, or the one that a tolerance has chosen.
+  const dealii::Triangulation<dim> &mesh() const;
+
+  /// The path's f for one of directions(), laid out like the density. It leaves out a beam. Throws
+  /// an InputError if uncollided particles have directions of their own.
   std::vector<double> distribution(std::size_t direction) const;
 
   /// `FE_Q` of the degree of the settings, or on simplices `FE_SimplexP_Bubbles`, for ρ and for

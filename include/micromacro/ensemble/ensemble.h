@@ -60,7 +60,7 @@ struct Statistics {
   std::vector<double> covariance;
   /// The statistics of each probe of Detectors.
   std::vector<Reading> probes = {};
-  /// The statistics of each integral of Detectors.
+  /// The statistics of each integral of Detectors, and then of each wall integral.
   std::vector<Reading> integrals = {};
 };
 

@@ -48,13 +48,16 @@ struct SolverSettings {
   double tolerance = 1e-8;
 };
 
-/// The keys `Probes` and `Integrals` of `Output`: readings of ρ whose meaning does not depend on
-/// the mesh.
+/// The keys `Probes`, `Integrals` and `Wall integrals` of `Output`: readings whose meaning does not
+/// depend on the mesh.
 struct Detectors {
   /// The points at which ρ is read.
   std::vector<std::array<double, 3>> probes;
   /// Names, and the weights w(x) of the integrals ∫ w ρ.
   std::vector<std::pair<std::string, Coefficient>> integrals;
+  /// Names, and weights of the position and the boundary id, for integrals of the outgoing current
+  /// over the walls. In the results they follow the other integrals.
+  std::vector<std::pair<std::string, Coefficient>> wall_integrals = {};
 };
 
 /// An equation and its discretization, except for the mesh. The defaults are those of a parameter
@@ -76,6 +79,8 @@ struct Problem {
   SolverSettings solver;
   /// The probes and the integrals that are read from ρ.
   Detectors detectors = {};
+  /// A beam, in two and three dimensions. Those of a slab belong to its `boundary`.
+  Beam beam = {};
 };
 
 } // namespace MicroMacro

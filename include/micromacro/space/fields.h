@@ -34,11 +34,14 @@ struct Fields {
   double right_direct = 0;
   /// ρ at each probe of Detectors.
   std::vector<double> probes = {};
-  /// The value of each integral of Detectors.
+  /// The value of each integral of Detectors, and then of each wall integral.
   std::vector<double> integrals = {};
   /// The current that leaves through each of DomainSolver::wall_names(). In two and three
   /// dimensions it replaces left_outgoing and right_outgoing.
   std::vector<double> outgoing = {};
+  /// The current that leaves through a unit area of the walls, laid out like the density and 0
+  /// inside. Empty in a slab, and without walls.
+  std::vector<double> wall_outgoing = {};
 };
 
 } // namespace MicroMacro

@@ -8,6 +8,14 @@
 
 namespace MicroMacro {
 
+/// Particles that start at one place.
+struct PointSource {
+  /// How many start in unit time, as a function of t.
+  Coefficient strength = 1.;
+  /// The place. Coordinates beyond the dimension are ignored.
+  std::array<double, 3> place = {};
+};
+
 /// The subsection `Model`: the data of the equation.
 struct Model {
   /// The scaled mean free path ε. 0 is the diffusion limit.
@@ -20,9 +28,24 @@ struct Model {
   Coefficient source = 0.;
   /// f(x, v) at t = 0. Set it to 0 for an empty medium.
   Coefficient initial_condition = default_initial_condition();
+  /// Isotropic sources that are added to S. Each is a line along z in the plane, and a plane in a
+  /// slab.
+  std::vector<PointSource> point_sources = {};
 
   /// The function 1 − cos 2πx. A transient with walls or a source warns if it starts from this.
   static Coefficient default_initial_condition();
+};
+
+/// The subsection `Beam`: particles that enter a domain of two or three dimensions in one
+/// direction.
+struct Beam {
+  /// The direction, with any length. In the plane it may have a component along z.
+  std::array<double, 3> direction = {1, 0, 0};
+  /// The current through a unit area of each open wall that the beam enters, as a function of the
+  /// position, the boundary id and t.
+  Coefficient current = 0.;
+  /// Currents that each enter at one place on an open wall.
+  std::vector<PointSource> pencils = {};
 };
 
 /// What happens at an end of the mesh.

@@ -29,10 +29,11 @@ public:
     const auto &[polar_span, azimuth_span] = directions.bins[bin];
     const double polar = polar_span.low + unit[0] * polar_span.width();
     const double azimuth = azimuth_span.low + unit[1] * azimuth_span.width();
-    const Position &signs = directions.v[bin];
-    return {std::copysign(std::sin(polar) * std::cos(azimuth), signs[0]),
-            std::copysign(std::sin(polar) * std::sin(azimuth), signs[1]),
-            std::copysign(std::cos(polar), signs[2])};
+    Position own = {std::sin(polar) * std::cos(azimuth), std::sin(polar) * std::sin(azimuth),
+                    std::cos(polar)};
+    for (std::size_t axis = 0; axis < own.size(); ++axis)
+      own[axis] = std::copysign(own[axis], dot(directions.v[bin], directions.frame.axes[axis]));
+    return directions.frame.in_space(own);
   }
   bool is_curved(std::size_t /*bin*/) const override { return true; }
 

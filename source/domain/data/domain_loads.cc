@@ -1,121 +1,183 @@
 #include "domain/data/domain_loads.h"
 
+#include "problem/boundary_parameters.h"
+#include "problem/point_sources.h"
+
+#include <micromacro/base/error.h>
+
 #include <algorithm>
 
 namespace MicroMacro::internal {
 
-DomainLoads::DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times,
-                         DataRule rule)
-    : medium(&medium),
-      source(Sites(medium.grid), medium.directions, source, "Model/Source", rule, times),
-      varies(source.depends_on_time())
+namespace {
+
+/// The cosine between a beam and the inward normal at a wall point, or 0 if the beam leaves or runs
+/// along the wall.
+double entering_cosine(const Position &direction, const SweepPlan::WallPoint &at)
 {
-  add_inflows(times, rule);
+  const double cosine = -dot(direction, at.normal) / length_of(at.normal);
+  return cosine > direction_rounding ? cosine : 0;
+}
+
+} // namespace
+
+DomainLoads::DomainLoads(const DomainGrid &grid, const Directions &directions,
+                         const SweepPlan &plan, LoadData data, const Span &times, DataRule rule)
+    : grid(&grid), plan(&plan), given(std::move(data)),
+      source(Sites(grid), directions, given.source, "Model/Source", rule, times),
+      point_sources(PointLoads::in_cells(grid, given.point_sources)), directions(&directions),
+      has_source(!is_zero(given.source) || !point_sources.empty())
+{
+  if (given.has_inflows)
+    add_inflows(times, rule);
+  if (given.beam)
+    add_beam(times, rule);
+  for (const auto &datum : data_with_wall_ids())
+    varies = varies || datum.first.depends_on_time();
   search_data(times);
   if (!varies)
     of_step(0, 1, {});
-  medium.grid.team.check();
+  grid.team.check();
 }
 
 void DomainLoads::add_inflows(const Span &times, DataRule rule)
 {
-  const DomainGrid &grid = medium->grid;
   const auto formula_of = [](const DomainGrid::Wall &wall) {
     return wall.condition.kind == BoundaryKind::inflow ? &Formula::of(wall.condition.inflow)
                                                        : nullptr;
   };
   std::set<const Formula *> seen = {nullptr};
-  for (const DomainGrid::Wall &wall : grid.walls) {
+  for (const DomainGrid::Wall &wall : grid->walls) {
     if (!seen.insert(formula_of(wall)).second)
       continue;
-    std::vector<std::size_t> faces;
-    std::vector<std::size_t> wall_points;
-    for (std::size_t k = 0; k < medium->plan.wall_points.size(); ++k)
-      if (const auto &at = medium->plan.wall_points[k];
-          formula_of(grid.walls[at.wall]) == formula_of(wall)) {
-        wall_points.push_back(k);
-        if (k % grid.per_face == 0)
-          faces.push_back(at.face);
-      }
-    const Coefficient &inflow = wall.condition.inflow;
-    const std::string key =
-        wall.key == "Boundary/Inflow ids" ? "Boundary/Inflow" : wall.key + " inflow";
-    inflows.push_back(
-        {{Sites(grid, faces), medium->directions, inflow, key, rule, times}, wall_points});
-    inflow_has_lanes = inflow_has_lanes || inflow.depends_on_velocity();
-    varies = varies || inflow.depends_on_time();
+    const auto faces = wall_faces_where(*plan, [&](const SweepPlan::WallPoint &at) {
+      return formula_of(grid->walls[at.wall]) == formula_of(wall);
+    });
+    inflows.push_back(wall_data_on(*grid, *plan, faces, [&](Sites sites) {
+      return DiscreteData(std::move(sites), *directions, wall.condition.inflow,
+                          inflow_key(wall.key), rule, times);
+    }));
+    has_inflow = true;
+    inflow_has_lanes = inflow_has_lanes || wall.condition.inflow.depends_on_velocity();
   }
+}
+
+void DomainLoads::add_beam(const Span &times, DataRule rule)
+{
+  const auto faces = wall_faces_where(*plan, [&](const SweepPlan::WallPoint &at) {
+    return grid->walls[at.wall].condition.kind != BoundaryKind::reflecting &&
+           entering_cosine(directions->v[0], at) > 0;
+  });
+  if (!grid->team.any(!faces.empty()))
+    throw InputError("Beam/Direction", "it enters through no wall that is `vacuum` or `inflow`");
+  beam_current = wall_data_on(*grid, *plan, faces, [&](Sites sites) {
+    return DiscreteData(std::move(sites), *directions, given.beam->current, beam_current_key, rule,
+                        times);
+  });
+  pencils = PointLoads::on_walls(*grid, *plan, faces, given.beam->pencils);
+  has_inflow = inflow_has_lanes = true;
+}
+
+void DomainLoads::set_values(std::vector<double> of_source, const std::vector<double> &of_inflow)
+{
+  *this = DomainLoads(*grid, *directions, *plan, {}, {}, DataRule::sampled);
+  has_source = has_inflow = true;
+  held = std::move(of_source);
+  held.insert(held.end(), of_inflow.begin(), of_inflow.end());
+}
+
+std::vector<std::pair<Coefficient, unsigned>> DomainLoads::data_with_wall_ids() const
+{
+  std::vector<std::pair<Coefficient, unsigned>> all = {{given.source, 0}};
+  for (const auto &wall : grid->walls) {
+    if (given.has_inflows && wall.condition.kind == BoundaryKind::inflow)
+      all.emplace_back(wall.condition.inflow, wall.id);
+    if (given.beam && wall.condition.kind != BoundaryKind::reflecting)
+      all.emplace_back(given.beam->current, wall.id);
+  }
+  for (const PointSource &one : given.beam ? given.beam->pencils : given.point_sources)
+    all.emplace_back(one.strength, 0);
+  return all;
 }
 
 void DomainLoads::search_data(const Span &window)
 {
   if (!varies)
     return;
-  std::vector<Coefficient> loads = {source.datum};
-  std::vector<double> wall_ids = {0};
-  for (const auto &wall : medium->grid.walls)
-    if (wall.condition.kind == BoundaryKind::inflow) {
-      loads.push_back(wall.condition.inflow);
-      wall_ids.push_back(wall.id);
-    }
-  const std::set<unsigned> &materials = medium->grid.all_materials;
+  const std::set<unsigned> &materials = grid->all_materials;
+  std::vector<Coefficient> loads;
+  Box whole = box_of(*grid, window, *materials.begin());
+  whole[axis_material].high = *materials.rbegin();
   Features in_time;
   in_time.span = window;
-  for (std::size_t k = 0; k < loads.size(); ++k) {
-    const Formula &formula = Formula::of(loads[k]);
+  for (const auto &[load, wall_id] : data_with_wall_ids()) {
+    loads.push_back(load);
+    whole[axis_boundary].high = std::max<double>(whole[axis_boundary].high, wall_id);
+    const Formula &formula = Formula::of(load);
     formula.require_cover(axis_t, window);
     for (const unsigned material : materials)
       if (material == *materials.begin() || (formula.axes() & bit(axis_material)) != 0) {
-        Box box = box_of(medium->grid, window, material);
-        box[axis_boundary] = {wall_ids[k], wall_ids[k]};
+        Box box = box_of(*grid, window, material);
+        box[axis_boundary].low = box[axis_boundary].high = wall_id;
         in_time.merge(FeatureScan(formula, box, bit(axis_t))[axis_t]);
       }
   }
   // A host's function may know its own part of the mesh alone, and all ranks must take the same
   // steps.
-  medium->grid.team.share(in_time.breaks);
-  medium->grid.team.share(in_time.cuts);
-  Box box = box_of(medium->grid, window, *materials.begin());
-  box[axis_material].high = *materials.rbegin();
-  box[axis_boundary] = {0, wall_ids.back()};
-  timed = TimedData(in_time, loads, box);
+  grid->team.share(in_time.breaks);
+  grid->team.share(in_time.cuts);
+  timed = TimedData(in_time, loads, whole);
   held_piece.reset();
 }
 
 std::size_t DomainLoads::source_size() const
 {
-  return is_zero(source.datum)                ? 0
-         : source.datum.depends_on_velocity() ? medium->plan.layout.size()
-                                              : medium->grid.n_points();
+  return !has_source                          ? 0
+         : source.datum.depends_on_velocity() ? plan->layout.size()
+                                              : grid->n_points();
 }
 
 std::vector<double> DomainLoads::inflows_at(double time) const
 {
-  const SweepPlan &plan = medium->plan;
-  const std::size_t per_point = inflow_has_lanes ? plan.direction_of_lane.size() : 1;
-  std::vector<double> values(inflows.empty() ? 0 : plan.wall_points.size() * per_point);
-  for (const Inflow &inflow : inflows)
+  const std::size_t per_point = inflow_has_lanes ? plan->direction_of_lane.size() : 1;
+  std::vector<double> values(has_inflow ? plan->wall_points.size() * per_point : 0);
+  for (const WallData &inflow : inflows)
     inflow.data.evaluate(time, [&](std::size_t site, const double *own) {
       const std::size_t k = inflow.wall_points[site];
       const bool is_directed = inflow.data.datum.depends_on_velocity();
       for (std::size_t lane = 0; lane < per_point; ++lane)
-        if (!inflow_has_lanes || dot(plan.velocity(lane), plan.wall_points[k].normal) < 0)
-          values[k * per_point + lane] = own[is_directed ? plan.direction_of_lane[lane] : 0];
+        if (!inflow_has_lanes || dot(plan->velocity(lane), plan->wall_points[k].normal) < 0)
+          values[k * per_point + lane] = own[is_directed ? plan->direction_of_lane[lane] : 0];
     });
+  if (beam_current)
+    add_beam_at(time, values);
   return values;
+}
+
+void DomainLoads::add_beam_at(double time, std::vector<double> &values) const
+{
+  auto currents = beam_current->isotropic_values(*plan, time);
+  pencils.add_to(currents, time);
+  for (const std::size_t k : beam_current->wall_points)
+    if (const double cosine = entering_cosine(directions->v[0], plan->wall_points[k]); cosine > 0)
+      values[k * plan->direction_of_lane.size() + plan->lane_of_direction[0]] +=
+          currents[k] / (cosine * directions->weights[0]);
 }
 
 std::vector<double> DomainLoads::values_at(double time) const
 {
   std::vector<double> values(source_size());
-  const auto &lanes = medium->plan.direction_of_lane;
-  if (!values.empty())
+  std::vector<double> of_points(point_sources.empty() ? 0 : grid->n_points());
+  point_sources.add_to(of_points, time);
+  const auto &lanes = plan->direction_of_lane;
+  if (has_source)
     source.evaluate(time, [&](std::size_t point, const double *own) {
+      const double isotropic = of_points.empty() ? 0 : of_points[point];
       if (!source.datum.depends_on_velocity())
-        values[point] = *own;
+        values[point] = *own + isotropic;
       else
         for (std::size_t lane = 0; lane < lanes.size(); ++lane)
-          values[medium->plan.layout.index(point, lane)] = own[lanes[lane]];
+          values[plan->layout.index(point, lane)] = own[lanes[lane]] + isotropic;
     });
   const auto on_walls = inflows_at(time);
   values.insert(values.end(), on_walls.begin(), on_walls.end());
@@ -125,7 +187,7 @@ std::vector<double> DomainLoads::values_at(double time) const
 LoadValues DomainLoads::view_of(const double *values) const
 {
   return {source_size() > 0 ? values : nullptr, source.datum.depends_on_velocity(),
-          inflows.empty() ? nullptr : values + source_size(), inflow_has_lanes};
+          has_inflow ? values + source_size() : nullptr, inflow_has_lanes};
 }
 
 std::vector<LoadValues> DomainLoads::of_step(double start, double length,
@@ -147,11 +209,11 @@ std::vector<LoadValues> DomainLoads::of_step(double start, double length,
 double DomainLoads::largest_inflow(double time) const
 {
   const auto values = inflows_at(time);
-  std::vector<double> currents(medium->grid.walls.size() + 1);
-  for (std::size_t k = 0; k < medium->plan.wall_points.size() && !inflows.empty(); ++k)
-    currents[medium->plan.wall_points[k].wall] += std::abs(
-        entering_current(medium->plan, {nullptr, false, values.data(), inflow_has_lanes}, k));
-  medium->grid.team.sum(currents.data(), currents.size());
+  std::vector<double> currents(grid->walls.size() + 1);
+  for (std::size_t k = 0; k < plan->wall_points.size() && has_inflow; ++k)
+    currents[plan->wall_points[k].wall] +=
+        std::abs(entering_current(*plan, {nullptr, false, values.data(), inflow_has_lanes}, k));
+  grid->team.sum(currents.data(), currents.size());
   return *std::max_element(currents.begin(), currents.end());
 }
 
@@ -160,9 +222,11 @@ std::vector<std::string> DomainLoads::warnings() const
   std::vector<std::string> all;
   if (const auto warning = source.warning())
     all.push_back(*warning);
-  for (const Inflow &inflow : inflows)
+  for (const WallData &inflow : inflows)
     if (const auto warning = inflow.data.warning())
       all.push_back(*warning);
+  if (const auto warning = beam_current ? beam_current->data.warning() : std::nullopt)
+    all.push_back(*warning);
   return all;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "domain/data/discrete_data.h"
+#include "domain/data/point_loads.h"
+#include "domain/data/wall_data.h"
 #include "domain/domain_medium.h"
 #include "problem/timed_data.h"
 
@@ -17,12 +18,28 @@ struct LoadValues {
   bool inflow_has_lanes = false;
 };
 
-/// The source and the inflows of a problem. All ranks of the team call its functions together.
+/// Those data of a problem that feed one set of directions.
+struct LoadData {
+  Coefficient source = 0.;
+  /// Whether the inflows of the walls are among them.
+  bool has_inflows = false;
+  std::vector<PointSource> point_sources = {};
+  /// A beam, which feeds the first direction alone.
+  std::optional<Beam> beam = std::nullopt;
+};
+
+/// The source and the inflows of one set of directions. All ranks of the team call its functions
+/// together.
 class DomainLoads {
 public:
-  /// @p medium must outlive this object.
-  DomainLoads(const DomainMedium &medium, const Coefficient &source, const Span &times,
-              DataRule rule);
+  /// The first three arguments must outlive this object.
+  DomainLoads(const DomainGrid &grid, const Directions &directions, const SweepPlan &plan,
+              LoadData data, const Span &times, DataRule rule);
+
+  const LoadData &data() const { return given; }
+  /// Replaces the data by an isotropic source at the points and an isotropic inflow at the wall
+  /// points, which are constant in time.
+  void set_values(std::vector<double> of_source, const std::vector<double> &of_inflow);
 
   /// Finds the features in time over @p window.
   void search_data(const Span &window);
@@ -43,19 +60,26 @@ public:
   std::vector<std::string> warnings() const;
 
 private:
-  /// The walls that have one inflow, and the plan's wall point for each of its sites.
-  struct Inflow {
-    DiscreteData data;
-    std::vector<std::size_t> wall_points;
-  };
-
   void add_inflows(const Span &times, DataRule rule);
+  void add_beam(const Span &times, DataRule rule);
+  /// Each datum, with the boundary ids that it is evaluated for.
+  std::vector<std::pair<Coefficient, unsigned>> data_with_wall_ids() const;
   LoadValues view_of(const double *values) const;
   std::vector<double> inflows_at(double time) const;
+  void add_beam_at(double time, std::vector<double> &values) const;
 
-  const DomainMedium *medium;
+  const DomainGrid *grid;
+  const SweepPlan *plan;
+  LoadData given;
   DiscreteData source;
-  std::vector<Inflow> inflows;
+  PointLoads point_sources;
+  /// One entry for all walls that have the same inflow.
+  std::vector<WallData> inflows;
+  std::optional<WallData> beam_current;
+  PointLoads pencils;
+  const Directions *directions;
+  bool has_source = false;
+  bool has_inflow = false;
   bool inflow_has_lanes = false;
   bool varies = false;
   TimedData timed;

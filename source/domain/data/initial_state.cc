@@ -36,6 +36,15 @@ std::vector<double> initial_state_of(const DomainMedium &medium, const DiscreteD
   return state;
 }
 
+void store_uncollided(const SweepPlan &plan, double epsilon, const DiscreteData &f, double *g)
+{
+  f.evaluate(0, [&](std::size_t point, const double *values) {
+    for (std::size_t lane = 0; lane < plan.direction_of_lane.size(); ++lane)
+      g[plan.layout.index(point, lane)] =
+          values[f.datum.depends_on_velocity() ? plan.direction_of_lane[lane] : 0] / epsilon;
+  });
+}
+
 void set_density(const DomainMedium &medium, const std::vector<double> &density,
                  std::vector<double> &state)
 {

@@ -14,7 +14,7 @@ std::vector<double> scattering_weights(const DomainMedium &medium)
   const DomainGrid &grid = medium.grid;
   std::vector<double> weights(grid.n_points());
   for (std::size_t point = 0; point < grid.n_points(); ++point)
-    weights[point] = -medium.scattering[point] * medium.eigenvalues(point).back();
+    weights[point] = medium.collision_rate(point);
   const double greatest = grid.team.maximum(*std::max_element(weights.begin(), weights.end()));
   for (std::size_t point = 0; point < grid.n_points(); ++point)
     weights[point] = grid.masses[point] *
@@ -115,10 +115,12 @@ void DiffusionCorrection::add_wall_losses(const StageData *data, double *residua
   sweeper.sum_wall_outflows(wall_outflows);
   for (std::size_t k = 0; k < wall_outflows.size(); ++k)
     if (const auto &wall = medium.plan.wall_points[k]; medium.is_open(wall)) {
-      const double loss = (1 - medium.condition(wall).albedo) *
-                              (wall.half_range * source.density[grid.node_of_point[wall.point]] +
-                               wall_outflows[k]) -
-                          (data != nullptr ? entering_current(medium.plan, data->loads, k) : 0);
+      const double loss =
+          (1 - medium.condition(wall).albedo) *
+              (wall.half_range * source.density[grid.node_of_point[wall.point]] +
+               wall_outflows[k]) -
+          (data != nullptr ? entering_current(medium.plan, data->loads, k) : 0) -
+          (data != nullptr && !data->returned.empty() ? wall.half_range * data->returned[k] : 0);
       medium.plan.for_each_tested_point(k, [&](std::size_t point, double share) {
         residual[grid.node_of_point[point]] += share * loss;
       });

@@ -1,6 +1,7 @@
 #include "domain/stage/domain_step.h"
 
 #include "base/text.h"
+#include "domain/stage/ray_stages.h"
 #include "domain/stage/stage_gmres.h"
 #include "domain/stage/stage_kernels.h"
 #include "mesh/node_average.h"
@@ -13,15 +14,19 @@ namespace {
 
 /// The matrices and solvers for one length of step.
 struct DomainStep {
-  DomainStep(const DomainMedium &medium, const DomainLoads &loads, const SolverSettings &solver,
-             double length, unsigned order, unsigned n_threads, SolveCounts &counts)
-      : medium(medium), loads(loads), counts(counts), length(length),
-        table(sdirk_table(std::isinf(length) ? 1 : order)), rate(1 / (table.diagonal * length)),
-        iteration(medium, rate, n_threads), gmres(iteration, solver)
+  DomainStep(const StepSetting &setting, double length)
+      : setting(setting), medium(setting.medium), length(length),
+        table(sdirk_table(std::isinf(length) ? 1 : setting.order)),
+        rate(1 / (table.diagonal * length)), iteration(medium, rate, setting.n_threads),
+        gmres(iteration, setting.solver)
   {
+    for (const auto &family : setting.sources.families)
+      rays.push_back(std::make_unique<RayStages>(*family, iteration.coefficients, table, rate,
+                                                 setting.solver.tolerance, setting.n_threads));
   }
 
-  /// The work array holds g of the last stage and the kept changes of g, and then the same for ρ.
+  /// The work array holds g of the last stage and the kept changes of g, and then the same for each
+  /// family of rays and for ρ.
   /// It has one pack to spare, so that g can be aligned. A steady solve needs no old g, and so it
   /// solves in the place of the state's.
   std::size_t n_work_states() const { return 1 + table.n_kept_changes(); }
@@ -29,25 +34,33 @@ struct DomainStep {
   {
     return rate > 0 ? n_work_states() * medium.plan.layout.size() : 0;
   }
+  std::size_t size_of_work_rays() const
+  {
+    std::size_t size = 0;
+    for (const auto &family : rays)
+      size += family->work_size();
+    return size;
+  }
   std::size_t work_size() const
   {
-    return n_lanes + size_of_work_g() + n_work_states() * medium.grid.nodes.size();
+    return n_lanes + size_of_work_g() + size_of_work_rays() +
+           n_work_states() * medium.grid.nodes.size();
   }
-  std::vector<LoadValues> loads_at(StartTime start) const
+  std::vector<LoadValues> loads_at(const DomainLoads &loads, StartTime start) const
   {
     return start ? loads.of_step(*start, length, table.times)
                  : std::vector<LoadValues>(table.times.count);
   }
 
+  const StepSetting setting;
   const DomainMedium &medium;
-  const DomainLoads &loads;
-  SolveCounts &counts;
   const double length;
   const SdirkTable table;
   /// The rate 1/(d Δt) at which a stage forgets the state that it starts from.
   const double rate;
   StageIteration iteration;
   StageGmres gmres;
+  std::vector<std::unique_ptr<RayStages>> rays;
 };
 
 double *aligned_for_packs(double *values)
@@ -62,12 +75,18 @@ public:
   DomainStageSolver(DomainStep &step, const BlockedState<double> &state, StartTime start,
                     double *work)
       : step(step), medium(step.medium), grid(medium.grid), state(state), start(start.value_or(0)),
-        loads(step.loads_at(start)), stage_g(aligned_for_packs(work)),
-        stage_rho(stage_g + step.size_of_work_g()),
+        loads(step.loads_at(step.setting.sources.collided, start)),
+        stage_g(aligned_for_packs(work)),
+        stage_rho(stage_g + step.size_of_work_g() + step.size_of_work_rays()),
         solved_g(step.rate > 0 ? stage_g : state.blocks[0]),
         data{
             std::vector<double>(grid.n_points()), std::vector<double>(grid.n_points()), nullptr, {}}
   {
+    double *work_of_rays = stage_g + step.size_of_work_g();
+    for (const auto &family : step.rays) {
+      family->begin_step(state.blocks[0], work_of_rays, step.loads_at(family->loads(), start));
+      work_of_rays += family->work_size();
+    }
   }
 
   void begin_first_stage(const double *factor) override
@@ -93,9 +112,14 @@ public:
   void solve(std::size_t stage) override
   {
     try {
-      const unsigned iterations = step.gmres.solve(x, data);
-      step.counts = {step.counts.solves + 1, step.counts.iterations + iterations,
-                     std::max(step.counts.most, iterations)};
+      for (const auto &family : step.rays)
+        family->solve(data);
+      unsigned iterations = step.gmres.solve(x, data);
+      if (step.rate == 0)
+        iterations += step.gmres.resolve_small_values(x, data, step.setting.watched_nodes);
+      SolveCounts &counts = step.setting.counts;
+      counts = {counts.solves + 1, counts.iterations + iterations,
+                std::max(counts.most, iterations)};
     } catch (const RunError &error) {
       throw RunError(concat(
           "the solve at t = ", start + step.table.times.fractions[stage] * step.length,
@@ -119,6 +143,8 @@ public:
     workers().for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
       kernels.end_step(pass, first, end);
     });
+    for (const auto &family : step.rays)
+      family->end_step();
   }
 
 private:
@@ -126,14 +152,7 @@ private:
 
   StagePass pass_over_g(const double *at_nodes) const
   {
-    StagePass pass{};
-    pass.per_cell = grid.per_cell;
-    pass.n_packs = medium.plan.n_packs();
-    pass.node_of_point = grid.node_of_point.data();
-    pass.weights = medium.plan.weights.data();
-    pass.y = state.blocks[0];
-    pass.last = reinterpret_cast<Lanes *>(stage_g);
-    pass.between = medium.plan.layout.size() / n_lanes;
+    StagePass pass = pass_over(grid, medium.plan, state.blocks[0], stage_g);
     pass.solved = solved_g;
     pass.at_nodes = at_nodes;
     return pass;
@@ -142,6 +161,10 @@ private:
   /// Fills `data` with q = rate f₀ + S. ρ of f₀ is in stage_rho, and its g is combined here.
   void set_right_hand_side(const StageCombination *combination, const double *noise_factor)
   {
+    for (const auto &family : step.rays)
+      family->begin_stage(combination, noise_factor);
+    data.ray_moments.reset();
+    data.returned.clear();
     data.loads = loads[combination != nullptr ? combination->stage : 0];
     const double *isotropic_source = data.loads.source_has_lanes ? nullptr : data.loads.source;
     StagePass pass = pass_over_g(noise_factor);
@@ -189,12 +212,10 @@ private:
 
 } // namespace
 
-Stepper<double> make_domain_stepper(const DomainMedium &medium, const DomainLoads &loads,
-                                    const SolverSettings &solver, double length, unsigned order,
-                                    unsigned n_threads, SolveCounts &counts)
+Stepper<double> make_domain_stepper(const StepSetting &setting, double length)
 {
-  const auto step =
-      std::make_shared<DomainStep>(medium, loads, solver, length, order, n_threads, counts);
+  const DomainMedium &medium = setting.medium;
+  const auto step = std::make_shared<DomainStep>(setting, length);
   Stepper<double> stepper;
   stepper.length = length;
   stepper.work_size = step->work_size();
@@ -204,9 +225,12 @@ Stepper<double> make_domain_stepper(const DomainMedium &medium, const DomainLoad
     DomainStageSolver stages(*step, state, start, work);
     take_implicit_step(step->table, factor, stages);
   };
-  stepper.evaluate_loads = [step](double start) { step->loads_at(start); };
+  stepper.evaluate_loads = [step](double start) {
+    for (const DomainLoads *loads : step->setting.sources.all_loads())
+      step->loads_at(*loads, start);
+  };
   // Only the error check of the variance uses batches, so their arrays are made at the first call.
-  const StateLayout layout{medium.grid.nodes.size(), medium.plan.layout.size(), 1};
+  const StateLayout layout{medium.grid.nodes.size(), setting.sources.n_values(), 1};
   stepper.advance_batch = [layout, alone = stepper, batches = decltype(stepper.advance_batch)()](
                               const Batch &batch, StartTime start) mutable {
     if (!batches)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "domain/data/domain_loads.h"
+#include "domain/rays/domain_sources.h"
 #include "problem/stepper.h"
 
 namespace MicroMacro::internal {
@@ -12,10 +12,21 @@ struct SolveCounts {
   unsigned most = 0;
 };
 
-/// The step of the scheme `implicit` with a method of this @p order. For an infinite @p length it
-/// solves for the steady state. All references must outlive the result.
-Stepper<double> make_domain_stepper(const DomainMedium &medium, const DomainLoads &loads,
-                                    const SolverSettings &solver, double length, unsigned order,
-                                    unsigned n_threads, SolveCounts &counts);
+/// What the steps of all lengths share. The references must outlive the steps.
+struct StepSetting {
+  const DomainMedium &medium;
+  const DomainSources &sources;
+  /// The nodes of each wall and detector. A steady solve keeps their digits, however small they
+  /// are.
+  const std::vector<std::vector<std::size_t>> &watched_nodes;
+  SolveCounts &counts;
+  SolverSettings solver;
+  /// The order in time.
+  unsigned order;
+  unsigned n_threads;
+};
+
+/// The step of the scheme `implicit`. For an infinite @p length it solves for the steady state.
+Stepper<double> make_domain_stepper(const StepSetting &setting, double length);
 
 } // namespace MicroMacro::internal

@@ -1,8 +1,23 @@
 #include "domain/stage/stage_coefficients.h"
 
+#include "domain/stage/stage_kernels.h"
+
 #include <algorithm>
 
 namespace MicroMacro::internal {
+
+StagePass pass_over(const DomainGrid &grid, const SweepPlan &plan, double *y, double *work)
+{
+  StagePass pass{};
+  pass.per_cell = grid.per_cell;
+  pass.n_packs = plan.n_packs();
+  pass.node_of_point = grid.node_of_point.data();
+  pass.weights = plan.weights.data();
+  pass.y = y;
+  pass.last = reinterpret_cast<Lanes *>(work);
+  pass.between = plan.layout.size() / n_lanes;
+  return pass;
+}
 
 StageCoefficients::StageCoefficients(const DomainMedium &medium, double rate)
     : medium(medium), is_steady(rate == 0)
@@ -45,9 +60,8 @@ std::vector<double> StageCoefficients::sweep_diagonal() const
 {
   std::vector<double> diagonal(alpha.size());
   for (std::size_t point = 0; point < diagonal.size(); ++point)
-    diagonal[point] =
-        medium.grid.masses[point] * (medium.epsilon * medium.epsilon * alpha[point] -
-                                     medium.scattering[point] * medium.eigenvalues(point).back());
+    diagonal[point] = medium.grid.masses[point] * (medium.epsilon * medium.epsilon * alpha[point] +
+                                                   medium.collision_rate(point));
   return diagonal;
 }
 

@@ -13,7 +13,18 @@ struct StageData {
   /// The part of q that depends on the direction, in the layout of g. Null if it is 0.
   const double *h = nullptr;
   LoadValues loads;
+  /// The moments of u/ε for the uncollided particles u. Empty unless there are any, and they
+  /// scatter anisotropically.
+  std::optional<MomentField> ray_moments = std::nullopt;
+  /// The isotropic f that each wall point returns of them. Empty if no wall has an albedo.
+  std::vector<double> returned = {};
 };
+
+struct StagePass;
+
+/// A pass over the values @p y of a state, in the layout of the @p plan. @p work has its last stage
+/// and its kept changes.
+StagePass pass_over(const DomainGrid &grid, const SweepPlan &plan, double *y, double *work);
 
 /// The coefficients of the stage (α + v·∇/ε − σL/ε²) f = q at the points, for one length of step.
 struct StageCoefficients {

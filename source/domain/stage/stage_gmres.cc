@@ -20,20 +20,8 @@ constexpr double least_share_of_expected_size = 0.03;
 /// By this factor, the error that is measured after a solve with options may exceed the tolerance.
 constexpr double slack_of_measured_error = 10;
 
-/// The Euclidean norm over the team. It is scaled, since squares may leave the range of a double.
-template <typename Entry>
-double norm_of(const Communicator &team, std::size_t size, Entry entry)
-{
-  double largest = 0;
-  for (std::size_t k = 0; k < size; ++k)
-    largest = std::max(largest, std::abs(entry(k)));
-  largest = team.maximum(largest);
-  const double scale = largest < 1e-290 ? 0 : 1 / largest;
-  double sum = 0;
-  for (std::size_t k = 0; k < size; ++k)
-    sum += (scale * entry(k)) * (scale * entry(k));
-  return largest * std::sqrt(team.sum(sum));
-}
+/// A value that is below this share of the largest has lost too many digits to the tolerance.
+constexpr double least_share_with_digits = 1e-3;
 
 } // namespace
 
@@ -51,24 +39,29 @@ StageGmres::Estimate StageGmres::estimate(const std::vector<double> &x, const St
                                           std::vector<double> &change)
 {
   iteration.update(x.data(), &data, preconditioner, change.data());
-  return {norm_of(grid.team, x.size(), [&](std::size_t k) { return change[k]; }),
-          norm_of(grid.team, x.size(), [&](std::size_t k) { return x[k] + change[k]; })};
+  std::vector<double> next(x.size());
+  std::transform(x.begin(), x.end(), change.begin(), next.begin(), std::plus<>());
+  return {norm_over(grid.team, change), norm_over(grid.team, next)};
 }
 
 /// Runs GMRES once, for the correction of @p x that brings its @p change, of norm @p error, to 0.
+/// If there are @p scales, the change and its norm are in units of these.
 unsigned StageGmres::reduce_error(std::vector<double> &x, std::vector<double> &change, double error,
-                                  double reduction)
+                                  double reduction, const std::vector<double> &scales)
 {
+  std::vector<double> scaled(scales.size());
   const Gmres::Operator apply = [&](const double *in, double *out) {
-    iteration.update(in, nullptr, diffusion, out);
+    std::transform(scales.begin(), scales.end(), in, scaled.begin(), std::multiplies<>());
+    iteration.update(scales.empty() ? in : scaled.data(), nullptr, diffusion, out);
     std::transform(out, out + x.size(), out, std::negate<>());
+    std::transform(out, out + scales.size(), scales.begin(), out, std::divides<>());
   };
   // PETSc gets a right-hand side of norm 1, whatever the units.
   for (double &value : change)
     value /= error;
   const unsigned iterations = gmres.solve(apply, change.data(), reduction);
   for (std::size_t k = 0; k < x.size(); ++k)
-    x[k] += error * change[k];
+    x[k] += error * change[k] * (scales.empty() ? 1 : scales[k]);
   settings.require_all_used();
   return iterations;
 }
@@ -89,7 +82,7 @@ unsigned StageGmres::solve(std::vector<double> &x, const StageData &data)
                        std::clamp(tolerance * size / error, greatest_reduction,
                                   attempt > 0 ? least_repeated_reduction : least_reduction));
 
-    const double reached = norm_of(grid.team, x.size(), [&](std::size_t k) { return x[k]; });
+    const double reached = norm_over(grid.team, x);
     if (settings.is_empty()) {
       if (reached > least_share_of_expected_size * size || size == 0 || attempt > 1)
         return iterations;
@@ -102,6 +95,58 @@ unsigned StageGmres::solve(std::vector<double> &x, const StageData &data)
       return iterations;
   }
   throw RunError("the true residual stays above the tolerance");
+}
+
+/// For each unknown, the largest size of the @p density in its cell, but no less than @p least.
+std::vector<double> StageGmres::scales_of(const std::vector<double> &density, double least) const
+{
+  std::vector<double> of_cells(grid.n_cells());
+  for (std::size_t point = 0; point < grid.n_points(); ++point)
+    of_cells[point / grid.per_cell] =
+        std::max(of_cells[point / grid.per_cell], std::abs(density[grid.node_of_point[point]]));
+  auto scales = iteration.unknowns.spread_from_cells(of_cells);
+  for (double &scale : scales)
+    scale = std::max(scale, least);
+  return scales;
+}
+
+unsigned StageGmres::resolve_small_values(std::vector<double> &x, const StageData &data,
+                                          const std::vector<std::vector<std::size_t>> &watched)
+{
+  // Each pass reaches this much further down, and a dozen reach 1e-60.
+  constexpr double reach_of_pass = 1e-5;
+  constexpr int most_passes = 12;
+  const double reduction = std::min(tolerance, SolverSettings().tolerance);
+  std::vector<double> change(x.size());
+  unsigned iterations = 0;
+  double level = 0;
+  for (int pass = 0; pass < most_passes; ++pass) {
+    std::vector<double> density(x.begin(), x.begin() + grid.nodes.size());
+    grid.complete(density.data());
+    for (std::size_t node = 0; node < density.size() && pass == 0; ++node)
+      level = std::max(level, std::abs(density[node]));
+    level = grid.team.maximum(level);
+    double darkest = level;
+    for (const auto &nodes : watched) {
+      double size = 0;
+      for (const std::size_t node : nodes)
+        size = std::max(size, std::abs(density[node]));
+      size = grid.team.maximum(size);
+      darkest = size > 0 ? std::min(darkest, size) : darkest;
+    }
+    if (!(darkest < least_share_with_digits * level))
+      break;
+    level = std::max(darkest, reach_of_pass * level);
+    const auto scales = scales_of(density, level);
+    iteration.update(x.data(), &data, diffusion, change.data());
+    std::transform(change.begin(), change.end(), scales.begin(), change.begin(), std::divides<>());
+    if (const double error = norm_over(grid.team, change),
+        aim = reduction * std::sqrt(grid.node_numbers.count);
+        error > aim)
+      iterations += reduce_error(
+          x, change, error, std::clamp(aim / error, greatest_reduction, least_reduction), scales);
+  }
+  return iterations;
 }
 
 } // namespace MicroMacro::internal

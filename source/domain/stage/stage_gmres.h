@@ -20,6 +20,13 @@ public:
   /// not converge. All ranks of the team call this.
   unsigned solve(std::vector<double> &x, const StageData &data);
 
+  /// Improves a solution @p x where it is small. The tolerance is relative to the largest values,
+  /// so it leaves no digits behind a thick shield. This solves again with each unknown relative to
+  /// the size of ρ in its cell, down to the size at the darkest of the @p watched sets of nodes. It
+  /// returns the number of iterations.
+  unsigned resolve_small_values(std::vector<double> &x, const StageData &data,
+                                const std::vector<std::vector<std::size_t>> &watched);
+
 private:
   /// The norms of the change that one iteration makes, and of the unknowns after it.
   struct Estimate {
@@ -30,7 +37,8 @@ private:
   Estimate estimate(const std::vector<double> &x, const StageData &data,
                     const DiffusionSolver &preconditioner, std::vector<double> &change);
   unsigned reduce_error(std::vector<double> &x, std::vector<double> &change, double error,
-                        double reduction);
+                        double reduction, const std::vector<double> &scales = {});
+  std::vector<double> scales_of(const std::vector<double> &density, double least) const;
 
   StageIteration &iteration;
   const DomainGrid &grid;

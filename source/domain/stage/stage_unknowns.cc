@@ -34,13 +34,29 @@ std::vector<double> StageUnknowns::of_state(const double *density, const double 
       for (std::size_t k = 1; k < medium.basis.size(); ++k)
         x[moment(point, k)] = moment_scales[point] * moments.at(point)[k];
   }
+  const auto values = plan.lagged_values_of(g, lagged_scale * medium.epsilon);
+  std::copy(values.begin(), values.end(), x.begin() + first_lagged);
+  return x;
+}
+
+std::vector<double> StageUnknowns::spread_from_cells(const std::vector<double> &of_cells) const
+{
+  const DomainGrid &grid = medium.grid;
+  const SweepPlan &plan = medium.plan;
+  std::vector<double> x(size());
+  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+    const double own = of_cells[point / grid.per_cell];
+    x[grid.node_of_point[point]] = std::max(x[grid.node_of_point[point]], own);
+    for (std::size_t k = 1; k < medium.basis.size() && medium.is_anisotropic; ++k)
+      x[moment(point, k)] = own;
+  }
   std::vector<double> values;
-  values.reserve(plan.lagged_faces.outflows.size());
   for (const SweepPlan::Outflow &outflow : plan.lagged_faces.outflows)
-    values.push_back(lagged_scale * medium.epsilon *
-                     g[plan.layout.index(outflow.point, outflow.lane)]);
+    values.push_back(of_cells[outflow.point / grid.per_cell]);
   values = plan.lagged_faces.carry(std::move(values));
   std::copy(values.begin(), values.end(), x.begin() + first_lagged);
+  for (std::size_t k = 0; k < albedo_points.size(); ++k)
+    x[returned(k)] = of_cells[plan.wall_points[albedo_points[k]].point / grid.per_cell];
   return x;
 }
 

@@ -31,6 +31,11 @@ public:
   /// The unknowns of a state, as a first guess. All ranks of the team call this.
   std::vector<double> of_state(const double *density, const double *g) const;
 
+  /// For each unknown, the value of the cell that it belongs to, or the largest if there are
+  /// several.
+  /// All ranks of the team call this.
+  std::vector<double> spread_from_cells(const std::vector<double> &of_cells) const;
+
   /// The factor on the moments at each point. Empty unless the medium is anisotropic.
   std::vector<double> moment_scales;
   /// The factor on the values of the lagged faces.

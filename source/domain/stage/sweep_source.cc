@@ -8,8 +8,7 @@ SweepSource::SweepSource(const StageCoefficients &coefficients, const StageUnkno
     : density(coefficients.medium.grid.nodes.size()),
       in_cells(coefficients.medium.grid.n_points(), coefficients.medium.grid.per_cell,
                coefficients.medium.basis.size()),
-      coefficients(coefficients), unknowns(unknowns), medium(coefficients.medium),
-      grid(medium.grid), isotropic_inflows(medium.plan.wall_points.size())
+      coefficients(coefficients), unknowns(unknowns), medium(coefficients.medium), grid(medium.grid)
 {
 }
 
@@ -20,9 +19,9 @@ void SweepSource::prepare(const double *x, const StageData *data, Sweeper &sweep
   sweeper.workers.for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
     set_cell_sources(data, first, end);
     if (medium.is_anisotropic)
-      add_anisotropic_scattering(x, first, end);
+      add_anisotropic_scattering(x, data, first, end);
   });
-  set_wall_traces(x, data != nullptr ? data->loads : LoadValues(), sweeper);
+  set_wall_traces(x, data, sweeper);
 
   const auto &places = medium.plan.lagged_faces.places;
   sweeper.workers.for_ranges(places.size(), [&](std::size_t first, std::size_t end) {
@@ -44,8 +43,10 @@ void SweepSource::set_cell_sources(const StageData *data, std::size_t first, std
   }
 }
 
-void SweepSource::add_anisotropic_scattering(const double *x, std::size_t first, std::size_t end)
+void SweepSource::add_anisotropic_scattering(const double *x, const StageData *data,
+                                             std::size_t first, std::size_t end)
 {
+  const MomentField *rays = data != nullptr && data->ray_moments ? &*data->ray_moments : nullptr;
   const AngularBasis &basis = medium.basis;
   for (std::size_t point = first * grid.per_cell; point < end * grid.per_cell; ++point) {
     const auto &lambda = medium.eigenvalues(point);
@@ -55,28 +56,39 @@ void SweepSource::add_anisotropic_scattering(const double *x, std::size_t first,
     for (std::size_t k = 1; k < basis.size(); ++k)
       source[k] = (k <= grid.dimension ? source[k] : 0) +
                   weight * (lambda[basis.degrees[k]] - lambda.back()) / basis.squares[k] *
-                      x[unknowns.moment(point, k)];
+                      (x[unknowns.moment(point, k)] +
+                       (rays != nullptr ? unknowns.moment_scales[point] * rays->at(point)[k] : 0));
   }
 }
 
-void SweepSource::set_wall_traces(const double *x, const LoadValues &loads, Sweeper &sweeper)
+void SweepSource::set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper)
 {
   const SweepPlan &plan = medium.plan;
-  for (std::size_t k = 0; k < isotropic_inflows.size(); ++k) {
+  std::vector<double> isotropic = data != nullptr ? data->returned : std::vector<double>();
+  isotropic.resize(plan.wall_points.size());
+  for (std::size_t k = 0; k < isotropic.size(); ++k) {
     const auto &wall = plan.wall_points[k];
-    isotropic_inflows[k] =
-        (medium.condition(wall).albedo - 1) * density[grid.node_of_point[wall.point]] +
-        (loads.inflow != nullptr && !loads.inflow_has_lanes ? loads.inflow[k] : 0);
+    isotropic[k] += (medium.condition(wall).albedo - 1) * density[grid.node_of_point[wall.point]];
   }
   for (std::size_t k = 0; k < unknowns.albedo_points.size(); ++k) {
     const std::size_t wall_point = unknowns.albedo_points[k];
-    isotropic_inflows[wall_point] +=
+    isotropic[wall_point] +=
         medium.condition(plan.wall_points[wall_point]).albedo * x[unknowns.returned(k)];
   }
+  set_inflow_traces(plan, data != nullptr ? data->loads : LoadValues(), std::move(isotropic),
+                    sweeper);
+}
+
+void set_inflow_traces(const SweepPlan &plan, const LoadValues &loads,
+                       std::vector<double> isotropic, Sweeper &sweeper)
+{
+  for (std::size_t k = 0;
+       k < isotropic.size() && loads.inflow != nullptr && !loads.inflow_has_lanes; ++k)
+    isotropic[k] += loads.inflow[k];
   plan.with_width([&](auto width) {
     for (const SweepPlan::WallTrace &inflow : plan.wall_inflows) {
       double *trace = &sweeper.trace_value(inflow.place);
-      std::fill_n(trace, width(), isotropic_inflows[inflow.wall_point]);
+      std::fill_n(trace, width(), isotropic[inflow.wall_point]);
       for (std::size_t lane = 0; lane < width && loads.inflow_has_lanes; ++lane)
         trace[lane] +=
             loads.inflow[inflow.wall_point * plan.n_packs() * n_lanes + inflow.first_lane + lane];

@@ -28,15 +28,19 @@ public:
 
 private:
   void set_cell_sources(const StageData *data, std::size_t first, std::size_t end);
-  void add_anisotropic_scattering(const double *x, std::size_t first, std::size_t end);
-  void set_wall_traces(const double *x, const LoadValues &loads, Sweeper &sweeper);
+  void add_anisotropic_scattering(const double *x, const StageData *data, std::size_t first,
+                                  std::size_t end);
+  void set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper);
 
   const StageCoefficients &coefficients;
   const StageUnknowns &unknowns;
   const DomainMedium &medium;
   const DomainGrid &grid;
-  /// At each wall point, the part of the incoming trace that is the same for all directions.
-  std::vector<double> isotropic_inflows;
 };
+
+/// Sets the traces that enter through open walls to the inflow of the @p loads, plus an @p
+/// isotropic value for each wall point.
+void set_inflow_traces(const SweepPlan &plan, const LoadValues &loads,
+                       std::vector<double> isotropic, Sweeper &sweeper);
 
 } // namespace MicroMacro::internal

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "domain/domain.h"
 #include "driver/domain_geometry.h"
+#include "driver/host/host_mesh.h"
 #include "driver/host/host_session.h"
 #include "driver/host/state_transfer.h"
 #include "mesh/deal_mesh.h"
@@ -24,8 +25,9 @@ struct DomainSolver<dim>::Implementation {
     Locator locator{*grid};
   };
 
-  Implementation(DomainGeometry &geometry, const dealii::Triangulation<dim> &mesh)
-      : geometry(geometry), mapping(cell_mapping<dim>(domain().grid.element)), dofs(mesh)
+  explicit Implementation(DomainGeometry &geometry)
+      : geometry(geometry), mapping(cell_mapping<dim>(domain().grid.element)),
+        dofs(triangulation_of<dim>(*domain().mesh))
   {
   }
 
@@ -36,7 +38,8 @@ struct DomainSolver<dim>::Implementation {
   {
     const char *const key = "execute_coarsening_and_refinement";
     if (&mesh != &dofs.get_triangulation())
-      throw InputError(key, "this is not the triangulation that the solver was made for");
+      throw InputError(key, "this is not the solver's mesh(); with a tolerance, that is a refined "
+                            "copy which only a new solver can change");
     if (domain().grid.element.is_simplex)
       throw InputError(key, "deal.II refines simplices locally only with hanging nodes, which they "
                             "must not have; make a new solver, with a field_coefficient() of this "
@@ -92,21 +95,12 @@ DomainSolver<dim>::DomainSolver(const dealii::Triangulation<dim> &mesh, const Se
   Settings implicit = settings;
   if (implicit.time.scheme == Scheme::smm)
     implicit.time.scheme = Scheme::implicit;
-  MeshRecipe recipe;
-  recipe.dimension = dim;
-  recipe.is_simplex = mesh.n_levels() > 0 && mesh.all_reference_cells_are_simplex();
-  recipe.n_cells = static_cast<double>(mesh.n_global_active_cells());
-  recipe.given_ranks = mesh.get_communicator();
-  recipe.size_key = "Mesh";
-  recipe.make = [&mesh](const Team &team) {
-    return as_domain_mesh<dim>({{std::shared_ptr<void>(), &mesh}, team});
-  };
-  auto geometry = std::make_unique<DomainGeometry>(recipe);
+  auto geometry = std::make_unique<DomainGeometry>(recipe_of_host(mesh));
   DomainGeometry &factory = *geometry;
   session = std::make_unique<HostSession>(implicit, std::move(geometry),
                                           communicator == MPI_COMM_SELF ? mesh.get_communicator()
                                                                         : communicator);
-  implementation = std::make_unique<Implementation>(factory, mesh);
+  implementation = std::make_unique<Implementation>(factory);
   session->host_order = implementation->match_dofs();
 }
 
@@ -134,6 +128,10 @@ std::vector<double> DomainSolver<dim>::distribution(std::size_t direction) const
 {
   if (direction >= directions().size())
     throw InputError("distribution", concat("there are ", directions().size(), " directions"));
+  if (implementation->domain().has_rays())
+    throw InputError(
+        "distribution",
+        "the uncollided particles have other directions; set VelocitySettings::ray_points to 0");
   return session->host_order.of(
       implementation->domain().observer().distribution(session->state(), direction));
 }
@@ -142,6 +140,12 @@ template <int dim>
 const dealii::DoFHandler<dim> &DomainSolver<dim>::density_dof_handler() const
 {
   return implementation->dofs;
+}
+
+template <int dim>
+const dealii::Triangulation<dim> &DomainSolver<dim>::mesh() const
+{
+  return implementation->dofs.get_triangulation();
 }
 
 template <int dim>

@@ -24,6 +24,7 @@ struct HostOrder {
   {
     fields.density = of(std::move(fields.density));
     fields.flux = of(std::move(fields.flux));
+    fields.wall_outgoing = of(std::move(fields.wall_outgoing));
     return fields;
   }
 

@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "ensemble/parameters.h"
+#include "problem/detectors.h"
 #include "problem/parameters.h"
 
 #include <link.h>
@@ -44,7 +45,7 @@ std::vector<DefiningValue> identity_of(const Discretization &discretization,
           {"Time/Output times", concat("checksum ", checksum(to_bytes(problem.time.output_times)))},
           {"Noise/Substeps", std::to_string(problem.noise.substeps)},
           {"the detectors", concat(checksum(to_bytes(problem.detectors.probes)), " ",
-                                   problem.detectors.integrals.size())},
+                                   integral_names(problem.detectors).size())},
           {"the mesh or the data", sampled_identity(discretization)}};
 }
 
@@ -72,7 +73,7 @@ HostSession::HostSession(const Settings &settings, std::unique_ptr<Geometry> geo
       simulation(without_debug_deal(settings), std::move(geometry), this->communicator,
                  request_for(settings, this->communicator))
 {
-  simulation.meet_tolerance(interrupt);
+  simulation.meet_tolerance({interrupt});
   simulation.teams().together([&] {
     attach();
     restart(0);

@@ -27,7 +27,7 @@ std::vector<double> weighted_values(const Domain &domain, const std::vector<doub
   for (std::size_t a = 0, next = 0; a < grid.per_cell; ++a) {
     const double jacobian = jacobian_at(grid, cell, a);
     values.push_back(jacobian * state[grid.node_of_point[cell * grid.per_cell + a]]);
-    for (std::size_t j = 0; j < domain.directions.size(); ++j)
+    for (std::size_t j = 0; j < g.size() / grid.per_cell; ++j)
       values.push_back(jacobian * g[next++]);
   }
   return values;
@@ -110,7 +110,7 @@ std::vector<double> state_of_cells(const Domain &domain, const CellStates &cells
     for (std::size_t a = 0, next = 0; a < grid.per_cell; ++a) {
       const double jacobian = jacobian_at(grid, cell, a);
       density.push_back(values[next++] / jacobian);
-      for (std::size_t j = 0; j < domain.directions.size(); ++j)
+      for (std::size_t j = 1; j < values.size() / grid.per_cell; ++j)
         g.push_back(values[next++] / jacobian);
     }
     domain.space().set_cell_values(&state[grid.nodes.size()], cell, g);

@@ -58,6 +58,10 @@ MeshLists as_hypercubes(const MeshLists &lists);
 /// flat or overlap.
 MeshLists checked_simplices(MeshLists lists);
 
+/// The cells along a Z-shaped curve, so that neighbours mostly lie near each other in memory. A
+/// grid of simplices has them in this order.
+std::vector<std::size_t> cells_along_curve(const MeshLists &lists);
+
 /// The unit of the last digit of the coordinates, if they look rounded. Otherwise 0.
 double rounding_of(const std::vector<Position> &vertices);
 

@@ -53,7 +53,7 @@ double signed_volume(const MeshLists &lists, const std::vector<std::uint32_t> &v
   return edges.signed_volume();
 }
 
-/// The cells along a Z-shaped curve, so that neighbours mostly lie near each other in memory.
+} // namespace
 std::vector<std::size_t> cells_along_curve(const MeshLists &lists)
 {
   constexpr unsigned n_bits = 20;
@@ -78,6 +78,8 @@ std::vector<std::size_t> cells_along_curve(const MeshLists &lists)
   }
   return ascending_order(places);
 }
+
+namespace {
 
 class SimplexMesh : public DomainMesh {
 public:

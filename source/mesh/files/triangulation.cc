@@ -54,7 +54,8 @@ void triangulate(const MeshLists &lists, dealii::Triangulation<dim> &mesh)
     cells[c].material_id = lists.cells[c].id;
   }
   try {
-    dealii::GridTools::consistently_order_cells(cells);
+    if (cells[0].vertices.size() > dim + 1)
+      dealii::GridTools::consistently_order_cells(cells);
     mesh.create_triangulation(vertices, cells, dealii::SubCellData());
   } catch (const dealii::ExceptionBase &error) {
     std::ostringstream cause;

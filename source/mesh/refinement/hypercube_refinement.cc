@@ -67,30 +67,80 @@ CellGraph graph_of(const dealii::Triangulation<dim> &mesh)
 }
 
 template <int dim>
-MeshRecipe refine_to_size(const std::shared_ptr<const MeshLists> &lists, unsigned refinements,
-                          const CellSize &size, const std::vector<Position> &periods)
+double count_flagged(const dealii::Triangulation<dim> &mesh)
+{
+  double count = 0;
+  for (const auto &cell : mesh.active_cell_iterators())
+    count += cell->refine_flag_set() ? 1 : 0;
+  return count;
+}
+
+template <int dim>
+void refine_to_size(dealii::Triangulation<dim> &mesh, const MeshLists &lists, const CellSize &size,
+                    const std::vector<Position> &periods)
+{
+  while (true) {
+    flag_large_cells(mesh, lists, size);
+    if (!periods.empty())
+      flag_periodic_twins(mesh, periods, lists.rounding);
+    const double n_flagged = count_flagged(mesh);
+    if (n_flagged == 0)
+      return;
+    CellSize::require_room(mesh.n_active_cells() + ((1U << dim) - 1) * n_flagged);
+    mesh.execute_coarsening_and_refinement();
+  }
+}
+
+template <int dim>
+MeshRecipe recipe_of_lists(const std::shared_ptr<const MeshLists> &lists, unsigned refinements,
+                           const std::optional<CellSize> &size,
+                           const std::vector<Position> &periods, const MeshChoice &choice)
+{
+  const auto mesh = smoothed_triangulation<dim>();
+  triangulate(*lists, *mesh);
+  mesh->refine_global(refinements);
+  if (size)
+    refine_to_size(*mesh, *lists, *size, periods);
+  return chosen_hypercubes(mesh, lists, choice, periods);
+}
+
+} // namespace
+
+template <int dim>
+std::shared_ptr<dealii::Triangulation<dim>> smoothed_triangulation()
 {
   // A cell with a hanging face loses an order, so the smoothing avoids needless ones.
   using Mesh = dealii::Triangulation<dim>;
-  const auto mesh = std::make_shared<Mesh>(typename Mesh::MeshSmoothing(
+  return std::make_shared<Mesh>(typename Mesh::MeshSmoothing(
       Mesh::limit_level_difference_at_vertices | Mesh::eliminate_unrefined_islands));
-  triangulate(*lists, *mesh);
-  mesh->refine_global(refinements);
-  while (true) {
-    flag_large_cells(*mesh, *lists, size);
-    if (!periods.empty())
-      flag_periodic_twins(*mesh, periods, lists->rounding);
-    double n_flagged = 0;
-    for (const auto &cell : mesh->active_cell_iterators())
-      n_flagged += cell->refine_flag_set() ? 1 : 0;
-    if (n_flagged == 0)
-      break;
-    CellSize::require_room(mesh->n_active_cells() + ((1U << dim) - 1) * n_flagged);
-    mesh->execute_coarsening_and_refinement();
-  }
+}
 
+template <int dim>
+MeshRecipe chosen_hypercubes(const std::shared_ptr<dealii::Triangulation<dim>> &mesh,
+                             const std::shared_ptr<const MeshLists> &lists,
+                             const MeshChoice &choice, const std::vector<Position> &periods)
+{
+  for (const auto &marks : choice.marks) {
+    for (const auto &cell : mesh->active_cell_iterators())
+      if (marks.at(cell->active_cell_index()) != 0)
+        cell->set_refine_flag();
+    while (count_flagged(*mesh) > 0) {
+      mesh->execute_coarsening_and_refinement();
+      if (!periods.empty())
+        flag_periodic_twins(*mesh, periods, lists ? lists->rounding : 0);
+    }
+  }
+  mesh->refine_global(choice.halvings);
+  return recipe_of_whole<dim>(mesh, lists);
+}
+
+template <int dim>
+MeshRecipe recipe_of_whole(const std::shared_ptr<const dealii::Triangulation<dim>> &mesh,
+                           const std::shared_ptr<const MeshLists> &lists)
+{
   MeshRecipe recipe;
   recipe.dimension = dim;
+  recipe.is_simplex = mesh->all_reference_cells_are_simplex();
   recipe.n_cells = recipe.most_ranks = mesh->n_active_cells();
   recipe.make = [mesh, lists](const Team &team) {
     return as_domain_mesh<dim>({mesh, team, partition(graph_of(*mesh), *team), lists});
@@ -98,14 +148,25 @@ MeshRecipe refine_to_size(const std::shared_ptr<const MeshLists> &lists, unsigne
   return recipe;
 }
 
-} // namespace
-
-MeshRecipe refined_hypercubes(MeshLists lists, unsigned refinements, const CellSize &size,
-                              const std::vector<Position> &periods)
+MeshRecipe refined_hypercubes(const std::shared_ptr<const MeshLists> &lists, unsigned refinements,
+                              const std::optional<CellSize> &size,
+                              const std::vector<Position> &periods, const MeshChoice &choice)
 {
-  const auto shared = std::make_shared<const MeshLists>(std::move(lists));
-  return (shared->dimension == 2 ? refine_to_size<2> : refine_to_size<3>)(shared, refinements, size,
-                                                                          periods);
+  return (lists->dimension == 2 ? recipe_of_lists<2> : recipe_of_lists<3>)(lists, refinements, size,
+                                                                           periods, choice);
 }
+
+template std::shared_ptr<dealii::Triangulation<2>> smoothed_triangulation();
+template std::shared_ptr<dealii::Triangulation<3>> smoothed_triangulation();
+template MeshRecipe chosen_hypercubes(const std::shared_ptr<dealii::Triangulation<2>> &,
+                                      const std::shared_ptr<const MeshLists> &, const MeshChoice &,
+                                      const std::vector<Position> &);
+template MeshRecipe chosen_hypercubes(const std::shared_ptr<dealii::Triangulation<3>> &,
+                                      const std::shared_ptr<const MeshLists> &, const MeshChoice &,
+                                      const std::vector<Position> &);
+template MeshRecipe recipe_of_whole(const std::shared_ptr<const dealii::Triangulation<2>> &,
+                                    const std::shared_ptr<const MeshLists> &);
+template MeshRecipe recipe_of_whole(const std::shared_ptr<const dealii::Triangulation<3>> &,
+                                    const std::shared_ptr<const MeshLists> &);
 
 } // namespace MicroMacro::internal

@@ -15,10 +15,16 @@ MeshLists halved_simplices(MeshLists lists);
 MeshLists bisected_simplices(MeshLists lists, const CellSize &size,
                              const std::vector<Position> &periods);
 
-/// Halves all quadrilaterals or hexahedra @p refinements times, and then those that are larger than
-/// the @p size. That leaves hanging nodes. @p periods are as above.
-MeshRecipe refined_hypercubes(MeshLists lists, unsigned refinements, const CellSize &size,
-                              const std::vector<Position> &periods);
+/// Refines simplices as a tolerance has chosen. @p periods are as above.
+MeshLists chosen_simplices(MeshLists lists, const MeshChoice &choice,
+                           const std::vector<Position> &periods);
+
+/// Halves all quadrilaterals or hexahedra @p refinements times, then those that are larger than the
+/// @p size, and then those that a tolerance has chosen. That leaves hanging nodes. @p periods are
+/// as above.
+MeshRecipe refined_hypercubes(const std::shared_ptr<const MeshLists> &lists, unsigned refinements,
+                              const std::optional<CellSize> &size,
+                              const std::vector<Position> &periods, const MeshChoice &choice = {});
 
 /// A point that stands for an edge or a face on a wall, with the width of that.
 struct WallMark {

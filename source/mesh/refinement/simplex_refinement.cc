@@ -138,8 +138,10 @@ void append_children(const Simplex &simplex, HalvedEdges &edges, std::vector<Sim
 }
 
 /// Cuts a simplex through each of its halved edges, the longest first. Two cells thus cut the face
-/// between them alike.
-std::vector<Simplex> bisected(std::vector<Simplex> simplices, HalvedEdges &edges)
+/// between them alike. Each part gets the entry of its simplex in @p inherited, unless that is
+/// null.
+std::vector<Simplex> bisected(std::vector<Simplex> simplices, HalvedEdges &edges,
+                              std::vector<double> *inherited = nullptr)
 {
   for (std::size_t k = 0; k < simplices.size(); ++k)
     while (const auto ends = edges.longest(simplices[k], true)) {
@@ -147,27 +149,26 @@ std::vector<Simplex> bisected(std::vector<Simplex> simplices, HalvedEdges &edges
       simplices[k].vertices[ends->first] = other.vertices[ends->second] =
           edges.halve(other.vertices[ends->first], other.vertices[ends->second]);
       simplices.push_back(std::move(other));
+      if (inherited != nullptr)
+        inherited->push_back((*inherited)[k]);
     }
   return simplices;
 }
 
-/// Halves the longest edge of each cell that is too large. A cell with any halved edge gets its
-/// longest one halved too, which keeps the angles from shrinking (Rivara 1984).
-HalvedEdges edges_to_halve(MeshLists &lists, const CellSize &size,
+/// Halves the longest edge of each cell where that is longer than @p allowed. A cell with any
+/// halved edge gets its longest one halved too, which keeps the angles from shrinking (Rivara
+/// 1984).
+HalvedEdges edges_to_halve(MeshLists &lists, const std::vector<double> &allowed,
                            const std::vector<Position> &periods)
 {
   HalvedEdges edges(lists);
   if (!periods.empty())
     edges.find_twins(periods);
   std::vector<std::pair<std::uint32_t, std::uint32_t>> longest;
-  std::vector<Position> corners;
   for (const Simplex &cell : lists.cells) {
     const auto ends = *edges.longest(cell, false);
     const auto [a, b] = longest.emplace_back(cell.vertices[ends.first], cell.vertices[ends.second]);
-    corners.clear();
-    for (const std::uint32_t vertex : cell.vertices)
-      corners.push_back(lists.vertices[vertex]);
-    if (edges.length(a, b) > size.allowed_in(corners, cell.id))
+    if (edges.length(a, b) > allowed[longest.size() - 1])
       edges.halve(a, b);
   }
   for (std::size_t before = 0; edges.size() > before;) {
@@ -178,6 +179,16 @@ HalvedEdges edges_to_halve(MeshLists &lists, const CellSize &size,
         edges.halve(longest[cell].first, longest[cell].second);
   }
   return edges;
+}
+
+/// One round of bisection. Returns whether any cell had an edge that is longer than @p allowed.
+bool bisect_once(MeshLists &lists, std::vector<double> &allowed,
+                 const std::vector<Position> &periods)
+{
+  HalvedEdges edges = edges_to_halve(lists, allowed, periods);
+  lists.cells = bisected(std::move(lists.cells), edges, &allowed);
+  lists.faces = bisected(std::move(lists.faces), edges);
+  return edges.size() > 0;
 }
 
 } // namespace
@@ -197,14 +208,42 @@ MeshLists halved_simplices(MeshLists lists)
 MeshLists bisected_simplices(MeshLists lists, const CellSize &size,
                              const std::vector<Position> &periods)
 {
+  std::vector<Position> corners;
   while (true) {
-    HalvedEdges edges = edges_to_halve(lists, size, periods);
-    if (edges.size() == 0)
+    std::vector<double> allowed;
+    for (const Simplex &cell : lists.cells) {
+      corners.clear();
+      for (const std::uint32_t vertex : cell.vertices)
+        corners.push_back(lists.vertices[vertex]);
+      allowed.push_back(size.allowed_in(corners, cell.id));
+    }
+    if (!bisect_once(lists, allowed, periods))
       return lists;
-    lists.cells = bisected(std::move(lists.cells), edges);
-    lists.faces = bisected(std::move(lists.faces), edges);
     CellSize::require_room(static_cast<double>(lists.cells.size()));
   }
+}
+
+MeshLists chosen_simplices(MeshLists lists, const MeshChoice &choice,
+                           const std::vector<Position> &periods)
+{
+  // A marked cell is cut until its longest edge is about half as long.
+  constexpr double share_of_longest_edge = 0.7;
+  for (const auto &marks : choice.marks) {
+    const auto order = cells_along_curve(lists);
+    std::vector<double> allowed(order.size(), HUGE_VAL);
+    const HalvedEdges edges(lists);
+    for (std::size_t k = 0; k < order.size(); ++k)
+      if (const Simplex &cell = lists.cells[order[k]]; marks.at(k) != 0) {
+        const auto [a, b] = *edges.longest(cell, false);
+        allowed[order[k]] =
+            share_of_longest_edge * edges.length(cell.vertices[a], cell.vertices[b]);
+      }
+    for (bool has_cut = true; has_cut;)
+      has_cut = bisect_once(lists, allowed, periods);
+  }
+  for (unsigned k = 0; k < choice.halvings; ++k)
+    lists = halved_simplices(std::move(lists));
+  return lists;
 }
 
 } // namespace MicroMacro::internal

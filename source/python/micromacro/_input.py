@@ -17,10 +17,12 @@ Path = Union[str, "os.PathLike[str]"]
 Parameters = Union[Path, Mapping[str, Any]]
 
 # The items of these lists have the form name = value.
-NAMED_LISTS = ("model/constants", "output/integrals")
+NAMED_LISTS = ("model/constants", "output/integrals", "output/wall integrals")
+# The items of these have the form strength @ place.
+PLACED_LISTS = ("model/point sources", "beam/pencils")
 # These keys take one function of position or time, which an array does not define.
 COEFFICIENTS = re.compile("model/(scattering|absorption|source|initial condition)"
-                          "|boundary/(.* )?(inflow|beam)|collision/.*/anisotropy")
+                          "|boundary/(.* )?(inflow|beam)|beam/current|collision/.*/anisotropy")
 
 
 def folded(names: Iterable[str]) -> str:
@@ -76,6 +78,8 @@ class Input:
                 self.files[texts[0]] = as_gmsh_file(value)
             elif isinstance(value, Mapping) and folded(names) in NAMED_LISTS:
                 texts = [f"{name} = {self.text(path, item)}" for name, item in value.items()]
+            elif is_list(value) and folded(names) in PLACED_LISTS:
+                texts = [self.placed_text(path, item) for item in value]
             elif isinstance(value, Mapping):
                 self.add_section(names, value)
                 continue
@@ -105,6 +109,14 @@ class Input:
             return self.text(path, value.item()) if np.isrealobj(value) else self.text(path, None)
         raise InputError(f"{path}: {value!r} is not a text, a real number, a function or a list",
                          path)
+
+    def placed_text(self, path: str, item: Any) -> str:
+        """The text of a pair of a strength and a place."""
+        if isinstance(item, str):
+            return item
+        if not is_list(item) or len(parts := list(item)) != 2:
+            raise InputError(f"{path}: give a list of pairs (strength, place)", path)
+        return " @ ".join(self.text(path, part) for part in parts)
 
     def call_of(self, path: str, function: Callable[..., Any]) -> str:
         """The expression that calls `function` with the variables that it asks for."""

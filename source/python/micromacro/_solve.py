@@ -147,7 +147,8 @@ class Solver:
         return as_dataset(self._session.fields()).squeeze("t")
 
     def errors(self) -> dict[str, float]:
-        """The estimated relative errors of a run to the output times."""
+        """The estimated relative errors of a run to the output times. Those of single quantities
+        have keys such as "quantities/mass"."""
         return self._session.errors()
 
     @property

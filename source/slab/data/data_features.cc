@@ -35,6 +35,13 @@ DataFeatures::DataFeatures(const Problem &problem, const Span &x, const Span &t)
     for (const Coefficient &number : varying->coefficients({{x.low + M_1_PI * x.width()}}))
       kernel.merge(scan(number, velocities)[axis_x]);
   }
+  for (const PointSource &one : problem.model.point_sources)
+    if (const double at = one.place[0];
+        at > x.low && at < x.high && are_apart(at, x.low) && are_apart(at, x.high)) {
+      Features own;
+      own.breaks = {{at, at, at, true}};
+      point_sources.merge(own);
+    }
   scan_loads(problem, t);
 }
 
@@ -61,6 +68,12 @@ void DataFeatures::scan_loads(const Problem &problem, const Span &t, bool in_tim
     loads.push_back(load);
   };
   add(source, problem.model.source, box, in_time_only);
+  for (const PointSource &one : problem.model.point_sources) {
+    FeatureScan strength;
+    Box place = box;
+    place[axis_x] = {one.place[0], one.place[0]};
+    add(strength, one.strength, place, false);
+  }
   for (const std::size_t side : {0, 1}) {
     const BoundaryEnd &end = end_of(problem, side);
     Box wall = box;
@@ -77,6 +90,7 @@ void DataFeatures::scan_loads(const Problem &problem, const Span &t, bool in_tim
 Features DataFeatures::in_x() const
 {
   Features all = kernel;
+  all.merge(point_sources);
   for (const FeatureScan *one : {&scattering, &absorption, &initial_condition, &source})
     all.merge((*one)[axis_x]);
   return all;

@@ -43,6 +43,8 @@ struct DataFeatures {
   FeatureScan source;
   std::array<FeatureScan, 2> inflows;
   Features kernel;
+  /// A jump at each point source.
+  Features point_sources;
   TimedData timed;
 };
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "expression/sampling.h"
+#include "problem/point_sources.h"
 #include "slab/data/projection.h"
 #include "velocity/varying_kernel.h"
 
@@ -142,6 +143,21 @@ std::vector<double> DataSampler::loads(double time) const
   for (const std::size_t side : {0, 1})
     for (const double value : inflow(side, time))
       values.push_back(value);
+  for (const double value : point_loads(time))
+    values.push_back(value);
+  return values;
+}
+
+std::vector<double> DataSampler::point_loads(double time) const
+{
+  const auto &sources = problem.model.point_sources;
+  std::vector<double> values(sources.empty() ? 0 : grid->nodes.size());
+  for (const PointSource &source : sources) {
+    const double strength = strength_at(source, time, point_sources_key);
+    for (const auto &[node, weight] :
+         weights_at_place(*grid, source.place[0], point_sources_key).terms)
+      values[node] += weight * strength;
+  }
   return values;
 }
 

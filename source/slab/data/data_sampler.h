@@ -31,7 +31,9 @@ public:
   /// The inflow f_in at each velocity, followed by the current of the beam.
   std::vector<double> inflow(std::size_t side, double time) const;
 
-  /// The source by (point, velocity), followed by the inflow() of each end.
+  /// The source by (point, velocity), followed by the inflow() of each end. If there are point
+  /// sources,
+  /// what they give to each node comes last.
   std::vector<double> loads(double time) const;
 
   Problem problem;
@@ -54,6 +56,7 @@ private:
   std::vector<double> cross_section(const Coefficient &data, const std::string &key,
                                     const Features &found, Datum datum) const;
 
+  std::vector<double> point_loads(double time) const;
   /// The values of @p data at one position for the velocities in [first, end), and 0 for the
   /// others.
   std::vector<double> at_velocities(const Coefficient &data, const std::string &key, Datum datum,

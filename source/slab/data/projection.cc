@@ -1,5 +1,7 @@
 #include "slab/data/projection.h"
 
+#include "base/text.h"
+
 #include <numeric>
 
 namespace MicroMacro::internal {
@@ -261,6 +263,24 @@ std::vector<QuadratureRule> velocity_averages(const Features &features,
                          (2 * velocities.weights[j]);
   }
   return rules;
+}
+
+NodeWeights weights_in_cell(const SlabGrid &grid, std::size_t cell, double x)
+{
+  NodeWeights weights;
+  for (const double shape : grid.shapes_at(cell, x))
+    weights.terms.emplace_back(grid.node(cell, weights.terms.size()), shape);
+  return weights;
+}
+
+NodeWeights weights_at_place(const SlabGrid &grid, double x, const std::string &key)
+{
+  const double margin = 1e-12 * grid.length();
+  if (!(x >= grid.vertices.front() - margin && x <= grid.vertices.back() + margin))
+    throw InputError(key, concat("x = ", x, " is outside the mesh, which goes from ",
+                                 grid.vertices.front(), " to ", grid.vertices.back()));
+  const double inside = std::clamp(x, grid.vertices.front(), grid.vertices.back());
+  return weights_in_cell(grid, grid.cell_at(inside), inside);
 }
 
 } // namespace MicroMacro::internal

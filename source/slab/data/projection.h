@@ -5,6 +5,7 @@
 // are sampled, and a constant corrects the integral.
 
 #include "expression/features.h"
+#include "mesh/node_weights.h"
 #include "slab/grid.h"
 #include "velocity/velocities.h"
 
@@ -34,5 +35,10 @@ bool holds_feature(const Features &features, const Span &cell);
 /// averages keep the integral of |v| f, and otherwise that of f.
 std::vector<QuadratureRule> velocity_averages(const Features &features,
                                               const Velocities &velocities, bool by_current);
+
+/// The weights that evaluate a field of the nodes at @p x in a @p cell.
+NodeWeights weights_in_cell(const SlabGrid &grid, std::size_t cell, double x);
+/// The same in the cell that holds @p x. Throws an InputError on @p key if there is none.
+NodeWeights weights_at_place(const SlabGrid &grid, double x, const std::string &key);
 
 } // namespace MicroMacro::internal

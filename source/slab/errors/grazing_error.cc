@@ -50,7 +50,8 @@ double grazing_error(const Trial &trial, const Trial &better, double difference)
   }
   // Without a source, what enters through a wall is no larger than the density, so a larger
   // difference has other causes.
-  const double largest = is_zero(equation.problem.model.source) ? 1 : HUGE_VAL;
+  const Model &model = equation.problem.model;
+  const double largest = is_zero(model.source) && model.point_sources.empty() ? 1 : HUGE_VAL;
   return seen > 0 ? std::sqrt(unseen) * std::min(largest, difference / std::sqrt(seen)) : 0;
 }
 

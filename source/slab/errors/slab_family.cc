@@ -1,5 +1,6 @@
 #include "slab/errors/slab_family.h"
 
+#include "accuracy/lengths.h"
 #include "accuracy/variance_error.h"
 #include "base/limits.h"
 #include "noise/substitutes.h"
@@ -17,6 +18,9 @@
 namespace MicroMacro::internal {
 
 namespace {
+
+/// An error over its difference from the next better resolution, which has an error too.
+constexpr double factor_on_better = 1.3;
 
 /// The number of factorizations that following the mean takes.
 double count_lengths(const Resolution &resolution)
@@ -46,19 +50,13 @@ SlabFamily::SlabFamily(const Slab &given, double detail, const Interrupt &interr
   const auto is_closed = [](const BoundaryEnd &end) {
     return end.kind == BoundaryKind::periodic || end.kind == BoundaryKind::reflecting;
   };
-  const double epsilon = problem.model.epsilon;
-  if (!is_closed(problem.boundary.left) || !is_closed(problem.boundary.right) || epsilon == 0 ||
-      problem.time.steady)
+  if (!is_closed(problem.boundary.left) || !is_closed(problem.boundary.right))
     return;
   const QuadratureRule rule = features.scattering[axis_x].rule_over(span, gauss_rule(8));
   double sigma = 0;
   for (std::size_t q = 0; q < rule.size(); ++q)
     sigma += rule.weights[q] / span.width() * problem.model.scattering(rule.points[q]);
-  // Waves matter for about 25 mean free times, and then take four steps to cross the slab. The
-  // number of steps that this may force is limited.
-  if (const auto times = ordered_times(problem.time.output_times);
-      times.size() > 1 && sigma * times.back() < 25 * epsilon * epsilon)
-    longest_for_waves = std::max(epsilon * span.width() / 4, times.back() / 4096);
+  longest_for_waves = longest_step_for_waves(problem, sigma, span.width());
 }
 
 Resolution SlabFamily::given_resolution(const Schedule &schedule) const
@@ -176,9 +174,62 @@ Resolution SlabFamily::with_better_velocities(Resolution resolution) const
   return resolution;
 }
 
-unsigned SlabFamily::most_points() const
+double SlabFamily::n_unknowns(const Resolution &resolution) const
 {
-  return limits::velocities;
+  return static_cast<double>(n_cells(resolution) * resolution.degree) * (resolution.points + 1);
+}
+
+bool SlabFamily::is_within_limits(const Resolution &resolution) const
+{
+  constexpr double most_seconds = 120;
+  constexpr double most_bytes = 4e9;
+  return seconds(resolution) <= most_seconds && bytes(resolution) <= most_bytes &&
+         n_cells(resolution) <= limits::cells;
+}
+
+/// The rule `telegraph` is a model and no approximation, so it has nothing to raise.
+std::vector<unsigned> SlabFamily::velocity_counts(const Resolution &resolution) const
+{
+  return resolution.quadrature == VelocityRule::telegraph ? std::vector<unsigned>()
+                                                          : std::vector{resolution.points};
+}
+
+Resolution SlabFamily::with_velocity_count(Resolution resolution, std::size_t /*k*/,
+                                           double count) const
+{
+  resolution.points = std::min<unsigned>(2 * std::ceil(count / 2), limits::velocities);
+  return resolution;
+}
+
+Comparison SlabFamily::compare_velocities(const Resolution &resolution, std::size_t /*k*/) const
+{
+  return {resolution, with_better_velocities(resolution), factor_on_better, true};
+}
+
+Comparison SlabFamily::compare_meshes(const Resolution &resolution) const
+{
+  return {resolution, with_cells_split(resolution, std::vector(n_cells(resolution), true)),
+          factor_on_better};
+}
+
+/// Splits the cells whose errors are above an equal share of the wanted error. If that has stalled,
+/// it raises the degree or splits all cells.
+Resolution SlabFamily::with_finer_mesh(Resolution resolution, const MeshEvidence &evidence) const
+{
+  if (evidence.has_stalled && resolution.degree < 4) {
+    ++resolution.degree;
+    return resolution;
+  }
+  const auto errors = slab_cell_errors(evidence);
+  const double norm =
+      std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.));
+  const double largest = *std::max_element(errors.begin(), errors.end());
+  const double level = std::clamp(evidence.wanted_share * norm / std::sqrt(errors.size()),
+                                  largest / 100, largest / 2);
+  std::vector<bool> marked(errors.size());
+  for (std::size_t cell = 0; cell < marked.size(); ++cell)
+    marked[cell] = evidence.has_stalled || errors[cell] >= level;
+  return with_cells_split(resolution, marked);
 }
 
 Resolution SlabFamily::with_cells_split(Resolution resolution,
@@ -190,13 +241,7 @@ Resolution SlabFamily::with_cells_split(Resolution resolution,
 
 Resolution SlabFamily::with_largest_cells_split(Resolution resolution) const
 {
-  // This is below a half, so that rounding does not decide for the cells of half the largest width.
-  constexpr double least_share_of_largest = 0.4;
-  auto &vertices = resolution.vertices;
-  std::vector<double> widths(vertices.size());
-  std::adjacent_difference(vertices.begin(), vertices.end(), widths.begin());
-  vertices = halved(vertices,
-                    least_share_of_largest * *std::max_element(widths.begin() + 1, widths.end()));
+  resolution.vertices = with_largest_halved(resolution.vertices);
   return resolution;
 }
 
@@ -221,13 +266,8 @@ Resolution SlabFamily::first_resolution(double tolerance) const
     first.points =
         2 * ((std::clamp(first.points, 8U, 32U) + 1) / 2) +
         (first.quadrature == VelocityRule::composite ? 8 * (n_velocity_panels() - 1) : 0);
-  first.points = std::min(first.points, most_points() / 2);
+  first.points = std::min<unsigned>(first.points, limits::velocities / 2);
   return first;
-}
-
-std::vector<double> SlabFamily::cell_errors(const Trial &trial, const Trial &better) const
-{
-  return slab_cell_errors(trial, better);
 }
 
 double SlabFamily::hidden_error(const Trial &trial, const Trial &reference, double difference) const

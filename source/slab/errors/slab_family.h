@@ -21,26 +21,32 @@ public:
                                                   double budget) const override;
   double hidden_error(const Trial &trial, const Trial &reference, double difference) const override;
 
+  const Equation &given_equation() const override { return given; }
   Resolution first_resolution(double tolerance) const override;
-  std::vector<double> stops() const override
-  {
-    return features.timed.features().panel_ends(coarse_detail);
-  }
-  /// If waves go round a closed slab, much longer steps than this damp them away, and so do steps
-  /// of half their length. The two would then agree on a wrong answer.
   double longest_comparable_step() const override { return longest_for_waves; }
   std::size_t n_cells(const Resolution &resolution) const override
   {
     return resolution.vertices.size() - 1;
   }
-  double bytes(const Resolution &resolution) const override;
-  unsigned most_points() const override;
-  Resolution with_better_velocities(Resolution resolution) const override;
-  Resolution with_cells_split(Resolution resolution,
-                              const std::vector<bool> &marked) const override;
+  std::size_t n_velocities(const Resolution &resolution) const override
+  {
+    return resolution.points;
+  }
+  double n_unknowns(const Resolution &resolution) const override;
+  bool is_within_limits(const Resolution &resolution) const override;
+  std::vector<unsigned> velocity_counts(const Resolution &resolution) const override;
+  Resolution with_velocity_count(Resolution resolution, std::size_t k, double count) const override;
+  Comparison compare_velocities(const Resolution &resolution, std::size_t k) const override;
+  Comparison compare_meshes(const Resolution &resolution) const override;
+  Resolution with_finer_mesh(Resolution resolution, const MeshEvidence &evidence) const override;
   Resolution with_largest_cells_split(Resolution resolution) const override;
-  std::vector<double> cell_errors(const Trial &trial, const Trial &better) const override;
 
+  /// The times that steps should end on.
+  std::vector<double> stops() const { return features.timed.features().panel_ends(coarse_detail); }
+  /// The bytes that the factors for one length of step take.
+  double bytes(const Resolution &resolution) const;
+  Resolution with_better_velocities(Resolution resolution) const;
+  Resolution with_cells_split(Resolution resolution, const std::vector<bool> &marked) const;
   /// The resolution of the given slab, on a @p schedule.
   Resolution given_resolution(const Schedule &schedule) const;
   /// The time that a batch of paths with @p n_modes of noise takes, once its factors are made.

@@ -1,9 +1,8 @@
 #include "slab/errors/slab_mesher.h"
 
-#include "mesh/axis.h"
+#include "accuracy/lengths.h"
 #include "noise/substitutes.h"
 #include "problem/parameters.h"
-#include "time/schedule.h"
 
 #include <algorithm>
 
@@ -46,16 +45,9 @@ bool differs_at_ends(const Problem &problem, const Span &span, double time)
 } // namespace
 
 SlabMesher::SlabMesher(const Problem &problem, const DataFeatures &features, double detail)
-    : span(features.box[axis_x]), detail(detail), resolved_epsilon(problem.model.epsilon)
+    : span(features.box[axis_x]), detail(detail), resolved_epsilon(problem.model.epsilon),
+      shortest_time(shortest_time_to_output(problem.time, features.timed.features()))
 {
-  auto events = features.timed.features().jumps();
-  events.insert(events.begin(), 0);
-  for (const double time :
-       problem.time.steady ? std::vector<double>() : ordered_times(problem.time.output_times))
-    if (time > 0)
-      shortest_time = std::min(shortest_time, time - std::lower_bound(events.begin(), events.end(),
-                                                                      time * (1 - 2e-14))[-1]);
-
   Features in_x = features.in_x();
   in_x.merge(features_of_noise(problem, features.box));
   panel_ends = in_x.panel_ends(std::clamp(1e3 * detail * detail, 1e-8, coarse_detail));
@@ -102,52 +94,24 @@ SlabMesher::SlabMesher(const Problem &problem, const DataFeatures &features, dou
   }
 }
 
-/// The thickness of the boundary layer at @p x. It is the least of three lengths: how far particles
-/// get by the first output, how far they get before they are absorbed, and a mean free path. A
-/// layer of one mean free path is as weak as it is thin, so a very thin one is ignored unless what
-/// enters depends on v.
 double SlabMesher::layer_thickness(const Problem &problem, double x, double room,
                                    bool is_anisotropic) const
 {
-  const double sigma = std::abs(problem.model.scattering(x));
-  const double absorption = std::abs(problem.model.absorption(x));
-  const double epsilon = resolved_epsilon;
-  const double diffusive =
-      std::min({shortest_time / epsilon, std::sqrt(shortest_time / (3 * sigma)),
-                1 / std::sqrt(3 * sigma * absorption)});
-  const double free_path = epsilon / (sigma + epsilon * epsilon * absorption);
   const double cosine =
       std::min(is_zero(problem.boundary.left.beam) ? 1 : problem.boundary.left.beam_cosine,
                is_zero(problem.boundary.right.beam) ? 1 : problem.boundary.right.beam_cosine);
-  if (free_path < detail * std::min(diffusive, room) && !is_anisotropic)
-    return 30 * diffusive;
-  return std::min(diffusive, cosine * free_path);
-}
-
-/// A cell must span some hundreds of doubles, and must not vanish beside the slab near x = 0.
-bool SlabMesher::can_hold(double x, double width) const
-{
-  return width > 1e-13 * std::abs(x) && width > 1e-28 * span.width();
+  return LayerMedium{std::abs(problem.model.scattering(x)),
+                     std::abs(problem.model.absorption(x)),
+                     resolved_epsilon,
+                     shortest_time,
+                     is_anisotropic,
+                     cosine}
+      .thickness(room, detail);
 }
 
 std::vector<double> SlabMesher::graded(const std::vector<double> &vertices, double fraction) const
 {
-  const auto with_ends = with_vertices_at(vertices, panel_ends);
-  std::set<double> all;
-  for (const double x : with_ends)
-    if (all.empty() || x == span.high ||
-        (can_hold(x, x - *all.rbegin()) && can_hold(x, span.high - x)))
-      all.insert(x);
-  for (const Layer &layer : layers)
-    for (double distance = fraction * layer.thickness; distance < layer.room / 2; distance *= 4) {
-      const double x = layer.at + layer.direction * distance;
-      const auto above = all.upper_bound(x);
-      if (!can_hold(x, distance) || above == all.begin() || above == all.end())
-        distance = std::max(distance, 1e-30 * span.width());
-      else if (std::min(*above - x, x - *std::prev(above)) > distance / 2)
-        all.insert(x);
-    }
-  return {all.begin(), all.end()};
+  return graded_vertices(vertices, panel_ends, layers, fraction);
 }
 
 std::vector<double> SlabMesher::split(const std::vector<double> &vertices,
@@ -167,32 +131,12 @@ std::vector<double> SlabMesher::split(const std::vector<double> &vertices,
     const bool towards_left = is_singular(left) && !is_singular(right);
     const bool towards_right = is_singular(right) && !is_singular(left);
     // Towards one such end, a cell is cut in three, with each cut four times nearer to that end.
-    if (marked[cell] && can_hold(std::max(right, -left), (right - left) / 16))
+    if (marked[cell] && can_hold_cell(span, std::max(right, -left), (right - left) / 16))
       for (const double share : towards_left    ? std::vector{1. / 12, 1. / 3}
                                 : towards_right ? std::vector{2. / 3, 11. / 12}
                                                 : std::vector{0.5})
         finer.push_back(left + share * (right - left));
     finer.push_back(right);
-  }
-  return finer;
-}
-
-std::vector<double> thinned(const std::vector<double> &vertices, std::size_t stride)
-{
-  std::vector<double> kept;
-  for (std::size_t k = 0; k + 1 < vertices.size(); k += stride)
-    kept.push_back(vertices[k]);
-  kept.push_back(vertices.back());
-  return kept;
-}
-
-std::vector<double> halved(const std::vector<double> &vertices, double width)
-{
-  std::vector<double> finer = {vertices.front()};
-  for (std::size_t k = 1; k < vertices.size(); ++k) {
-    if (vertices[k] - vertices[k - 1] > std::max(width, 2e-13 * std::abs(vertices[k])))
-      finer.push_back((vertices[k - 1] + vertices[k]) / 2);
-    finer.push_back(vertices[k]);
   }
   return finer;
 }

@@ -3,6 +3,7 @@
 // Makes meshes for a slab that follow the data, and the boundary layers that the solution has
 // beside walls and jumps.
 
+#include "mesh/refinement/graded_axis.h"
 #include "slab/data/data_features.h"
 
 namespace MicroMacro::internal {
@@ -29,32 +30,15 @@ public:
   double epsilon() const { return resolved_epsilon; }
 
 private:
-  /// The boundary layer on one side of a wall or a jump.
-  struct Layer {
-    double at;
-    double direction;
-    double thickness;
-    /// The distance to the next wall or jump.
-    double room;
-  };
-
   double layer_thickness(const Problem &problem, double x, double room, bool is_anisotropic) const;
-  bool can_hold(double x, double width) const;
 
   Span span;
   double detail;
   double resolved_epsilon;
-  /// The shortest time from the start, or from a jump of the data, to an output.
-  double shortest_time = HUGE_VAL;
+  double shortest_time;
   std::vector<double> panel_ends;
   std::vector<double> singular_points;
-  std::vector<Layer> layers;
+  std::vector<BoundaryLayer> layers;
 };
-
-/// Halves each cell that is wider than @p width, as far as rounding allows.
-std::vector<double> halved(const std::vector<double> &vertices, double width = 0);
-
-/// Every @p stride-th vertex, and the last.
-std::vector<double> thinned(const std::vector<double> &vertices, std::size_t stride);
 
 } // namespace MicroMacro::internal

@@ -1,0 +1,72 @@
+#include "domain/errors/importance.h"
+
+#include "domain/data/point_loads.h"
+#include "domain/domain_directions.h"
+#include "time/path.h"
+
+namespace MicroMacro::internal {
+namespace {
+
+/// The weights of the mass, the probes and the integrals, as a source at the points.
+std::vector<double> source_of_detectors(const Domain &domain, const GoalWeights &weights)
+{
+  const DomainGrid &grid = domain.grid;
+  const DomainSpace &space = domain.space();
+  std::vector<double> source(grid.n_points(), weights.of_mass);
+  const Locator locator(grid);
+  for (std::size_t k = 0; k < space.n_probes; ++k)
+    for (const auto &[point, value] :
+         unit_source_at(grid, locator, domain.problem().detectors.probes[k], "Output/Probes").terms)
+      source[point] += weights.of_detectors[k] * value;
+  for (std::size_t k = 0; k < space.integral_weights.size(); ++k)
+    for (const auto &[point, weight] : space.integral_weights[k])
+      source[point] += weights.of_detectors[space.n_probes + k] * weight / grid.masses[point];
+  return source;
+}
+
+/// The weight of the outgoing current at each wall point.
+std::vector<double> weights_on_walls(const Domain &domain, const GoalWeights &weights)
+{
+  const DomainSpace &space = domain.space();
+  const auto &wall_points = domain.coefficients().plan.wall_points;
+  std::vector<double> of_walls(domain.grid.walls.size());
+  for (std::size_t k = 0; k < weights.of_currents.size(); ++k)
+    for (const std::size_t wall : domain.observer().walls_of_current(k))
+      of_walls[wall] += weights.of_currents[k];
+  std::vector<double> values;
+  values.reserve(wall_points.size());
+  for (const SweepPlan::WallPoint &at : wall_points)
+    values.push_back(of_walls[at.wall]);
+  const std::size_t first = space.n_probes + space.integral_weights.size();
+  for (std::size_t k = 0; k < space.wall_weights.size(); ++k)
+    for (const auto &[wall_point, weight] : space.wall_weights[k])
+      values[wall_point] += weights.of_detectors[first + k] * weight;
+  return values;
+}
+
+} // namespace
+
+std::vector<double> importance_of(const Domain &domain, const GoalWeights &weights,
+                                  const Interrupt &interrupt)
+{
+  const DomainMedium &medium = domain.coefficients();
+  auto source = source_of_detectors(domain, weights);
+  auto inflow = weights_on_walls(domain, weights);
+  for (std::size_t k = 0; k < inflow.size(); ++k) {
+    // Nothing enters through a mirror, so its current counts as that of an isotropic f.
+    if (const SweepPlan::WallPoint &at = medium.plan.wall_points[k]; !medium.is_open(at))
+      source[at.point] += inflow[k] * at.half_range / domain.grid.masses[at.point];
+    // A current takes particles away at 1/ε times its value.
+    inflow[k] *= medium.epsilon;
+  }
+
+  Problem adjoint = without_data(domain.problem(), domain.grid.dimension);
+  const auto rays = ray_order_of(domain.problem(), domain.grid.dimension);
+  adjoint.velocity.ray_points = rays ? rays->cosines : 0;
+  adjoint.velocity.ray_azimuths = rays ? rays->azimuths : 0;
+  Domain of_detectors(domain.mesh, adjoint, domain.n_threads);
+  of_detectors.set_loads(std::move(source), inflow);
+  return mean_fields(of_detectors, steady_schedule(), interrupt).back().density;
+}
+
+} // namespace MicroMacro::internal

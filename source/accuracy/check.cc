@@ -74,7 +74,7 @@ void compare_with_reference_scheme(const ResolutionFamily &family, const CheckPl
   // Extrapolating to a step of 0 tells the error of the mesh from that of the steps.
   const Differences from_reference = differences_between(run, fine, goals);
   const double together = from_reference.worst();
-  report.set_quantities(*run.discretization, {from_reference, of_velocities});
+
   Resolution halves = plan.own;
   halves.schedule = with_more_steps(run.schedule, 2);
   if (family.seconds(halves) <= 2 * plan.seconds_per_source) {
@@ -86,6 +86,7 @@ void compare_with_reference_scheme(const ResolutionFamily &family, const CheckPl
   }
   // Those two errors often have opposite signs, so the total is not their sum.
   report.errors.total = together + in_velocities;
+  report.set_quantities(*run.discretization, {from_reference, of_velocities}, goals);
 }
 
 /// A warning if the density is more negative than the estimated @p error or the solver's tolerance
@@ -189,7 +190,7 @@ ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, const
     const auto parts = compare(family, plan.comparisons, plan.own, run, goals);
     report.set_mean(
         {parts[from_mesh].worst(), parts[from_velocities].worst(), parts[from_step].worst()});
-    report.set_quantities(*run.discretization, parts);
+    report.set_quantities(*run.discretization, parts, goals);
   }
   if (!run.discretization->noise().is_zero() && !run.discretization->problem().time.steady)
     report.set_variance(variance_errors(family, plan.own, plan.seconds_per_source, interrupt));

@@ -63,14 +63,17 @@ void ErrorReport::set_mean(const ErrorParts &parts)
 }
 
 void ErrorReport::set_quantities(const Discretization &discretization,
-                                 const std::vector<Differences> &parts)
+                                 const std::vector<Differences> &parts, const Goals &goals)
 {
   errors.quantities.clear();
-  for (const Quantity &quantity : quantities_of(discretization))
-    errors.quantities.emplace_back(quantity.label, 0);
-  for (const Differences &part : parts)
-    for (std::size_t q = 0; q < part.of_quantities.size(); ++q)
-      errors.quantities[q].second += part.of_quantities[q];
+  errors.total = goals.empty() ? errors.total : 0;
+  for (const Quantity &quantity : quantities_of(discretization)) {
+    double sum = 0;
+    for (const Differences &part : parts)
+      sum += part.of_quantities.empty() ? 0 : part.of_quantities[errors.quantities.size()];
+    errors.quantities.emplace_back(quantity.label, sum);
+    errors.total = quantity.is_among(goals) ? std::max(errors.total, sum) : errors.total;
+  }
 }
 
 void ErrorReport::set_variance(const ErrorParts &parts)

@@ -30,9 +30,11 @@ struct ErrorReport {
   /// Sets the parts of the error of the mean, and their sum.
   void set_mean(const ErrorParts &parts);
   void set_variance(const ErrorParts &parts);
-  /// Sets the error of each quantity of a @p discretization to the sum of its @p parts. A part may
-  /// be empty.
-  void set_quantities(const Discretization &discretization, const std::vector<Differences> &parts);
+  /// Sets the error of each quantity of a @p discretization to the sum of its @p parts, of which
+  /// some may
+  /// be empty. If there are @p goals, the worst of theirs becomes the total.
+  void set_quantities(const Discretization &discretization, const std::vector<Differences> &parts,
+                      const Goals &goals);
 
   /// A warning that names the key to change, if an error is large.
   std::optional<std::string> warning(const Discretization &discretization, const Goals &goals,

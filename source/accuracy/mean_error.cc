@@ -205,6 +205,16 @@ Differences Differences::times(double factor) const
   return scaled;
 }
 
+Differences Differences::at_least(const Differences &others) const
+{
+  Differences greater = *this;
+  for (const auto list : {&Differences::at_times, &Differences::of_quantities})
+    for (std::size_t k = 0; k < (others.*list).size(); ++k)
+      (greater.*list)[k] = std::max((this->*list)[k], (others.*list)[k]);
+  greater.of_field = std::max(of_field, others.of_field);
+  return greater;
+}
+
 Differences differences_between(const Trial &trial, const Trial &better, const Goals &goals)
 {
   std::vector<const Fields *> own;

@@ -19,6 +19,8 @@ struct Trial {
 struct Differences {
   double worst() const;
   Differences times(double factor) const;
+  /// The greater of these and of the @p others in each entry. Those may be empty.
+  Differences at_least(const Differences &others) const;
 
   /// At each output time, the worst among the goals. Without goals, it is that of the field, the
   /// currents and the detectors.

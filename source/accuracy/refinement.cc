@@ -8,6 +8,7 @@
 #include "time/step_choice.h"
 
 #include <algorithm>
+
 #include <iomanip>
 #include <numeric>
 
@@ -36,6 +37,11 @@ struct Respect {
   bool is_known = false;
   /// Whether the error was measured in this round.
   bool is_current = false;
+  /// The errors that its last comparison showed by itself, and those before its last refinement.
+  Differences measured = {};
+  Differences measured_before = {};
+  /// The cells times the square of the degree when it was measured.
+  double mesh_size = 0;
   /// The solution that it was last compared with.
   Trial better = {};
   /// The error before its last refinement, and for velocities their count then.
@@ -73,7 +79,7 @@ public:
     try {
       while (obstacle.empty()) {
         estimate();
-        if (sum_of(errors()) > target)
+        if (report().errors.total > target)
           refine_mean();
         else if (meets_variance())
           return best;
@@ -132,6 +138,18 @@ private:
     return parts;
   }
 
+  /// The errors of the present resolution, as they were last measured.
+  ErrorReport report() const
+  {
+    ErrorReport now_known;
+    now_known.set_mean(errors());
+    std::vector<Differences> parts;
+    for (const Respect &respect : respects)
+      parts.push_back(respect.errors);
+    now_known.set_quantities(*trial.discretization, parts, settings.goals);
+    return now_known;
+  }
+
   Comparison comparison_in(const Respect &respect) const
   {
     if (respect.source != from_step)
@@ -153,8 +171,19 @@ private:
     const Comparison comparison = comparison_in(respect);
     respect.better = {};
     respect.better = solve(comparison.reference);
-    respect.errors = measured_error(family, comparison, trial, respect.better, settings.goals);
+    respect.errors = respect.measured =
+        measured_error(family, comparison, trial, respect.better, settings.goals);
+    if (const auto second =
+            respect.source == from_step ? std::nullopt : family.second_opinion(now, trial)) {
+      // An error that falls erratically is not believed to fall by more than this in one round.
+      constexpr double greatest_gain = 6;
+      respect.errors = respect.errors.at_least(respect.measured_before.times(1 / greatest_gain));
+      if (respect.source == from_mesh && respect.errors.worst() <= target)
+        respect.errors = respect.errors.at_least(
+            measured_error(family, *second, solve(second->trial), respect.better, settings.goals));
+    }
     respect.is_known = respect.is_current = true;
+    respect.mesh_size = mesh_size();
   }
 
   /// Estimates the errors of the present resolution, and remembers it if it is the best so far. An
@@ -168,31 +197,41 @@ private:
       respect.is_current = false;
     // The errors of the velocities come first, since the mesh may have to wait for them.
     for (Respect &respect : respects)
-      if (respect.source == from_velocities && !(respect.error() < target / 6))
+      if (respect.source == from_velocities &&
+          (!(respect.error() < target / 6) || is_outdated(respect)))
         estimate(respect);
     for (Respect &respect : respects)
       if (respect.source != from_velocities && !(respect.error() < target / 6) &&
           !must_wait(respect))
         estimate(respect);
     for (Respect &respect : respects)
-      if (!respect.is_current && sum_of(errors()) <= target)
+      if (!respect.is_current && report().errors.total <= target)
         estimate(respect);
 
-    const double total = sum_of(errors());
+    const double total = report().errors.total;
     history.emplace_back(spent, total);
-    if (!(total > std::max(target, best.report.errors.total)) || history.size() == 1) {
-      best = {now, {}};
-      best.report.set_mean(errors());
-      std::vector<Differences> parts;
-      for (const Respect &respect : respects)
-        parts.push_back(respect.errors);
-      best.report.set_quantities(*trial.discretization, parts);
-    }
+    
+    if (!(total > std::max(target, best.report.errors.total)) || history.size() == 1)
+      best = {now, report()};
     // A search that is over in a moment needs no progress.
     constexpr double least_told_seconds = 0.5;
     if (spent > least_told_seconds)
       task.tell(concat("round ", history.size(), ": ", size_of(now), " have the error ",
                        std::setprecision(2), total));
+  }
+
+  double mesh_size() const
+  {
+    return static_cast<double>(family.n_cells(now) * now.degree * now.degree);
+  }
+
+  /// Whether an error of the velocities was measured on a far coarser mesh, which smears their
+  /// rays.
+  bool is_outdated(const Respect &respect) const
+  {
+    constexpr double greatest_growth = 2.5;
+    return family.settles_velocities_first() && respect.error() > 0 &&
+           mesh_size() > greatest_growth * respect.mesh_size;
   }
 
   /// Whether this is the mesh, and the velocities have a larger error that is to be settled first.
@@ -219,6 +258,7 @@ private:
           (!respect.is_current || respect.error() <= large || must_wait(respect)))
         continue;
       ++n_refined;
+      respect.measured_before = respect.measured;
       const double wanted = std::min(large, respect.error() / 2);
       if (respect.source == from_step)
         refine_steps(respect, wanted);

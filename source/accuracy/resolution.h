@@ -169,6 +169,14 @@ public:
   virtual Comparison compare_velocities(const Resolution &resolution, std::size_t k) const = 0;
 
   virtual Comparison compare_meshes(const Resolution &resolution) const = 0;
+  /// If the error of a @p trial falls erratically, its better mesh may agree with it by chance.
+  /// This is then a second comparison, with a coarser resolution, whose error is the least that is
+  /// believed.
+  virtual std::optional<Comparison> second_opinion(const Resolution & /*resolution*/,
+                                                   const Trial & /*trial*/) const
+  {
+    return std::nullopt;
+  }
   /// Refines where the @p evidence shows that the error is made.
   virtual Resolution with_finer_mesh(Resolution resolution, const MeshEvidence &evidence) const = 0;
   /// Refines the largest cells, which is what the variance needs.

@@ -78,7 +78,7 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
                         DirectionOrder::of(problem.velocity.points, problem.velocity.azimuths))),
       noise_model(with_fixed_modes(problem.noise.model, grid)), rule(rule), given(problem),
       plan(grid, directions), noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
-      medium(grid, directions, plan, problem, noise_field), sources(medium, problem, rule)
+      medium(grid, directions, plan, problem, noise_field, rule), sources(medium, problem, rule)
 {
   if (sources.n_values() > INT32_MAX)
     throw InputError("Mesh/Cells", "g has more entries than PETSc can index; lower it, Mesh/Degree "

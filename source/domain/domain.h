@@ -11,7 +11,7 @@ namespace MicroMacro::internal {
 class Domain : public Discretization {
 public:
   Domain(std::shared_ptr<const DomainMesh> mesh, const Problem &problem, unsigned n_threads,
-         DataRule rule = DataRule::integrated);
+         DataRule rule = {});
 
   const DomainSpace &space() const override { return domain_space; }
   const DomainObserver &observer() const override { return domain_observer; }

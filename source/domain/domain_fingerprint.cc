@@ -44,12 +44,16 @@ std::vector<double> Domain::fingerprint() const
                              value_at(cell * per_cell + k));
     sums.push_back(grid.team.sum(sum));
   };
-  for (const auto *values : {&grid.masses, &medium.scattering, &medium.absorption})
+  const auto scattering =
+      PointSampler(grid, given.model.scattering, "Model/Scattering").at_all_points();
+  const auto absorption =
+      PointSampler(grid, given.model.absorption, "Model/Absorption").at_all_points();
+  for (const auto *values : {&grid.masses, &scattering, &absorption})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
-  const auto state = initial_state_of(medium, initial_data(directions, DataRule::sampled));
+  const auto state = initial_state_of(medium, initial_data(directions, DataRule::of_samples()));
   const DomainLoads samples(grid, directions, plan,
                             {given.model.source, true, given.model.point_sources},
-                            timed_data().features().span, DataRule::sampled);
+                            timed_data().features().span, DataRule::of_samples());
   for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });
   const auto lanes = lanes_of_fingerprint(grid, directions, plan);

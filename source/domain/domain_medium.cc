@@ -8,9 +8,10 @@
 namespace MicroMacro::internal {
 
 DomainMedium::DomainMedium(const DomainGrid &grid, const Directions &directions,
-                           const SweepPlan &plan, const Problem &problem, const NoiseField &noise)
+                           const SweepPlan &plan, const Problem &problem, const NoiseField &noise,
+                           DataRule rule)
     : grid(grid), directions(directions), plan(plan), operators(grid),
-      epsilon(problem.model.epsilon), drift(noise.variance())
+      epsilon(problem.model.epsilon), drift(noise.variance()), rule(rule)
 {
   for (double &value : drift)
     value *= problem.noise.interpretation == Interpretation::stratonovich ? 0.5 : 0;
@@ -22,7 +23,7 @@ DomainMedium::DomainMedium(const DomainGrid &grid, const Directions &directions,
 void DomainMedium::set_cross_sections(const Coefficient &new_scattering,
                                       const Coefficient &new_absorption)
 {
-  auto sigma = PointSampler(grid, new_scattering, "Model/Scattering").at_all_points();
+  auto [sigma, sigma_cuts_cells] = cross_section_on(grid, new_scattering, "Model/Scattering", rule);
   if (const auto least = std::min_element(sigma.begin(), sigma.end());
       *least < 0 || (*least == 0 && epsilon == 0)) {
     const Position &at = grid.points[least - sigma.begin()];
@@ -32,8 +33,9 @@ void DomainMedium::set_cross_sections(const Coefficient &new_scattering,
                ", ", at[2], ")",
                *least < 0 ? "" : ", but the diffusion limit (Epsilon = 0) needs it positive"));
   }
-  auto sigma_a = PointSampler(grid, new_absorption, "Model/Absorption").at_all_points();
-  grid.team.check();
+  auto [sigma_a, sigma_a_cuts_cells] =
+      cross_section_on(grid, new_absorption, "Model/Absorption", rule);
+  has_cut_cells = grid.team.any(sigma_cuts_cells || sigma_a_cuts_cells);
   absorption = std::move(sigma_a);
   scattering = std::move(sigma);
 }

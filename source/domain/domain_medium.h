@@ -1,6 +1,6 @@
 #pragma once
 
-#include "domain/data/point_sampler.h"
+#include "domain/data/cross_section.h"
 #include "noise/noise_field.h"
 #include "sweep/angular_basis.h"
 #include "sweep/cell_operators.h"
@@ -14,7 +14,7 @@ namespace MicroMacro::internal {
 struct DomainMedium {
   /// @p grid, @p directions and @p plan must outlive this object.
   DomainMedium(const DomainGrid &grid, const Directions &directions, const SweepPlan &plan,
-               const Problem &problem, const NoiseField &noise);
+               const Problem &problem, const NoiseField &noise, DataRule rule);
   DomainMedium(const DomainMedium &) = delete;
   DomainMedium &operator=(const DomainMedium &) = delete;
 
@@ -57,6 +57,8 @@ struct DomainMedium {
   std::vector<double> scattering;
   std::vector<double> absorption;
   std::vector<double> drift;
+  /// Whether a cross section jumps or peaks inside a cell of any rank.
+  bool has_cut_cells = false;
 
   /// The eigenvalues of each distinct kernel.
   std::vector<std::vector<double>> kernels;
@@ -70,6 +72,8 @@ struct DomainMedium {
 private:
   void sample_kernels(const Problem &problem);
   void make_basis();
+
+  const DataRule rule;
 };
 
 } // namespace MicroMacro::internal

@@ -115,13 +115,13 @@ std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const Interrupt &i
 }
 
 std::unique_ptr<RefinableFamily>
-DomainGeometry::refinable_resolutions(double /*tolerance*/, const Interrupt &interrupt) const
+DomainGeometry::refinable_resolutions(double tolerance, const Interrupt &interrupt) const
 {
   const auto whole = made->team().size() == 1
                          ? made
                          : std::make_shared<Domain>(mesh.make(Communicator::alone()),
                                                     made->problem(), made->n_threads);
-  return std::make_unique<DomainSearch>(whole, mesh, made->team().size(), interrupt);
+  return std::make_unique<DomainSearch>(whole, mesh, made->team().size(), tolerance, interrupt);
 }
 
 std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /*variation*/,

@@ -120,7 +120,7 @@ Resumption resume_plan(const std::string &bytes, Geometry &geometry, const Probl
     from_bytes(bytes, resumption.plan);
   if (auto *domains = dynamic_cast<DomainGeometry *>(&geometry);
       domains != nullptr && resumption.plan.origin == RunPlan::Origin::version_1_1)
-    resumption.discretization = domains->discretize_with(problem, DataRule::sampled);
+    resumption.discretization = domains->discretize_with(problem, DataRule::of_samples());
   if (!bytes.empty() && resumption.plan.origin != RunPlan::Origin::version_1_0)
     return resumption;
 

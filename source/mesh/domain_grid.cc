@@ -101,6 +101,18 @@ std::size_t DomainGrid::point_near_child(std::size_t face, std::size_t i) const
                          std::max_element(weights, weights + per_face) - weights);
 }
 
+Position DomainGrid::position_at(std::size_t cell, const Position &unit) const
+{
+  const Position *own = &points[cell * per_cell];
+  if (element.is_simplex || !is_aligned || cell >= shape_of_cell.size() || !shape(cell).is_affine)
+    return element.position_at(own, unit);
+  // A brick needs no shape functions, which are far slower.
+  Position at{};
+  for (std::size_t r = 0; r < dimension; ++r)
+    at += unit[r] * (own[element.corners[1U << r]] - own[0]);
+  return at += own[0];
+}
+
 Position DomainGrid::middle_of(std::size_t cell) const
 {
   if (element.is_simplex)

@@ -110,10 +110,7 @@ struct DomainGrid {
     halo.add_to_owners(field);
   }
 
-  Position position_at(std::size_t cell, const Position &unit) const
-  {
-    return element.position_at(&points[cell * per_cell], unit);
-  }
+  Position position_at(std::size_t cell, const Position &unit) const;
   /// A position well inside a @p cell.
   Position middle_of(std::size_t cell) const;
   /// The indices of the walls that have one of these @p ids.

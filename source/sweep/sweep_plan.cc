@@ -1,5 +1,6 @@
 #include "sweep/sweep_plan.h"
 
+#include "mesh/wall_planes.h"
 #include "sweep/cell_order.h"
 #include "velocity/mirror.h"
 
@@ -74,6 +75,8 @@ public:
       of_sets.emplace_back(first, first + angle_set.n_bundles * plan.width);
     }
     auto orders = order_cells(graph, of_sets);
+    if (grid.team.size() == 1)
+      wait_for_mirrors(orders);
     plan.rounds.resize(orders[0].round_ends.size());
     for (std::size_t g = 0; g < orders.size(); ++g) {
       SweepPlan::AngleSet &angle_set = plan.angle_sets[g];
@@ -132,7 +135,8 @@ private:
     std::uint32_t face;
     std::uint32_t node;
     std::uint32_t lane;
-    /// The value is in time if it leaves before this round. Only a partner can send it then.
+    /// The value is in time if it leaves before this round. Only a partner, or a mirror on a single
+    /// rank, can send it then.
     std::uint32_t needed_in_round;
   };
 
@@ -145,6 +149,28 @@ private:
   /// A value may not come at all, since a direction that grazes a face may enter on one side
   /// without leaving on the other.
   static constexpr std::uint32_t never = UINT32_MAX;
+
+  /// Sweeps the directions that leave a mirror in a later round than those that arrive, so that its
+  /// faces
+  /// need not be lagged. That works for mirrors at right angles, and for one of two that face each
+  /// other.
+  void wait_for_mirrors(std::vector<CellOrder> &orders) const
+  {
+    std::vector<Position> normals;
+    for (const WallPlane &plane : wall_planes(grid))
+      if (plane.is_mirror &&
+          std::all_of(normals.begin(), normals.end(), [&](const Position &other) {
+            return std::abs(dot(other, plane.normal)) < direction_rounding;
+          }))
+        normals.push_back(plane.normal);
+    for (std::size_t g = 0; g < orders.size(); ++g) {
+      const Position &v = plan.velocity(plan.angle_sets[g].first_lane);
+      const auto round = std::count_if(normals.begin(), normals.end(),
+                                       [&](const Position &normal) { return dot(v, normal) < 0; });
+      orders[g].round_ends.assign(normals.size() + 1, grid.n_cells());
+      std::fill_n(orders[g].round_ends.begin(), round, 0);
+    }
+  }
 
   /// The exchange after each round, and then that of the lagged faces.
   SweepPlan::FaceExchange &exchange(std::size_t k) const
@@ -269,7 +295,9 @@ private:
     const SweepPlan::AngleSet &angle_set = plan.angle_sets[late.angle_set];
     const DomainGrid::Face &side = grid.faces[late.face];
     const auto from_face = static_cast<std::uint32_t>(side.is_wall() ? late.face : side.opposite);
-    const std::uint32_t round = is_to_partner(grid, late.face) ? late.round : 0;
+    const std::uint32_t round =
+        is_to_partner(grid, late.face) || (side.is_wall() && grid.team.size() == 1) ? late.round
+                                                                                    : 0;
     for (std::size_t i = 0; i < grid.per_face; ++i) {
       const Position normal = grid.normal(late.face, i);
       const double grazing = 2 * grazing_cosine * length_of(normal);

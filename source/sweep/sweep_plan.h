@@ -59,7 +59,9 @@ struct SweepPlan {
   struct Round {
     /// The longest come first, so that directions that share the lanes end at about the same time.
     std::vector<Stretch> stretches;
-    /// The values that a rank and its partner hand to each other after this round.
+    /// The values that a rank and its partner hand to each other after this round, or that mirrors
+    /// turn
+    /// into later directions.
     FaceExchange handed_over;
   };
 
@@ -133,7 +135,7 @@ struct SweepPlan {
   AngularLayout layout = {};
 
   std::vector<AngleSet> angle_sets;
-  /// A rank without a partner has one round. See CellOrder.
+  /// A rank without a partner or a mirror has one round. See CellOrder.
   std::vector<Round> rounds;
   /// The number of doubles of all traces.
   std::size_t n_trace_values = 0;

@@ -1,5 +1,7 @@
 #include "sweep/sweeper.h"
 
+#include "sweep/line_modes.h"
+
 #include <algorithm>
 #include <map>
 
@@ -18,6 +20,22 @@ unsigned n_shares_of(const SweepPlan &plan)
 double bytes_for_inverses(const SweepPlan &plan)
 {
   return std::max(1.6e7, 4. * plan.layout.size());
+}
+
+/// Whether a @p cell is a parallelepiped without hanging faces, and its @p diagonal a multiple of
+/// its masses up to rounding.
+bool is_separable(const DomainGrid &grid, const std::vector<double> &diagonal, std::size_t cell)
+{
+  constexpr double rounding = 1e-13;
+  if (grid.element.is_simplex || !grid.shape(cell).is_affine ||
+      !grid.shape(cell).split_faces.empty())
+    return false;
+  const double *own = &diagonal[cell * grid.per_cell];
+  const auto &masses = grid.shape(cell).masses;
+  for (std::size_t a = 1; a < grid.per_cell; ++a)
+    if (std::abs(own[a] * (masses[0] / masses[a]) - own[0]) > rounding * std::abs(own[0]))
+      return false;
+  return true;
 }
 
 /// The cells with the same shape and diagonal, in lists of two or more. The longest come first.
@@ -82,23 +100,41 @@ SweepJob Sweeper::job_of(std::size_t share)
   job.grid = operators.arrays(0, grid.n_cells());
   job.basis = {basis.size(), plan.n_packs(), basis.values.data(), basis.weighted_values.data()};
   job.matrices = {epsilon, diagonal.data(), inverse_of_cell.data(),
-                  reinterpret_cast<double *>(inverses.data())};
+                  reinterpret_cast<double *>(inverses.data()), &line_modes};
   job.moments = partial_moments[field_of(share)].values.data();
   job.scratch = scratch[share].data();
   return job;
 }
 
 /// Cells with the same shape and diagonal share their inverses. The most frequent kinds of cell
-/// get theirs stored, as far as the memory allows.
+/// get theirs stored, as far as the memory allows. Separable cells can do without.
 void Sweeper::store_inverses()
 {
-  const auto kinds = repeated_cells(grid, diagonal);
+  inverse_of_cell.assign(grid.n_cells(), CellMatrices::by_elimination);
+  for (std::size_t cell = 0; cell < grid.n_cells() && is_solved_by_modes(grid.per_cell); ++cell)
+    if (is_separable(grid, diagonal, cell))
+      inverse_of_cell[cell] = CellMatrices::by_modes;
+  if (std::count(inverse_of_cell.begin(), inverse_of_cell.end(), CellMatrices::by_modes) > 0)
+    line_modes = line_modes_of(grid.element);
+
+  // An inverse beats the modes only if it is small, and so few are in use that they stay in the
+  // cache.
+  constexpr std::size_t largest_fast_inverse = 27;
+  constexpr std::size_t most_cached_kinds = 4;
+  auto kinds = repeated_cells(grid, diagonal);
+  const std::size_t n_preferred =
+      std::min(kinds.size(), grid.per_cell <= largest_fast_inverse ? most_cached_kinds : 0);
+  kinds.erase(std::remove_if(kinds.begin() + n_preferred, kinds.end(),
+                             [&](const auto &cells) {
+                               return inverse_of_cell[cells[0]] == CellMatrices::by_modes;
+                             }),
+              kinds.end());
   const std::size_t per_kind = plan.n_packs() * grid.per_cell * grid.per_cell;
   const auto room =
       static_cast<std::size_t>(std::ceil(bytes_for_inverses(plan) / sizeof(Lanes) / per_kind));
   const std::size_t count = std::min(kinds.size(), room);
   inverses.resize(count * per_kind);
-  inverse_of_cell.assign(grid.n_cells(), -1);
+
   for (std::size_t kind = 0; kind < count; ++kind) {
     for (const std::size_t cell : kinds[kind])
       inverse_of_cell[cell] = static_cast<std::int32_t>(kind);

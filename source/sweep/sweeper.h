@@ -65,6 +65,7 @@ private:
   const std::vector<double> diagonal;
   std::vector<std::int32_t> inverse_of_cell;
   std::vector<Lanes> inverses;
+  LineModes line_modes = {};
   /// The weights w (v·n)⁺ for each lane of the plan's wall outflows.
   std::vector<double> outflow_weights;
 

@@ -11,16 +11,16 @@ namespace MicroMacro::internal {
 DiscreteData::DiscreteData(Sites on_sites, const Directions &directions, Coefficient given,
                            std::string key, DataRule rule, const Span &times)
     : datum(std::move(given)), sites(std::make_shared<Sites>(std::move(on_sites))),
-      directions(&directions), key(std::move(key))
+      directions(&directions), tolerance_at_jumps(rule.tolerance_at_jumps), key(std::move(key))
 {
   const Formula &formula = Formula::of(datum);
   const Communicator &team = sites->grid.team;
   if (!sites->is_on_walls)
     formula.require_cover(axis_x, sites->grid.extent[0]);
   formula.require_cover(axis_t, times);
-  if (rule == DataRule::sampled && !sites->is_on_walls)
+  if (rule.is_sampled && !sites->is_on_walls)
     old_sampler.emplace(sites->grid, datum, this->key, times);
-  if (rule == DataRule::sampled || formula.is_opaque())
+  if (rule.is_sampled || formula.is_opaque())
     return;
 
   n_all_sites = team.sum(sites->n_sites());
@@ -41,7 +41,7 @@ DiscreteData::DiscreteData(Sites on_sites, const Directions &directions, Coeffic
 bool DiscreteData::is_resolved(Term &term, double time) const
 {
   const auto &[of_place, of_direction, of_time] = term.factors;
-  const PlaceFactor &factor = term.of_place.emplace(of_place, *sites, time);
+  const PlaceFactor &factor = term.of_place.emplace(of_place, *sites, time, tolerance_at_jumps);
   relative_error = std::max(relative_error, factor.relative_error);
   if (!factor.is_sampled || ((of_place.axes() | of_direction.axes()) & bit(axis_t)) != 0)
     return false;
@@ -113,7 +113,7 @@ void DiscreteData::evaluate(double time, const Visitor &visit) const
     now[axis_t] = time;
     strengths.push_back(term.factors.of_time.evaluate(now));
     if ((term.factors.of_place.axes() & bit(axis_t)) != 0)
-      term.of_place.emplace(term.factors.of_place, *sites, time);
+      term.of_place.emplace(term.factors.of_place, *sites, time, tolerance_at_jumps);
   }
   std::vector<double> values(datum.depends_on_velocity() ? directions->size() : 1);
   const auto is_finite = [](double value) { return std::isfinite(value); };

@@ -8,11 +8,15 @@
 namespace MicroMacro::internal {
 
 /// How sources, inflows, initial states and weights come onto the grid.
-enum class DataRule {
-  /// With their integrals, however small their features are.
-  integrated,
-  /// As in version 1.1, which could miss a feature. Its checkpoints need this.
-  sampled
+struct DataRule {
+  static DataRule of_samples() { return {true}; }
+
+  /// Whether they are sampled as in version 1.1, which could miss a feature. Its checkpoints need
+  /// this. Otherwise they keep their integrals, however small their features are.
+  bool is_sampled = false;
+  /// The relative error that will do for a datum that jumps inside a volume, if that is above the
+  /// usual one. The cost goes as its inverse, which each trial of a search would pay again.
+  double tolerance_at_jumps = 0;
 };
 
 /// A source, an inflow, an initial state or a detector's weight at its sites, and in the directions
@@ -59,6 +63,7 @@ private:
   std::shared_ptr<const Sites> sites;
   double n_all_sites = 0;
   const Directions *directions;
+  double tolerance_at_jumps;
   std::string key;
   std::optional<PointSampler> old_sampler;
   /// Empty if the samples of the whole formula will do.

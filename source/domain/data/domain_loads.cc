@@ -80,7 +80,7 @@ void DomainLoads::add_beam(const Span &times, DataRule rule)
 
 void DomainLoads::set_values(std::vector<double> of_source, const std::vector<double> &of_inflow)
 {
-  *this = DomainLoads(*grid, *directions, *plan, {}, {}, DataRule::sampled);
+  *this = DomainLoads(*grid, *directions, *plan, {}, {}, DataRule::of_samples());
   has_source = has_inflow = true;
   held = std::move(of_source);
   held.insert(held.end(), of_inflow.begin(), of_inflow.end());

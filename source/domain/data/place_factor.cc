@@ -1,5 +1,6 @@
 #include "domain/data/place_factor.h"
 
+#include "domain/data/point_sampler.h"
 #include "expression/cubature/cubature.h"
 
 namespace MicroMacro::internal {
@@ -19,7 +20,8 @@ struct SampledPatch {
 
 } // namespace
 
-PlaceFactor::PlaceFactor(const Formula &formula, const Sites &sites, double time)
+PlaceFactor::PlaceFactor(const Formula &formula, const Sites &sites, double time,
+                         double tolerance_at_jumps)
     : values(sites.n_sites())
 {
   for (std::size_t site = 0; site < values.size(); ++site) {
@@ -36,7 +38,12 @@ PlaceFactor::PlaceFactor(const Formula &formula, const Sites &sites, double time
   // sweeps.
   const double n_stages = sites.dimension == 3 ? 1e4 : 1e2;
   const double tolerance = tolerance_of_each((formula.axes() & bit(axis_t)) != 0 ? n_stages : 1);
-  const Cubature cubature(formula, sites, time, tolerance, team);
+  const bool jumps_in_volume =
+      sites.dimension == 3 &&
+      formula.range(box_of(sites.grid, {time, time}, *sites.grid.all_materials.begin())).stepwise !=
+          0;
+  const Cubature cubature(formula, sites, time,
+                          std::max(tolerance, jumps_in_volume ? tolerance_at_jumps : 0), team);
   relative_error = cubature.relative_error;
   std::vector<SampledPatch> sampled(sites.size());
   double whole_miss = 0;

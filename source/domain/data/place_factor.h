@@ -12,8 +12,8 @@ constexpr double sampling_tolerance = 3e-5;
 /// They are its samples where those will do. A patch in which it jumps, or whose samples miss much
 /// of it, gets its integrals against the shape functions instead. That keeps its place too.
 struct PlaceFactor {
-  /// All ranks of the team call this.
-  PlaceFactor(const Formula &formula, const Sites &sites, double time);
+  /// All ranks of the team call this. @p tolerance_at_jumps is that of DataRule.
+  PlaceFactor(const Formula &formula, const Sites &sites, double time, double tolerance_at_jumps);
 
   std::vector<double> values;
   /// Whether they are just the samples, on all ranks.

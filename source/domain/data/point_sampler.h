@@ -5,7 +5,7 @@
 
 namespace MicroMacro::internal {
 
-/// Evaluates a cross section at the points of a grid, in a way that keeps it positive. It is
+/// Evaluates data at the points of a grid as version 1.1 did, for its checkpoints. A datum is
 /// sampled just inside each cell, so that a material may jump at a face. If an expression jumps or
 /// peaks inside a cell, each point gets the average over its share of the cell. In a simplex only
 /// the corners have shares, and the other nodes get the linear interpolation between these.

@@ -174,12 +174,12 @@ double DomainFamily::seconds(const Resolution &resolution) const
   // Seconds for each point: in the set-up, and in a sweep apart from its directions.
   constexpr double for_setup = 2e-6;
   constexpr double for_correction = 4e-8;
-  // Each value of g costs a fixed time, and a row of its cell's inverse or of its elimination.
-  // About a third of the cells of a chosen box have no stored inverse.
+  // Each value of g costs a fixed time, and a row of its cell's inverse or of its elimination. The
+  // cells
+  // of a box need no elimination, unless they have hanging faces, as about a fifth then do.
   const auto per_cell = static_cast<double>(cells_at(resolution).n_nodes());
-  const double share_eliminated = !resolution.mesh.axes.empty()                      ? 1. / 3
-                                  : shares_inverses && resolution.mesh.marks.empty() ? 0
-                                                                                     : 1;
+  const bool is_box = shares_inverses || !resolution.mesh.axes.empty();
+  const double share_eliminated = !is_box ? 1 : resolution.mesh.marks.empty() ? 0 : 0.2;
   const double per_value = 3e-10 + 3e-11 * per_cell * (1 + share_eliminated * per_cell / 2);
   const double stages =
       is_steady ? 1 : (total_steps(resolution.schedule) + 1.) * (resolution.order == 4 ? 5 : 2);
@@ -199,7 +199,8 @@ std::shared_ptr<const Domain> DomainFamily::discretize(const Resolution &resolut
   Problem changed = resolution.applied_to(domain.problem());
   changed.noise.model = domain.noise_model;
   changed.solver.petsc_options = "";
-  return std::make_shared<Domain>(mesh_of(resolution.mesh).mesh, changed, domain.n_threads);
+  return std::make_shared<Domain>(mesh_of(resolution.mesh).mesh, changed, domain.n_threads,
+                                  DataRule{false, tolerance_at_jumps});
 }
 
 Trial DomainFamily::solve(const Resolution &resolution) const

@@ -39,6 +39,9 @@ public:
 
   const std::shared_ptr<const Domain> given;
   const Domain &domain = *given;
+  /// That of the DataRule of the trials. The default is a hundredth of the error that draws a
+  /// warning.
+  double tolerance_at_jumps = 1e-4;
 
 private:
   struct ChosenMesh {

@@ -18,6 +18,7 @@ namespace {
 /// calibrated on the random problems of doc/verification.md.
 constexpr double factor_on_higher_degree = 1.6;
 constexpr double factor_on_halved_cells = 1.4;
+constexpr double factor_on_lower_degree = 0.4;
 constexpr double factor_on_more_directions = 1.6;
 
 bool has_open_walls(const DomainGrid &grid)
@@ -36,27 +37,34 @@ unsigned rounded_up(double count, unsigned unit, unsigned limit)
 } // namespace
 
 DomainSearch::DomainSearch(std::shared_ptr<const Domain> given, const MeshRecipe &recipe,
-                           unsigned n_ranks, const Interrupt &interrupt)
+                           unsigned n_ranks, double tolerance, const Interrupt &interrupt)
     : family(std::move(given), interrupt, recipe), given_axes(recipe.axes), n_ranks(n_ranks),
       interrupt(interrupt), sectors(frame_of_walls(grid).sectors)
 {
+  // The data of the trials are to add no more than a few percent to their differences.
+  family.tolerance_at_jumps = tolerance / 30;
 }
 
 Resolution DomainSearch::first_resolution(double tolerance) const
 {
   Resolution first = family.given_resolution({});
   // The solver's error is to stay well below the differences between resolutions.
-  first.solver_tolerance = std::clamp(1e-5 * tolerance, 1e-13, first.solver_tolerance);
+  const bool is_tightened = first.solver_tolerance < SolverSettings().tolerance;
+  first.solver_tolerance = std::min(std::clamp(1e-5 * tolerance, 1e-13, 1e-7),
+                                    is_tightened ? first.solver_tolerance : 1);
   first.epsilon = resolved_epsilon(tolerance);
   if (given_axes)
     first.mesh.axes = first_axes(domain, first.epsilon, given_axes(), tolerance, n_ranks);
   choose_first_directions(first);
 
-  // A third degree pays from about three digits on in the plane, and from four in space, unless the
-  // mesh is fine already. The fourth is kept for the comparison.
+  // A third degree pays from about three digits on, unless the mesh is fine already. In space it
+  // pays at
+  // once on a box, and otherwise from four digits on. The fourth is kept for the comparison.
   constexpr double many_cells = 2000;
-  const bool pays_off =
-      tolerance < (grid.dimension == 2 ? 3e-3 : 3e-4) && family.n_cells(first) < many_cells;
+  const double least_tolerance = grid.dimension == 2 ? 3e-3 : given_axes ? 0.1 : 3e-4;
+  const bool pays_off = (tolerance < least_tolerance ||
+                         (grid.dimension == 2 && !domain.problem().model.point_sources.empty())) &&
+                        family.n_cells(first) < many_cells;
   first.degree = grid.element.is_simplex ? 2 : std::clamp(first.degree, pays_off ? 3U : 2U, 3U);
   return first;
 }
@@ -87,9 +95,8 @@ void DomainSearch::choose_first_directions(Resolution &first) const
       has_open_walls(grid) || !grid.is_aligned ? VelocityRule::composite : VelocityRule::gauss;
   first.points = std::clamp(first.points, 4U, 32U);
   first.azimuths = valid_azimuths(std::max(first.azimuths, 2 * first.points));
-  if (!given.ray_points && first.epsilon > 0 &&
-      (first.ray_points > 0 ||
-       *std::min_element(sigma.begin(), sigma.end()) * diameter_of(grid) < thick * first.epsilon)) {
+  if (!given.ray_points && first.ray_points == 0 &&
+      *std::min_element(sigma.begin(), sigma.end()) * diameter_of(grid) < thick * first.epsilon) {
     first.ray_points = grid.dimension == 2 ? first.points : 2 * first.points;
     first.ray_azimuths = (grid.dimension == 2 ? 4 : 2) * first.azimuths;
   }
@@ -176,6 +183,18 @@ Comparison DomainSearch::compare_meshes(const Resolution &resolution) const
   ++(grid.element.is_simplex ? better.mesh.halvings : better.degree);
   return {resolution, better,
           grid.element.is_simplex ? factor_on_halved_cells : factor_on_higher_degree};
+}
+
+/// Each cell that a jump cuts has an error of any sign, and so has each ray of a point source.
+std::optional<Comparison> DomainSearch::second_opinion(const Resolution &resolution,
+                                                       const Trial &trial) const
+{
+  const auto &solved = dynamic_cast<const Domain &>(*trial.discretization);
+  if (!solved.coefficients().has_cut_cells && solved.problem().model.point_sources.empty())
+    return std::nullopt;
+  Resolution coarser = resolution;
+  --coarser.degree;
+  return Comparison{coarser, compare_meshes(resolution).reference, factor_on_lower_degree};
 }
 
 Resolution DomainSearch::with_finer_mesh(Resolution resolution, const MeshEvidence &evidence) const

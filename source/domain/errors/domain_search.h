@@ -14,7 +14,7 @@ public:
   /// over
   /// @p n_ranks. @p interrupt must outlive this object.
   DomainSearch(std::shared_ptr<const Domain> domain, const MeshRecipe &recipe, unsigned n_ranks,
-               const Interrupt &interrupt);
+               double tolerance, const Interrupt &interrupt);
 
   Trial solve(const Resolution &resolution) const override { return family.solve(resolution); }
   double seconds(const Resolution &resolution) const override { return family.seconds(resolution); }
@@ -44,6 +44,8 @@ public:
   Resolution with_velocity_count(Resolution resolution, std::size_t k, double count) const override;
   Comparison compare_velocities(const Resolution &resolution, std::size_t k) const override;
   Comparison compare_meshes(const Resolution &resolution) const override;
+  std::optional<Comparison> second_opinion(const Resolution &resolution,
+                                           const Trial &trial) const override;
   Resolution with_finer_mesh(Resolution resolution, const MeshEvidence &evidence) const override;
   Resolution with_largest_cells_split(Resolution resolution) const override;
 
@@ -52,7 +54,7 @@ private:
   double resolved_epsilon(double tolerance) const;
   unsigned valid_azimuths(double count) const;
 
-  const DomainFamily family;
+  DomainFamily family;
   const Domain &domain = family.domain;
   const DomainGrid &grid = domain.grid;
   const std::function<std::vector<std::vector<double>>()> given_axes;

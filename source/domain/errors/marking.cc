@@ -74,9 +74,11 @@ std::vector<std::vector<double>> with_intervals_split(const std::vector<std::vec
 MeshChoice with_marked_cells_split(MeshChoice choice, const std::vector<CellError> &errors,
                                    double share)
 {
-  // A cell that is split locally costs about this many times its children, since its neighbours
-  // follow, hanging faces are slow, and they lose an order.
-  constexpr double cost_of_local_cell = 3;
+  // A cell that is split locally costs about this many times its children. Its neighbours follow,
+  // and
+  // those with hanging faces lose an order and must be solved by elimination, which is dear in
+  // space.
+  const double cost_of_local_cell = choice.axes.size() > 2 ? 20 : 3;
   // A smaller mesh costs too little for that choice to matter.
   constexpr double least_cells_for_local = 400;
   std::vector<double> of_cells;

@@ -26,10 +26,18 @@ std::vector<double> tensor_product(const std::vector<std::vector<double>> &facto
 std::vector<double> lagrange_products(const std::vector<double> &line, unsigned dimension,
                                       const Position &unit)
 {
-  std::vector<std::vector<double>> factors;
-  for (unsigned r = 0; r < dimension; ++r)
-    factors.push_back(lagrange_values(line, unit[r]));
-  return tensor_product(factors);
+  // Data are integrated through this, so the products grow in their place.
+  std::vector<double> products = {1};
+  products.reserve(line.size() * line.size() * line.size());
+  for (unsigned r = 0; r < dimension; ++r) {
+    const auto factors = lagrange_values(line, unit[r]);
+    const std::size_t count = products.size();
+    products.resize(count * factors.size());
+    for (std::size_t i = factors.size(); i-- > 0;)
+      for (std::size_t k = 0; k < count; ++k)
+        products[i * count + k] = products[k] * factors[i];
+  }
+  return products;
 }
 
 std::vector<UnitPoint> tensor_rule(const QuadratureRule &line, unsigned dimension)

@@ -6,6 +6,29 @@
 
 namespace MicroMacro::internal {
 
+/// Upwind streaming along one axis of a hypercube, as V Λ V⁻¹. The eigenvalues with a positive
+/// imaginary part come first, and their conjugates last.
+struct LineModes {
+  static constexpr std::size_t most_nodes = 5;
+  struct Complex {
+    double real;
+    double imaginary;
+  };
+
+  Complex eigenvalues[most_nodes];
+  /// V⁻¹, with each column divided by the weight of its node over the first weight.
+  Complex to_modes[most_nodes][most_nodes];
+  /// V.
+  Complex to_nodes[most_nodes][most_nodes];
+  double first_weight;
+};
+
+/// Whether the modes solve in a hypercube with this many nodes faster than elimination does.
+constexpr bool is_solved_by_modes(std::size_t per_cell)
+{
+  return per_cell > 9;
+}
+
 /// The arrays of a ReferenceCell.
 struct ElementArrays {
   /// For a hypercube, half the derivative along one axis, times the weight of its row. For a

@@ -40,6 +40,7 @@ public:
   std::size_t first_lane(std::size_t bundle) const { return set.first_lane + bundle * width; }
   std::size_t n_bundles() const { return width == 1 ? 1 : set.n_bundles; }
   bool has_inverse() const { return inverse_index >= 0; }
+  bool has_modes() const { return inverse_index == CellMatrices::by_modes; }
 
   [[gnu::always_inline]] void right_hand_side(std::size_t bundle, Value *__restrict r) const
   {

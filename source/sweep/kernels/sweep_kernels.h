@@ -47,10 +47,16 @@ struct CellMatrices {
   double epsilon;
   /// The diagonal at each point.
   const double *diagonal;
-  /// For each cell, which stored inverse it has. A cell with −1 factors its matrix in each sweep.
+  /// For each cell, which stored inverse it has, or one of the two values below.
   const std::int32_t *inverse_of_cell;
   /// The stored inverses, by (inverse, bundle, column, row, lane).
   double *inverses;
+  const LineModes *line_modes;
+
+  /// The cell factors its matrix in each sweep.
+  static constexpr std::int32_t by_elimination = -1;
+  /// The cell is a parallelepiped of one medium, whose matrix the line modes make diagonal.
+  static constexpr std::int32_t by_modes = -2;
 };
 
 /// The part h of a source that has a value for each direction, in an AngularLayout.

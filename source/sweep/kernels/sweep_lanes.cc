@@ -1,6 +1,7 @@
 #include "sweep/kernels/sweep_kernels.h"
 
 #include "sweep/kernels/cell_visit.h"
+#include "sweep/kernels/mode_solver.h"
 
 namespace MicroMacro::internal {
 
@@ -9,6 +10,22 @@ namespace {
 template <typename Element>
 struct Sweeps {
   static constexpr std::size_t size = Element::size;
+
+  /// Solves for a bundle in a cell whose line modes make its matrix diagonal.
+  template <typename Value>
+  static void solve_by_modes(const SweepJob &job, std::size_t cell, std::size_t first_lane,
+                             const Value *r, Value *g)
+  {
+    if constexpr (!Element::is_simplex && is_solved_by_modes(size)) {
+      if constexpr (width_of<Value> == 1)
+        ModeSolver<Element, double>::solve(job, cell, first_lane, r, g, 1);
+      else
+        for (std::size_t part = 0; part < Value::n_parts; ++part)
+          ModeSolver<Element, typename Value::Part>::solve(
+              job, cell, first_lane + part * Value::part_lanes, &r->parts[part], &g->parts[part],
+              Value::n_parts);
+    }
+  }
 
   /// Solves for a bundle in a cell that has no stored inverse, one register after another.
   template <typename Value>
@@ -43,6 +60,8 @@ struct Sweeps {
         visit.right_hand_side(bundle, r);
         if (visit.has_inverse())
           visit.multiply(bundle, r, g);
+        else if (visit.has_modes())
+          solve_by_modes(shared, visit.cell, visit.first_lane(bundle), r, g);
         else
           solve_bundle(shared, visit.cell, visit.first_lane(bundle), r, g);
         visit.store(bundle, g);
@@ -59,16 +78,19 @@ struct Sweeps {
     visit.add_moments(g);
   }
 
-  /// Takes a direction through the cells that have stored inverses. Returns whether it has stopped
-  /// at one that has none, whose right-hand side is then in @p r.
-  static bool advance_to_solve(SingleVisit &visit, double *r)
+  /// Takes a direction through the cells that need no elimination. Returns whether it has stopped
+  /// at one that does, whose right-hand side is then in @p r.
+  static bool advance_to_solve(const SweepJob &job, SingleVisit &visit, double *r)
   {
     while (visit.advance()) {
       visit.right_hand_side(0, r);
-      if (!visit.has_inverse())
+      if (!visit.has_inverse() && !visit.has_modes())
         return true;
-      double g[size];
-      visit.multiply(0, r, g);
+      double g[size] = {};
+      if (visit.has_inverse())
+        visit.multiply(0, r, g);
+      else
+        solve_by_modes(job, visit.cell, visit.first_lane(0), r, g);
       finish(visit, g);
     }
     return false;
@@ -105,7 +127,7 @@ struct Sweeps {
       double values[n_lanes][size];
       count = 0;
       for (std::size_t k = 0; k < job.n_sets; ++k)
-        if (advance_to_solve(visits[k], values[count]))
+        if (advance_to_solve(job, visits[k], values[count]))
           waiting[count++] = &visits[k];
       for (std::size_t first = 0; first < count; first += register_lanes)
         solve_waiting(job, waiting + first, count - first, values + first);

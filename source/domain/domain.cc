@@ -245,8 +245,14 @@ std::vector<std::string> Domain::warnings() const
     all.push_back(medium.kernel_warning);
   if (const auto warning = periodicity_warning(*this))
     all.push_back(*warning);
+  MeshGroups groups = grid.groups;
+  std::set<unsigned> sides;
+  for (const DomainGrid::Wall &wall : grid.walls)
+    sides.insert(wall.id);
+  if (!given.boundary.ids)
+    groups.walls = PhysicalGroups::of_ids("wall", sides);
   for (const Coefficient &datum : all_data())
-    for (const std::string &doubt : Formula::of(datum).doubts_about_ids(grid.groups))
+    for (const std::string &doubt : Formula::of(datum).doubts_about_ids(groups))
       if (std::find(all.begin(), all.end(), doubt) == all.end())
         all.push_back(doubt);
   return all;

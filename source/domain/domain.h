@@ -67,6 +67,7 @@ public:
   const Directions directions;
   /// The problem's noise model, with modes that are the same for any degree.
   const std::shared_ptr<const NoiseModel> noise_model;
+  const DataRule rule;
 
 private:
   void require_steady_state() const;
@@ -80,7 +81,6 @@ private:
     return has_rays() ? sources.of_model_rays->directions : directions;
   }
 
-  const DataRule rule;
   Problem given;
   const SweepPlan plan;
   const NoiseField noise_field;

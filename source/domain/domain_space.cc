@@ -126,8 +126,10 @@ void DomainSpace::add_wall_integrals(const DomainMedium &medium, const Detectors
       warnings.push_back(*warning);
     if (!grid.team.any(!terms.empty()))
       warnings.push_back(concat(wall_integrals_key, ": the weight of ", in_quotes(integral.first),
-                                " is 0 on all walls; the sides of a box have the ids 0 to ",
-                                2 * grid.dimension - 1));
+                                " is 0 on all walls",
+                                grid.groups.walls.groups.empty()
+                                    ? "; the sides of a box have the ids 0 to 5, from Left to Front"
+                                    : ""));
   }
 }
 

@@ -234,6 +234,7 @@ private:
     facts.error_estimate =
         std::isnan(plan.error_estimate) ? std::nullopt : std::optional(plan.error_estimate);
     facts.tolerance = simulation.given.accuracy.tolerance;
+    facts.goals = simulation.given.accuracy.goals;
     facts.shortfall = plan.report.shortfall;
     facts.ranks = simulation.all.size();
     facts.ranks_per_path = simulation.team->size();

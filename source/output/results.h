@@ -26,6 +26,7 @@ struct RunFacts {
   Method method = Method::mean;
   std::optional<double> error_estimate;
   std::optional<double> tolerance;
+  std::vector<std::string> goals;
   /// Why the tolerance was not met. Empty if it was, or if there is none.
   std::string shortfall;
   std::uint64_t realizations_resumed = 0;

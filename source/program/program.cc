@@ -53,7 +53,9 @@ void run_with_mpi(const CommandLine &command, const Interrupt &interrupt)
     const RunPlan &plan = run.simulation().plan();
     if (!plan.report.shortfall.empty())
       console.warn(plan.report.shortfall);
-    const std::string report = check_report(run.simulation().discretization(), plan, bytes);
+    const std::string report =
+        check_report(run.simulation().discretization(), plan,
+                     !run.simulation().settings().accuracy.goals.empty(), bytes);
     if (communicator.is_root())
       std::cout << report;
     return;

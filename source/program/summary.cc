@@ -26,7 +26,7 @@ std::string estimate_line(double estimate)
                                        " of the largest mean\n");
 }
 
-std::string errors_line(const Errors &errors)
+std::string errors_line(const Errors &errors, bool has_goals)
 {
   if (std::isnan(errors.total))
     return "";
@@ -34,8 +34,9 @@ std::string errors_line(const Errors &errors)
     return std::isnan(error) ? "not known" : concat(std::setprecision(2), error);
   };
   return concat(
-      "relative error: ", text(errors.total), " of the mean (mesh ", text(errors.mesh),
-      ", velocities ", text(errors.velocities), ", step ", text(errors.step), ")",
+      "relative error: ", text(errors.total), has_goals ? " of the goals" : " of the mean",
+      " (mesh ", text(errors.mesh), ", velocities ", text(errors.velocities), ", step ",
+      text(errors.step), ")",
       std::isnan(errors.variance) ? "" : ", " + text(errors.variance) + " of the variance", "\n");
 }
 
@@ -70,7 +71,7 @@ std::string choice_line(const Discretization &discretization)
 
 } // namespace
 
-std::string check_report(const Discretization &discretization, const RunPlan &plan,
+std::string check_report(const Discretization &discretization, const RunPlan &plan, bool has_goals,
                          double memory_bytes)
 {
   const Communicator &team = discretization.team();
@@ -84,8 +85,8 @@ std::string check_report(const Discretization &discretization, const RunPlan &pl
                 "\nunknowns: ", unknowns, "\nstep: ", exact_text(longest_step(plan.schedule)),
                 "\nsteps: ", total_steps(plan.schedule), "\n", estimate_line(plan.error_estimate),
                 plan.resolution.empty() ? "" : choice_line(discretization),
-                errors_line(plan.report.errors), "memory: ", memory_text(memory_bytes), "\n",
-                team.size() > 1 ? concat("ranks per path: ", team.size(), "\n") : "");
+                errors_line(plan.report.errors, has_goals), "memory: ", memory_text(memory_bytes),
+                "\n", team.size() > 1 ? concat("ranks per path: ", team.size(), "\n") : "");
 }
 
 std::string summary(const Results &results, const std::string &directory)
@@ -108,7 +109,7 @@ std::string summary(const Results &results, const std::string &directory)
       "\n", facts.tolerance ? choice_line(*results.discretization) : "",
       std::isnan(results.outcome.result.errors.total)
           ? estimate_line(facts.error_estimate.value_or(NAN))
-          : errors_line(results.outcome.result.errors),
+          : errors_line(results.outcome.result.errors, !facts.goals.empty()),
       "at t = ", last.mean.time, ": mean mass ", last.mean.mass, std::setprecision(2),
       largest_error > 0 ? concat(std::setprecision(2), ", standard error up to ", largest_error)
                         : "",

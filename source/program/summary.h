@@ -5,7 +5,7 @@
 namespace MicroMacro::internal {
 
 /// What --check prints.
-std::string check_report(const Discretization &discretization, const RunPlan &plan,
+std::string check_report(const Discretization &discretization, const RunPlan &plan, bool has_goals,
                          double memory_bytes);
 
 /// What a finished run prints.

@@ -4,12 +4,15 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include "domain/errors/importance.h"
 #include "domain/stage/stage_iteration.h"
 #include "mesh/deal_mesh.h"
+#include "time/path.h"
 #include "velocity/mirror.h"
 
 #include <gtest/gtest.h>
 
+#include <numeric>
 #include <random>
 
 namespace MicroMacro {
@@ -85,10 +88,8 @@ TEST(Domain, AMirrorConservesParticlesAndIsSymmetric)
   std::mt19937 random(1);
   std::normal_distribution<double> gaussian;
   for (unsigned trial = 0; trial < 36; ++trial) {
-    VelocitySettings settings;
-    settings.points = 2 + 2 * (trial / 6);
-    settings.quadrature = trial % 2 == 0 ? VelocityRule::gauss : VelocityRule::double_gauss;
-    const Directions directions(settings, trial % 3 == 0 ? 2 : 3);
+    const Directions directions(trial % 2 == 0 ? VelocityRule::gauss : VelocityRule::double_gauss,
+                                DirectionOrder::of(2 + 2 * (trial / 6), 0), trial % 3 == 0 ? 2 : 3);
     Position normal = {gaussian(random), gaussian(random), trial % 3 == 2 ? gaussian(random) : 0};
     normal = 1 / length_of(normal) * normal;
     const auto currents = mirrored_currents(directions, normal);
@@ -108,9 +109,7 @@ TEST(Domain, AMirrorConservesParticlesAndIsSymmetric)
 TEST(Domain, ANormalThatIsRightToSixDigitsIsExact)
 {
   using namespace internal;
-  VelocitySettings settings;
-  settings.points = 6;
-  const Directions directions(settings, 3);
+  const Directions directions(VelocityRule::gauss, {6, 12}, 3);
   const Position normal = {0.866025, 0.500001, 1e-6};
   const Mirror mirror(directions, 1 / length_of(normal) * normal);
   for (std::size_t j = 0; j < directions.size(); ++j)
@@ -184,10 +183,10 @@ void expect_reversal_to_transpose(bool is_simplex, unsigned degree)
       *as_domain_mesh<dim>({{std::shared_ptr<void>(), &mesh}, Communicator::alone()}), degree,
       problem.boundary);
   ASSERT_EQ(grid.has_hanging_nodes, !is_simplex);
-  const Directions directions(problem.velocity, dim);
+  const Directions directions(VelocityRule::gauss, {4, 8}, dim);
   const SweepPlan plan(grid, directions);
   const DomainMedium medium(grid, directions, plan, problem,
-                            NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1, 1}}));
+                            NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1, 1}}), {});
   std::array<std::vector<Lanes>, 2> data;
   for (auto &h : data)
     for (Lanes &pack : h = std::vector<Lanes>(plan.layout.size() / n_lanes))
@@ -378,6 +377,80 @@ TEST(Domain, APathKeepsItsMassWhileItsCurvedMeshChanges)
     }
     EXPECT_NEAR(solver.time(), 0.15, 1e-14);
   }
+}
+
+TEST(Domain, TheImportanceOfTheSourceIsTheReadingOfTheDetectors)
+{
+  using namespace internal;
+  for (const bool is_simplex : {false, true}) {
+    std::mt19937 random(2);
+    dealii::Triangulation<2> mesh;
+    make_random_mesh(mesh, is_simplex, random);
+    Problem problem = closed_by_white_walls();
+    problem.degree = 2;
+    problem.velocity.points = 4;
+    problem.velocity.kernel = henyey_greenstein_kernel(0.5);
+    problem.boundary.ids->at(0).albedo = 0.3;
+    problem.model = {0.7, 2., 0.5, Coefficient::from(quadratic, Coefficient::on_x), 0.};
+    problem.time = {Scheme::implicit, {}, 1e-4, {0}, 2, true};
+    problem.solver.tolerance = 1e-12;
+    const Domain domain(
+        as_domain_mesh<2>({{std::shared_ptr<void>(), &mesh}, Communicator::alone()}), problem, 1);
+    const Fields fields = mean_fields(domain, steady_schedule(), {}).back();
+
+    const Fields importance = importance_of(domain, {2, {3}, {}}, {});
+    EXPECT_NEAR(importance.integrals[0] / (2 * fields.mass + 3 * fields.outgoing[0]), 1, 1e-9);
+  }
+}
+
+/// A slab of one mean free path that only absorbs transmits 2 E₃(1) of the current 1/4.
+TEST(Domain, AToleranceRefinesACopyOfTheHostsMesh)
+{
+  for (const bool is_simplex : {false, true}) {
+    dealii::Triangulation<2> mesh;
+    if (is_simplex)
+      dealii::GridGenerator::subdivided_hyper_cube_with_simplices(mesh, 2);
+    else
+      dealii::GridGenerator::hyper_cube(mesh);
+    const unsigned n_cells = mesh.n_active_cells();
+    Settings settings;
+    settings.model.scattering = 0.;
+    settings.model.absorption = Coefficient::from(
+        [](const PhasePoint &at) { return 7 * std::pow(at.x[0], 6); }, Coefficient::on_x);
+    settings.boundary = {{BoundaryKind::inflow, 1.},
+                         {BoundaryKind::vacuum},
+                         {BoundaryKind::reflecting},
+                         {BoundaryKind::reflecting}};
+    settings.time.steady = true;
+    settings.accuracy.tolerance = 3e-4;
+    settings.accuracy.goals = {"right_outgoing"};
+    DomainSolver<2> solver(mesh, settings);
+    solver.step();
+    EXPECT_NEAR(solver.fields().outgoing[1] / (0.109691967 / 2), 1, 3e-4);
+    EXPECT_EQ(mesh.n_active_cells(), n_cells);
+    EXPECT_GT(solver.mesh().n_active_cells(), n_cells);
+    EXPECT_EQ(solver.fields().wall_outgoing.size(), solver.density_dof_handler().n_dofs());
+    EXPECT_EQ(solver.errors().quantities[2].first, "right_outgoing");
+    EXPECT_LT(solver.errors().quantities[2].second, 3e-4);
+  }
+}
+
+TEST(Domain, RaysAndABeamKeepTheirParticlesWhileTheMeshChanges)
+{
+  std::mt19937 random(1);
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::subdivided_hyper_cube(mesh, 3);
+  Settings settings = closed_by_white_walls();
+  settings.model.point_sources = {{2., {0.4, 0.5}}};
+  settings.beam.pencils = {{3., {0, 0.2}}};
+  settings.velocity.ray_points = 4;
+  DomainSolver<2> solver(mesh, settings);
+  solver.step();
+  refine_at_random(mesh, random);
+  solver.execute_coarsening_and_refinement(mesh);
+  solver.step();
+  EXPECT_NEAR(solver.fields().mass, 1.5, 1e-6);
+  EXPECT_THROW(solver.distribution(0), InputError);
 }
 
 } // namespace

@@ -123,5 +123,5 @@ def test_every_parameter_file_runs_as_it_is(program, file):
     assert process.returncode == 0, process.stderr
     run = Results(program.directory / "output" / file.removesuffix(".prm"), process.stderr)
     assert np.all(np.abs(run["mean"] - run["exact_mean"]) <= 5 * run["standard_error"] + 1e-12)
-    # The paper's 100 paths are too few for its variance at t = 1. The other two say why they warn.
-    assert len(run.warnings) == (file in ("paper-kinetic.prm", "lattice.prm", "duct.prm"))
+    # The paper's 100 paths are too few for its variance at t = 1.
+    assert len(run.warnings) == (file == "paper-kinetic.prm")

@@ -1,53 +1,63 @@
-"""The line source and Kobayashi's problem 1-ii, which take minutes."""
+"""The line source, Kobayashi's problem 3-ii and a pencil on tissue, which take minutes."""
 
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import domains
-from program import Program
+import photons
+from program import PARAMETERS, Program, Results
 
 # Ganapol's solution at t = 1, smoothed as the initial data are, against the radius.
 LINE_SOURCE = {0: 0.39330, 0.2: 0.38322, 0.4: 0.35443, 0.6: 0.31152, 0.8: 0.26605}
 # The published values of Kobayashi (2001).
-KOBAYASHI = {(5, 5, 5): 8.29260, (5, 15, 5): 1.87028, (5, 25, 5): 0.713986, (5, 35, 5): 0.384685,
-             (5, 45, 5): 0.253984, (15, 15, 15): 0.663233, (25, 25, 25): 0.268828,
-             (35, 35, 35): 0.156683, (45, 45, 45): 0.104405}
+KOBAYASHI = {(5, 5, 5): 8.61578, (5, 35, 5): 0.478052, (5, 55, 5): 0.192698, (5, 95, 5): 3.39632e-3,
+             (35, 55, 5): 9.90646e-3, (35, 95, 35): 2.62086e-4}
+# The four legs of its duct, each from a least to a greatest corner.
+DUCT = [((0, 10, 0), (10, 60, 10)), ((0, 50, 0), (40, 60, 10)), ((30, 50, 0), (40, 60, 40)),
+        ((30, 50, 30), (40, 100, 40))]
+
+
+def is_within(name: str, errors: Any, limit: float, run: Results) -> bool:
+    print(f"{name}: largest error {100 * np.abs(errors).max():.2f} %, in "
+          f"{run.facts['seconds']:.0f} s", *run.warnings, flush=True)
+    return bool(np.all(np.abs(errors) < limit))
 
 
 def line_source(program: Program) -> bool:
     angles = np.linspace(0, np.pi / 2, 23)
     probes = "; ".join(f"{r * np.cos(a)}, {r * np.sin(a)}" for r in LINE_SOURCE for a in angles)
-    errors = []
-    for order in (8, 16, 32):
-        run = program.solve(**domains.line_source(order, 24), step=0.02, probes=probes, threads=2,
-                            check=str(order == 8), solver_tolerance=1e-6)
-        errors.append(np.sqrt(np.mean(
-            (run["probe_mean"][-1] / np.repeat(list(LINE_SOURCE.values()), len(angles)) - 1)**2)))
-        print(f"line source, order {order}: error {errors[-1]:.3f}", *run.warnings, flush=True)
-        if order == 8 and "Velocity/Points" not in run.messages:
-            return False
-    return bool(np.all(np.diff(errors) < 0))
+    run = program.solve(**domains.line_source(16, 24), rays="48, 192", step=0.04, order=4,
+                        probes=probes, check="false", solver_tolerance=1e-6)
+    errors = run["probe_mean"][-1] / np.repeat(list(LINE_SOURCE.values()), len(angles)) - 1
+    return is_within("line source", errors, 0.02, run)
 
 
 def kobayashi(program: Program) -> bool:
-    half = "if(max(x, y, z) > 10 && max(x, y, z) < 50, 5e-5, 0.05)"
+    in_duct = " || ".join(" && ".join(f"{axis} > {a} && {axis} < {b}"
+                                      for axis, a, b in zip("xyz", *leg)) for leg in DUCT)
+    half = f"if({in_duct}, 5e-5, 0.05)"
     run = program.solve(
         **domains.walls("vacuum", 3, left="reflecting", bottom="reflecting", back="reflecting"),
-        x_right=100, y_top=100, z_front=100, cells=12, degree=2, velocities=32, steady="true",
-        grading="if(s < 5/6, 0.6*s, 0.5 + 3*(s - 5/6))", scattering=half, absorption=half,
-        source="max(x, y, z) < 10", check="false", solver_tolerance=1e-5, threads=2,
+        x_right=60, y_top=100, z_front=60, cells="6, 10, 6", steady="true", scattering=half,
+        absorption=half, source="x < 10 && y < 10 && z < 10", accuracy=0.05, goals="probes",
         probes="; ".join(str(point)[1:-1] for point in KOBAYASHI))
-    errors = run["probe_mean"][-1] / list(KOBAYASHI.values()) - 1
-    print("Kobayashi, errors in %:", *np.round(100 * errors, 1), f"({run.facts['seconds']:.0f} s)")
-    return bool(np.all(np.abs(errors) < 0.1))
+    return is_within("Kobayashi", run["probe_mean"][-1] / list(KOBAYASHI.values()) - 1, 0.03, run)
+
+
+def pencil(program: Program) -> bool:
+    run = program.solve(PARAMETERS / "pencil.prm")
+    shares, _ = photons.reflected_into_rings(5, 0.02, 0.8, [2, 3, 5, 7, 10], 2_000_000, 2)
+    return is_within("pencil", run["integral_mean"][0] / shares - 1, 0.02, run)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
-        sys.exit(not all([part(Program(Path(directory))) for part in (line_source, kobayashi)]))
+        program = Program(Path(directory))
+        sys.exit(not all([part(program) for part in (line_source, kobayashi, pencil)]))
 
 
 if __name__ == "__main__":

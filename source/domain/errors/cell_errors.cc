@@ -15,9 +15,12 @@ std::vector<CellError> roughness_of(const DomainGrid &grid, const std::vector<do
 {
   const ReferenceCell &element = grid.element;
   const std::size_t per_line = grid.degree + 1;
-  std::vector<double> mode;
+  // A field that is even or odd in a cell lacks every second mode, so the one before counts a
+  // little too.
+  constexpr double share_of_lower_mode = 0.03;
+  std::vector<std::vector<double>> modes;
   for (const double x : element.line_nodes)
-    mode.push_back(legendre_values(per_line, 2 * x - 1).back());
+    modes.push_back(legendre_values(per_line, 2 * x - 1));
   std::vector<std::vector<double>> corner_shares;
   for (const Position &node : element.nodes)
     corner_shares.push_back(element.corner_shapes_at(node));
@@ -38,11 +41,15 @@ std::vector<CellError> roughness_of(const DomainGrid &grid, const std::vector<do
       for (std::size_t first = 0; first < grid.per_cell; ++first) {
         if (first / stride % per_line != 0)
           continue;
-        double overlap = 0;
-        for (std::size_t i = 0; i < per_line; ++i)
-          overlap += element.line_weights[i] * mode[i] * value(first + i * stride);
-        all[cell][r] = std::hypot(
-            all[cell][r], std::sqrt(element.weights[first] / element.line_weights[0]) * overlap);
+        double highest = 0;
+        double lower = 0;
+        for (std::size_t i = 0; i < per_line; ++i) {
+          highest += element.line_weights[i] * modes[i][grid.degree] * value(first + i * stride);
+          lower += element.line_weights[i] * modes[i][grid.degree - 1] * value(first + i * stride);
+        }
+        const double share = std::sqrt(element.weights[first] / element.line_weights[0]);
+        all[cell][r] =
+            std::hypot(all[cell][r], share * highest, share * share_of_lower_mode * lower);
       }
   }
   return all;
@@ -136,7 +143,7 @@ std::vector<CellError> domain_cell_errors(const MeshEvidence &evidence, const In
   const bool is_in_field = errors.of_field >= errors.worst() && !has_singular_density(domain);
   if (domain.problem().time.steady && !is_in_field)
     return errors_by_importance(domain, roughness_at(1),
-                                importance_of(domain, goal_weights(evidence), interrupt));
+                                importance_of(domain, goal_weights(evidence), interrupt).density);
   std::vector<CellError> shares(domain.grid.n_cells());
   // The error of a time was also made at those before it.
   for (std::size_t time = errors.at_times.size(); time > 0; --time)

@@ -46,8 +46,7 @@ std::vector<double> weights_on_walls(const Domain &domain, const GoalWeights &we
 
 } // namespace
 
-std::vector<double> importance_of(const Domain &domain, const GoalWeights &weights,
-                                  const Interrupt &interrupt)
+Fields importance_of(const Domain &domain, const GoalWeights &weights, const Interrupt &interrupt)
 {
   const DomainMedium &medium = domain.coefficients();
   auto source = source_of_detectors(domain, weights);
@@ -64,9 +63,12 @@ std::vector<double> importance_of(const Domain &domain, const GoalWeights &weigh
   const auto rays = ray_order_of(domain.problem(), domain.grid.dimension);
   adjoint.velocity.ray_points = rays ? rays->cosines : 0;
   adjoint.velocity.ray_azimuths = rays ? rays->azimuths : 0;
-  Domain of_detectors(domain.mesh, adjoint, domain.n_threads);
+  // The solve keeps the digits of a detector, and the importance may be tiny at the source.
+  if (const Coefficient &given = domain.problem().model.source; !given.depends_on_velocity())
+    adjoint.detectors.integrals = {{"source", given}};
+  Domain of_detectors(domain.mesh, adjoint, domain.n_threads, domain.rule);
   of_detectors.set_loads(std::move(source), inflow);
-  return mean_fields(of_detectors, steady_schedule(), interrupt).back().density;
+  return mean_fields(of_detectors, steady_schedule(), interrupt).back();
 }
 
 } // namespace MicroMacro::internal

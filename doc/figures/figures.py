@@ -18,8 +18,10 @@ GALLERY = ("plane-pulse", "slab", "layered-slab", "paper-diffusive-implicit", "l
            "telegraph", "atmosphere", "tissue")
 # For each file: whether the scale is logarithmic, whether the cells show, and what is set.
 MAPS: dict[str, tuple[bool, bool, list[str]]] = {
-    "lattice": (True, False, ["Mesh/Cells=56", "Velocity/Points=24", "Accuracy/Check=false"]),
-    "paper-plane": (False, False, []), "duct": (True, True, [])}
+    "lattice": (True, False, ["Mesh/Cells=42", "Velocity/Quadrature=gauss", "Velocity/Points=8, 64",
+                              "Velocity/Ray points=16, 192", "Accuracy/Check=false"]),
+    "paper-plane": (False, False, []), "duct": (True, True, []),
+    "pencil": (True, False, ["Mesh/Cells=10, 10, 10", "Velocity/Points=8", "Accuracy/Check=false"])}
 # For each file: the reference scheme, a step that suits both, and the panels of each figure.
 PAPER = {
     "paper-kinetic": ("explicit", "1/600",
@@ -56,7 +58,8 @@ def main() -> None:
         save(draw_panels(runs, [[time] for time in output_times(runs)]), directory / f"{name}.png")
     for name, (log, mesh, settings) in MAPS.items():
         runs = [solve(program, name, name, *settings)]
-        save(draw_maps(runs, output_times(runs), log, mesh, None), directory / f"{name}.png")
+        save(draw_maps(runs, output_times(runs), log, mesh, [("y", 0.0)]),
+             directory / f"{name}.png")
 
 
 if __name__ == "__main__":

@@ -201,7 +201,8 @@ private:
           (!(respect.error() < target / 6) || is_outdated(respect)))
         estimate(respect);
     for (Respect &respect : respects)
-      if (respect.source != from_velocities && !(respect.error() < target / 6) &&
+      if (respect.source != from_velocities &&
+          (!(respect.error() < target / 6) || (respect.source == from_mesh && has_fronts)) &&
           !must_wait(respect))
         estimate(respect);
     for (Respect &respect : respects)
@@ -210,7 +211,7 @@ private:
 
     const double total = report().errors.total;
     history.emplace_back(spent, total);
-    
+
     if (!(total > std::max(target, best.report.errors.total)) || history.size() == 1)
       best = {now, report()};
     // A search that is over in a moment needs no progress.
@@ -241,10 +242,27 @@ private:
            errors()[from_velocities] > std::max(respect.error(), target) && respect.is_known;
   }
 
+  /// Whether only the mesh is to be refined, since it may be too coarse for the fronts.
+  bool settles_mesh_first() const
+  {
+    constexpr double least_share_of_others = 1e-4;
+    const ErrorParts parts = errors();
+    return has_fronts &&
+           parts[from_mesh] > least_share_of_others * (parts[from_step] + parts[from_velocities]);
+  }
+
   /// Refines the respect with the largest error, and each other one that is within a tenth of it
   /// and above its share of the target.
   void refine_mean()
   {
+    if (settles_mesh_first()) {
+      Respect &mesh = *std::find_if(respects.begin(), respects.end(),
+                                    [](const Respect &one) { return one.source == from_mesh; });
+      now = family.compare_meshes(now).reference;
+      trial_is_current = mesh.is_current;
+      trial = std::exchange(mesh.better, {});
+      return look_for_obstacle(from_mesh, tolerance);
+    }
     const Respect &worst =
         *std::max_element(respects.begin(), respects.end(), [](const Respect &a, const Respect &b) {
           return std::pair(a.is_current, a.error()) < std::pair(b.is_current, b.error());
@@ -397,6 +415,10 @@ private:
   const bool is_steady;
   const bool has_variance;
   const bool controls_variance;
+  /// In time, each velocity of a slab carries a front of its own, which shorter steps make sharper.
+  /// A mesh that is too coarse for these makes goals differ with the steps and the velocities too.
+  const bool has_fronts =
+      !is_steady && !settings.goals.empty() && !family.settles_velocities_first();
 
   GradedSteps steps;
   Resolution now;

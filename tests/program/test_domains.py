@@ -270,7 +270,7 @@ def test_a_solve_that_does_not_converge_says_when(program):
 
 @pytest.mark.parametrize("settings, words", [
     (dict(scheme="smm"), "Time/Scheme"), (dict(method="moments"), "Ensemble/Method"),
-    (dict(accuracy=1e-3), "Accuracy/Tolerance"), (dict(degree=5), "Mesh/Degree"),
+    (dict(quadrature="telegraph"), "Velocity/Quadrature"), (dict(degree=5), "Mesh/Degree"),
     (dict(constants="a=1", sensitivities="a"), "Output/Sensitivities"),
     (dict(left="vacuum", right="vacuum", left_beam=1), "Boundary/Left beam"),
     (dict(kernel="expression", kernel_function="1 + abs(v*w)"), "Legendre"),

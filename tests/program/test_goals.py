@@ -117,7 +117,8 @@ def test_a_slab_meets_goals_from_a_thin_source_and_through_a_foil(program):
 @pytest.mark.slow
 def test_a_pencil_on_tissue_has_the_reflectance_of_particle_monte_carlo(program):
     """tests/verification has more photons, and so needs no room for their standard error."""
-    run = program.solve(PARAMETERS / "pencil.prm", check="false", velocities=8)
+    run = program.solve(PARAMETERS / "pencil.prm")
+    assert run.warnings == []
     shares, errors = photons.reflected_into_rings(5, 0.02, 0.8, [2, 3, 5, 7, 10], 100_000, 1)
     assert np.all(np.abs(run["integral_mean"][0] - shares) < 0.02 * shares + 2 * errors)
 

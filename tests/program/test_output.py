@@ -117,7 +117,9 @@ def test_a_terminal_shows_the_time_left_and_a_pipe_does_not(program):
     assert "4000 realizations" in piped.stderr
 
 
-@pytest.mark.parametrize("file", sorted(path.name for path in PARAMETERS.glob("*.prm")))
+# The pencil takes long, and test_goals.py runs it.
+@pytest.mark.parametrize("file", sorted({path.name for path in PARAMETERS.glob("*.prm")}
+                                        - {"pencil.prm"}))
 def test_every_parameter_file_runs_as_it_is(program, file):
     process = program.run(PARAMETERS / file)
     assert process.returncode == 0, process.stderr

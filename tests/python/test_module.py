@@ -34,6 +34,16 @@ def run(**settings):
     return micromacro.run(paths(**{**SMALL, **settings}))
 
 
+def test_point_sources_and_wall_integrals_come_from_lists_and_dictionaries():
+    results = micromacro.run(paths(
+        dimension=2, cells=4, steady=True, absorption=1, left="vacuum", right="vacuum",
+        point_sources=[(2, (0.5, 0.5)), ("0.5 + 0.5", np.array([0.2, 0.3]))], pencils=[(4, [0, 0.5])],
+        rays=(4, 16), wall_integrals={"out": 1}, accuracy=0.05, goals=["out", "mass"]))
+    assert (results["integral_mean"].sel(integral="out") + results["mass"]).item() == (
+        pytest.approx(7, rel=1e-5))
+    assert results["wall_outgoing"].dims == ("t", "node")
+
+
 def script(text, *launcher, **environment):
     return subprocess.Popen([*launcher, sys.executable, "-c", "import micromacro\n" + text],
                             env={**os.environ, "PYTHONPATH": str(BUILD / "python"), **environment},

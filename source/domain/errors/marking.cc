@@ -80,7 +80,7 @@ MeshChoice with_marked_cells_split(MeshChoice choice, const std::vector<CellErro
   // space.
   const double cost_of_local_cell = choice.axes.size() > 2 ? 20 : 3;
   // A smaller mesh costs too little for that choice to matter.
-  constexpr double least_cells_for_local = 400;
+  const double least_cells_for_local = choice.axes.size() > 2 ? 3000 : 400;
   std::vector<double> of_cells;
   of_cells.reserve(errors.size());
   for (const CellError &error : errors)

@@ -97,54 +97,57 @@ unsigned StageGmres::solve(std::vector<double> &x, const StageData &data)
   throw RunError("the true residual stays above the tolerance");
 }
 
-/// For each unknown, the largest size of the @p density in its cell, but no less than @p least.
-std::vector<double> StageGmres::scales_of(const std::vector<double> &density, double least) const
+/// For each of the unknowns @p x, the largest size of ρ in its cell.
+std::vector<double> StageGmres::scales_of(const std::vector<double> &x) const
 {
+  std::vector<double> density(x.begin(), x.begin() + grid.nodes.size());
+  grid.complete(density.data());
   std::vector<double> of_cells(grid.n_cells());
   for (std::size_t point = 0; point < grid.n_points(); ++point)
     of_cells[point / grid.per_cell] =
         std::max(of_cells[point / grid.per_cell], std::abs(density[grid.node_of_point[point]]));
-  auto scales = iteration.unknowns.spread_from_cells(of_cells);
-  for (double &scale : scales)
-    scale = std::max(scale, least);
-  return scales;
+  return iteration.unknowns.spread_from_cells(of_cells);
 }
 
 unsigned StageGmres::resolve_small_values(std::vector<double> &x, const StageData &data,
                                           const std::vector<std::vector<std::size_t>> &watched)
 {
-  // Each pass reaches this much further down, and a dozen reach 1e-60.
+  // Each pass reaches this much further down, and all of them reach 1e-40.
   constexpr double reach_of_pass = 1e-5;
-  constexpr int most_passes = 12;
+  constexpr int most_passes = 8;
   const double reduction = std::min(tolerance, SolverSettings().tolerance);
-  std::vector<double> change(x.size());
+  const double aim = reduction * std::sqrt(grid.node_numbers.count);
   unsigned iterations = 0;
   double level = 0;
   for (int pass = 0; pass < most_passes; ++pass) {
-    std::vector<double> density(x.begin(), x.begin() + grid.nodes.size());
-    grid.complete(density.data());
-    for (std::size_t node = 0; node < density.size() && pass == 0; ++node)
-      level = std::max(level, std::abs(density[node]));
-    level = grid.team.maximum(level);
+    auto scales = scales_of(x);
+    if (pass == 0)
+      level =
+          grid.team.maximum(*std::max_element(scales.begin(), scales.begin() + grid.nodes.size()));
     double darkest = level;
     for (const auto &nodes : watched) {
       double size = 0;
       for (const std::size_t node : nodes)
-        size = std::max(size, std::abs(density[node]));
+        size = std::max(size, scales[node]);
       size = grid.team.maximum(size);
       darkest = size > 0 ? std::min(darkest, size) : darkest;
     }
     if (!(darkest < least_share_with_digits * level))
       break;
     level = std::max(darkest, reach_of_pass * level);
-    const auto scales = scales_of(density, level);
+    for (double &scale : scales)
+      scale = std::max(scale, level);
+    std::vector<double> change(x.size());
     iteration.update(x.data(), &data, diffusion, change.data());
     std::transform(change.begin(), change.end(), scales.begin(), change.begin(), std::divides<>());
-    if (const double error = norm_over(grid.team, change),
-        aim = reduction * std::sqrt(grid.node_numbers.count);
-        error > aim)
-      iterations += reduce_error(
-          x, change, error, std::clamp(aim / error, greatest_reduction, least_reduction), scales);
+    try {
+      if (const double error = norm_over(grid.team, change); error > aim)
+        iterations += reduce_error(
+            x, change, error, std::clamp(aim / error, greatest_reduction, least_reduction), scales);
+    } catch (const RunError &) {
+      // The solution still meets the tolerance, and the error check shows the digits that it lacks.
+      break;
+    }
   }
   return iterations;
 }

@@ -38,7 +38,7 @@ private:
                     const DiffusionSolver &preconditioner, std::vector<double> &change);
   unsigned reduce_error(std::vector<double> &x, std::vector<double> &change, double error,
                         double reduction, const std::vector<double> &scales = {});
-  std::vector<double> scales_of(const std::vector<double> &density, double least) const;
+  std::vector<double> scales_of(const std::vector<double> &x) const;
 
   StageIteration &iteration;
   const DomainGrid &grid;

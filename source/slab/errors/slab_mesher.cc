@@ -5,6 +5,7 @@
 #include "problem/parameters.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace MicroMacro::internal {
 
@@ -40,6 +41,18 @@ bool differs_at_ends(const Problem &problem, const Span &span, double time)
       return true;
   }
   return false;
+}
+
+/// How far the slow particles get while an inflow stays the same, if it jumps. Cells that do not
+/// resolve this at the wall send a part of them back out.
+double depth_of_flash(const BoundaryEnd &end, const Features &in_time, double epsilon)
+{
+  constexpr double slow_speed = 0.01;
+  auto jumps = in_time.jumps();
+  if (end.kind != BoundaryKind::inflow || !end.inflow.depends_on_time() || jumps.empty())
+    return HUGE_VAL;
+  std::adjacent_difference(jumps.begin(), jumps.end(), jumps.begin());
+  return slow_speed * *std::min_element(jumps.begin(), jumps.end()) / epsilon;
 }
 
 } // namespace
@@ -85,11 +98,14 @@ SlabMesher::SlabMesher(const Problem &problem, const DataFeatures &features, dou
         const double inside =
             ends[k] +
             direction * std::min(room / 2, std::max(1e-9 * room, 1e-13 * std::abs(ends[k])));
-        layers.push_back(
-            {ends[k], direction,
-             layer_thickness(problem, inside, room,
-                             (is_first && is_anisotropic[0]) || (is_last && is_anisotropic[1])),
-             room});
+        double thickness =
+            layer_thickness(problem, inside, room,
+                            (is_first && is_anisotropic[0]) || (is_last && is_anisotropic[1]));
+        if (is_first || is_last)
+          thickness =
+              std::min(thickness, depth_of_flash(end_of(problem, is_first ? 0 : 1),
+                                                 features.timed.features(), resolved_epsilon));
+        layers.push_back({ends[k], direction, thickness, room});
       }
   }
 }

@@ -89,6 +89,24 @@ void compare_with_reference_scheme(const ResolutionFamily &family, const CheckPl
   report.set_quantities(*run.discretization, {from_reference, of_velocities}, goals);
 }
 
+/// ErrorReport::is_faint, for the last time of a @p run.
+std::vector<std::uint8_t> faint_currents(const Trial &run)
+{
+  constexpr double faint = 1e-10;
+  const auto quantities = quantities_of(*run.discretization);
+  const auto values = values_of_quantities(*run.discretization, run.means.back());
+  const auto scales = scales_of_quantities(*run.discretization, run.means.back());
+  double largest = 0;
+  for (std::size_t q = 0; q < quantities.size(); ++q)
+    largest =
+        std::max(largest, quantities[q].kind == Quantity::Kind::current ? std::abs(values[q]) : 0);
+  std::vector<std::uint8_t> is_faint;
+  for (std::size_t q = 0; q < quantities.size(); ++q)
+    is_faint.push_back(
+        quantities[q].kind == Quantity::Kind::current && scales[q] < faint * largest ? 1 : 0);
+  return is_faint;
+}
+
 /// A warning if the density is more negative than the estimated @p error or the solver's tolerance
 /// explains.
 std::string negative_density_warning(const ResolutionFamily &family, const Trial &run, double error)
@@ -183,6 +201,7 @@ ErrorReport check_errors(const ResolutionFamily &family, const Trial &run, const
   const CheckPlan plan = family.plan_check(run.schedule, n_paths);
   report.advice_on_mesh = plan.advice_on_mesh;
   report.remedy = plan.remedy;
+  report.is_faint = faint_currents(run);
   report.advice_on_velocities = plan.advice_on_velocities;
   if (plan.reference_scheme) {
     compare_with_reference_scheme(family, plan, run, goals, report);

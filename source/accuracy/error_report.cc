@@ -19,14 +19,17 @@ std::string as_percentage(double error)
 
 /// The quantities of a steady state that are off by themselves, whatever the error of the whole is.
 struct DoubtfulQuantities {
-  DoubtfulQuantities(const Discretization &discretization, const Errors &errors)
+  /// Those for which @p is_skipped has a 1 do not count.
+  DoubtfulQuantities(const Discretization &discretization, const Errors &errors,
+                     const std::vector<std::uint8_t> &is_skipped)
   {
     // A message names no more than these.
     constexpr std::size_t most_goals = 8;
     const auto quantities = quantities_of(discretization);
     for (std::size_t q = 0; q < errors.quantities.size() && discretization.problem().time.steady;
          ++q) {
-      const double error = errors.quantities[q].second;
+      const double error =
+          q < is_skipped.size() && is_skipped[q] != 0 ? 0 : errors.quantities[q].second;
       if (error > least_warned_in_mean && goals.size() < most_goals &&
           !quantities[q].is_among(goals))
         goals.push_back(quantities[q].goal);
@@ -63,14 +66,23 @@ void ErrorReport::set_mean(const ErrorParts &parts)
 }
 
 void ErrorReport::set_quantities(const Discretization &discretization,
-                                 const std::vector<Differences> &parts, const Goals &goals)
+                                 const std::vector<Differences> &parts, const Goals &goals,
+                                 bool may_cancel)
 {
+  // The parts have errors of their own, so no more than the rest of their sum is believed to
+  // cancel.
+  constexpr double least_share_left = 0.4;
   errors.quantities.clear();
   errors.total = goals.empty() ? errors.total : 0;
   for (const Quantity &quantity : quantities_of(discretization)) {
+    const std::size_t q = errors.quantities.size();
     double sum = 0;
-    for (const Differences &part : parts)
-      sum += part.of_quantities.empty() ? 0 : part.of_quantities[errors.quantities.size()];
+    double with_signs = 0;
+    for (const Differences &part : parts) {
+      sum += part.of_quantities.empty() ? 0 : part.of_quantities[q];
+      with_signs += part.signed_quantities.empty() ? 0 : part.signed_quantities[q];
+    }
+    sum = may_cancel ? std::max(std::abs(with_signs), least_share_left * sum) : sum;
     errors.quantities.emplace_back(quantity.label, sum);
     errors.total = quantity.is_among(goals) ? std::max(errors.total, sum) : errors.total;
   }
@@ -88,8 +100,10 @@ std::optional<std::string> ErrorReport::warning(const Discretization &discretiza
   if (!failure.empty())
     return "Accuracy/Check: the error is not known, since " + failure;
   const Problem &problem = discretization.problem();
-  const DoubtfulQuantities doubtful(discretization, goals.empty() ? errors : Errors());
   const bool in_mean = errors.total > least_warned_in_mean;
+  // While the whole is off, the advice is for the quantities that matter most.
+  const DoubtfulQuantities doubtful(discretization, goals.empty() ? errors : Errors(),
+                                    in_mean ? is_faint : std::vector<std::uint8_t>());
   if (!in_mean && !doubtful.goals.empty())
     return concat(goals_key, ": the error of ", doubtful.worst.first, " is ",
                   as_percentage(doubtful.worst.second), " of its own size; if you need it, use ",

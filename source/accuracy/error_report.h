@@ -24,7 +24,7 @@ struct ErrorReport {
     archive(errors.mesh, errors.velocities, errors.step, errors.total, errors.variance,
             variance_parts, failure, advice_on_mesh, remedy, negative_density, shortfall);
     if (archive.has_more())
-      archive(errors.quantities, advice_on_velocities);
+      archive(errors.quantities, advice_on_velocities, is_faint);
   }
 
   /// Sets the parts of the error of the mean, and their sum.
@@ -33,8 +33,9 @@ struct ErrorReport {
   /// Sets the error of each quantity of a @p discretization to the sum of its @p parts, of which
   /// some may
   /// be empty. If there are @p goals, the worst of theirs becomes the total.
+  /// With @p may_cancel, the parts count with their signs, which needs a steady state.
   void set_quantities(const Discretization &discretization, const std::vector<Differences> &parts,
-                      const Goals &goals);
+                      const Goals &goals, bool may_cancel = false);
 
   /// A warning that names the key to change, if an error is large.
   std::optional<std::string> warning(const Discretization &discretization, const Goals &goals,
@@ -50,6 +51,10 @@ struct ErrorReport {
   std::string remedy;
   /// What to do about the velocities. If it is empty, the advice is to raise their number.
   std::string advice_on_velocities;
+  /// For each quantity, 1 if it is a current so far below the largest that it is hardly what the
+  /// run is
+  /// for. A tolerance would spend most of its time on it.
+  std::vector<std::uint8_t> is_faint;
   /// A separate warning, if the density is negative by more than the error explains.
   std::string negative_density;
   /// If a tolerance was not met, a message that says what was reached and what stands in the way.

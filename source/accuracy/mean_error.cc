@@ -198,7 +198,7 @@ double Differences::worst() const
 Differences Differences::times(double factor) const
 {
   Differences scaled = *this;
-  for (auto *list : {&scaled.at_times, &scaled.of_quantities})
+  for (auto *list : {&scaled.at_times, &scaled.of_quantities, &scaled.signed_quantities})
     for (double &value : *list)
       value *= factor;
   scaled.of_field *= factor;
@@ -236,6 +236,13 @@ Differences differences_between(const Trial &trial, const Trial &better, const G
   }
   if (goals.empty())
     compare_all(trial, own, better, differences);
+  if (better.discretization->problem().time.steady) {
+    const auto coarse = values_of_quantities(*trial.discretization, *own.back());
+    const auto fine = values_of_quantities(*better.discretization, better.means.back());
+    for (std::size_t q = 0; q < quantities.size(); ++q)
+      differences.signed_quantities.push_back(
+          std::copysign(differences.of_quantities[q], coarse[q] - fine[q]));
+  }
   return differences;
 }
 

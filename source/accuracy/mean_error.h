@@ -27,6 +27,8 @@ struct Differences {
   std::vector<double> at_times;
   /// For each of quantities_of(), the worst over the output times, relative to its own size.
   std::vector<double> of_quantities;
+  /// The same with their signs, for a steady state. Otherwise empty.
+  std::vector<double> signed_quantities;
   /// The worst over the output times, for the field alone. It is 0 with goals.
   double of_field = 0;
 };

@@ -146,7 +146,9 @@ private:
     std::vector<Differences> parts;
     for (const Respect &respect : respects)
       parts.push_back(respect.errors);
-    now_known.set_quantities(*trial.discretization, parts, settings.goals);
+    now_known.set_quantities(*trial.discretization, parts, settings.goals,
+                             is_steady && family.settles_velocities_first() &&
+                                 !family.second_opinion(now, trial));
     return now_known;
   }
 
@@ -176,7 +178,7 @@ private:
     if (const auto second =
             respect.source == from_step ? std::nullopt : family.second_opinion(now, trial)) {
       // An error that falls erratically is not believed to fall by more than this in one round.
-      constexpr double greatest_gain = 6;
+      constexpr double greatest_gain = 8;
       respect.errors = respect.errors.at_least(respect.measured_before.times(1 / greatest_gain));
       if (respect.source == from_mesh && respect.errors.worst() <= target)
         respect.errors = respect.errors.at_least(

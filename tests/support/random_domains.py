@@ -183,11 +183,13 @@ def value_of(run: Results, name: str) -> float:
 
 
 def try_case(program: Program, family: str, seed: int, **options: Any) -> Outcome:
-    """Every fourth seed is in space, where the tolerances are ten times as large."""
+    """Every fourth seed is in space, where the tolerances are ten times as large. Round absorbers cut
+    the cells and converge slowly, so their tolerances are three times as large again."""
     random = np.random.default_rng([seed, list(FAMILIES).index(family)])
     dimension = 3 if seed % 4 == 3 else 2
     case = FAMILIES[family](random, dimension, program.directory)
     tolerance = log_uniform(random, 1e-3, 5e-3) * 10**(dimension - 2)
+    tolerance *= 3 if family == "points" else 1
     process = program.run(output="out", accuracy=tolerance, goals=list(case.answers),
                           **case.settings, **options)
     assert (program.directory / "out" / "run.json").exists(), process.stderr

@@ -1,5 +1,5 @@
 """The estimates of goals on many random problems in two and three dimensions. Arguments: FIRST END,
-the seeds of each of the four families."""
+the seeds of each of the four families. The factors of the estimates were calibrated on other seeds."""
 
 import itertools
 import sys
@@ -34,7 +34,7 @@ def report(name: str, outcomes: list[Outcome]) -> bool:
 
 
 def main() -> None:
-    seeds = range(*map(int, sys.argv[1:] or [38]))
+    seeds = range(*map(int, sys.argv[1:] or [100, 138]))
     with ProcessPoolExecutor(2) as pool:
         outcomes = list(pool.map(one, itertools.product(seeds, FAMILIES)))
     for family in FAMILIES:

@@ -83,12 +83,13 @@ bool integrate_in_cell(const Formula &formula, const Sites &cells, std::size_t c
     least = std::min(least, formula.evaluate(at));
   });
   cells.divide_by_masses(cell, values);
-  
+
   const double mean = whole.value / std::accumulate(masses.begin(), masses.end(), 0.);
   least = std::min(least, mean);
-  // Values may undershoot to this share of the least one. A higher floor would smear the feature more.
-constexpr double least_share = 0.1;
-limit_from_below(least - (1 - least_share) * std::abs(least), masses, values);
+  // Values may undershoot to this share of the least one. A higher floor would smear the feature
+  // more.
+  constexpr double least_share = 0.1;
+  limit_from_below(least - (1 - least_share) * std::abs(least), masses, values);
   return true;
 }
 

@@ -18,8 +18,8 @@ namespace {
 /// calibrated on the random problems of doc/verification.md.
 constexpr double factor_on_higher_degree = 1.6;
 constexpr double factor_on_halved_cells = 1.4;
-constexpr double factor_on_lower_degree = 0.4;
-constexpr double factor_on_more_directions = 1.6;
+constexpr double factor_on_lower_degree = 0.3;
+constexpr double factor_on_more_directions = 1.4;
 
 bool has_open_walls(const DomainGrid &grid)
 {

@@ -16,7 +16,7 @@ foreach(file IN LISTS library_sources)
   set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${unit})
 endforeach()
 set_source_files_properties(algebra/quadrature.cc driver/host/domain_solver.cc driver/host/solver.cc
-  driver/host/host_mesh.cc
+  driver/host/host_mesh.cc driver/host/whole_mesh.cc
   driver/host/state_transfer.cc expression/coefficient.cc mesh/deal_hanging_nodes.cc
   mesh/deal_mesh.cc mesh/files/triangulation.cc mesh/formats/deal_formats.cc mesh/partition.cc
   mesh/refinement/hypercube_refinement.cc slab/assembly.cc slab/vectors.cc

@@ -55,11 +55,7 @@ Team DomainGeometry::form_team(const Communicator &all, const Settings &settings
           ranks_per_path_key,
           concat("it is ", wish, ", and the mesh lies on ", team->size(),
                  "; a host spreads its mesh itself, as a parallel::distributed::Triangulation"));
-    if (settings.accuracy.tolerance && all.any(team->size() > 1))
-      throw InputError(
-          "Accuracy/Tolerance",
-          "the search needs the whole mesh on one rank; give each rank a serial triangulation, or "
-          "refine a distributed one by Errors and execute_coarsening_and_refinement()");
+
     return team;
   }
   if (wish != 0 && all.size() % wish != 0)

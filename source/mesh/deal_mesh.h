@@ -38,6 +38,10 @@ const dealii::Triangulation<dim> &triangulation_of(const DomainMesh &mesh);
 /// An empty triangulation that is to be refined locally.
 template <int dim>
 std::shared_ptr<dealii::Triangulation<dim>> smoothed_triangulation();
+/// The rank of the @p team that each active cell goes to. All ranks call this, with the same mesh.
+template <int dim>
+std::vector<unsigned> partition_cells(const dealii::Triangulation<dim> &mesh,
+                                      const Communicator &team);
 /// The recipe of a @p mesh that every rank holds whole. @p lists are as in DealMesh.
 template <int dim>
 MeshRecipe recipe_of_whole(const std::shared_ptr<const dealii::Triangulation<dim>> &mesh,

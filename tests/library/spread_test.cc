@@ -5,6 +5,7 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
 
 #include <gtest/gtest.h>
 
@@ -121,6 +122,59 @@ TEST(Spread, APathOnAChangingMeshIsThatOfOneRank)
 {
   expect_refinement_of_one_rank<2>();
   expect_refinement_of_one_rank<3>();
+}
+
+/// A mesh whose finest cells, materials and vertices only their owners know, under a tolerance.
+template <int dim>
+DomainSolver<dim> with_tolerance(dealii::Triangulation<dim> &mesh)
+{
+  dealii::GridGenerator::hyper_cube(mesh, 0, 1, true);
+  mesh.refine_global(dim == 2 ? 3 : 1);
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (cell->is_locally_owned() && cell->center()[0] < 0.3)
+      cell->set_refine_flag();
+  mesh.execute_coarsening_and_refinement();
+  dealii::GridTools::scale(2, mesh);
+  for (const auto &cell : mesh.active_cell_iterators())
+    if (cell->is_locally_owned())
+      cell->set_material_id(cell->center()[0] > 1 ? 1 : 0);
+  Settings settings;
+  settings.model.scattering = 0.;
+  settings.model.absorption = Coefficient::from(
+      [](const PhasePoint &at) { return at.material == 1 ? 11 * std::pow(at.x[0] - 1, 10) : 0; },
+      Coefficient::on_x);
+  settings.boundary.ids = {{0, {BoundaryKind::inflow, 1.}}, {1, {BoundaryKind::vacuum}}};
+  for (unsigned id = 2; id < 2 * dim; ++id)
+    (*settings.boundary.ids)[id] = {BoundaryKind::reflecting};
+  settings.time.steady = true;
+  settings.accuracy.tolerance = dim == 2 ? 1e-4 : 1e-2;
+  settings.accuracy.goals = {"1_outgoing"};
+  DomainSolver<dim> solver(mesh, settings);
+  solver.step();
+  // One mean free path transmits 2 E₃(1) of the current 1/4.
+  EXPECT_NEAR(solver.fields().outgoing[1] / (0.109691967 / 2) / (1U << (dim - 1)), 1,
+              *settings.accuracy.tolerance);
+  return solver;
+}
+
+template <int dim>
+void expect_tolerance_of_one_rank()
+{
+  dealii::parallel::distributed::Triangulation<dim> alone(MPI_COMM_SELF);
+  dealii::parallel::distributed::Triangulation<dim> spread(MPI_COMM_WORLD);
+  const DomainSolver<dim> whole = with_tolerance(alone);
+  const DomainSolver<dim> part = with_tolerance(spread);
+  EXPECT_GT(part.mesh().n_global_active_cells(), spread.n_global_active_cells());
+  EXPECT_EQ(part.mesh().n_global_active_cells(), whole.mesh().n_global_active_cells());
+  EXPECT_NEAR(part.fields().mass, whole.fields().mass, 1e-6);
+  if constexpr (dim == 2)
+    expect_same_field(part, part.fields().density, whole, whole.fields().density);
+}
+
+TEST(Spread, AToleranceChoosesTheMeshOfOneRank)
+{
+  expect_tolerance_of_one_rank<2>();
+  expect_tolerance_of_one_rank<3>();
 }
 
 TEST(Spread, MeshesOnGroupsOfRanksShareTheRealizations)

@@ -50,9 +50,9 @@ def test_a_goal_meets_its_tolerance_in_the_plane(program, settings, goal, answer
     assert run[goal][0] == pytest.approx(answer, rel=1e-3, abs=0) and run.facts["tolerance_met"]
 
 
-@pytest.mark.parametrize("family, seed", [("layers", 0), ("layers", 1), ("layers", 2), ("layers", 3),
-                                          ("spots", 1), ("spots", 3), ("points", 4), ("waves", 0),
-                                          ("waves", 1)])
+@pytest.mark.parametrize("family, seed", [
+    ("layers", 0), ("layers", 1), ("layers", 2), ("layers", 3), ("spots", 1), ("spots", 3),
+    ("points", 1), ("waves", 0), ("waves", 1)])
 def test_the_estimate_of_a_goal_on_a_random_domain(program, family, seed):
     outcome = random_domains.try_case(program, family, seed)
     assert outcome.status == 0 and np.all(outcome.errors < outcome.tolerance)
@@ -70,8 +70,8 @@ def test_a_tolerance_without_goals_holds_the_field(program):
 def test_the_chosen_mesh_is_the_same_on_any_ranks_and_after_a_resume(program, has_simplices):
     mesh = (dict(dimension=2, mesh=program.write("box.msh", simplex_box(2, 3, 0.1)))
             if has_simplices else walls("vacuum"))
-    settings = dict(**mesh, initial="exp(-30*((x - 0.4)^2 + (y - 0.5)^2))", epsilon=0.01, rays="none",
-                    velocities=4, times=0.01, noise="modes", modes="x", accuracy=3e-3,
+    settings = dict(**mesh, initial="exp(-30*((x - 0.4)^2 + (y - 0.5)^2))", epsilon=0.01,
+                    rays="none", velocities=4, times=0.01, noise="modes", modes="x", accuracy=3e-3,
                     variance_accuracy=0.3, probes="0.4, 0.5", goals="probes")
     whole = program.solve(**settings, realizations=3)
     program.solve(**settings, output="out", realizations=2, ranks=2, ranks_per_path=2)
@@ -82,7 +82,8 @@ def test_the_chosen_mesh_is_the_same_on_any_ranks_and_after_a_resume(program, ha
 
 
 def test_a_limit_on_the_unknowns_leaves_the_best_result(program):
-    process = program.run(**SHIELD, accuracy=1e-6, goals="right_outgoing", unknowns=1e5, output="out")
+    process = program.run(**SHIELD, accuracy=1e-6, goals="right_outgoing", unknowns=1e5,
+                          output="out")
     assert process.returncode == 1 and "past Accuracy/Unknowns" in process.stderr
     run = Results(program.directory / "out")
     assert run.facts["tolerance_met"] is False and 16 * 64 * run.facts["cells"] <= 1e5

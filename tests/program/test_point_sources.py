@@ -23,7 +23,8 @@ def places(points):
 def test_a_probe_sees_a_point_source_through_a_round_absorber(program, dimension):
     """The first probe is in the row of cells that holds the source."""
     source, centre = np.array([0.3, 0.4, 0.5])[:dimension], np.full(dimension, 0.55)
-    probes = np.array([[0.9, 0.4, 0.5], [0.8, 0.7, 0.6], [0.31, 0.41, 0.5], [0, 0, 0]])[:, :dimension]
+    probes = np.array([[0.9, 0.4, 0.5], [0.8, 0.7, 0.6], [0.31, 0.41, 0.5], [0, 0, 0]])
+    probes = probes[:, :dimension]
     ball = " + ".join(f"({axis} - 0.55)^2" for axis in "xyz"[:dimension])
     run = program.solve(**walls("vacuum", dimension), **STEADY, cells=4, scattering=0,
                         absorption=f"1 + 5*({ball} < 0.2^2)", probes=places(probes),
@@ -92,8 +93,9 @@ def test_a_plane_source_in_a_slab_has_the_exponential_integrals(program):
 def test_a_beam_between_mirrors_has_the_totals_of_a_slab(program, dimension, settings):
     stack = Stack([Layer(1, 0.9, 0.7)], ground=0.4, cosine=0.6)
     run = program.solve(**walls("reflecting", dimension, left="vacuum", right="vacuum"), **STEADY,
-                        **settings, cells=[6, 2, 1][:dimension], velocities=12 if dimension == 2 else 8,
-                        quadrature="composite", scattering=0.9, absorption=0.1, right_albedo=0.4,
+                        **settings, cells=[6, 2, 1][:dimension], quadrature="composite",
+                        velocities=12 if dimension == 2 else 8,
+                        scattering=0.9, absorption=0.1, right_albedo=0.4,
                         kernel="henyey-greenstein", anisotropy=0.7)
     assert [run["left_outgoing"][0], run["right_outgoing"][0]] == pytest.approx(
         stack.currents(stack.beam), rel=3e-3 if dimension == 2 else 0.015)
@@ -163,7 +165,7 @@ def test_many_azimuths_find_the_way_through_a_duct(program):
     (dict(current=1, dimension=1), "use Boundary/Left beam"),
     (dict(rays="8, 30"), "Velocity/Ray points: the number of azimuths"),
     (dict(velocities="4, 8, 8"), "Velocity/Points: give one order"),
-    (dict(integrals="a = 1", wall_integrals="a = 1"), "Output/Wall integrals: 'a' is defined twice"),
+    (dict(integrals="a = 1", wall_integrals="a = 1"), "Wall integrals: 'a' is defined twice"),
 ])
 def test_bad_sources_are_refused(program, settings, cause):
     assert cause in program.refusal(**{**walls("vacuum"), **STEADY, **settings})

@@ -37,8 +37,8 @@ def run(**settings):
 def test_point_sources_and_wall_integrals_come_from_lists_and_dictionaries():
     results = micromacro.run(paths(
         dimension=2, cells=4, steady=True, absorption=1, left="vacuum", right="vacuum",
-        point_sources=[(2, (0.5, 0.5)), ("0.5 + 0.5", np.array([0.2, 0.3]))], pencils=[(4, [0, 0.5])],
-        rays=(4, 16), wall_integrals={"out": 1}, accuracy=0.05, goals=["out", "mass"]))
+        point_sources=[(2, (0.5, 0.5)), ("0.5 + 0.5", np.array([0.2, 0.3]))], rays=(4, 16),
+        pencils=[(4, [0, 0.5])], wall_integrals={"out": 1}, accuracy=0.05, goals=["out", "mass"]))
     assert (results["integral_mean"].sel(integral="out") + results["mass"]).item() == (
         pytest.approx(7, rel=1e-5))
     assert results["wall_outgoing"].dims == ("t", "node")

@@ -97,7 +97,7 @@ def turned_mesh(random: Any, dimension: int, ends: Any, has_simplices: bool) -> 
 
 
 def layers(random: Any, dimension: int, directory: Path) -> Case:
-    """Layers between mirrors under an isotropic inflow: in a box, turned, or turned on simplices."""
+    """Layers between mirrors under an inflow: in a box, turned, or turned on simplices."""
     kind = random.choice(["box", "turned", "simplices"] if dimension == 2 else ["box", "simplices"])
     if kind == "box":
         stack, settings = layers_in_box(random, dimension)
@@ -105,7 +105,8 @@ def layers(random: Any, dimension: int, directory: Path) -> Case:
         names = ["left_outgoing", "right_outgoing"]
     else:
         stack, ends, kernel = random_layers(random, 5 if dimension == 2 else 1)
-        (directory / "layers.msh").write_text(turned_mesh(random, dimension, ends, kind != "turned"))
+        mesh = turned_mesh(random, dimension, ends, kind != "turned")
+        (directory / "layers.msh").write_text(mesh)
         settings = dict(dimension=dimension, mesh=directory / "layers.msh", inflow_ids=1, inflow=4,
                         reflecting_ids=3, steady="true", **kernel,
                         **cross_sections(stack, ends, lambda k: f"material == {k + 1}"))
@@ -141,10 +142,12 @@ def points(random: Any, dimension: int, _: Path) -> Case:
     that absorbs."""
     outer, inner = log_uniform(random, 0.1, 4), log_uniform(random, 0.3, 8)
     centre, radius = random.uniform(0.35, 0.65, dimension), random.uniform(0.08, 0.3)
-    ball = " + ".join(f"({axis} - {at!r})^2" for axis, at in zip("xyz", centre)) + f" < {radius**2!r}"
+    ball = " + ".join(f"({axis} - {at!r})^2" for axis, at in zip("xyz", centre))
+    ball += f" < {radius**2!r}"
     source = random.uniform(0.1, 0.7, 2) if dimension == 2 else centre
     settings = dict(**walls("vacuum", dimension), steady="true", scattering=0,
-                    absorption=f"{outer!r} + {inner!r}*({ball})", point_sources=f"1 @ {listed(source)}")
+                    absorption=f"{outer!r} + {inner!r}*({ball})",
+                    point_sources=f"1 @ {listed(source)}")
 
     def depth_along(direction: Any, length: float) -> float:
         return outer * length + inner * chord(source, direction, length, centre, radius)
@@ -183,8 +186,8 @@ def value_of(run: Results, name: str) -> float:
 
 
 def try_case(program: Program, family: str, seed: int, **options: Any) -> Outcome:
-    """Every fourth seed is in space, where the tolerances are ten times as large. Round absorbers cut
-    the cells and converge slowly, so their tolerances are three times as large again."""
+    """Every fourth seed is in space, where the tolerances are ten times as large. Round absorbers
+    cut the cells and converge slowly, so their tolerances are three times as large again."""
     random = np.random.default_rng([seed, list(FAMILIES).index(family)])
     dimension = 3 if seed % 4 == 3 else 2
     case = FAMILIES[family](random, dimension, program.directory)

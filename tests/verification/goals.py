@@ -1,5 +1,5 @@
 """The estimates of goals on many random problems in two and three dimensions. Arguments: FIRST END,
-the seeds of each of the four families. The factors of the estimates were calibrated on other seeds."""
+the seeds of each of the four families. The estimates were calibrated on other seeds."""
 
 import itertools
 import sys
@@ -27,7 +27,7 @@ def report(name: str, outcomes: list[Outcome]) -> bool:
     n_given_up = sum(outcome.status != 0 for outcome in outcomes)
     print(f"{name}: {len(outcomes)} problems, {len(ratios)} goals; estimate over true error from "
           f"{ratios.min():.2f}, median {np.median(ratios):.1f}, within 10 in "
-          f"{100 * np.mean(ratios <= 10):.0f} %; true error over tolerance up to {shares.max():.2f}; "
+          f"{100 * np.mean(ratios <= 10):.0f} %; error over tolerance up to {shares.max():.2f}; "
           f"{n_given_up} given up; median {np.median(seconds):.1f} s, longest {max(seconds):.0f} s")
     return bool(ratios.min() >= 1 / 3 and np.mean(ratios <= 10) >= 0.9 and shares.max() <= 1
                 and n_given_up == 0)

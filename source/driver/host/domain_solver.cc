@@ -95,7 +95,8 @@ DomainSolver<dim>::DomainSolver(const dealii::Triangulation<dim> &mesh, const Se
   Settings implicit = settings;
   if (implicit.time.scheme == Scheme::smm)
     implicit.time.scheme = Scheme::implicit;
-  auto geometry = std::make_unique<DomainGeometry>(recipe_of_host(mesh));
+  auto geometry = std::make_unique<DomainGeometry>(
+      recipe_of_host(mesh, settings.accuracy.tolerance.has_value()));
   DomainGeometry &factory = *geometry;
   session = std::make_unique<HostSession>(implicit, std::move(geometry),
                                           communicator == MPI_COMM_SELF ? mesh.get_communicator()

@@ -1,5 +1,6 @@
 #include "driver/host/host_mesh.h"
 
+#include "driver/host/whole_mesh.h"
 #include "mesh/deal_cells.h"
 #include "mesh/files/mesh_lists.h"
 #include "mesh/refinement/refinement.h"
@@ -61,24 +62,33 @@ MeshRecipe refined_copy(const dealii::Triangulation<dim> &mesh, const MeshChoice
 } // namespace
 
 template <int dim>
-MeshRecipe recipe_of_host(const dealii::Triangulation<dim> &mesh)
+MeshRecipe recipe_of_host(const dealii::Triangulation<dim> &mesh, bool has_tolerance)
 {
+  const std::shared_ptr<const dealii::Triangulation<dim>> given(std::shared_ptr<void>(), &mesh);
+  const bool is_spread = dealii::Utilities::MPI::n_mpi_processes(mesh.get_communicator()) > 1;
+  const std::shared_ptr<const dealii::Triangulation<dim>> whole =
+      has_tolerance && is_spread ? gather_whole(mesh) : given;
   MeshRecipe recipe;
   recipe.dimension = dim;
   recipe.is_simplex = mesh.n_levels() > 0 && mesh.all_reference_cells_are_simplex();
   recipe.n_cells = static_cast<double>(mesh.n_global_active_cells());
   recipe.given_ranks = mesh.get_communicator();
   recipe.size_key = "Mesh";
-  recipe.make = [&mesh](const Team &team) {
-    return as_domain_mesh<dim>({{std::shared_ptr<void>(), &mesh}, team});
+  recipe.make = [given, whole](const Team &team) {
+    return as_domain_mesh<dim>({team->size() == 1 ? whole : given, team});
   };
-  recipe.refined = [&mesh](const MeshChoice &choice, const std::vector<Position> &periods) {
-    return refined_copy(mesh, choice, periods);
+  recipe.refined = [whole](const MeshChoice &choice, const std::vector<Position> &periods) {
+    MeshRecipe chosen = refined_copy(*whole, choice, periods);
+    chosen.make = [make = chosen.make](const Team &team) {
+      const auto alone = make(Communicator::alone());
+      return team->size() == 1 ? alone : share_whole(triangulation_of<dim>(*alone), team);
+    };
+    return chosen;
   };
   return recipe;
 }
 
-template MeshRecipe recipe_of_host(const dealii::Triangulation<2> &);
-template MeshRecipe recipe_of_host(const dealii::Triangulation<3> &);
+template MeshRecipe recipe_of_host(const dealii::Triangulation<2> &, bool);
+template MeshRecipe recipe_of_host(const dealii::Triangulation<3> &, bool);
 
 } // namespace MicroMacro::internal

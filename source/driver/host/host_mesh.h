@@ -6,8 +6,9 @@
 
 namespace MicroMacro::internal {
 
-/// The recipe of a host's @p mesh, which must outlive it. A tolerance refines a copy.
+/// The recipe of a host's @p mesh, which must outlive it. All its ranks call this. If it
+/// @p has_tolerance, a copy of the whole mesh is to be refined.
 template <int dim>
-MeshRecipe recipe_of_host(const dealii::Triangulation<dim> &mesh);
+MeshRecipe recipe_of_host(const dealii::Triangulation<dim> &mesh, bool has_tolerance);
 
 } // namespace MicroMacro::internal

@@ -55,18 +55,6 @@ void flag_periodic_twins(dealii::Triangulation<dim> &mesh, const std::vector<Pos
 }
 
 template <int dim>
-CellGraph graph_of(const dealii::Triangulation<dim> &mesh)
-{
-  CellGraph graph{mesh.n_active_cells(), {}};
-  for (const auto &cell : mesh.active_cell_iterators())
-    for (const unsigned f : cell->face_indices())
-      if (!cell->at_boundary(f) && cell->neighbor(f)->is_active())
-        graph.neighbours.emplace_back(cell->active_cell_index(),
-                                      cell->neighbor(f)->active_cell_index());
-  return graph;
-}
-
-template <int dim>
 double count_flagged(const dealii::Triangulation<dim> &mesh)
 {
   double count = 0;
@@ -135,6 +123,19 @@ MeshRecipe chosen_hypercubes(const std::shared_ptr<dealii::Triangulation<dim>> &
 }
 
 template <int dim>
+std::vector<unsigned> partition_cells(const dealii::Triangulation<dim> &mesh,
+                                      const Communicator &team)
+{
+  CellGraph graph{mesh.n_active_cells(), {}};
+  for (const auto &cell : mesh.active_cell_iterators())
+    for (const unsigned f : cell->face_indices())
+      if (!cell->at_boundary(f) && cell->neighbor(f)->is_active())
+        graph.neighbours.emplace_back(cell->active_cell_index(),
+                                      cell->neighbor(f)->active_cell_index());
+  return partition(graph, team);
+}
+
+template <int dim>
 MeshRecipe recipe_of_whole(const std::shared_ptr<const dealii::Triangulation<dim>> &mesh,
                            const std::shared_ptr<const MeshLists> &lists)
 {
@@ -143,7 +144,7 @@ MeshRecipe recipe_of_whole(const std::shared_ptr<const dealii::Triangulation<dim
   recipe.is_simplex = mesh->all_reference_cells_are_simplex();
   recipe.n_cells = recipe.most_ranks = mesh->n_active_cells();
   recipe.make = [mesh, lists](const Team &team) {
-    return as_domain_mesh<dim>({mesh, team, partition(graph_of(*mesh), *team), lists});
+    return as_domain_mesh<dim>({mesh, team, partition_cells(*mesh, *team), lists});
   };
   return recipe;
 }
@@ -158,6 +159,10 @@ MeshRecipe refined_hypercubes(const std::shared_ptr<const MeshLists> &lists, uns
 
 template std::shared_ptr<dealii::Triangulation<2>> smoothed_triangulation();
 template std::shared_ptr<dealii::Triangulation<3>> smoothed_triangulation();
+template std::vector<unsigned> partition_cells(const dealii::Triangulation<2> &,
+                                               const Communicator &);
+template std::vector<unsigned> partition_cells(const dealii::Triangulation<3> &,
+                                               const Communicator &);
 template MeshRecipe chosen_hypercubes(const std::shared_ptr<dealii::Triangulation<2>> &,
                                       const std::shared_ptr<const MeshLists> &, const MeshChoice &,
                                       const std::vector<Position> &);

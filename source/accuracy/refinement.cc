@@ -104,9 +104,9 @@ private:
 
   std::string size_of(const Resolution &resolution) const
   {
-    return concat(family.n_cells(resolution), " cells of degree ", resolution.degree, ", ",
-                  family.n_velocities(resolution), " velocities and ",
-                  total_steps(resolution.schedule), " steps");
+    return concat(family.n_cells(resolution), " cells of degree ", resolution.degree,
+                  is_steady ? " and " : ", ", family.n_velocities(resolution), " velocities",
+                  is_steady ? "" : concat(" and ", total_steps(resolution.schedule), " steps"));
   }
 
   /// Empty if the best result meets the tolerances after all, though not with the margin of safety.

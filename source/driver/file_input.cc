@@ -212,7 +212,7 @@ void FileInput::record(const ParameterTable &parameters, const std::string &mesh
     if (const auto found = records.resolved.find(entry.path()); found != records.resolved.end()) {
       entry.value = found->second;
       if ((entry.value == "implicit" && geometry->dimension() == 1) ||
-          entry.value == "double-gauss")
+          (entry.value == "double-gauss" && !settings.accuracy.tolerance))
         notes.push_back(entry.path() + " is not set, and " + entry.value + " suits this problem.");
     }
   request.identity = identity_of(entries, section);

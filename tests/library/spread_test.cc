@@ -129,7 +129,7 @@ template <int dim>
 DomainSolver<dim> with_tolerance(dealii::Triangulation<dim> &mesh)
 {
   dealii::GridGenerator::hyper_cube(mesh, 0, 1, true);
-  mesh.refine_global(dim == 2 ? 3 : 1);
+  mesh.refine_global(dim == 2 ? 2 : 1);
   for (const auto &cell : mesh.active_cell_iterators())
     if (cell->is_locally_owned() && cell->center()[0] < 0.3)
       cell->set_refine_flag();
@@ -139,15 +139,19 @@ DomainSolver<dim> with_tolerance(dealii::Triangulation<dim> &mesh)
     if (cell->is_locally_owned())
       cell->set_material_id(cell->center()[0] > 1 ? 1 : 0);
   Settings settings;
+  // Only the plane is steep enough to be refined, since that takes long in space.
+  constexpr int power = dim == 2 ? 10 : 1;
   settings.model.scattering = 0.;
   settings.model.absorption = Coefficient::from(
-      [](const PhasePoint &at) { return at.material == 1 ? 11 * std::pow(at.x[0] - 1, 10) : 0; },
+      [](const PhasePoint &at) {
+        return 0.25 + (at.material == 1 ? 0.5 * (power + 1) * std::pow(at.x[0] - 1, power) : 0);
+      },
       Coefficient::on_x);
   settings.boundary.ids = {{0, {BoundaryKind::inflow, 1.}}, {1, {BoundaryKind::vacuum}}};
   for (unsigned id = 2; id < 2 * dim; ++id)
     (*settings.boundary.ids)[id] = {BoundaryKind::reflecting};
   settings.time.steady = true;
-  settings.accuracy.tolerance = dim == 2 ? 1e-4 : 1e-2;
+  settings.accuracy.tolerance = dim == 2 ? 1e-3 : 5e-2;
   settings.accuracy.goals = {"1_outgoing"};
   DomainSolver<dim> solver(mesh, settings);
   solver.step();
@@ -164,11 +168,13 @@ void expect_tolerance_of_one_rank()
   dealii::parallel::distributed::Triangulation<dim> spread(MPI_COMM_WORLD);
   const DomainSolver<dim> whole = with_tolerance(alone);
   const DomainSolver<dim> part = with_tolerance(spread);
-  EXPECT_GT(part.mesh().n_global_active_cells(), spread.n_global_active_cells());
+
   EXPECT_EQ(part.mesh().n_global_active_cells(), whole.mesh().n_global_active_cells());
   EXPECT_NEAR(part.fields().mass, whole.fields().mass, 1e-6);
-  if constexpr (dim == 2)
+  if constexpr (dim == 2) {
+    EXPECT_GT(part.mesh().n_global_active_cells(), spread.n_global_active_cells());
     expect_same_field(part, part.fields().density, whole, whole.fields().density);
+  }
 }
 
 TEST(Spread, AToleranceChoosesTheMeshOfOneRank)

@@ -52,7 +52,7 @@ void DiffusionCorrection::correct(const double *x, const StageData *data,
   const std::size_t n_nodes = grid.nodes.size();
   std::fill_n(change, n_nodes, 0.);
   add_removal(data, change);
-  extrapolate_currents(x);
+
   medium.operators.add_divergence(sweeper.moments(), change);
   grid.hanging.condense(change);
   for (std::size_t node = 0; node < n_nodes; ++node)
@@ -92,20 +92,6 @@ void DiffusionCorrection::add_removal(const StageData *data, double *residual)
           (coefficients.alpha[point] * (source.density[node] + medium.epsilon * average) -
            (data != nullptr ? data->average[point] : 0));
     }
-  }
-}
-
-/// An anisotropic kernel scatters a change of the current into the current again. This adds to the
-/// swept current what its change in this sweep would add in all later ones: a geometric series.
-void DiffusionCorrection::extrapolate_currents(const double *x)
-{
-  for (std::size_t point = 0; point < unknowns.moment_scales.size(); ++point) {
-    const auto &lambda = medium.eigenvalues(point);
-    const double gain =
-        medium.scattering[point] * (lambda[1] - lambda.back()) / coefficients.transport[point];
-    const auto swept = sweeper.moments().at(point);
-    for (std::size_t k = 1; k <= grid.dimension; ++k)
-      swept[k] += gain * (swept[k] - x[unknowns.moment(point, k)] / unknowns.moment_scales[point]);
   }
 }
 

@@ -31,7 +31,7 @@ private:
   };
 
   void add_removal(const StageData *data, double *residual);
-  void extrapolate_currents(const double *x);
+
   void add_wall_losses(const StageData *data, double *residual);
   void store_gradient(const double *correction);
   TraceShift shift_at(std::size_t point) const;

@@ -14,14 +14,16 @@ from micromacro._plot_command import save
 from micromacro._results import Run, read_run
 
 PARAMETERS = Path(__file__).resolve().parents[2] / "parameters"
+UNCHECKED = ["Accuracy/Check=false", "Accuracy/Goals="]
 GALLERY = ("plane-pulse", "slab", "layered-slab", "paper-diffusive-implicit", "layered-anisotropic",
            "telegraph", "atmosphere", "tissue")
 # For each file: whether the scale is logarithmic, whether the cells show, and what is set.
 MAPS: dict[str, tuple[bool, bool, list[str]]] = {
     "lattice": (True, False, ["Mesh/Cells=42", "Velocity/Quadrature=gauss", "Velocity/Points=8, 64",
-                              "Velocity/Ray points=16, 192", "Accuracy/Check=false"]),
+                              "Velocity/Ray points=16, 192", *UNCHECKED]),
     "paper-plane": (False, False, []), "duct": (True, True, []),
-    "pencil": (True, False, ["Mesh/Cells=10, 10, 10", "Velocity/Points=8", "Accuracy/Check=false"])}
+    "sensor": (True, True, ["Accuracy/Tolerance=1e-3"]),
+    "pencil": (True, False, ["Mesh/Cells=10, 10, 10", "Velocity/Points=8", *UNCHECKED])}
 # For each file: the reference scheme, a step that suits both, and the panels of each figure.
 PAPER = {
     "paper-kinetic": ("explicit", "1/600",

@@ -30,7 +30,7 @@ def is_within(name: str, errors: Any, limit: float, run: Results) -> bool:
 def line_source(program: Program) -> bool:
     angles = np.linspace(0, np.pi / 2, 23)
     probes = "; ".join(f"{r * np.cos(a)}, {r * np.sin(a)}" for r in LINE_SOURCE for a in angles)
-    run = program.solve(**domains.line_source(24, 28), rays="48, 128", step=1 / 30, order=4,
+    run = program.solve(**domains.line_source(24, 28), rays="64, 128", step=1 / 30, order=4,
                         probes=probes, check="false", solver_tolerance=1e-5)
     errors = run["probe_mean"][-1] / np.repeat(list(LINE_SOURCE.values()), len(angles)) - 1
     return is_within("line source", errors, 0.02, run)
@@ -43,7 +43,7 @@ def kobayashi(program: Program) -> bool:
     run = program.solve(
         **domains.walls("vacuum", 3, left="reflecting", bottom="reflecting", back="reflecting"),
         x_right=60, y_top=100, z_front=60, cells="6, 10, 6", steady="true", scattering=half,
-        absorption=half, source="x < 10 && y < 10 && z < 10", accuracy=0.07, goals="probes",
+        absorption=half, source="x < 10 && y < 10 && z < 10", accuracy=0.03, goals="probes",
         probes="; ".join(str(point)[1:-1] for point in KOBAYASHI))
     return is_within("Kobayashi", run["probe_mean"][-1] / list(KOBAYASHI.values()) - 1, 0.03, run)
 

@@ -1,10 +1,12 @@
 #include "accuracy/variance_error.h"
 
+#include "accuracy/mean_error.h"
 #include "noise/brownian_paths.h"
 #include "problem/state.h"
 #include "time/interval.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace MicroMacro::internal {
 
@@ -55,6 +57,74 @@ std::vector<Lanes> densities_of(const Discretization &discretization,
   return densities;
 }
 
+/// An entry of Response::fields, from the @p states of the batches, whose noise was times @p unit.
+std::vector<std::vector<double>> fields_of(const Discretization &discretization,
+                                           const std::vector<std::vector<Lanes>> &states,
+                                           double unit)
+{
+  const bool is_singular = has_singular_density(discretization);
+  std::vector fields(is_singular ? states.size() * n_noisy : 1,
+                     std::vector<double>(discretization.layout().n_nodes));
+  for (std::size_t batch = 0; batch < states.size(); ++batch) {
+    const auto densities = densities_of(discretization, states[batch]);
+    for (std::size_t node = 0; node < densities.size(); ++node)
+      for (std::size_t lane = 0; lane < n_noisy; ++lane) {
+        const double deviation = (densities[node][lane] - densities[node][n_noisy]) / unit;
+        if (is_singular)
+          fields[batch * n_noisy + lane][node] = deviation;
+        else
+          fields[0][node] += deviation * deviation;
+      }
+  }
+  return fields;
+}
+
+/// The mean variance of two responses in a region.
+struct RegionVariances {
+  double own;
+  double better;
+};
+
+/// Those of each region that has a volume, by (output time, region).
+std::vector<std::vector<RegionVariances>> in_regions(const Response &response,
+                                                     const Response &better)
+{
+  const std::size_t n_fields = better.fields[0].size();
+  // Each region has its volume, and then for each time the integrals of both responses' fields.
+  const std::size_t n_sums = 1 + 2 * n_fields * better.fields.size();
+  std::vector<double> sums;
+  response.discretization->space().overlap(
+      better.discretization->space(), [&](const SharedPoint &point) {
+        sums.resize(std::max(sums.size(), (point.region + 1) * n_sums));
+        double *sum = &sums[point.region * n_sums];
+        *sum++ += point.weight;
+        for (std::size_t k = 0; k < better.fields.size(); ++k) {
+          for (const auto &field : response.fields[k])
+            *sum++ += point.weight * point.first.of(field);
+          for (const auto &field : better.fields[k])
+            *sum++ += point.weight * point.second.of(field);
+        }
+      });
+  const Communicator &team = better.discretization->team();
+  sums.resize(static_cast<std::size_t>(team.maximum(static_cast<double>(sums.size()))));
+  team.sum(sums.data(), sums.size());
+
+  const bool is_singular = has_singular_density(*better.discretization);
+  std::vector<std::vector<RegionVariances>> regions(better.fields.size());
+  for (std::size_t first = 0; first < sums.size(); first += n_sums) {
+    const double volume = sums[first];
+    const auto variance_of = [&](std::size_t place) {
+      const double *of_fields = &sums[first + 1 + place * n_fields];
+      return is_singular ? std::inner_product(of_fields, of_fields + n_fields, of_fields, 0.) /
+                               (volume * volume)
+                         : *of_fields / volume;
+    };
+    for (std::size_t k = 0; k < regions.size() && volume > 0; ++k)
+      regions[k].push_back({variance_of(2 * k), variance_of(2 * k + 1)});
+  }
+  return regions;
+}
+
 } // namespace
 
 Response linear_response(const std::shared_ptr<const Discretization> &discretization,
@@ -93,15 +163,8 @@ Response linear_response(const std::shared_ptr<const Discretization> &discretiza
         stage.stepper.advance_batch({states[batch].data(), buffers.factor.data(), work.data()},
                                     stage.start);
       }
-    if (segment.ends_at_output == 0)
-      continue;
-    auto &variances = response.variances.emplace_back(discretization->layout().n_nodes);
-    for (const auto &state : states) {
-      const auto densities = densities_of(*discretization, state);
-      for (std::size_t i = 0; i < variances.size(); ++i)
-        for (std::size_t lane = 0; lane < n_noisy; ++lane)
-          variances[i] += std::pow((densities[i][lane] - densities[i][n_noisy]) / unit, 2);
-    }
+    if (segment.ends_at_output != 0)
+      response.fields.push_back(fields_of(*discretization, states, unit));
   }
   return response;
 }
@@ -110,42 +173,19 @@ double variance_difference(const Response &response, const Response &better)
 {
   if (response.discretization->noise().n_modes() != better.discretization->noise().n_modes())
     return NAN;
-  struct Sums {
-    double volume = 0;
-    double own = 0;
-    double better = 0;
-  };
-  std::vector<std::map<std::size_t, Sums>> regions(better.variances.size());
-  response.discretization->space().overlap(
-      better.discretization->space(), [&](const SharedPoint &point) {
-        for (std::size_t k = 0; k < regions.size(); ++k) {
-          Sums &sums = regions[k][point.region];
-          sums.volume += point.weight;
-          sums.own += point.weight * point.first.of(response.variances[k]);
-          sums.better += point.weight * point.second.of(better.variances[k]);
-        }
-      });
-  const Communicator &team = better.discretization->team();
-  const auto last_region = static_cast<std::size_t>(team.maximum(regions[0].rbegin()->first));
-  for (auto &of_time : regions)
-    for (std::size_t region = 0; region <= last_region; ++region)
-      if (Sums &sums = of_time[region]; (sums.volume = team.sum(sums.volume)) > 0)
-        sums = {sums.volume, team.sum(sums.own), team.sum(sums.better)};
-      else
-        of_time.erase(region);
+  const auto regions = in_regions(response, better);
   std::vector<double> largest(regions.size());
   for (std::size_t k = 0; k < regions.size(); ++k)
-    for (const auto &[region, sums] : regions[k])
-      largest[k] = std::max(largest[k], sums.better / sums.volume);
+    for (const RegionVariances &region : regions[k])
+      largest[k] = std::max(largest[k], region.better);
   // A region counts with at least a tenth of the largest variance of its time, and a time with at
   // least the rounding of the largest of all.
   const double least = std::max(1e-300, 1e-16 * *std::max_element(largest.begin(), largest.end()));
   double difference = 0;
   for (std::size_t k = 0; k < regions.size(); ++k)
-    for (const auto &[region, sums] : regions[k])
-      difference = std::max(difference, std::abs(sums.own - sums.better) /
-                                            std::max({sums.better, 0.1 * largest[k] * sums.volume,
-                                                      least * sums.volume}));
+    for (const RegionVariances &region : regions[k])
+      difference = std::max(difference, std::abs(region.own - region.better) /
+                                            std::max({region.better, 0.1 * largest[k], least}));
   return std::min(difference, 1e6);
 }
 

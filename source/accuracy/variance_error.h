@@ -10,10 +10,12 @@
 
 namespace MicroMacro::internal {
 
-/// The variance to first order in the noise, by (output time, node), up to a constant factor.
+/// The response to first order in the noise, up to a constant factor.
 struct Response {
   std::shared_ptr<const Discretization> discretization;
-  std::vector<std::vector<double>> variances;
+  /// By (output time, field, node). The one field is the variance. That of a singular density has
+  /// no integral, so there each path has a field, which is its deviation from the mean.
+  std::vector<std::vector<std::vector<double>>> fields;
 };
 
 /// Estimates the response from @p n_batches batches of fixed paths, in which each step sums
@@ -23,8 +25,8 @@ Response linear_response(const std::shared_ptr<const Discretization> &discretiza
                          const Interrupt &interrupt);
 
 /// The largest difference of two responses, over the output times and the regions of the domain. It
-/// is relative to the variance there, or to a tenth of the largest variance. It is NaN if the two
-/// do not have the same modes.
+/// is relative to the variance there, or to a tenth of the largest variance. For a singular density
+/// it is that of the mass in each region. It is NaN if the two do not have the same modes.
 double variance_difference(const Response &response, const Response &better);
 
 /// The relative error that the scheme's factor would make in the variance of a geometric Brownian

@@ -92,7 +92,7 @@ def test_the_iterations_stay_few_at_any_epsilon(program, name):
 
 @pytest.mark.parametrize("sides", ["reflecting", "periodic"])
 def test_thin_cells_of_high_degree_converge_under_a_forward_peak(program, sides):
-    run = program.solve(**domains.walls(sides, 3, left="vacuum", right="vacuum"), cells=3, degree=4,
+    run = program.solve(**walls(sides, 3, left="vacuum", right="vacuum"), cells=3, degree=4,
                         velocities=6, steady="true", source="x*y*z", check="false",
                         kernel="henyey-greenstein", anisotropy=0.6)
     assert run.facts["most_iterations"] < 40

@@ -185,16 +185,25 @@ def value_of(run: Results, name: str) -> float:
     return float(run["integral_mean"][-1, list(run["integral"]).index(name.encode())])
 
 
-def try_case(program: Program, family: str, seed: int, **options: Any) -> Outcome:
+def random_resolution(random: Any, dimension: int, is_box: bool) -> dict[str, int]:
+    in_plane = dimension == 2
+    cells = dict(cells=int(random.integers(4, 17 if in_plane else 8))) if is_box else {}
+    return dict(**cells, degree=int(random.integers(1, 4 if in_plane and is_box else 3)),
+                velocities=int(random.choice([4, 6, 8, 12] if in_plane else [4, 6])))
+
+
+def try_case(program: Program, family: str, seed: int, has_tolerance: bool = True) -> Outcome:
     """Every fourth seed is in space, where the tolerances are ten times as large. Round absorbers
-    cut the cells and converge slowly, so their tolerances are three times as large again."""
+    cut the cells and converge slowly, so their tolerances are three times as large again. Without a
+    tolerance, the resolution is drawn at random."""
     random = np.random.default_rng([seed, list(FAMILIES).index(family)])
     dimension = 3 if seed % 4 == 3 else 2
     case = FAMILIES[family](random, dimension, program.directory)
     tolerance = log_uniform(random, 1e-3, 5e-3) * 10**(dimension - 2)
     tolerance *= 3 if family == "points" else 1
-    process = program.run(output="out", accuracy=tolerance, goals=list(case.answers),
-                          **case.settings, **options)
+    options = (dict(accuracy=tolerance) if has_tolerance
+               else random_resolution(random, dimension, "mesh" not in case.settings))
+    process = program.run(output="out", goals=list(case.answers), **case.settings, **options)
     assert (program.directory / "out" / "run.json").exists(), process.stderr
     run = Results(program.directory / "out")
     return Outcome(

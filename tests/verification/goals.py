@@ -13,9 +13,9 @@ from program import Program
 from random_domains import FAMILIES, Outcome, try_case
 
 
-def one(task: tuple[int, str]) -> Outcome:
+def one(task: tuple[int, str, bool]) -> Outcome:
     with tempfile.TemporaryDirectory() as directory:
-        outcome = try_case(Program(Path(directory)), task[1], task[0])
+        outcome = try_case(Program(Path(directory)), task[1], task[0], task[2])
     print(outcome, flush=True)
     return outcome
 
@@ -33,13 +33,24 @@ def report(name: str, outcomes: list[Outcome]) -> bool:
                 and n_given_up == 0)
 
 
+def report_check(outcomes: list[Outcome]) -> bool:
+    """A run warns above an estimate of 1 %."""
+    ratios = np.concatenate([outcome.estimates / outcome.errors for outcome in outcomes])
+    unwarned = max(outcome.errors.max() for outcome in outcomes if outcome.estimates.max() < 0.01)
+    print(f"without a tolerance: estimate over true error {np.median(ratios):.1f} in the median, "
+          f"under a third in {100 * np.mean(ratios < 1 / 3):.0f} %, over 10 in "
+          f"{100 * np.mean(ratios > 10):.0f} %; largest error without a warning {unwarned:.2g}")
+    return bool(unwarned < 0.03)
+
+
 def main() -> None:
     seeds = range(*map(int, sys.argv[1:] or [100, 138]))
     with ProcessPoolExecutor(2) as pool:
-        outcomes = list(pool.map(one, itertools.product(seeds, FAMILIES)))
+        checked, outcomes = (list(pool.map(one, itertools.product(seeds, FAMILIES, [has_tolerance])))
+                             for has_tolerance in (False, True))
     for family in FAMILIES:
         report(family, [outcome for outcome in outcomes if outcome.family == family])
-    sys.exit(not report("all", outcomes))
+    sys.exit(not all([report("all", outcomes), report_check(checked)]))
 
 
 if __name__ == "__main__":

@@ -14,8 +14,8 @@ namespace MicroMacro::internal {
 namespace {
 
 /// The error of a run over its difference from a better and from a coarser resolution. If one step
-/// of refinement divides an error by r, these are r/(r − 1) and 1/(r − 1). The values of r are
-/// rough guesses, and have not been calibrated against known errors.
+/// of refinement divides an error by r, these are r/(r − 1) and 1/(r − 1). Those for the mean
+/// are tested on the random problems of doc/verification.md. Those for the variance are guesses.
 struct ErrorFactors {
   double from_better;
   double from_coarser;

@@ -89,6 +89,24 @@ void compare_with_reference_scheme(const ResolutionFamily &family, const CheckPl
   report.set_quantities(*run.discretization, {from_reference, of_velocities}, goals);
 }
 
+void add_variance_errors(const VariancePlan &plan, const Interrupt &interrupt, ErrorParts &errors)
+{
+  // All discretizations follow the same Brownian paths, so a longer step sums more draws.
+  unsigned draws = 1;
+  for (const auto &alternative : plan.alternatives)
+    draws = std::max(draws, alternative ? alternative->step_factor : 1);
+  const Response response =
+      linear_response(plan.own, plan.schedule, draws, plan.n_batches, interrupt);
+  for (std::size_t source = 0; source < n_sources; ++source)
+    if (const auto &other = plan.alternatives[source])
+      errors[source] +=
+          other->factor *
+          variance_difference(
+              response, linear_response(other->discretize(),
+                                        with_more_steps(plan.schedule, other->step_factor),
+                                        draws / other->step_factor, plan.n_batches, interrupt));
+}
+
 /// ErrorReport::is_faint, for the last time of a @p run.
 std::vector<std::uint8_t> faint_currents(const Trial &run)
 {
@@ -145,22 +163,9 @@ ErrorParts variance_errors(const ResolutionFamily &family, const Resolution &res
   const auto plan = family.plan_variance_check(resolution, budget);
   if (!plan)
     return {NAN, NAN, NAN};
-  // All discretizations follow the same Brownian paths, so a longer step sums more draws.
-  unsigned draws = 1;
-  for (const auto &alternative : plan->alternatives)
-    draws = std::max(draws, alternative ? alternative->step_factor : 1);
-  const Response response =
-      linear_response(plan->own, plan->schedule, draws, plan->n_batches, interrupt);
-
   ErrorParts errors = {0, 0, error_of_factor_law(*plan->own, resolution.schedule)};
-  for (std::size_t source = 0; source < n_sources; ++source)
-    if (const auto &other = plan->alternatives[source])
-      errors[source] +=
-          other->factor *
-          variance_difference(
-              response, linear_response(other->discretize(),
-                                        with_more_steps(plan->schedule, other->step_factor),
-                                        draws / other->step_factor, plan->n_batches, interrupt));
+  for (const VariancePlan *part = &*plan; part != nullptr; part = part->rest.get())
+    add_variance_errors(*part, interrupt, errors);
   return errors;
 }
 

@@ -31,9 +31,8 @@ struct ErrorReport {
   void set_mean(const ErrorParts &parts);
   void set_variance(const ErrorParts &parts);
   /// Sets the error of each quantity of a @p discretization to the sum of its @p parts, of which
-  /// some may
-  /// be empty. If there are @p goals, the worst of theirs becomes the total.
-  /// With @p may_cancel, the parts count with their signs, which needs a steady state.
+  /// some may be empty. If there are @p goals, the worst of theirs becomes the total. With
+  /// @p may_cancel, the parts count with their signs, which needs a steady state.
   void set_quantities(const Discretization &discretization, const std::vector<Differences> &parts,
                       const Goals &goals, bool may_cancel = false);
 
@@ -52,8 +51,7 @@ struct ErrorReport {
   /// What to do about the velocities. If it is empty, the advice is to raise their number.
   std::string advice_on_velocities;
   /// For each quantity, 1 if it is a current so far below the largest that it is hardly what the
-  /// run is
-  /// for. A tolerance would spend most of its time on it.
+  /// run is for. A tolerance would spend most of its time on it.
   std::vector<std::uint8_t> is_faint;
   /// A separate warning, if the density is negative by more than the error explains.
   std::string negative_density;

@@ -4,11 +4,11 @@
 #include "accuracy/refinement.h"
 
 #include "accuracy/check.h"
+#include "accuracy/search_history.h"
 #include "base/text.h"
 #include "time/step_choice.h"
 
 #include <algorithm>
-
 #include <iomanip>
 #include <numeric>
 
@@ -164,7 +164,7 @@ private:
 
   Trial solve(const Resolution &resolution)
   {
-    spent += family.seconds(resolution);
+    history.spend(family.seconds(resolution));
     return family.solve(resolution);
   }
 
@@ -212,14 +212,14 @@ private:
         estimate(respect);
 
     const double total = report().errors.total;
-    history.emplace_back(spent, total);
+    history.end_round(total);
 
-    if (!(total > std::max(target, best.report.errors.total)) || history.size() == 1)
+    if (!(total > std::max(target, best.report.errors.total)) || history.n_rounds() == 1)
       best = {now, report()};
     // A search that is over in a moment needs no progress.
     constexpr double least_told_seconds = 0.5;
-    if (spent > least_told_seconds)
-      task.tell(concat("round ", history.size(), ": ", size_of(now), " have the error ",
+    if (history.spent_seconds() > least_told_seconds)
+      task.tell(concat("round ", history.n_rounds(), ": ", size_of(now), " have the error ",
                        std::setprecision(2), total));
   }
 
@@ -360,8 +360,8 @@ private:
     for (const Respect &respect : respects)
       if (respect.source == from_velocities && limits_it(from_velocities))
         now = comparison_in(respect).reference;
-    spent += budget;
-    history.back() = {spent, sum_of(parts)};
+    history.spend(budget);
+    history.restate_round(sum_of(parts));
     look_for_obstacle(largest_source(parts), settings.variance_tolerance);
     return false;
   }
@@ -385,27 +385,8 @@ private:
     if (family.n_unknowns(now) > settings.unknowns.value_or(HUGE_VAL))
       obstacle = concat(what, " would take ", family.n_unknowns(now),
                         " unknowns, which is past Accuracy/Unknowns");
-    if (history.size() < 4 || !obstacle.empty())
-      return;
-
-    // The last three rounds give the power of the time with which the error falls, and so the
-    // logarithm of the seconds that the goal would take. A slab's search gives up if that is over
-    // 40 minutes once it is about to have cost 6 seconds, or over a day once it is about to have
-    // cost 3.
-    const auto [then_spent, then_error] = history[history.size() - 4];
-    const double error = history.back().second;
-    const double rate =
-        std::log(std::max(then_error / error, 1.0001)) / std::log(spent / then_spent);
-    const double soon = (spent + 3 * seconds) / family.patience();
-    const double decades_left =
-        std::log10(spent / family.patience()) + std::log10(error / goal) / rate;
-    constexpr double near_rounding = 1e-8;
-    constexpr std::size_t most_rounds = 60;
-    if (error < near_rounding && error > then_error / 2)
-      obstacle = "rounding keeps it from falling further";
-    else if (history.size() > most_rounds || (soon > 6 && decades_left > 3.4) ||
-             (soon > 3 && decades_left > 5))
-      obstacle = "it falls too slowly with " + what + ", as it does where f has a front";
+    if (obstacle.empty())
+      obstacle = history.obstacle(goal, seconds, what);
   }
 
   const RefinableFamily &family;
@@ -429,9 +410,7 @@ private:
   bool trial_is_current = false;
   std::vector<Respect> respects;
 
-  double spent = 0;
-  /// After each round, the seconds that had been spent and the error.
-  std::vector<std::pair<double, double>> history;
+  SearchHistory history{family.patience()};
   Refinement best;
   /// Why the search cannot go on. Empty while it can.
   std::string obstacle;

@@ -96,6 +96,8 @@ struct VariancePlan {
   Schedule schedule;
   unsigned n_batches = 1;
   std::array<std::optional<Alternative>, n_sources> alternatives;
+  /// A further plan for errors that this one leaves out. Null if there is none.
+  std::shared_ptr<const VariancePlan> rest;
 };
 
 /// The resolutions of one problem, as the error check needs them.

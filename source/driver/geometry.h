@@ -34,8 +34,7 @@ public:
                          const RunSize &size) const = 0;
 
   /// Discretizes on the given mesh. Throws an InputError, before it allocates much, if a run of
-  /// this
-  /// @p size would not fit.
+  /// this @p size would not fit.
   virtual std::shared_ptr<Discretization> discretize(const Problem &problem,
                                                      const RunSize &size) = 0;
   /// Discretizes at a @p resolution that a tolerance has chosen.

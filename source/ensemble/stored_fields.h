@@ -11,8 +11,7 @@ namespace MicroMacro::internal {
 class StoredFields {
 public:
   /// The first two arguments must outlive this object. @p format is that of the checkpoint whose
-  /// fields
-  /// the progress has, or is to get.
+  /// fields the progress has, or is to get.
   StoredFields(Progress &progress, const Discretization &discretization,
                std::uint32_t format = UINT32_MAX);
 

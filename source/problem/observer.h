@@ -30,8 +30,7 @@ public:
 
   virtual WallCurrents wall_currents(const Fields &fields) const = 0;
   /// For each of wall_currents(), the size of ρ integrated over its wall. Rounding errors and those
-  /// of
-  /// the solver are relative to this, since the current may be the difference of larger terms.
+  /// of the solver are relative to this, since the current may be the difference of larger terms.
   virtual std::vector<double> current_scales(const Fields &fields) const = 0;
   /// The size of the net current inside the domain, in the units of the currents through the walls.
   virtual double inner_current(const Fields &fields) const = 0;

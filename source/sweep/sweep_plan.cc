@@ -151,9 +151,8 @@ private:
   static constexpr std::uint32_t never = UINT32_MAX;
 
   /// Sweeps the directions that leave a mirror in a later round than those that arrive, so that its
-  /// faces
-  /// need not be lagged. That works for mirrors at right angles, and for one of two that face each
-  /// other.
+  /// faces need not be lagged. That works for mirrors at right angles, and for one of two that face
+  /// each other.
   void wait_for_mirrors(std::vector<CellOrder> &orders) const
   {
     std::vector<Position> normals;

@@ -60,8 +60,7 @@ struct SweepPlan {
     /// The longest come first, so that directions that share the lanes end at about the same time.
     std::vector<Stretch> stretches;
     /// The values that a rank and its partner hand to each other after this round, or that mirrors
-    /// turn
-    /// into later directions.
+    /// turn into later directions.
     FaceExchange handed_over;
   };
 
@@ -93,8 +92,7 @@ struct SweepPlan {
   const Position &velocity(std::size_t lane) const { return velocities[lane]; }
 
   /// The values that enter through the lagged faces, for @p factor times the field @p g. All ranks
-  /// of
-  /// the team call this.
+  /// of the team call this.
   std::vector<double> lagged_values_of(const double *g, double factor) const;
 
   /// Calls @p work with the width of the bundles as a constant, so that loops over it are unrolled.

@@ -28,8 +28,7 @@ public:
   /// The current Π((v·n)⁺ εg) that left through each open wall point in the last sweep.
   void sum_wall_outflows(std::vector<double> &currents);
   /// The values of the last sweep that an @p exchange brings to this rank. All ranks of the team
-  /// call
-  /// this.
+  /// call this.
   std::vector<double> carried_by(const SweepPlan::FaceExchange &exchange);
 
   /// One value of a trace, at a place of a SweepPlan::WallTrace or a SweepPlan::FaceExchange.

@@ -76,9 +76,8 @@ struct Directions {
   std::size_t opposite(std::size_t j) const;
 
   /// The spherical harmonics of degrees 2 to @p last, one in each row. They are orthonormal under
-  /// the
-  /// weights of these directions, and evaluated @p at any. The degree of each row is appended to
-  /// @p degrees.
+  /// the weights of these directions, and evaluated @p at any. The degree of each row is appended
+  /// to @p degrees.
   Matrix<double> harmonics(unsigned last, const std::vector<Position> &at,
                            std::vector<unsigned> &degrees) const;
 

@@ -37,8 +37,7 @@ Mirror::Mirror(const Directions &directions, const Position &normal) : shares(di
 bool Mirror::finds_exact_images(const Directions &directions, const Position &normal)
 {
   // The directions are sorted along an axis that no symmetry of theirs keeps, so that few are near
-  // an
-  // image.
+  // an image.
   const Position axis = {M_1_PI, M_LN2, M_LOG10E};
   std::vector<std::pair<double, std::size_t>> sorted;
   for (std::size_t j = 0; j < directions.size(); ++j)

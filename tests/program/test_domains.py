@@ -90,6 +90,14 @@ def test_the_iterations_stay_few_at_any_epsilon(program, name):
     assert np.all(np.array(found) <= 1.5 * np.array(expected))
 
 
+@pytest.mark.parametrize("source", [dict(source="exp(-9*(x^2 + y^2))"),
+                                    dict(point_sources="1 @ 0.2, 0.2", rays=8)])
+def test_a_source_in_an_empty_medium_has_a_small_error_of_the_variance(program, source):
+    run = program.solve(**walls("reflecting"), **source, initial=0, noise="modes", modes=0.3,
+                        times=0.5, step=0.025, cells=6, degree=3, velocities=8, method="mean")
+    assert run.facts["errors"]["variance"] < 0.1
+
+
 @pytest.mark.parametrize("sides", ["reflecting", "periodic"])
 def test_thin_cells_of_high_degree_converge_under_a_forward_peak(program, sides):
     run = program.solve(**walls(sides, 3, left="vacuum", right="vacuum"), cells=3, degree=4,

@@ -175,8 +175,7 @@ double DomainFamily::seconds(const Resolution &resolution) const
   constexpr double for_setup = 2e-6;
   constexpr double for_correction = 4e-8;
   // Each value of g costs a fixed time, and a row of its cell's inverse or of its elimination. The
-  // cells
-  // of a box need no elimination, unless they have hanging faces, as about a fifth then do.
+  // cells of a box need no elimination, unless they have hanging faces, as about a fifth then do.
   const auto per_cell = static_cast<double>(cells_at(resolution).n_nodes());
   const bool is_box = shares_inverses || !resolution.mesh.axes.empty();
   const double share_eliminated = !is_box ? 1 : resolution.mesh.marks.empty() ? 0 : 0.2;
@@ -281,6 +280,25 @@ CheckPlan DomainFamily::plan_check(const Schedule &schedule, double n_paths) con
   return plan;
 }
 
+/// The first steps alone overstate the error of the steps, since a source starts from nothing in
+/// them. That error hardly depends on the mesh and the directions, so this plan measures it over
+/// all steps on cheap ones. It is null if even that takes far more than the @p budget.
+std::shared_ptr<const VariancePlan> DomainFamily::plan_for_all_steps(Resolution resolution,
+                                                                     double budget) const
+{
+  constexpr double most_budgets = 4;
+  resolution.degree = 1;
+  resolution.points = std::min(resolution.points, 4U);
+  resolution.azimuths = resolution.ray_points = resolution.ray_azimuths = 0;
+  if (3 * n_lanes * seconds(resolution) > most_budgets * budget)
+    return nullptr;
+  auto plan = std::make_shared<VariancePlan>();
+  plan->own = discretize(resolution);
+  plan->schedule = resolution.schedule;
+  plan->alternatives[from_step] = {[own = plan->own] { return own; }, 2, variance_by_half_step};
+  return plan;
+}
+
 /// A batch costs eight whole paths here, so there is one, over as many steps as the time allows.
 std::optional<VariancePlan> DomainFamily::plan_variance_check(const Resolution &resolution,
                                                               double budget) const
@@ -305,7 +323,10 @@ std::optional<VariancePlan> DomainFamily::plan_variance_check(const Resolution &
   plan.alternatives[from_velocities] = {[this, by_order] { return discretize(by_order); }, 1,
                                         raises_order ? by_directions.from_better
                                                      : by_directions.from_coarser};
-  plan.alternatives[from_step] = {[own = plan.own] { return own; }, 2, variance_by_half_step};
+  if (total_steps(plan.schedule) < total_steps(resolution.schedule))
+    plan.rest = plan_for_all_steps(resolution, budget);
+  if (!plan.rest)
+    plan.alternatives[from_step] = {[own = plan.own] { return own; }, 2, variance_by_half_step};
   return plan;
 }
 

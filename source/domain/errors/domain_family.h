@@ -54,6 +54,8 @@ private:
   CellKind cells_at(const Resolution &resolution) const;
   double lanes_of(const Resolution &resolution, const DirectionOrder &order) const;
   double lanes_of_rays(const Resolution &resolution) const;
+  std::shared_ptr<const VariancePlan> plan_for_all_steps(Resolution resolution,
+                                                         double budget) const;
   Comparison compare_steps(const Resolution &own, double budget) const;
   Comparison compare_directions(const Resolution &base, double budget) const;
 

@@ -58,8 +58,8 @@ Resolution DomainSearch::first_resolution(double tolerance) const
   choose_first_directions(first);
 
   // A third degree pays from about three digits on, unless the mesh is fine already. In space it
-  // pays at
-  // once on a box, and otherwise from four digits on. The fourth is kept for the comparison.
+  // pays at once on a box, and otherwise from four digits on. The fourth is kept for the
+  // comparison.
   constexpr double many_cells = 2000;
   const double least_tolerance = grid.dimension == 2 ? 3e-3 : given_axes ? 0.1 : 3e-4;
   const bool pays_off = (tolerance < least_tolerance ||

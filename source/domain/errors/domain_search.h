@@ -11,8 +11,7 @@ namespace MicroMacro::internal {
 class DomainSearch : public RefinableFamily {
 public:
   /// @p domain is on one rank, and @p recipe is that of its mesh. The chosen mesh is to be spread
-  /// over
-  /// @p n_ranks. @p interrupt must outlive this object.
+  /// over @p n_ranks. @p interrupt must outlive this object.
   DomainSearch(std::shared_ptr<const Domain> domain, const MeshRecipe &recipe, unsigned n_ranks,
                double tolerance, const Interrupt &interrupt);
 

@@ -75,8 +75,7 @@ MeshChoice with_marked_cells_split(MeshChoice choice, const std::vector<CellErro
                                    double share)
 {
   // A cell that is split locally costs about this many times its children. Its neighbours follow,
-  // and
-  // those with hanging faces lose an order and must be solved by elimination, which is dear in
+  // and those with hanging faces lose an order and must be solved by elimination, which is dear in
   // space.
   const double cost_of_local_cell = choice.axes.size() > 2 ? 20 : 3;
   // A smaller mesh costs too little for that choice to matter.

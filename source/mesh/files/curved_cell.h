@@ -33,8 +33,7 @@ private:
   ElementKind kind;
   /// The barycentric coordinate λ of a `corner` in one `factor` of the cell. With an `other`
   /// corner, it is (1 + λ − λ_other)/2. That is the same on their edge, but lets a triangle of
-  /// order
-  /// 3 hold all quadratics without its inner node.
+  /// order 3 hold all quadratics without its inner node.
   struct Term {
     std::size_t factor;
     std::size_t corner;

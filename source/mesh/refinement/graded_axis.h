@@ -22,8 +22,7 @@ struct BoundaryLayer {
 bool can_hold_cell(const Span &span, double x, double width);
 
 /// Adds vertices at the @p ends. It also adds cells that shrink towards each of the @p layers, down
-/// to
-/// @p fraction of its thickness.
+/// to @p fraction of its thickness.
 std::vector<double> graded_vertices(const std::vector<double> &vertices,
                                     const std::vector<double> &ends,
                                     const std::vector<BoundaryLayer> &layers, double fraction);

@@ -10,8 +10,7 @@ namespace MicroMacro::internal {
 MeshLists halved_simplices(MeshLists lists);
 
 /// Bisects simplices until all have the @p size. That leaves no hanging nodes. Walls that one of
-/// the
-/// @p periods takes into each other stay alike.
+/// the @p periods takes into each other stay alike.
 MeshLists bisected_simplices(MeshLists lists, const CellSize &size,
                              const std::vector<Position> &periods);
 

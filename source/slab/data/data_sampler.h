@@ -32,8 +32,7 @@ public:
   std::vector<double> inflow(std::size_t side, double time) const;
 
   /// The source by (point, velocity), followed by the inflow() of each end. If there are point
-  /// sources,
-  /// what they give to each node comes last.
+  /// sources, what they give to each node comes last.
   std::vector<double> loads(double time) const;
 
   Problem problem;

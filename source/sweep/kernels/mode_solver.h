@@ -17,8 +17,7 @@ template <typename Element, typename Part>
 class ModeSolver {
 public:
   /// Solves for the right-hand side @p r in the lanes from @p first_lane on. The values of two
-  /// nodes lie
-  /// @p stride apart, in @p r and in @p g.
+  /// nodes lie @p stride apart, in @p r and in @p g.
   [[gnu::noinline]] static void solve(const SweepJob &job, std::size_t cell, std::size_t first_lane,
                                       const Part *r, Part *g, std::size_t stride)
   {

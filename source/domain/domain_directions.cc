@@ -60,6 +60,7 @@ DirectionFrame frame_of_walls(const DomainGrid &grid)
     // one.
     constexpr double least_sine = 0.05;
     std::vector<Position> others;
+    others.reserve(planes.size() + 2);
     for (const WallPlane &plane : planes)
       others.push_back(plane.normal);
     others.insert(others.end(), {{0, 1, 0}, {1, 0, 0}});

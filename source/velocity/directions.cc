@@ -154,6 +154,7 @@ Matrix<double> Directions::harmonics(unsigned last, const std::vector<Position> 
     // The harmonics that are odd in z vanish in the plane.
     for (int m = -static_cast<int>(l); m <= static_cast<int>(l); m += dimension == 2 ? 2 : 1) {
       std::vector<double> row;
+      row.reserve(all.size());
       for (const auto &[x, y, z] : all)
         row.push_back(std::sph_legendre(l, std::abs(m), std::acos(z)) *
                       (m < 0 ? std::sin(m * std::atan2(y, x)) : std::cos(m * std::atan2(y, x))));

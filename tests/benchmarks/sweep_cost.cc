@@ -111,10 +111,15 @@ struct LibrarySweep {
 
   Problem problem = open_problem();
   DomainGrid grid;
-  Directions directions{problem.velocity, 2};
+  Directions directions{problem.velocity.quadrature, DirectionOrder::of(problem.velocity.points, 0),
+                        2};
   SweepPlan plan{grid, directions};
-  DomainMedium medium{grid, directions, plan, problem,
-                      NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1}})};
+  DomainMedium medium{grid,
+                      directions,
+                      plan,
+                      problem,
+                      NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1}}),
+                      DataRule()};
   StageIteration stage{medium, 1, 1};
   std::vector<double> x = std::vector(stage.unknowns.size(), 1.);
 };

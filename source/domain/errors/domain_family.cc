@@ -129,9 +129,9 @@ double DomainFamily::n_points(const Resolution &resolution) const
 
 double DomainFamily::lanes_of(const Resolution &resolution, const DirectionOrder &order) const
 {
-  return static_cast<double>(packing_of(cells_at(resolution), domain.grid.is_aligned,
-                                        order.per_quadrant(), order.cosines / 2)
-                                 .n_all_lanes);
+  const auto packing = packing_of(cells_at(resolution), domain.grid.is_aligned,
+                                  order.per_quadrant(), order.cosines / 2);
+  return static_cast<double>(packing.n_all_lanes);
 }
 
 double DomainFamily::lanes_of_rays(const Resolution &resolution) const

@@ -18,7 +18,7 @@ class DomainFamily : public ResolutionFamily {
 public:
   /// @p interrupt must outlive this object. All ranks of the team make each call. Resolutions on
   /// other meshes than the domain's need its @p recipe, and a team of one rank.
-  DomainFamily(std::shared_ptr<const Domain> domain, const Interrupt &interrupt,
+  DomainFamily(std::shared_ptr<const Domain> of_run, const Interrupt &interrupt,
                MeshRecipe recipe = {});
 
   Trial solve(const Resolution &resolution) const override;

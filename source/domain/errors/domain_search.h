@@ -10,9 +10,9 @@ namespace MicroMacro::internal {
 /// of the rays. In space they are the order of the directions, and that of the rays.
 class DomainSearch : public RefinableFamily {
 public:
-  /// @p domain is on one rank, and @p recipe is that of its mesh. The chosen mesh is to be spread
+  /// @p given is on one rank, and @p recipe is that of its mesh. The chosen mesh is to be spread
   /// over @p n_ranks. @p interrupt must outlive this object.
-  DomainSearch(std::shared_ptr<const Domain> domain, const MeshRecipe &recipe, unsigned n_ranks,
+  DomainSearch(std::shared_ptr<const Domain> given, const MeshRecipe &recipe, unsigned n_ranks,
                double tolerance, const Interrupt &interrupt);
 
   Trial solve(const Resolution &resolution) const override { return family.solve(resolution); }

@@ -9,7 +9,7 @@ namespace MicroMacro::internal {
 /// Directions that nothing scatters into, with the plan of their sweeps.
 struct RaySet {
   /// @p medium must outlive this object.
-  RaySet(const DomainMedium &medium, Directions directions);
+  RaySet(const DomainMedium &medium, Directions own);
 
   const Directions directions;
   const SweepPlan plan;
@@ -49,7 +49,7 @@ struct RaySums {
 class RayFamily {
 public:
   /// @p medium must outlive this object. All ranks of the team call this and set_data().
-  RayFamily(const DomainMedium &medium, Directions directions, bool is_steady);
+  RayFamily(const DomainMedium &medium, Directions own, bool is_steady);
 
   /// Leaves the old data if it throws.
   void set_data(LoadData data, const Span &times, DataRule rule);

@@ -305,17 +305,20 @@ private:
            lane < angle_set.first_lane + angle_set.n_bundles * plan.width; ++lane) {
         if (plan.weight(lane) == 0 || dot(plan.velocity(lane), normal) >= -grazing)
           continue;
-        const auto ask_for = [&](std::size_t from, double weight) {
+        const auto ask_for = [&](std::size_t from, double weight, std::uint32_t needed_in_round) {
           requests.push_back({from_face, grid.orders[side.order * grid.per_face + i],
-                              static_cast<std::uint32_t>(from), round});
+                              static_cast<std::uint32_t>(from), needed_in_round});
           request_ranks.push_back(side.rank);
           arrivals.push_back({place_of(lane, late.slot, i), weight});
         };
-        if (mirror == nullptr)
-          ask_for(lane, 1);
-        else
-          for (const auto &[from, weight] : mirror->shares_of(plan.direction_of_lane[lane]))
-            ask_for(plan.lane_of_direction[from], weight);
+        if (mirror == nullptr) {
+          ask_for(lane, 1, round);
+          continue;
+        }
+        // The shares of one value must come in one exchange, so those of a mixture are all lagged.
+        const auto &shares = mirror->shares_of(plan.direction_of_lane[lane]);
+        for (const auto &[from, weight] : shares)
+          ask_for(plan.lane_of_direction[from], weight, shares.size() > 1 ? 0 : round);
       }
     }
   }

@@ -271,8 +271,17 @@ CheckPlan DomainFamily::plan_check(const Schedule &schedule, double n_paths) con
   base = base.degree == 1 ? plan.comparisons[from_velocities]->trial : base;
 
   const Resolution higher = with_degree(base, base.degree + 1);
-  if (base.degree == 1 ||
-      (higher.degree <= highest_degree(domain.grid.element.is_simplex) && is_cheap(higher)))
+  const auto is_at_hand = [&](const Resolution &resolution) {
+    return resolution.degree <= highest_degree(domain.grid.element.is_simplex) &&
+           is_cheap(resolution);
+  };
+  // Beside a point source or in a cell that a jump cuts, two low degrees may agree by chance.
+  const bool is_erratic =
+      domain.coefficients().has_cut_cells || !domain.problem().model.point_sources.empty();
+  if (const Resolution highest = with_degree(base, base.degree + 2);
+      is_erratic && is_at_hand(highest))
+    plan.comparisons[from_mesh] = {base, highest, mean_by_degree.from_better};
+  else if (base.degree == 1 || is_at_hand(higher))
     plan.comparisons[from_mesh] = {base, higher, mean_by_degree.from_better};
   else
     plan.comparisons[from_mesh] = {with_degree(base, base.degree - 1), base,

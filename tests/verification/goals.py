@@ -46,8 +46,8 @@ def report_check(outcomes: list[Outcome]) -> bool:
 def main() -> None:
     seeds = range(*map(int, sys.argv[1:] or [100, 138]))
     with ProcessPoolExecutor(2) as pool:
-        checked, outcomes = (list(pool.map(one, itertools.product(seeds, FAMILIES, [has_tolerance])))
-                             for has_tolerance in (False, True))
+        checked = list(pool.map(one, itertools.product(seeds, FAMILIES, [False])))
+        outcomes = list(pool.map(one, itertools.product(seeds, FAMILIES, [True])))
     for family in FAMILIES:
         report(family, [outcome for outcome in outcomes if outcome.family == family])
     sys.exit(not all([report("all", outcomes), report_check(checked)]))

@@ -10,6 +10,8 @@ namespace {
 
 constexpr double least_warned_in_mean = 0.01;
 constexpr double least_warned_in_variance = 0.1;
+/// An error of 100 pcm in k is a sixth of a dollar.
+constexpr double least_warned_in_k = 1e-3;
 
 std::string as_percentage(double error)
 {
@@ -104,7 +106,11 @@ std::optional<std::string> ErrorReport::warning(const Discretization &discretiza
   // While the whole is off, the advice is for the quantities that matter most.
   const DoubtfulQuantities doubtful(discretization, goals.empty() ? errors : Errors(),
                                     in_mean ? is_faint : std::vector<std::uint8_t>());
-  if (!in_mean && !doubtful.goals.empty())
+  if (const double of_k = errors.quantities.empty() ? 0 : errors.quantities.back().second;
+      !in_mean && problem.time.eigenvalue == Eigenvalue::k && of_k > least_warned_in_k)
+    return concat(goals_key, ": the error of k is about ", std::round(1e5 * of_k),
+                  " pcm; use --tolerance 1e-4 with Accuracy/Goals = k");
+if (!in_mean && !doubtful.goals.empty())
     return concat(goals_key, ": the error of ", doubtful.worst.first, " is ",
                   as_percentage(doubtful.worst.second), " of its own size; if you need it, use ",
                   doubtful.advice());

@@ -32,7 +32,7 @@ GoalWeights goal_weights(const MeshEvidence &evidence)
             : 0;
     if (quantities[q].kind == Quantity::Kind::mass)
       weights.of_mass = weight;
-    else
+    else if (quantities[q].kind != Quantity::Kind::eigenvalue)
       (is_current ? weights.of_currents : weights.of_detectors).push_back(weight);
   }
   return weights;

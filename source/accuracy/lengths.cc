@@ -1,13 +1,15 @@
 #include "accuracy/lengths.h"
 
+#include "materials/composition.h"
 #include "time/schedule.h"
 
 #include <algorithm>
 
 namespace MicroMacro::internal {
 
-double shortest_time_to_output(const TimeSettings &time, const Features &in_time)
+double shortest_time_to_output(const Problem &problem, const Features &in_time)
 {
+  const TimeSettings &time = problem.time;
   auto events = in_time.jumps();
   events.insert(events.begin(), 0);
   double shortest = HUGE_VAL;
@@ -15,7 +17,7 @@ double shortest_time_to_output(const TimeSettings &time, const Features &in_time
     if (output > 0)
       shortest = std::min(shortest, output - std::lower_bound(events.begin(), events.end(),
                                                               output * (1 - 2e-14))[-1]);
-  return shortest;
+  return shortest * range_of_speeds(problem.groups.library.get()).low;
 }
 
 double LayerMedium::thickness(double room, double detail) const
@@ -35,9 +37,10 @@ double longest_step_for_waves(const Problem &problem, double mean_scattering, do
   // number of steps that this may force is limited.
   const double epsilon = problem.model.epsilon;
   const auto times = ordered_times(problem.time.output_times);
+  const double speed = range_of_speeds(problem.groups.library.get()).high;
   return !problem.time.steady && times.size() > 1 &&
-                 mean_scattering * times.back() < 25 * epsilon * epsilon
-             ? std::max(epsilon * width / 4, times.back() / 4096)
+                 mean_scattering * speed * times.back() < 25 * epsilon * epsilon
+             ? std::max(epsilon * width / speed / 4, times.back() / 4096)
              : HUGE_VAL;
 }
 

@@ -9,8 +9,8 @@
 namespace MicroMacro::internal {
 
 /// The shortest time from the start, or from a jump of the data @p in_time, to an output. It is
-/// infinite for a steady state.
-double shortest_time_to_output(const TimeSettings &time, const Features &in_time);
+/// infinite for a steady state. With a library, it is multiplied by the least speed.
+double shortest_time_to_output(const Problem &problem, const Features &in_time);
 
 /// The medium beside a wall or a jump.
 struct LayerMedium {

@@ -105,7 +105,8 @@ std::vector<std::vector<double>> quantity_differences(const Trial &trial,
   // A quantity that has yet to rise is measured against this share of its later size.
   constexpr double share_of_later_size = 0.01;
   const Discretization &fine = *better.discretization;
-  const double noise = fine.space().dimension() > 1 ? fine.problem().solver.tolerance : rounding;
+  const bool is_iterated = fine.space().dimension() > 1 || fine.problem().groups.library;
+  const double noise = is_iterated ? fine.problem().solver.tolerance : rounding;
   std::vector<std::vector<double>> values;
   for (const Fields &fields : better.means)
     values.push_back(values_of_quantities(fine, fields));
@@ -236,6 +237,9 @@ Differences differences_between(const Trial &trial, const Trial &better, const G
   }
   if (goals.empty())
     compare_all(trial, own, better, differences);
+  // An eigenvalue is what its run is for, so it counts unless the goals leave it out.
+  if (goals.empty() && better.discretization->problem().time.eigenvalue != Eigenvalue::none)
+    differences.at_times[0] = std::max(differences.at_times[0], differences.of_quantities.back());
   if (better.discretization->problem().time.steady) {
     const auto coarse = values_of_quantities(*trial.discretization, *own.back());
     const auto fine = values_of_quantities(*better.discretization, better.means.back());

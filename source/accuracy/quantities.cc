@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "problem/detectors.h"
+#include "problem/parameters.h"
 
 #include <micromacro/base/error.h>
 
@@ -23,15 +24,21 @@ std::vector<Quantity> quantities_of(const Discretization &discretization)
   const auto currents = discretization.observer().wall_currents({});
   for (std::size_t k = 0; k < currents.size(); ++k)
     all.push_back({Kind::current, k, currents[k].first, currents[k].first});
-  for (std::size_t k = 0; k < detectors.probes.size(); ++k)
-    all.push_back({Kind::probe, k, "probes", concat("probe ", k + 1)});
-  std::set<std::string> labels;
+  const std::size_t n_probes = detectors.probes.size();
+  for (std::size_t k = 0; k < n_probes * discretization.space().n_groups(); ++k)
+    all.push_back({Kind::probe, k, "probes",
+                   concat("probe ", k % n_probes + 1,
+                          discretization.problem().groups.library ? concat(", group ", k / n_probes + 1) : "")});
+  const std::string eigenvalue = eigenvalue_name(discretization.problem().time);
+  std::set<std::string> labels = {eigenvalue};
   for (const Quantity &quantity : all)
     labels.insert(quantity.label);
   const auto names = integral_names(detectors);
   for (std::size_t k = 0; k < names.size(); ++k)
     all.push_back({Kind::integral, k, names[k],
                    names[k] + (labels.count(names[k]) != 0 ? " (integral)" : "")});
+  if (!eigenvalue.empty())
+    all.push_back({Kind::eigenvalue, 0, eigenvalue, eigenvalue});
   return all;
 }
 
@@ -42,6 +49,8 @@ std::vector<double> values_of_quantities(const Discretization &discretization, c
     values.push_back(current.second);
   values.insert(values.end(), fields.probes.begin(), fields.probes.end());
   values.insert(values.end(), fields.integrals.begin(), fields.integrals.end());
+  if (const std::string name = eigenvalue_name(discretization.problem().time); !name.empty())
+    values.push_back(name == "k" ? fields.k : fields.alpha);
   return values;
 }
 
@@ -67,6 +76,8 @@ std::vector<double> scales_of_quantities(const Discretization &discretization, c
                  : 0;
   }
   team.sum(scales.data() + first, scales.size() - first);
+  if (!eigenvalue_name(discretization.problem().time).empty())
+    scales.push_back(0);
   return scales;
 }
 
@@ -80,7 +91,7 @@ void check_goals(const Discretization &discretization, const Goals &goals)
     if (std::find(names.begin(), names.end(), goal) == names.end())
       throw InputError(goals_key,
                        in_quotes(goal) +
-                           " is not `mass`, a current, an integral or the `probes` of this run" +
+                           " is not `mass`, a current, an integral, the `probes` or the eigenvalue of this run" +
                            suggestion(goal, names));
 }
 

@@ -12,7 +12,7 @@ inline constexpr const char *goals_key = "Accuracy/Goals";
 using Goals = std::vector<std::string>;
 
 struct Quantity {
-  enum class Kind { mass, current, probe, integral };
+  enum class Kind { mass, current, probe, integral, eigenvalue };
 
   /// Whether one of the @p goals names it.
   bool is_among(const Goals &goals) const;
@@ -25,7 +25,7 @@ struct Quantity {
   std::string label;
 };
 
-/// The mass, the currents, the probes and the integrals.
+/// The mass, the currents, the probes, the integrals, and k or α if the run has one.
 std::vector<Quantity> quantities_of(const Discretization &discretization);
 
 /// The value of each of those in the @p fields.

@@ -100,6 +100,64 @@ struct VariancePlan {
   std::shared_ptr<const VariancePlan> rest;
 };
 
+/// What a round of the search has found out about a mesh.
+struct MeshEvidence {
+  /// The solutions on it and on the better mesh, and the errors that they show.
+  const Trial &trial;
+  const Trial &better;
+  const Differences &errors;
+  const Goals &goals;
+  /// The share of those errors that may remain.
+  double wanted_share;
+  /// Whether the last refinement removed little of the error.
+  bool has_stalled;
+  /// For one energy group, its importance to the goals, or an empty field if that does not count.
+  const std::vector<double> *importance = nullptr;
+};
+
+/// The part of a MeshEvidence that belongs to one energy group.
+struct GroupEvidence {
+  Trial trial;
+  Trial better;
+  std::vector<double> importance = {};
+  /// How much of the error it is likely to make, in a unit that all groups share.
+  double weight = 1;
+};
+
+/// The energy groups of a problem. A family makes the resolutions of their carrier, and this puts
+/// the groups on each.
+class GroupLayer {
+public:
+  virtual ~GroupLayer() = default;
+
+  /// The groups as the user discretized them.
+  virtual const Equation &equation() const = 0;
+  virtual std::shared_ptr<const Discretization> on(std::shared_ptr<const Discretization> carrier) const = 0;
+  virtual std::vector<GroupEvidence> evidence_by_group(const MeshEvidence &evidence) const = 0;
+
+  /// For the models of time and memory: the groups, and how often a trial solves for all of them.
+  double n_groups = 1;
+  double n_solves = 1;
+};
+
+/// Null for a problem of one speed.
+using AnyGroups = std::shared_ptr<const GroupLayer>;
+
+/// The @p carrier with the groups of a @p layer, if there is one.
+inline std::shared_ptr<const Discretization> with_layer(const AnyGroups &layer,
+                                                        std::shared_ptr<const Discretization> carrier)
+{
+  return layer ? layer->on(std::move(carrier)) : carrier;
+}
+
+/// The errors of the cells by @p errors_of, summed over the groups of a @p layer if there is one.
+std::vector<double> errors_over_groups(const AnyGroups &layer, const MeshEvidence &evidence,
+                                       const std::function<std::vector<double>(const MeshEvidence &)> &errors_of);
+
+/// The tolerance of the iterations in a search for this @p tolerance. Their error is to stay well
+/// below the differences between resolutions.
+double solver_tolerance_for(double tolerance, double given);
+
 /// The resolutions of one problem, as the error check needs them.
 class ResolutionFamily {
 public:
@@ -125,19 +183,6 @@ public:
   }
   /// Whether a negative density is a sign of too coarse a mesh, and should draw a warning.
   virtual bool expects_positive_density() const { return false; }
-};
-
-/// What a round of the search has found out about a mesh.
-struct MeshEvidence {
-  /// The solutions on it and on the better mesh, and the errors that they show.
-  const Trial &trial;
-  const Trial &better;
-  const Differences &errors;
-  const Goals &goals;
-  /// The share of those errors that may remain.
-  double wanted_share;
-  /// Whether the last refinement removed little of the error.
-  bool has_stalled;
 };
 
 /// A family that can also be refined to a tolerance.

@@ -124,10 +124,84 @@ void PetscSettings::require_all_used() const
     require_used(database->options.get(), input.options_key);
 }
 
+struct SparseMatrix::Implementation : PetscOperands {
+  Implementation(const Communicator &ranks, std::size_t size, const PetscSettings &settings)
+      : PetscOperands(ranks, size, settings), ranks(ranks), settings(settings)
+  {
+  }
+
+  const Communicator &ranks;
+  const PetscSettings &settings;
+};
+
+SparseMatrix::SparseMatrix(const Communicator &ranks, const MatrixRows &rows,
+                           const PetscSettings &settings)
+    : implementation(std::make_unique<Implementation>(ranks, rows.count, settings))
+{
+  const PetscScope scope(implementation->options);
+  implementation->matrix = sparse_matrix(rows.count, rows.entries, settings.input.size_key,
+                                         implementation->handle, rows.first);
+}
+
+SparseMatrix::~SparseMatrix() = default;
+
+void SparseMatrix::subtract_product(const double *x, double *y) const
+{
+  Implementation &self = *implementation;
+  const PetscScope scope(self.options);
+  self.load(x);
+  check_petsc(MatMult(self.matrix.get(), self.in.handle(), self.out.handle()));
+  std::transform(y, y + self.size, self.out.borrow(), y, std::minus<>());
+  self.out.restore();
+}
+
+void SparseMatrix::add_scaled(const SparseMatrix &other, const double *scales)
+{
+  Implementation &self = *implementation;
+  const PetscScope scope(self.options);
+  Mat copy = nullptr;
+  check_petsc(MatDuplicate(other.implementation->matrix.get(), MAT_COPY_VALUES, &copy));
+  const OwnedMatrix scaled(copy);
+  self.load(scales);
+  check_petsc(MatDiagonalScale(copy, nullptr, self.in.handle()));
+  check_petsc(MatAXPY(self.matrix.get(), 1, copy, DIFFERENT_NONZERO_PATTERN));
+}
+
 struct Preconditioner::Implementation : PetscOperands {
   using PetscOperands::PetscOperands;
 
+  /// Sets up the method of this @p type on the matrix, or multigrid if it is null.
+  void set_up(PCType type, unsigned dimension, const PetscSettings &settings)
+  {
+#ifdef PETSC_HAVE_HYPRE
+    const PCType multigrid = PCHYPRE;
+#else
+    const PCType multigrid = PCGAMG;
+#endif
+    PC made = nullptr;
+    check_petsc(PCCreate(handle, &made));
+    pc.reset(made);
+    check_petsc(PCSetOperators(made, matrix.get(), matrix.get()));
+    check_petsc(PCSetType(made, type != nullptr ? type : multigrid));
+    if (has_symmetric_pattern)
+      check_petsc(PCFactorSetMatOrderingType(made, least_fill));
+    check_petsc(PCSORSetIterations(made, 2, 1));
+    check_petsc(PCFactorSetZeroPivot(made, 0.));
+    const std::size_t n_unused = unused_options(options).size();
+    // hypre's default threshold of 0.25 suits two dimensions, and its manual advises 0.5 for three.
+    const std::string threshold = "-pc_hypre_boomeramg_strong_threshold";
+    const bool sets_threshold = dimension > 2 && !settings.has_option(threshold.substr(1));
+    if (sets_threshold)
+      check_petsc(PetscOptionsSetValue(options, threshold.c_str(), "0.5"));
+    check_petsc(PCSetFromOptions(made));
+    check_petsc(PCSetUp(made));
+    if (sets_threshold)
+      check_petsc(PetscOptionsClearValue(options, threshold.c_str()));
+    is_customized = unused_options(options).size() < n_unused;
+  }
+
   PetscOwner<PC, PCDestroy> pc = nullptr;
+  bool has_symmetric_pattern = false;
   bool is_customized = false;
 };
 
@@ -139,33 +213,23 @@ Preconditioner::Preconditioner(const Communicator &ranks, const MatrixRows &rows
   configure(settings, [&] {
     implementation->matrix = sparse_matrix(rows.count, rows.entries, settings.input.size_key,
                                            implementation->handle, rows.first);
-    PC pc = nullptr;
-    check_petsc(PCCreate(implementation->handle, &pc));
-    implementation->pc.reset(pc);
-    check_petsc(PCSetOperators(pc, implementation->matrix.get(), implementation->matrix.get()));
-#ifdef PETSC_HAVE_HYPRE
-    const PCType multigrid = PCHYPRE;
-#else
-    const PCType multigrid = PCGAMG;
-#endif
+    implementation->has_symmetric_pattern = rows.is_positive_definite;
     const PCType direct = rows.is_positive_definite ? PCCHOLESKY : PCLU;
-    check_petsc(PCSetType(pc, relaxes ? PCSOR : factors ? direct : multigrid));
-    if (rows.is_positive_definite)
-      check_petsc(PCFactorSetMatOrderingType(pc, least_fill));
-    check_petsc(PCSORSetIterations(pc, 2, 1));
-    check_petsc(PCFactorSetZeroPivot(pc, 0.));
-    PetscOptions options = implementation->options;
-    const std::size_t n_unused = unused_options(options).size();
-    // hypre's default threshold of 0.25 suits two dimensions, and its manual advises 0.5 for three.
-    const std::string threshold = "-pc_hypre_boomeramg_strong_threshold";
-    const bool sets_threshold = dimension > 2 && !settings.has_option(threshold.substr(1));
-    if (sets_threshold)
-      check_petsc(PetscOptionsSetValue(options, threshold.c_str(), "0.5"));
-    check_petsc(PCSetFromOptions(pc));
-    check_petsc(PCSetUp(pc));
-    if (sets_threshold)
-      check_petsc(PetscOptionsClearValue(options, threshold.c_str()));
-    implementation->is_customized = unused_options(options).size() < n_unused;
+    implementation->set_up(relaxes ? PCSOR : factors ? direct : nullptr, dimension, settings);
+  });
+}
+
+Preconditioner::Preconditioner(const SparseMatrix &matrix, bool is_positive_definite, bool factors,
+                               unsigned dimension)
+{
+  const SparseMatrix::Implementation &given = *matrix.implementation;
+  implementation = std::make_unique<Implementation>(given.ranks, given.size, given.settings);
+  configure(given.settings, [&] {
+    check_petsc(PetscObjectReference(reinterpret_cast<PetscObject>(given.matrix.get())));
+    implementation->matrix.reset(given.matrix.get());
+    implementation->has_symmetric_pattern = true;
+    const PCType direct = is_positive_definite ? PCCHOLESKY : PCLU;
+    implementation->set_up(factors ? direct : nullptr, dimension, given.settings);
   });
 }
 

@@ -39,6 +39,24 @@ struct MatrixRows {
   bool is_positive_definite = false;
 };
 
+/// A sparse matrix whose rows are spread over some ranks, all of which call its functions.
+class SparseMatrix {
+public:
+  /// @p ranks and @p settings must outlive this object.
+  SparseMatrix(const Communicator &ranks, const MatrixRows &rows, const PetscSettings &settings);
+  ~SparseMatrix();
+
+  /// Subtracts the matrix times @p x from @p y.
+  void subtract_product(const double *x, double *y) const;
+  /// Adds @p other, with each column times its entry of @p scales.
+  void add_scaled(const SparseMatrix &other, const double *scales);
+
+private:
+  friend class Preconditioner;
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
 /// An approximate inverse of a sparse matrix: a few sweeps of Gauss-Seidel where it is nearly
 /// diagonal, and otherwise PETSc's LU or a cycle of hypre's multigrid.
 class Preconditioner {
@@ -46,7 +64,10 @@ public:
   /// @p factors chooses LU over multigrid. @p settings must outlive this object.
   Preconditioner(const Communicator &ranks, const MatrixRows &rows, bool factors,
                  unsigned dimension, const PetscSettings &settings);
-  ~Preconditioner();
+  /// The same for a @p matrix that is assembled. It never takes Gauss-Seidel.
+  Preconditioner(const SparseMatrix &matrix, bool is_positive_definite, bool factors,
+                 unsigned dimension);
+~Preconditioner();
 
   /// Replaces @p x by the approximate inverse times x.
   void apply(double *x) const;

@@ -13,6 +13,8 @@ constexpr std::array<std::string_view, 13> blanks = {
     " ",      "\t",     "\r",     "\n",     "\f",     "\v",    "\u00a0",
     "\u2007", "\u2009", "\u200b", "\u202f", "\u3000", "\ufeff"};
 
+} // namespace
+
 std::size_t edit_distance(const std::string &a, const std::string &b)
 {
   std::vector<std::size_t> row(b.size() + 1);
@@ -27,8 +29,6 @@ std::size_t edit_distance(const std::string &a, const std::string &b)
   }
   return row.back();
 }
-
-} // namespace
 
 bool is_digits(std::string_view text)
 {

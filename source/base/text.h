@@ -46,6 +46,9 @@ std::string plain_symbols(std::string text);
 /// Puts a user's text in quotes for a message, shortened and without control characters.
 std::string in_quotes(std::string_view text);
 
+/// The fewest letters that must be added, removed or changed to turn one word into another.
+std::size_t edit_distance(const std::string &a, const std::string &b);
+
 /// "; did you mean 'x'?" for the candidate nearest to a misspelt word, or "" if none is near.
 std::string suggestion(const std::string &word, const std::vector<std::string> &candidates);
 

@@ -5,6 +5,7 @@
 #include "domain/data/initial_state.h"
 #include "domain/domain_directions.h"
 #include "domain/domain_noise.h"
+#include "domain/groups/domain_group_mesh.h"
 #include "domain/periodicity.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
@@ -62,29 +63,44 @@ void check_domain_problem(const Problem &problem, unsigned dimension, bool is_si
                                                          : "Boundary/Left beam",
                      "this beam is for a slab, where one cosine gives its direction; use "
                      "Beam/Direction and Beam/Current");
-  if (!(problem.solver.tolerance >= 1e-14 && problem.solver.tolerance <= 1e-2))
-    throw InputError("Solver/Tolerance",
-                     concat(problem.solver.tolerance, " is not between the limits 1e-14 and 1e-2"));
+  check_solver_tolerance(problem.solver);
   if (!problem.noise.model)
     throw InputError("Noise/Model", "no model is given; no_noise() is the one without modes");
+}
+
+SweepFrame::SweepFrame(const DomainGrid &grid, const VelocitySettings &velocity)
+    : directions(directions_on(grid, velocity.quadrature, DirectionOrder::of(velocity.points, velocity.azimuths))),
+      plan(grid, directions), operators(grid)
+{
 }
 
 Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem,
                unsigned n_threads, DataRule rule)
     : mesh(std::move(on_mesh)), n_threads(n_threads),
       shared_grid(std::make_shared<DomainGrid>(*mesh, problem.degree, problem.boundary)),
-      directions(
-          directions_on(grid, problem.velocity.quadrature,
-                        DirectionOrder::of(problem.velocity.points, problem.velocity.azimuths))),
+      frame(std::make_shared<SweepFrame>(grid, problem.velocity)),
       noise_model(with_fixed_modes(problem.noise.model, grid)), rule(rule), given(problem),
-      plan(grid, directions), noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
-      medium(grid, directions, plan, problem, noise_field, rule), sources(medium, problem, rule)
+      noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
+      medium(frame->operators, directions, plan, problem, noise_field, rule, 0), sources(medium, problem, rule)
 {
   if (sources.n_values() > INT32_MAX)
     throw InputError("Mesh/Cells", "g has more entries than PETSc can index; lower it, Mesh/Degree "
                                    "or Velocity/Points, or raise Ensemble/Ranks per path");
   if (grid.team.size() > 1)
     require_one_noise(noise_field, *noise_model, grid);
+}
+
+Domain::Domain(const Domain &carrier, const Problem &problem, unsigned degree)
+    : mesh(carrier.mesh), n_threads(carrier.n_threads), shared_grid(carrier.shared_grid),
+      frame(carrier.frame), noise_model(problem.noise.model), rule(carrier.rule), given(problem),
+      noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
+      medium(frame->operators, directions, plan, problem, noise_field, rule, degree), sources(medium, problem, rule)
+{
+}
+
+std::unique_ptr<GroupMesh> Domain::mesh_for_groups(unsigned degree) const
+{
+  return make_domain_group_mesh(*this, degree);
 }
 
 DiscreteData Domain::initial_data(const Directions &on, DataRule by_rule) const
@@ -107,11 +123,14 @@ void Domain::set_density(const std::vector<double> &density, std::vector<double>
   internal::set_density(medium, density, state);
 }
 
+StepSetting Domain::step_setting() const
+{
+  return {medium, sources, domain_space.watched_nodes, counts, given.solver, given.time.order, n_threads};
+}
+
 Stepper<double> Domain::make_stepper(double length) const
 {
-  return make_domain_stepper({medium, sources, domain_space.watched_nodes, counts, given.solver,
-                              given.time.order, n_threads},
-                             length);
+  return make_domain_stepper(step_setting(), length);
 }
 
 double Domain::multiplication_rate() const

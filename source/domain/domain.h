@@ -7,13 +7,28 @@
 
 namespace MicroMacro::internal {
 
+/// The directions on a grid, and all that follows from the two alone.
+struct SweepFrame {
+  /// @p grid must outlive this object.
+  SweepFrame(const DomainGrid &grid, const VelocitySettings &velocity);
+
+  const Directions directions;
+  const SweepPlan plan;
+  const CellOperators operators;
+};
+
 /// A problem in two or three dimensions on its mesh. doc/method-domain.md has the formulas.
 class Domain : public Discretization {
 public:
   Domain(std::shared_ptr<const DomainMesh> mesh, const Problem &problem, unsigned n_threads,
          DataRule rule = {});
 
-  const DomainSpace &space() const override { return domain_space; }
+  /// One energy group on the grid and the directions of a @p carrier. Its transfers have Legendre
+  /// moments up to this @p degree.
+  Domain(const Domain &carrier, const Problem &problem, unsigned degree);
+
+  std::unique_ptr<GroupMesh> mesh_for_groups(unsigned degree) const override;
+const DomainSpace &space() const override { return domain_space; }
   const DomainObserver &observer() const override { return domain_observer; }
   const MeshDescription &description() const override { return domain_description; }
 
@@ -64,12 +79,16 @@ public:
   /// A host's field_coefficient() shares the grid, and may keep it after the mesh is refined.
   const std::shared_ptr<const DomainGrid> shared_grid;
   const DomainGrid &grid = *shared_grid;
-  const Directions directions;
+  const std::shared_ptr<const SweepFrame> frame;
+  const Directions &directions = frame->directions;
   /// The problem's noise model, with modes that are the same for any degree.
   const std::shared_ptr<const NoiseModel> noise_model;
   const DataRule rule;
 
 private:
+  friend class DomainGroup;
+
+  StepSetting step_setting() const;
   void require_steady_state() const;
   bool keeps_growing() const;
 
@@ -82,7 +101,7 @@ private:
   }
 
   Problem given;
-  const SweepPlan plan;
+  const SweepPlan &plan = frame->plan;
   const NoiseField noise_field;
   DomainMedium medium;
   DomainSources sources;

@@ -1,11 +1,70 @@
 #include "domain/domain_description.h"
 
 #include "base/text.h"
+#include "domain/data/sites.h"
 
 #include <algorithm>
 #include <iomanip>
 
 namespace MicroMacro::internal {
+
+namespace {
+
+class DomainPatches : public CellPatches {
+public:
+  explicit DomainPatches(const DomainGrid &grid)
+      : CellPatches(grid.dimension, {axis_x, axis_y, axis_z}), grid(grid), cells(grid)
+  {
+    extent = grid.extent;
+  }
+
+  std::size_t size() const override { return cells.size(); }
+  Arguments origin(std::size_t cell) const override { return cells.origin(cell); }
+  Position offset(std::size_t cell, const Position &unit) const override
+  {
+    return cells.offset(cell, unit);
+  }
+  bool is_curved(std::size_t cell) const override { return cells.is_curved(cell); }
+  NodeWeights weights_at(std::size_t cell, const Position &unit) const override
+  {
+    std::vector<double> shapes(grid.per_cell);
+    cells.add_moments(cell, unit, 1, shapes.data());
+    return on_nodes(cell, shapes.data());
+  }
+  NodeWeights masses_of(std::size_t cell) const override
+  {
+    return on_nodes(cell, &grid.masses[cell * grid.per_cell]);
+  }
+  std::array<Span, 3> bounds_of(std::size_t cell) const override
+  {
+    std::array<Span, 3> bounds;
+    bounds.fill({HUGE_VAL, -HUGE_VAL});
+    for (std::size_t point = cell * grid.per_cell; point < (cell + 1) * grid.per_cell; ++point)
+      for (std::size_t axis = 0; axis < bounds.size(); ++axis)
+        bounds[axis] = {std::min(bounds[axis].low, grid.points[point][axis]),
+                        std::max(bounds[axis].high, grid.points[point][axis])};
+    return bounds;
+  }
+
+private:
+  NodeWeights on_nodes(std::size_t cell, const double *values) const
+  {
+    NodeWeights weights;
+    for (std::size_t a = 0; a < grid.per_cell; ++a)
+      weights.terms.emplace_back(grid.node_of_point[cell * grid.per_cell + a], values[a]);
+    return weights;
+  }
+
+  const DomainGrid &grid;
+  const Sites cells;
+};
+
+} // namespace
+
+std::unique_ptr<CellPatches> DomainDescription::patches() const
+{
+  return std::make_unique<DomainPatches>(grid);
+}
 
 DomainDescription::DomainDescription(const DomainGrid &grid, const Directions &directions)
     : grid(grid), directions(directions), lattice(grid.per_cell)

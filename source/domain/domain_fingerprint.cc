@@ -52,7 +52,7 @@ std::vector<double> Domain::fingerprint() const
     add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
   const auto state = initial_state_of(medium, initial_data(directions, DataRule::of_samples()));
   const DomainLoads samples(grid, directions, plan,
-                            {given.model.source, true, given.model.point_sources},
+                            data_of_model(given, grid),
                             timed_data().features().span, DataRule::of_samples());
   for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });

@@ -7,17 +7,32 @@
 
 namespace MicroMacro::internal {
 
-DomainMedium::DomainMedium(const DomainGrid &grid, const Directions &directions,
+DomainMedium::DomainMedium(const CellOperators &operators, const Directions &directions,
                            const SweepPlan &plan, const Problem &problem, const NoiseField &noise,
-                           DataRule rule)
-    : grid(grid), directions(directions), plan(plan), operators(grid),
+                           DataRule rule, unsigned degree_of_transfers)
+    : grid(operators.grid), directions(directions), plan(plan), operators(operators),
       epsilon(problem.model.epsilon), drift(noise.variance()), rule(rule)
 {
   for (double &value : drift)
     value *= problem.noise.interpretation == Interpretation::stratonovich ? 0.5 : 0;
   set_cross_sections(problem.model.scattering, problem.model.absorption);
   sample_kernels(problem);
-  make_basis();
+  make_basis(degree_of_transfers);
+}
+
+void DomainMedium::set_group(GroupMedium medium)
+{
+  scattering = std::move(medium.scattering);
+  absorption = std::move(medium.removal);
+  slowness = std::move(medium.slowness);
+  drift = std::move(medium.drift);
+  kernel_of_point = std::move(medium.kernel_of_point);
+  kernels.clear();
+  for (const auto &kernel : medium.kernels) {
+    auto &lambda = kernels.emplace_back(directions.order + 1);
+    for (unsigned l = 1; l < lambda.size(); ++l)
+      lambda[l] = kernel->eigenvalue(l);
+  }
 }
 
 void DomainMedium::set_cross_sections(const Coefficient &new_scattering,
@@ -47,7 +62,9 @@ void DomainMedium::sample_kernels(const Problem &problem)
          varying->coefficients({inside_position(grid, 0), {}, 0, grid.materials[0]}))
       Formula::of(number).require_cover(axis_x, grid.extent[0]);
   std::map<KernelPointer, std::uint32_t> numbers;
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
+  // A kernel that does not vary is the same as at the first point.
+  const bool varies = dynamic_cast<const VaryingKernel *>(problem.velocity.kernel.get()) != nullptr;
+  for (std::size_t point = 0; point < (varies ? grid.n_points() : 1); ++point) {
     const auto kernel =
         kernel_at(problem.velocity.kernel,
                   {inside_position(grid, point), {}, 0, grid.materials[point / grid.per_cell]});
@@ -58,14 +75,15 @@ void DomainMedium::sample_kernels(const Problem &problem)
     }
     kernel_of_point.push_back(entry->second);
   }
-  for (const auto &doubt : grid.team.gather_everywhere(kernel_warning))
+  kernel_of_point.resize(grid.n_points());
+for (const auto &doubt : grid.team.gather_everywhere(kernel_warning))
     kernel_warning = std::max(kernel_warning, doubt);
 }
 
 /// The basis needs the degrees whose eigenvalues differ from λ_N by more than rounding.
-void DomainMedium::make_basis()
+void DomainMedium::make_basis(unsigned degree_of_transfers)
 {
-  unsigned last = 0;
+  unsigned last = std::min(degree_of_transfers, directions.order - 1);
   for (auto &lambda : kernels)
     for (unsigned l = 1; l < directions.order; ++l)
       if (std::abs(lambda[l] - lambda.back()) > -1e-12 * lambda.back())

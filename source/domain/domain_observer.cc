@@ -9,16 +9,20 @@
 
 namespace MicroMacro::internal {
 
-std::vector<double> DomainObserver::observed(State<double> &state) const
+std::vector<double> DomainObserver::densities(const BlockedState<double> &state) const
 {
-  std::vector<double> seen;
-  state.access(
-      [&](const BlockedState<double> &view) { seen = observed(view.rho, view.blocks[0]); });
-  return seen;
+  auto values = medium.basis.moments_of(state.blocks[0], medium.plan.layout, 1).values;
+  const auto rays = sums_of_rays(state.blocks[0]);
+  for (std::size_t point = 0; point < values.size(); ++point)
+    values[point] = state.rho[grid.node_of_point[point]] + medium.epsilon * values[point] +
+                    (rays.empty() ? 0 : rays[ray_order.density(point)]);
+  return values;
 }
 
-std::vector<double> DomainObserver::observed(const double *rho, const double *g) const
+std::vector<double> DomainObserver::observed_in(const BlockedState<double> &state) const
 {
+  const double *rho = state.rho;
+  const double *g = state.blocks[0];
   const SweepPlan &plan = medium.plan;
   std::vector<double> seen(rho, rho + layout.n_nodes);
   seen.resize(layout.size());

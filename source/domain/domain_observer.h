@@ -20,7 +20,7 @@ public:
   {
   }
 
-  std::vector<double> observed(State<double> &state) const override;
+  std::vector<double> observed_in(const BlockedState<double> &state) const override;
   bool has_wall_field() const override { return layout.n_walls > 0; }
   std::size_t observed_size() const override { return layout.size(); }
   std::size_t n_observed_fields() const override { return layout.n_fields(); }
@@ -38,12 +38,15 @@ public:
   /// f for one direction on the degrees of freedom, averaged over the cells at each node.
   std::vector<double> distribution(const std::vector<double> &state, std::size_t direction) const;
 
+/// Πf at the points.
+  std::vector<double> densities(const BlockedState<double> &state) const;
+
 private:
   /// The name of each current that is written, with the walls that it sums.
   using Columns = std::vector<std::pair<std::string, std::vector<std::size_t>>>;
   static Columns columns_of(const DomainGrid &grid);
 
-  std::vector<double> observed(const double *rho, const double *g) const;
+  
 
   std::vector<double> sums_of_rays(const double *g) const;
   void observe_moments(const double *rho, const double *g, const std::vector<double> &rays,

@@ -10,6 +10,7 @@
 #include "mesh/wall_planes.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
+#include "problem/parameters.h"
 
 namespace MicroMacro::internal {
 
@@ -105,19 +106,19 @@ double DomainGeometry::require_memory(const Schedule &schedule, const RunSize &s
   return require_room(made->problem(), sizes, size);
 }
 
-std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const Interrupt &interrupt) const
+std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const AnyGroups &groups, const Interrupt &interrupt) const
 {
-  return std::make_unique<DomainFamily>(made, interrupt);
+  return std::make_unique<DomainFamily>(made, groups, interrupt);
 }
 
 std::unique_ptr<RefinableFamily>
-DomainGeometry::refinable_resolutions(double tolerance, const Interrupt &interrupt) const
+DomainGeometry::refinable_resolutions(double tolerance, const LayerMaker &groups_on, const Interrupt &interrupt) const
 {
   const auto whole = made->team().size() == 1
                          ? made
                          : std::make_shared<Domain>(mesh.make(Communicator::alone()),
                                                     made->problem(), made->n_threads);
-  return std::make_unique<DomainSearch>(whole, mesh, made->team().size(), tolerance, interrupt);
+  return std::make_unique<DomainSearch>(whole, groups_on(whole), mesh, made->team().size(), tolerance, interrupt);
 }
 
 std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /*variation*/,
@@ -151,7 +152,7 @@ double DomainGeometry::result_bytes_per_cell(const Problem &problem, const RunSi
   constexpr double for_statistics = 600;
   constexpr double for_path = 100;
   const double outputs = problem.time.output_times.size() + 1.;
-  return outputs * cells_of(problem).nodes_per_cell() *
+  return outputs * static_cast<double>(n_groups_of(problem)) * cells_of(problem).nodes_per_cell() *
          (for_statistics + for_path * std::min(size.n_paths, size.ensemble.realizations));
 }
 
@@ -191,7 +192,7 @@ unsigned DomainGeometry::automatic_team_size(const Communicator &all, const Sett
   const double needed =
       mesh.n_cells *
       std::max({1.5 * bytes / room, 1. / limits::cells,
-                static_cast<double>(sizes.cells.n_nodes()) * sizes.lanes / most_values_of_g});
+                static_cast<double>(sizes.cells.n_nodes()) * sizes.lanes * static_cast<double>(n_groups_of(settings)) / most_values_of_g});
   unsigned n_ranks = 1;
   for (unsigned more = 2; more <= all.size() && more <= mesh.most_ranks; ++more)
     if (all.size() % more == 0 && (n_ranks < needed || has_one_path(settings)))

@@ -9,6 +9,7 @@
 #include "ensemble/parameters.h"
 #include "input/parameter_text.h"
 #include "input/section_scope.h"
+#include "materials/library.h"
 #include "mesh/axis.h"
 #include "mesh/mesh_settings.h"
 #include "noise/increments_file.h"
@@ -92,7 +93,7 @@ bool may_change_on_resume(const ParameterEntry &entry)
       "Ensemble/Realizations", "Output/Directory", "Output/Checkpoint interval",
       "Output/Sensitivities",  "Accuracy/Check",   libraries_key,
       increments_key,          tables_key,         mesh_file_key,
-      ranks_per_path_key};
+      ranks_per_path_key, library_key, "Output/Tally", "Output/Tally cells"};
   return free.count(entry.path()) != 0;
 }
 
@@ -121,6 +122,10 @@ std::vector<DefiningValue> identity_of(const std::vector<ParameterEntry> &entrie
   for (const auto &table : SectionScope::of(root).records->tables)
     checksums.push_back(checksum_text(table.second));
   identity.push_back({tables_key, join(checksums, ", ")});
+  checksums.clear();
+  for (const std::string &bytes : SectionScope::of(root).records->library_files)
+    checksums.push_back(checksum_text(bytes));
+  identity.push_back({library_key, join(checksums, ", ")});
   return identity;
 }
 
@@ -211,7 +216,7 @@ void FileInput::record(const ParameterTable &parameters, const std::string &mesh
   for (auto &entry : entries)
     if (const auto found = records.resolved.find(entry.path()); found != records.resolved.end()) {
       entry.value = found->second;
-      if ((entry.value == "implicit" && geometry->dimension() == 1) ||
+      if ((entry.value == "implicit" && geometry->dimension() == 1 && !settings.groups.library) ||
           (entry.value == "double-gauss" && !settings.accuracy.tolerance))
         notes.push_back(entry.path() + " is not set, and " + entry.value + " suits this problem.");
     }

@@ -4,6 +4,9 @@
 #include "accuracy/parameters.h"
 #include "accuracy/refinement.h"
 #include "base/text.h"
+#include "groups/group_problems.h"
+#include "groups/group_resolutions.h"
+#include "groups/multigroup.h"
 #include "problem/detectors.h"
 #include "problem/initial_condition.h"
 #include "problem/parameters.h"
@@ -23,10 +26,13 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
                      name_of(given.time.scheme) + "; remove one of the two";
     given.time.scheme = Scheme::implicit;
   }
-  all.together([&] {
+  given.time.steady = given.time.steady || given.time.eigenvalue != Eigenvalue::none;
+  given.time.start = given.time.steady ? Start::initial : given.time.start;
+all.together([&] {
     active_instruction_set();
     check_accuracy(given.accuracy);
-    check_detectors(given.detectors);
+    check_detectors(given.detectors, mesh->dimension());
+    refuse_with_groups(request);
     mesh->refuse_unsupported(given, size_of(request));
     check_problem(given, mesh->dimension());
     if (given.time.steady) {
@@ -39,12 +45,21 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     // With a tolerance, the given mesh is never run on.
     RunSize size = size_of(request);
     size.ensemble.method = given.accuracy.tolerance ? Method::mean : size.ensemble.method;
-    discrete = mesh->discretize(given, size);
+    discrete = with_groups(mesh->discretize(problem_of_carrier(given), size), given);
     mesh->require_memory({}, size);
     check_goals(*discrete, given.accuracy.goals);
   });
   if (across)
     require_one_partition();
+}
+
+void Simulation::refuse_with_groups(const RunRequest &request) const
+{
+  if (given.groups.library && given.ensemble.method == Method::moments)
+    throw InputError("Ensemble/Method", "moments is quadratic in the unknowns, which energy groups "
+                                        "cannot afford; use monte-carlo");
+  if (given.groups.library && !request.variations.empty())
+    throw InputError("Output/Sensitivities", no_derivatives_of_groups);
 }
 
 void Simulation::form_teams(const RunSize &size)
@@ -82,7 +97,7 @@ void Simulation::adopt(const RunPlan &plan)
   if (!plan.resolution.empty()) {
     Resolution resolution;
     from_bytes(plan.resolution, resolution);
-    discrete = mesh->discretize_at(given, resolution);
+    discrete = with_groups(mesh->discretize_at(problem_of_carrier(given), resolution), given);
     report = plan.report;
   }
   chosen = plan;
@@ -98,9 +113,12 @@ void Simulation::meet_tolerance(const Listener &listener)
     if (given.time.steady)
       discrete->check_step(HUGE_VAL);
   });
-  all.on_root([&] {
+  const auto groups_on = [&](const std::shared_ptr<Discretization> &carrier) {
+    return group_layer_of(&discrete->carrier() == carrier.get() ? discrete : with_groups(carrier, given));
+  };
+all.on_root([&] {
     const Refinement found = refine_to_tolerance(
-        *mesh->refinable_resolutions(*given.accuracy.tolerance, listener.interrupt),
+        *mesh->refinable_resolutions(*given.accuracy.tolerance, groups_on, listener.interrupt),
         {given.accuracy, given.ensemble.method != Method::mean, listener.interrupt, listener.tell});
     plan.resolution = to_bytes(found.resolution);
     plan.schedule = found.resolution.schedule;
@@ -129,7 +147,7 @@ void Simulation::check(const std::vector<Fields> &means, const Interrupt &interr
   try {
     team->together([&] {
       report = check_errors(
-          *mesh->resolutions(interrupt), {discrete, chosen->schedule, means}, given.accuracy.goals,
+          *mesh->resolutions(group_layer_of(discrete), interrupt), {discrete, chosen->schedule, means}, given.accuracy.goals,
           samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
     });
   } catch (const std::runtime_error &error) {

@@ -7,6 +7,10 @@
 
 namespace MicroMacro::internal {
 
+inline constexpr const char *no_derivatives_of_groups =
+    "the derivatives pass through one direct solve, and the iteration over energy groups does not "
+    "carry them; take differences of runs";
+
 /// How a run talks to its caller, always on the caller's thread.
 struct Listener {
   Interrupt interrupt;
@@ -82,7 +86,8 @@ private:
   class Run;
 
   RunSize size_of(const RunRequest &request) const;
-  void form_teams(const RunSize &size);
+  void refuse_with_groups(const RunRequest &request) const;
+void form_teams(const RunSize &size);
   void require_one_partition() const;
   void adopt(const RunPlan &plan);
   void check(const std::vector<Fields> &means, const Interrupt &interrupt);

@@ -7,6 +7,7 @@
 #include "driver/checkpointer.h"
 #include "driver/old_checkpoints.h"
 #include "machine/resources.h"
+#include "problem/tally.h"
 
 namespace MicroMacro::internal {
 
@@ -217,7 +218,11 @@ private:
     EnsembleResult &result = results.outcome.result;
     for (const auto &warning : result.warnings)
       warn(warning);
-    const RunPlan &plan = *simulation.chosen;
+    std::vector<Fields *> means;
+    for (Statistics &at : result.statistics)
+      means.push_back(&at.mean);
+    fill_in_tallies(*simulation.discrete, means);
+const RunPlan &plan = *simulation.chosen;
     result.warnings.insert(result.warnings.end(), error_warnings.begin(), error_warnings.end());
     if (!plan.report.shortfall.empty())
       for (auto *warnings : {&result.warnings, &results.facts.warnings})

@@ -61,18 +61,18 @@ double SlabGeometry::require_memory(const Schedule &schedule, const RunSize &siz
   return memory.total();
 }
 
-std::unique_ptr<ResolutionFamily> SlabGeometry::resolutions(const Interrupt &interrupt) const
+std::unique_ptr<ResolutionFamily> SlabGeometry::resolutions(const AnyGroups &groups, const Interrupt &interrupt) const
 {
   // The check resolves the boundary layers that hold more than this share of the solution.
   constexpr double detail = 1e-6;
-  return std::make_unique<SlabFamily>(*made, detail, interrupt);
+  return std::make_unique<SlabFamily>(*made, groups, detail, interrupt);
 }
 
 std::unique_ptr<RefinableFamily>
-SlabGeometry::refinable_resolutions(double tolerance, const Interrupt &interrupt) const
+SlabGeometry::refinable_resolutions(double tolerance, const LayerMaker &groups_on, const Interrupt &interrupt) const
 {
   // The meshes resolve details of the data down to a tenth of the tolerance.
-  return std::make_unique<SlabFamily>(*made, tolerance / 10, interrupt);
+  return std::make_unique<SlabFamily>(*made, groups_on(made), tolerance / 10, interrupt);
 }
 
 std::vector<std::vector<double>> SlabGeometry::derivatives(const Variation &variation,

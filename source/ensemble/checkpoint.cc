@@ -102,13 +102,15 @@ std::string head_of(Checkpoint &checkpoint, const Discretization &discretization
 {
   std::array<std::uint8_t, 2> is_under_way{};
   if (!stores_fields_apart(discretization)) {
-    PathProgress &mean = checkpoint.progress.moments.mean;
-    if (mean.path)
-      mean.stored_state = mean.path->state.values();
+    const std::array paths = {&checkpoint.progress.moments.mean, &checkpoint.progress.sample.next};
+    for (PathProgress *one : paths)
+      if (one->path)
+        one->stored_state = one->path->state.values();
     std::string bytes =
         to_bytes(checkpoint.identity, checkpoint.progress, checkpoint.plan, is_under_way);
-    if (mean.path)
-      mean.stored_state = {};
+    for (PathProgress *one : paths)
+      if (one->path)
+        one->stored_state = {};
     return bytes;
   }
   Progress rest = checkpoint.progress;

@@ -5,7 +5,7 @@ namespace MicroMacro::internal {
 StoredFields::StoredFields(Progress &progress, const Discretization &discretization,
                            std::uint32_t format)
     : paths{&progress.moments.mean, &progress.sample.next}, progress(progress),
-      discretization(discretization), n_nodes(discretization.layout().n_nodes), format(format),
+      discretization(discretization), n_values(discretization.layout().n_nodes), n_nodes(n_values / discretization.space().n_groups()), format(format),
       n_observed(
           discretization.observer().n_observed_fields() -
           (format < format_with_wall_field && discretization.observer().has_wall_field() ? 1 : 0))
@@ -17,8 +17,8 @@ template <typename Archive>
 void StoredFields::pass_node(Archive &archive, std::size_t node) const
 {
   for_each_list([&](auto &list, std::size_t n_fields) {
-    for (std::size_t k = 0; k < n_fields; ++k)
-      archive(list[k * n_nodes + node]);
+    for (std::size_t k = node; k < n_fields * n_values; k += n_nodes)
+      archive(list[k]);
   });
 }
 
@@ -39,7 +39,12 @@ void StoredFields::save(const std::function<void(std::string_view)> &write) cons
   for (const PathProgress *progress_of : paths)
     if (progress_of->path)
       progress_of->path->state.access([&](const BlockedState<double> &state) {
-        save_all("node", [&](std::size_t node) { return to_bytes(state.rho[node]); });
+        save_all("node", [&](std::size_t node) {
+          ArchiveWriter writer;
+          for (std::size_t k = node; k < n_values; k += n_nodes)
+            writer(state.rho[k]);
+          return writer.bytes;
+        });
         save_all("cell", [&](std::size_t cell) {
           return to_bytes(discretization.space().cell_values(state.blocks[0], cell));
         });
@@ -49,7 +54,7 @@ void StoredFields::save(const std::function<void(std::string_view)> &write) cons
 void StoredFields::load(const std::function<std::string()> &next) const
 {
   for_each_list(
-      [&](auto &list, std::size_t n_fields) { list.insert(list.begin(), n_fields * n_nodes, {}); });
+      [&](auto &list, std::size_t n_fields) { list.insert(list.begin(), n_fields * n_values, {}); });
   const Numbering &nodes = *discretization.space().numbering("node");
   nodes.distribute(next, [&](std::size_t node, std::string_view bytes) {
     ArchiveReader reader(bytes, format);
@@ -59,7 +64,9 @@ void StoredFields::load(const std::function<std::string()> &next) const
     if (progress_of->path)
       progress_of->path->state.access([&](const BlockedState<double> &state) {
         nodes.distribute(next, [&](std::size_t node, std::string_view bytes) {
-          from_bytes(bytes, state.rho[node]);
+          ArchiveReader reader(bytes);
+          for (std::size_t k = node; k < n_values; k += n_nodes)
+            reader(state.rho[k]);
         });
         std::vector<double> values;
         discretization.space().numbering("cell")->distribute(
@@ -73,7 +80,7 @@ void StoredFields::load(const std::function<std::string()> &next) const
 void StoredFields::cut() const
 {
   for_each_list([&](auto &list, std::size_t n_fields) {
-    list.erase(list.begin(), list.begin() + n_fields * n_nodes);
+    list.erase(list.begin(), list.begin() + n_fields * n_values);
   });
 }
 

@@ -58,7 +58,9 @@ private:
 
   Progress &progress;
   const Discretization &discretization;
-  const std::size_t n_nodes;
+  /// The values of a field of the nodes, and those that one group has.
+  const std::size_t n_values;
+const std::size_t n_nodes;
   const std::uint32_t format;
   const std::size_t n_observed;
 };

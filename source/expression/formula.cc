@@ -139,6 +139,35 @@ Formula::Formula(const std::shared_ptr<const Column> &column, unsigned axis)
 {
 }
 
+std::ptrdiff_t Formula::Instruction::n_operands() const
+{
+  if (kind == Kind::call)
+    return static_cast<std::ptrdiff_t>(external->n_arguments);
+  return kind == Kind::choice ? 3 : kind == Kind::binary ? 2 : kind == Kind::function ? 1 : 0;
+}
+
+unsigned Formula::axes_of(const std::vector<Instruction> &instructions)
+{
+  using Kind = Instruction::Kind;
+  unsigned axes = 0;
+  for (const Instruction &step : instructions)
+    axes |= step.kind == Kind::variable || step.kind == Kind::column ? bit(step.axis) : 0;
+  return axes;
+}
+
+Formula Formula::with_program(std::vector<Instruction> instructions) const
+{
+  Formula copy = *this;
+  copy.opaque = {};
+  copy.used_axes = axes_of(instructions);
+  copy.stack_size = 1;
+  std::ptrdiff_t height = 0;
+  for (const Instruction &step : instructions)
+    copy.stack_size = std::max<std::size_t>(copy.stack_size, height += 1 - step.n_operands());
+  copy.program = std::move(instructions);
+  return copy;
+}
+
 Coefficient Formula::as_coefficient() const
 {
   Coefficient coefficient;
@@ -164,7 +193,10 @@ Value Formula::run(const Input &input) const
     case Instruction::Kind::constant:
       *next++ = constant_as(instruction.constant, input);
       break;
-    case Instruction::Kind::variable:
+    case Instruction::Kind::blank:
+      *next++ = constant_as(NAN, input);
+      break;
+case Instruction::Kind::variable:
       *next++ = variable_of(input, instruction.axis);
       break;
     case Instruction::Kind::column:

@@ -82,6 +82,10 @@ struct OpaqueFunction {
 /// The names of a formula's variables, each with the index of its argument.
 using Variables = std::vector<std::pair<std::string, unsigned>>;
 
+/// The index of a variable that is a *placeholder*: a name such as `group`, for which
+/// Formula::filled() puts something in before the formula is used.
+constexpr unsigned placeholder = n_axes;
+
 /// What a caller lets a text call by name. It may be called from any thread.
 struct ExternalFunction {
   std::size_t n_arguments = 0;
@@ -112,7 +116,18 @@ public:
   Formula(const std::shared_ptr<const Column> &column, unsigned axis);
 
   static const Formula &of(const Coefficient &coefficient) { return *coefficient.formula; }
-  /// The formula as a Coefficient. Its variables must have the indices of Axis.
+  /// The formula `a operation b`. Its messages name the parameter and the text of @p a.
+  static Formula combined(const Formula &a, Binary operation, const Formula &b);
+  /// A copy with the formula that @p value_of gives for each placeholder. Parts that become constant
+  /// are evaluated, and a product with 0 is 0.
+  Formula filled(const std::function<Formula(const std::string &)> &value_of) const;
+  /// A copy in which t has this value.
+  Formula at_time(double time) const;
+  bool has_placeholders() const;
+  /// Whether the whole formula is the function of a host.
+  bool is_function() const { return static_cast<bool>(opaque.evaluate); }
+
+/// The formula as a Coefficient. Its variables must have the indices of Axis.
   Coefficient as_coefficient() const;
 
   /// The value, which may be NaN or infinite.
@@ -149,13 +164,17 @@ public:
 private:
   friend class FormulaParser;
   friend class FormulaSeparator;
+  friend class FormulaRewriter;
 
   struct Instruction {
-    enum class Kind { constant, variable, column, function, binary, choice, call };
+    enum class Kind { constant, variable, column, function, binary, choice, call, blank };
+
+    std::ptrdiff_t n_operands() const;
 
     Kind kind = Kind::constant;
     double constant = 0;
-    unsigned axis = 0;
+    /// The axis of a variable or a column. For the blank of a placeholder, its index in `variables`.
+unsigned axis = 0;
     Binary operation = Binary::add;
     const NamedFunction *function = nullptr;
     std::shared_ptr<const Column> column = nullptr;
@@ -165,6 +184,9 @@ private:
   template <typename Value, typename Input>
   Value run(const Input &input) const;
   void require_rows(const Arguments &at, double value) const;
+  /// A copy that runs these @p instructions.
+  Formula with_program(std::vector<Instruction> instructions) const;
+  static unsigned axes_of(const std::vector<Instruction> &instructions);
 
   std::vector<Instruction> program;
   std::size_t stack_size = 1;

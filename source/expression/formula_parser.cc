@@ -227,7 +227,7 @@ private:
   /// position, the material is a constant.
   bool is_id(const Token &token) const
   {
-    return axis_of(token.text) ? axis_of(token.text) >= axis_material
+    return axis_of(token.text) ? axis_of(token.text) == axis_material || axis_of(token.text) == axis_boundary
                                : token.text == "material" && symbols.groups &&
                                      symbols.constants.count(token.text) != 0;
   }
@@ -417,7 +417,11 @@ private:
   {
     if (name == "rand" || name == "rand_seed")
       fail(name + "() would not be reproducible; describe randomness in subsection Noise");
-    if (const auto axis = axis_of(name)) {
+    if (axis_of(name) == placeholder) {
+      const auto &all = formula.variables;
+      const auto index = std::find(all.begin(), all.end(), std::pair(name, placeholder)) - all.begin();
+      emit({Kind::blank, 0, static_cast<unsigned>(index)}, 0);
+    } else if (const auto axis = axis_of(name)) {
       formula.used_axes |= bit(*axis);
       formula.computed_axes |= bit(*axis);
       emit({Kind::variable, 0, *axis}, 0);
@@ -479,7 +483,7 @@ private:
   {
     std::vector<std::string> names;
     for (const auto &[name, axis] : formula.variables)
-      if (names.empty() || axis_of(names.back()) != axis)
+      if (axis != placeholder && (names.empty() || axis_of(names.back()) != axis))
         names.push_back(name);
     // While a kernel is read at one position, the coordinates are constants.
     for (const char *coordinate : {"x", "y", "z"})

@@ -12,7 +12,7 @@ public:
   {
     std::vector<Part> stack;
     for (const Instruction &step : formula.program) {
-      const auto first = stack.end() - n_operands(step);
+      const auto first = stack.end() - step.n_operands();
       Part part = joined(step, {first, stack.end()});
       stack.erase(first, stack.end());
       stack.push_back(std::move(part));
@@ -44,24 +44,6 @@ private:
   /// Multiplying out stops here, since each term is integrated apart.
   static constexpr std::size_t most_terms = 16;
 
-  static std::ptrdiff_t n_operands(const Instruction &step)
-  {
-    if (step.kind == Kind::call)
-      return static_cast<std::ptrdiff_t>(step.external->n_arguments);
-    return step.kind == Kind::choice     ? 3
-           : step.kind == Kind::binary   ? 2
-           : step.kind == Kind::function ? 1
-                                         : 0;
-  }
-
-  static unsigned axes_of(const Program &program)
-  {
-    unsigned axes = 0;
-    for (const Instruction &step : program)
-      axes |= step.kind == Kind::variable || step.kind == Kind::column ? bit(step.axis) : 0;
-    return axes;
-  }
-
   static Program applied(const std::vector<Program> &operands, const Instruction &step)
   {
     Program program;
@@ -79,7 +61,7 @@ private:
 
   static Term as_term(const Program &program)
   {
-    const unsigned axes = axes_of(program);
+    const unsigned axes = Formula::axes_of(program);
     Term term;
     term[(axes & velocity_axes) != 0  ? of_direction
          : (axes & ~bit(axis_t)) != 0 ? of_place
@@ -89,7 +71,7 @@ private:
 
   static bool is_of_one_factor(const Program &program)
   {
-    const unsigned axes = axes_of(program);
+    const unsigned axes = Formula::axes_of(program);
     return (axes & ~velocity_axes) == 0 || axes == bit(axis_t) ||
            (axes & (velocity_axes | bit(axis_t))) == 0;
   }
@@ -217,14 +199,7 @@ private:
 
   Formula as_formula(const Program &program) const
   {
-    Formula part = formula;
-    part.program = program.empty() ? constant(1) : program;
-    part.used_axes = axes_of(program);
-    part.stack_size = 1;
-    std::ptrdiff_t height = 0;
-    for (const Instruction &step : program)
-      part.stack_size = std::max<std::size_t>(part.stack_size, height += 1 - n_operands(step));
-    return part;
+    return formula.with_program(program.empty() ? constant(1) : program);
   }
 
   const Formula &formula;

@@ -30,6 +30,12 @@ Variables SectionScope::variables(unsigned axes) const
       std::remove_if(all.begin(), all.end(),
                      [&](const auto &variable) { return (bit(variable.second) & axes) == 0; }),
       all.end());
+  for (const auto &[wanted, names] :
+       {std::pair{of_group, &group_names}, {of_cross_sections, &cross_section_names}})
+    for (const std::string &name : *names)
+      if ((axes & wanted) != 0 && symbols.constants.count(name) == 0 &&
+          symbols.columns.count(name) == 0)
+        all.emplace_back(name, placeholder);
   return all;
 }
 

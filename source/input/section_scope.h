@@ -6,7 +6,16 @@
 
 #include <optional>
 
+namespace MicroMacro {
+struct Library;
+} // namespace MicroMacro
+
 namespace MicroMacro::internal {
+
+/// Bits beside those of the axes. With a library, the first lets an expression use `group` and its
+/// energies, and the second the cross sections.
+constexpr unsigned of_group = bit(n_axes);
+constexpr unsigned of_cross_sections = bit(n_axes + 1);
 
 /// Makes up to three @p names the first arguments of a formula, in their order.
 Variables in_order(const std::string &parameter, const std::vector<std::string> &names);
@@ -52,7 +61,9 @@ public:
     /// The path and the text of each table. A table is read once, so that the whole run sees the
     /// same text.
     std::vector<std::pair<std::string, std::string>> tables;
-    /// Tables and meshes that a caller gives in the place of files, by their file names.
+    /// The bytes of each file of the library.
+    std::vector<std::string> library_files;
+/// Tables and meshes that a caller gives in the place of files, by their file names.
     std::map<std::string, std::string> supplied_files;
     /// The keys that were declared, with their subsections.
     std::vector<std::vector<std::string>> declared;
@@ -63,7 +74,11 @@ public:
   bool has_mesh_file = false;
   /// What `auto` means for Velocity/Points in three dimensions.
   unsigned automatic_order_in_space = 4;
-  /// The ends of the layers of all tables.
+  /// The library, or null, and the placeholders that the bits of_group and of_cross_sections allow.
+  std::shared_ptr<const Library> library;
+  std::vector<std::string> group_names;
+  std::vector<std::string> cross_section_names;
+/// The ends of the layers of all tables.
   std::vector<double> layer_ends;
   std::shared_ptr<Records> records = std::make_shared<Records>();
 

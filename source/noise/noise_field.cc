@@ -51,6 +51,29 @@ NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
     greatest_variance = sites.team->maximum(greatest_variance);
 }
 
+NoiseField::NoiseField(const NoiseField &base, std::vector<double> of_sites, const Communicator &team)
+    : base(std::make_shared<NoiseField>(base)), weights(std::move(of_sites)), mode_count(base.mode_count)
+{
+  const std::size_t n_sites = base.site_variance.size();
+  for (std::size_t k = 0; k < weights.size(); ++k)
+    site_variance.push_back(weights[k] * weights[k] * base.site_variance[k % n_sites]);
+  greatest_variance = team.maximum(*std::max_element(site_variance.begin(), site_variance.end()));
+}
+
+void NoiseField::make_weighted_factor(const FactorLaw &law, NoiseBuffers &buffers) const
+{
+  const std::size_t n_sites = base->site_variance.size();
+  auto &factor = buffers.factor;
+  factor.resize(n_sites);
+  base->make_factor({law.step, 0, 0, false}, buffers);
+  factor.resize(weights.size());
+  // The increments are in the place of the first group, which therefore comes last.
+  for (std::size_t k = weights.size(); k-- > 0;)
+    for (std::size_t lane = 0; lane < n_lanes; ++lane)
+      factor[k][lane] = law.offset + law.variance_weight * site_variance[k] +
+                        weights[k] * factor[k % n_sites][lane];
+}
+
 void NoiseField::tabulate(const NoiseSettings &settings, const NoiseSites &sites)
 {
   const auto values = sites.points.empty()
@@ -84,7 +107,9 @@ void NoiseField::make_factor(const FactorLaw &law, NoiseBuffers &buffers) const
 {
   const auto &kernels = active_kernels<NoiseKernels>();
   auto &factor = buffers.factor;
-  if (transform) {
+  if (base) {
+    make_weighted_factor(law, buffers);
+  } else if (transform) {
     active_kernels<FourierKernel>().sum_waves(*transform,
                                               law.offset + law.variance_weight * site_variance[0],
                                               law.step, buffers.normals.data(), factor.data());

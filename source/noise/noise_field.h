@@ -20,6 +20,9 @@ struct NoiseBuffers {
 class NoiseField {
 public:
   NoiseField(const NoiseSettings &settings, const NoiseSites &sites);
+  /// The noise of @p base in several energy groups. Its sites go by (group, site of the base), and
+  /// each has its own @p weight on the modes. All ranks of the @p team call this.
+  NoiseField(const NoiseField &base, std::vector<double> weights, const Communicator &team);
 
   std::size_t n_modes() const { return mode_count; }
 
@@ -43,7 +46,12 @@ public:
 private:
   void tabulate(const NoiseSettings &settings, const NoiseSites &sites);
 
-  std::size_t mode_count = 0;
+  void make_weighted_factor(const FactorLaw &law, NoiseBuffers &buffers) const;
+
+  /// Null unless this is the noise of several groups.
+  std::shared_ptr<const NoiseField> base;
+  std::vector<double> weights;
+std::size_t mode_count = 0;
   std::vector<double> site_variance;
   double greatest_variance = 0;
   /// The modes are summed either from this table by (site, mode), or by the transform.

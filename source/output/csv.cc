@@ -1,6 +1,7 @@
 #include "base/text.h"
 #include "output/results.h"
 #include "problem/detectors.h"
+#include "problem/tally.h"
 
 namespace MicroMacro::internal {
 
@@ -16,39 +17,59 @@ void append(std::string &text, const std::vector<double> &values)
   text += '\n';
 }
 
+bool has_groups(const Results &results)
+{
+  return results.discretization->problem().groups.library != nullptr;
+}
+
+std::string coordinate_columns(const Results &results)
+{
+  return std::string(",x,y,z").substr(0, 2 * std::size_t{results.discretization->space().dimension()});
+}
+
 std::string place_columns(const Results &results)
 {
-  return std::string("t,x,y,z").substr(0, 1 + 2 * results.discretization->space().dimension());
+  return (has_groups(results) ? "t,group" : "t") + coordinate_columns(results);
 }
 
-std::string place_cells(const Results &results, double time, const Position &position)
+/// The first cells of the rows of one time and @p group.
+std::string time_cells(const Results &results, std::size_t output, std::size_t group)
 {
-  std::string cells = exact_text(time);
-  for (unsigned axis = 0; axis < results.discretization->space().dimension(); ++axis)
-    cells.append(",").append(exact_text(position[axis]));
-  return cells;
+  return exact_text(results.statistics()[output].mean.time) +
+         (has_groups(results) ? "," + std::to_string(group + 1) : "");
 }
 
-/// Writes a row for each time and node, with @p prefix, the time, the position, and values(output,
-/// node).
+std::string &append_place(std::string &text, const Results &results, const Position &position)
+{
+  for (unsigned axis = 0; axis < results.discretization->space().dimension(); ++axis)
+    text.append(",").append(exact_text(position[axis]));
+  return text;
+}
+
+/// Writes a row for each time, group and node, with @p prefix, these three, and values(output, index
+/// in a field).
 template <typename Values>
 void write_node_rows(const Results &results, FileSink &file, const std::string &prefix,
                      Values values)
 {
-  const auto nodes = results.discretization->space().nodes();
-  const Numbering *spread = results.discretization->space().numbering("node");
-  const Numbering whole = Numbering::of_whole(spread == nullptr ? nodes.size() : 0);
+  const Space &space = results.discretization->space();
+  std::vector<std::string> places;
+  for (const Position &node : space.nodes())
+    append_place(places.emplace_back(), results, node);
+  const Numbering *spread = space.numbering("node");
+  const Numbering whole = Numbering::of_whole(spread == nullptr ? places.size() : 0);
   constexpr std::size_t typical_row_bytes = 200;
   for (std::size_t k = 0; k < results.statistics().size(); ++k)
-    (spread != nullptr ? *spread : whole)
-        .collect(
-            typical_row_bytes,
-            [&](std::size_t i, std::string &text) {
-              append(text.append(prefix).append(
-                         place_cells(results, results.statistics()[k].mean.time, nodes[i])),
-                     values(k, i));
-            },
-            [&](std::string_view text) { file.append(text); });
+    for (std::size_t group = 0; group < space.n_groups(); ++group) {
+      const std::string start = prefix + time_cells(results, k, group);
+      (spread != nullptr ? *spread : whole)
+          .collect(
+              typical_row_bytes,
+              [&](std::size_t i, std::string &text) {
+                append(text.append(start).append(places[i]), values(k, group * places.size() + i));
+              },
+              [&](std::string_view text) { file.append(text); });
+    }
 }
 
 std::vector<double> values_of(const Reading &reading)
@@ -150,17 +171,33 @@ std::string probes_csv(const Results &results)
   const std::size_t first = results.discretization->layout().n_nodes;
   for (std::size_t k = 0; k < results.statistics().size(); ++k) {
     const Statistics &at = results.statistics()[k];
-    for (std::size_t i = 0; i < probes.size(); ++i)
-      append(text.append(place_cells(results, at.mean.time, probes[i])),
+    for (std::size_t i = 0; i < at.probes.size(); ++i)
+      append(append_place(text.append(time_cells(results, k, i / probes.size())), results, probes[i % probes.size()]),
              with_quantiles(values_of(at.probes[i]), results, k, first + i));
   }
   return text;
 }
 
+void write_tally(const Results &results, FileSink &file)
+{
+  const TallyGrid grid(*results.discretization);
+  file.append("t" + coordinate_columns(results) + ",tally\n");
+  for (const Statistics &at : results.statistics()) {
+    std::string text;
+    for (std::size_t k = 0; k < grid.size(); ++k) {
+      Position centre{};
+      for (std::size_t axis = 0, rest = k; axis < grid.dimension; rest /= grid.counts[axis++])
+        centre[axis] = grid.centre(axis, rest % grid.counts[axis]);
+      append(append_place(text.append(exact_text(at.mean.time)), results, centre), {at.mean.tally[k]});
+    }
+    file.append(text);
+  }
+}
+
 std::string integrals_csv(const Results &results)
 {
   std::string text = std::string("t,name") + statistics_columns + quantile_columns(results);
-  const auto &probes = results.discretization->problem().detectors.probes;
+  const auto &probes = results.statistics()[0].probes;
   const auto integrals = integral_names(results.discretization->problem().detectors);
   const std::size_t first = results.discretization->layout().n_nodes + probes.size();
   for (std::size_t k = 0; k < results.statistics().size(); ++k) {

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 #include "problem/detectors.h"
+#include "problem/parameters.h"
+#include "problem/tally.h"
 
 #include <set>
 
@@ -10,6 +12,79 @@ namespace MicroMacro::internal {
 namespace {
 
 using Axes = decltype(Dataset::axes);
+
+/// The axes of a field: its own @p axis, after that of the groups if there is a library.
+Axes with_group_axis(const Discretization &discretization, const Axes::value_type &axis)
+{
+  if (!discretization.problem().groups.library)
+    return {axis};
+  return {{"group", discretization.space().n_groups()}, axis};
+}
+
+void add_group_coordinates(const Library &library, const Axes::value_type &axis, std::vector<Dataset> &list)
+{
+  list.push_back({"group", "the energy groups, from the fastest on", {axis}, {}, {}, true});
+  for (std::size_t group = 1; group <= axis.second; ++group)
+    list.back().values.push_back(static_cast<double>(group));
+  const auto &edges = library.energies;
+  if (edges.empty())
+    return;
+  list.push_back({"energy_high", "the highest energy of each group", {axis}, {edges.begin(), edges.end() - 1}});
+  list.push_back({"energy_low", "the lowest energy of each group", {axis}, {edges.begin() + 1, edges.end()}});
+}
+
+/// The datasets of the mesh's description. With a library, those in time get the axis `group`.
+std::vector<Dataset> datasets_of_mesh(const Discretization &discretization, const std::vector<const Fields *> &means)
+{
+  const auto &library = discretization.problem().groups.library;
+  if (!library)
+    return discretization.description().datasets(means);
+  const Axes::value_type axis("group", discretization.space().n_groups());
+  std::vector<Dataset> list;
+  for (std::size_t group = 0; group < axis.second; ++group) {
+    std::vector<Fields> own(means.size());
+    std::vector<const Fields *> pointers;
+    for (std::size_t k = 0; k < means.size(); ++k)
+      pointers.push_back(&(own[k] = discretization.observer().of_group(*means[k], group)));
+    const auto parts = discretization.description().datasets(pointers);
+    if (group == 0)
+      list = parts;
+    for (std::size_t d = 0; d < parts.size(); ++d) {
+      if (parts[d].axes[0].first != "t")
+        continue;
+      if (group == 0)
+        list[d].axes.insert(list[d].axes.begin() + 1, axis);
+      const std::size_t size = parts[d].values.size() / means.size();
+      list[d].values.resize(axis.second * parts[d].values.size());
+      for (std::size_t k = 0; k < means.size(); ++k)
+        std::copy_n(&parts[d].values[k * size], size, &list[d].values[(k * axis.second + group) * size]);
+    }
+  }
+  add_group_coordinates(*library, axis, list);
+  return list;
+}
+
+/// Adds the tally of the @p means and its grid, and the eigenvalue, if there are any.
+void add_tally_and_eigenvalue(const Discretization &discretization, const std::vector<const Fields *> &means,
+                              std::vector<Dataset> &list)
+{
+  if (const std::string name = eigenvalue_name(discretization.problem().time); !name.empty())
+    list.push_back({name, "the eigenvalue", {}, {name == "k" ? means.back()->k : means.back()->alpha}});
+  if (!discretization.problem().detectors.tally)
+    return;
+  const TallyGrid grid(discretization);
+  Dataset tally{"tally", "the integral of a weight times the mean density over each cell of a grid",
+                {{"t", means.size()}}, {}};
+  for (std::size_t axis = grid.dimension; axis-- > 0;) {
+    const auto &own = tally.axes.emplace_back(concat("tally_", "xyz"[axis]), grid.counts[axis]);
+    list.push_back({own.first, "the centres of the cells of the tally", {own}, {}});
+    for (std::size_t k = 0; k < own.second; ++k)
+      list.back().values.push_back(grid.centre(axis, k));
+  }
+  for (const Fields *mean : means)
+    tally.values.insert(tally.values.end(), mean->tally.begin(), mean->tally.end());
+  list.push_back(std::move(tally));
+}
 
 class DatasetList {
 public:
@@ -20,8 +95,10 @@ public:
     std::vector<const Fields *> means;
     for (const Statistics &at : results.statistics())
       means.push_back(&at.mean);
-    list = discretization.description().datasets(means);
+    list = datasets_of_mesh(discretization, means);
     node = list.front().axes.front();
+    field = with_group_axis(discretization, node);
+    add_tally_and_eigenvalue(discretization, means, list);
   }
 
   std::vector<Dataset> collect()
@@ -31,13 +108,13 @@ public:
                 [](const auto &at) { return at.mean.mass; });
     add_in_time("energy", "the mean of the integral of Pi(f^2)", {},
                 [](const auto &at) { return at.mean.energy; });
-    add_in_time("mean", "the mean of the density", {node},
+    add_in_time("mean", "the mean of the density", field,
                 [](const auto &at) { return at.mean.density; });
-    add_in_time("variance", "the variance of the density", {node},
+    add_in_time("variance", "the variance of the density", field,
                 [](const auto &at) { return at.variance; });
-    add_in_time("standard_error", "the standard error of the mean", {node},
+    add_in_time("standard_error", "the standard error of the mean", field,
                 [](const auto &at) { return at.standard_error; });
-    add_in_time("exact_mean", "the scheme's mean of the density, without sampling", {node},
+    add_in_time("exact_mean", "the scheme's mean of the density, without sampling", field,
                 [](const auto &at) { return at.exact_mean; });
     const auto currents = discretization.observer().wall_currents(results.statistics()[0].mean);
     for (std::size_t k = 0; k < currents.size(); ++k)
@@ -53,21 +130,33 @@ public:
 
     if (const auto &paths = results.outcome.paths; !paths.empty())
       add_rows("paths", "the density of single realizations",
-               {{"realization", paths.size()}, time, node}, paths);
+               joined({{"realization", paths.size()}, time}, field), paths);
     add_sensitivities();
     add_texts();
     return std::move(list);
   }
 
 private:
-  /// Adds a dataset with one row for each time. A row is cut to the lengths of the @p axes, which
-  /// leaves out the nodes that a periodic mesh repeats.
-  template <typename Getter>
-  void add_in_time(const std::string &name, const std::string &description, Axes axes, Getter get)
+  static Axes joined(Axes first, const Axes &second)
+  {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+  }
+
+  static std::size_t size_of(const Axes &axes)
   {
     std::size_t size = 1;
     for (const auto &axis : axes)
       size *= axis.second;
+    return size;
+  }
+
+/// Adds a dataset with one row for each time. A row is cut to the lengths of the @p axes, which
+  /// leaves out the nodes that a periodic mesh repeats.
+  template <typename Getter>
+  void add_in_time(const std::string &name, const std::string &description, Axes axes, Getter get)
+  {
+    const std::size_t size = size_of(axes);
     std::vector<double> values;
     for (const Statistics &at : results.statistics()) {
       const std::vector<double> row{get(at)};
@@ -85,14 +174,14 @@ private:
       list.back().values.insert(list.back().values.end(), row.begin(), row.end());
   }
 
-  void add_readings(const std::string &kind, std::vector<Reading> Statistics::*readings)
+  void add_readings(const std::string &kind, const Axes &axes, std::vector<Reading> Statistics::*readings)
   {
     for (const auto &[name, member] : {std::pair{"mean", &Reading::mean},
                                        {"variance", &Reading::variance},
                                        {"standard_error", &Reading::standard_error},
                                        {"exact_mean", &Reading::exact_mean}})
       add_in_time(kind + "_" + name, std::string("the ") + name + " of each " + kind,
-                  {{kind, (results.statistics()[0].*readings).size()}},
+                  axes,
                   [&, member = member](const Statistics &at) {
                     std::vector<double> values;
                     for (const Reading &reading : at.*readings)
@@ -112,12 +201,12 @@ private:
         list.back().values.push_back(probe[axis]);
     }
     if (!probes.empty())
-      add_readings("probe", &Statistics::probes);
+      add_readings("probe", of_probes,  &Statistics::probes);
     if (integrals.empty())
       return;
     list.push_back(
         {"integral", "the name of each integral", {{"integral", integrals.size()}}, {}, integrals});
-    add_readings("integral", &Statistics::integrals);
+    add_readings("integral", {{"integral", integrals.size()}},  &Statistics::integrals);
   }
 
   void add_quantiles()
@@ -127,20 +216,20 @@ private:
       return;
     list.push_back({"quantile", "the level of each quantile", {level}, results.quantile_levels});
     std::size_t first = 0;
-    const auto add = [&](const char *name, const char *description, const Axes::value_type &axis) {
+    const auto add = [&](const char *name, const char *description, const Axes &axes) {
+      const std::size_t size = size_of(axes);
       std::vector<double> values;
       for (const auto &at : results.outcome.quantiles)
         for (const auto &row : at)
-          values.insert(values.end(), row.data() + first, row.data() + first + axis.second);
-      if (axis.second > 0)
-        list.push_back({name, description, {time, level, axis}, std::move(values)});
-      first += axis.second;
+          values.insert(values.end(), row.data() + first, row.data() + first + size);
+      if (size > 0)
+        list.push_back({name, description, joined({time, level}, axes), std::move(values)});
+      first += size;
     };
 
-    add("quantiles", "the sample's quantiles of the density", node);
-    add("probe_quantiles", "the sample's quantiles of each probe", {"probe", probes.size()});
-    add("integral_quantiles", "the sample's quantiles of each integral",
-        {"integral", integrals.size()});
+    add("quantiles", "the sample's quantiles of the density", field);
+    add("probe_quantiles", "the sample's quantiles of each probe", of_probes);
+    add("integral_quantiles", "the sample's quantiles of each integral", {{"integral", integrals.size()}});
   }
 
   /// Adds each sensitivity in an HDF5 group, and all of them again as one array, where netCDF's
@@ -182,7 +271,9 @@ private:
   const std::vector<Position> &probes = discretization.problem().detectors.probes;
   const std::vector<std::string> integrals = integral_names(discretization.problem().detectors);
   const Axes::value_type time;
-  Axes::value_type node;
+  const Axes of_probes = with_group_axis(discretization, {"probe", probes.size()});
+Axes::value_type node;
+  Axes field;
   std::vector<Dataset> list;
 };
 
@@ -190,24 +281,24 @@ private:
 
 std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields)
 {
-  auto list = discretization.description().datasets({&fields});
+  auto list = datasets_of_mesh(discretization, {&fields});
+  add_tally_and_eigenvalue(discretization, {&fields}, list);
   const auto node = list.front().axes.front();
   for (Dataset &dataset : list)
     dataset.description = replace_all(dataset.description, "the mean of ", "");
   list.insert(list.end(), {{"t", "the time", {{"t", 1}}, {fields.time}},
                            {"density",
                             "the density",
-                            {node},
-                            {fields.density.data(), fields.density.data() + node.second}},
+                            with_group_axis(discretization, node),
+                            {fields.density.data(), fields.density.data() + discretization.layout().n_nodes}},
                            {"mass", "the integral of the density", {}, {fields.mass}},
                            {"energy", "the integral of Pi(f^2)", {}, {fields.energy}}});
   for (const auto &[name, value] : discretization.observer().wall_currents(fields))
     list.push_back({name, "a current that leaves through a wall", {}, {value}});
-  for (const auto &[kind, values] :
-       {std::pair{"probe", fields.probes}, {"integral", fields.integrals}})
-    if (!values.empty())
-      list.push_back(
-          {concat(kind, "s"), concat("the value of each ", kind), {{kind, values.size()}}, values});
+  if (const std::size_t count = discretization.problem().detectors.probes.size(); count > 0)
+    list.push_back({"probes", "the value of each probe", with_group_axis(discretization, {"probe", count}), fields.probes});
+  if (!fields.integrals.empty())
+    list.push_back({"integrals", "the value of each integral", {{"integral", fields.integrals.size()}}, fields.integrals});
   return list;
 }
 

@@ -95,7 +95,9 @@ std::vector<ResultFile> result_files(const OutputSettings &settings,
     files.push_back(small_file("probes.csv", probes_csv));
   if (!integral_names(problem.detectors).empty())
     files.push_back(small_file("integrals.csv", integrals_csv));
-  for (std::size_t k = 0,
+  if (problem.detectors.tally)
+    files.push_back({"tally.csv", write_tally});
+for (std::size_t k = 0,
                    n = problem.time.steady ? 1 : ordered_times(problem.time.output_times).size();
        k < n; ++k)
     files.push_back({vtu_name(k),

@@ -92,6 +92,7 @@ void write_statistics(const Results &results, FileSink &file);
 void write_paths(const Results &results, FileSink &file);
 void write_sensitivities(const Results &results, FileSink &file);
 void write_quantiles(const Results &results, FileSink &file);
+void write_tally(const Results &results, FileSink &file);
 void write_h5(const Results &results, FileSink &file);
 void write_vtu(const Results &results, std::size_t output, FileSink &file);
 std::string history_csv(const Results &results);

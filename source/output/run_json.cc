@@ -26,7 +26,7 @@ std::string text(const std::string &value)
   return '"' + escaped + '"';
 }
 
-std::string errors_json(const Errors &errors, bool has_noise)
+std::string errors_json(const Errors &errors, bool has_noise, bool has_eigenvalue)
 {
   if (std::isnan(errors.total))
     return "null";
@@ -37,7 +37,8 @@ std::string errors_json(const Errors &errors, bool has_noise)
                 number(errors.velocities), R"(, "step": )", number(errors.step), R"(, "total": )",
                 number(errors.total),
                 has_noise ? R"(, "variance": )" + number(errors.variance) : "",
-                R"(, "quantities": {)", join(quantities, ", "), "}}");
+                has_eigenvalue && !quantities.empty() ? ", " + quantities.back() : "",
+R"(, "quantities": {)", join(quantities, ", "), "}}");
 }
 
 } // namespace
@@ -51,7 +52,8 @@ std::string run_json(const Results &results)
   std::vector<std::string> warnings(facts.warnings.size());
   std::transform(facts.warnings.begin(), facts.warnings.end(), warnings.begin(), text);
 
-  const std::vector<std::pair<std::string, std::string>> members = {
+  const std::string eigenvalue = eigenvalue_name(problem.time);
+  std::vector<std::pair<std::string, std::string>> members = {
       {"format", std::to_string(results_format)},
       {"version", text(MICROMACRO_VERSION)},
       {"scheme", text(name_of(problem.time.scheme))},
@@ -59,7 +61,7 @@ std::string run_json(const Results &results)
       {"steps", std::to_string(total_steps(facts.schedule))},
       {"step", number(longest_step(facts.schedule))},
       {"error_estimate", number(facts.error_estimate.value_or(NAN))},
-      {"errors", errors_json(results.outcome.result.errors, !discretization.noise().is_zero())},
+      {"errors", errors_json(results.outcome.result.errors, !discretization.noise().is_zero(), !eigenvalue.empty())},
       {"tolerance", number(facts.tolerance.value_or(NAN))},
       {"tolerance_met", !facts.tolerance          ? "null"
                         : facts.shortfall.empty() ? "true"
@@ -88,7 +90,12 @@ std::string run_json(const Results &results)
       {"threads", std::to_string(facts.threads)},
       {"instruction_set", text(name_of(active_instruction_set()))},
       {"warnings", "[" + join(warnings, ", ") + "]"}};
-  std::vector<std::string> lines;
+  const Fields &last = results.statistics().back().mean;
+  if (problem.groups.library)
+    members.emplace(members.begin() + 2, "groups", std::to_string(discretization.space().n_groups()));
+  if (!eigenvalue.empty())
+    members.emplace(members.begin() + 2, eigenvalue, number(eigenvalue == "k" ? last.k : last.alpha));
+std::vector<std::string> lines;
   lines.reserve(members.size());
   for (const auto &[key, value] : members)
     lines.push_back("  " + text(key) + ": " + value);

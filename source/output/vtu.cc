@@ -37,7 +37,7 @@ void append_bytes(Value value, std::string &bytes)
 class VtuWriter {
 public:
   VtuWriter(const Discretization &discretization, FileSink &file)
-      : mesh(discretization.description()), dimension(discretization.space().dimension()),
+      : discretization(discretization), mesh(discretization.description()), dimension(discretization.space().dimension()),
         cells(mesh.cell_numbers()),
         vtk({dimension, discretization.problem().degree, mesh.has_simplices()}), file(file)
   {
@@ -136,15 +136,39 @@ private:
     });
   }
 
-  void write_point_data(const Fields &mean, const std::vector<double> &deviation)
+  void write_scalar(const std::string &name, const std::vector<double> &field)
   {
-    const auto write_scalar = [&](const char *name, const std::vector<double> &field) {
-      write_field(name, 1, field, [&](std::size_t cell, unsigned, double *values) {
-        mesh.field_on_lattice(cell, field.data(), values);
-      });
-    };
+    write_field(name, 1, field, [&](std::size_t cell, unsigned, double *values) {
+      mesh.field_on_lattice(cell, field.data(), values);
+    });
+  }
+
+  /// Writes the mean of each group, and with noise its deviation. Returns the sum of their fields.
+  Fields write_groups(const Fields &all, const std::vector<double> &deviation)
+  {
+    const Space &space = discretization.space();
+    Fields sum;
+    for (std::size_t group = 0; group < space.n_groups(); ++group) {
+      const Fields own = discretization.observer().of_group(all, group);
+      write_scalar(concat("mean_", group + 1), own.density);
+      if (!discretization.noise().is_zero())
+        write_scalar(concat("standard_deviation_", group + 1), space.of_group(deviation, group));
+      for (const auto field : {&Fields::density, &Fields::flux, &Fields::wall_outgoing}) {
+        (sum.*field).resize((own.*field).size());
+        std::transform((own.*field).begin(), (own.*field).end(), (sum.*field).begin(), (sum.*field).begin(), std::plus<>());
+      }
+    }
+    return sum;
+  }
+
+  void write_point_data(const Fields &given, const std::vector<double> &deviation)
+  {
+    const bool has_groups = discretization.problem().groups.library != nullptr;
+    const Fields sum = has_groups ? write_groups(given, deviation) : Fields();
+    const Fields &mean = has_groups ? sum : given;
     write_scalar("mean", mean.density);
-    write_scalar("standard_deviation", deviation);
+    if (!has_groups)
+      write_scalar("standard_deviation", deviation);
     if (!mean.wall_outgoing.empty())
       write_scalar("wall_outgoing", mean.wall_outgoing);
 
@@ -161,7 +185,8 @@ private:
       });
   }
 
-  const MeshDescription &mesh;
+  const Discretization &discretization;
+const MeshDescription &mesh;
   const unsigned dimension;
   const Numbering cells;
   const VtkCells vtk;

@@ -22,13 +22,13 @@ BoundaryEnd read_end(const ParameterSection &section, const std::string &side)
   // The wall of a slab is one point, so its inflow does not depend on the position.
   const unsigned place = SectionScope::of(section).dimension > 1 ? position_axes : 0;
   if (end.kind == BoundaryKind::inflow)
-    end.inflow = read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t));
+    end.inflow = read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t) | of_group);
   if (end.kind == BoundaryKind::inflow || end.kind == BoundaryKind::vacuum)
     end.albedo = section.number(side + " albedo");
   if (side != "Left" && side != "Right")
     return end;
   // The beam is read even at a closed end, so that it is refused there and not ignored.
-  end.beam = read_coefficient(section, side + " beam", bit(axis_t));
+  end.beam = read_coefficient(section, side + " beam", bit(axis_t) | of_group);
   if (trim(section.text(side + " beam")) != "0")
     end.beam_cosine = section.number(side + " beam cosine");
   return end;
@@ -90,7 +90,7 @@ std::map<unsigned, BoundaryEnd> read_walls(const ParameterSection &section)
     BoundaryEnd condition{kind};
     if (kind == BoundaryKind::inflow)
       condition.inflow = read_coefficient(
-          section, "Inflow", position_axes | velocity_axes | bit(axis_t) | bit(axis_boundary));
+          section, "Inflow", position_axes | velocity_axes | bit(axis_t) | bit(axis_boundary) | of_group);
     const Coefficient albedo = kind != BoundaryKind::reflecting
                                    ? read_coefficient(section, "Albedo", bit(axis_boundary))
                                    : 0.;

@@ -51,6 +51,24 @@ void check_names(const NamedWeights &weights, const std::string &key, std::set<s
   }
 }
 
+std::array<unsigned, 3> read_tally_cells(const ParameterSection &section)
+{
+  const unsigned dimension = SectionScope::of(section).dimension;
+  const auto counts = section.numbers("Tally cells");
+  if (counts.size() != 1 && counts.size() != dimension)
+    throw InputError(tally_cells_key, concat("it has ", counts.size(),
+                                             " numbers, and the mesh has dimension ", dimension));
+  std::array<unsigned, 3> cells = {1, 1, 1};
+  for (unsigned axis = 0; axis < dimension; ++axis) {
+    const double count = counts[axis % counts.size()];
+    if (!(count >= 1 && count <= limits::tally_cells && count == std::floor(count)))
+      throw InputError(tally_cells_key,
+                       concat(count, " is not a whole number from 1 to ", limits::tally_cells));
+    cells[axis] = static_cast<unsigned>(count);
+  }
+  return cells;
+}
+
 } // namespace
 
 void declare_detectors(const ParameterSection &output_section)
@@ -72,6 +90,12 @@ void declare_detectors(const ParameterSection &output_section)
       "weight "
       "times the outgoing current. The sides of a box have the ids 0 to 5, from Left to Front.",
       list);
+  output_section.declare("Tally", "",
+                         "A weight, as in Integrals. Its product with the mean density is "
+                         "integrated over each cell of a regular grid.");
+  output_section.declare("Tally cells", "10",
+                         "The cells of that grid along each axis, or one number for all. It covers "
+                         "the bounding box of the mesh.");
 }
 
 Detectors read_detectors(const ParameterSection &root)
@@ -81,14 +105,25 @@ Detectors read_detectors(const ParameterSection &root)
   const std::string probes_key = section.path("Probes");
   for (const auto &point : split_list(probes_key, section.text("Probes"), ';'))
     detectors.probes.push_back(read_place(section, probes_key, point));
-  detectors.integrals = read_weights(section, "Integrals", position_axes);
+  constexpr unsigned in_volume = position_axes | of_group | of_cross_sections;
+  detectors.integrals = read_weights(section, "Integrals", in_volume);
   detectors.wall_integrals =
-      read_weights(section, "Wall integrals", position_axes | bit(axis_boundary));
+      read_weights(section, "Wall integrals", position_axes | bit(axis_boundary) | of_group);
+  if (!trim(section.text("Tally")).empty()) {
+    detectors.tally = read_coefficient(section, "Tally", in_volume);
+    detectors.tally_cells = read_tally_cells(section);
+  }
   return detectors;
 }
 
-void check_detectors(const Detectors &detectors)
+void check_detectors(const Detectors &detectors, unsigned dimension)
 {
+  double n_tally_cells = 1;
+  for (unsigned axis = 0; axis < dimension && detectors.tally; ++axis)
+    n_tally_cells *= detectors.tally_cells[axis];
+  if (!(n_tally_cells >= 1 && n_tally_cells <= limits::tally_cells))
+    throw InputError(tally_cells_key, concat(n_tally_cells, " cells are not from 1 to the limit of ",
+                                             limits::tally_cells));
   limits::require_range("Output/Probes", detectors.probes.size(), 0, limits::detectors);
   std::set<std::string> names;
   check_names(detectors.integrals, "Output/Integrals", names);

@@ -6,6 +6,8 @@
 
 namespace MicroMacro::internal {
 
+class GroupMesh;
+
 /// A problem that is discrete in space and velocity: an Equation, with the Space that it is on and
 /// the two objects that turn its states into results. The steps, the error estimates, the ensembles
 /// and the writers know no more of a slab or a domain than this.
@@ -17,7 +19,13 @@ public:
   virtual const Observer &observer() const = 0;
   virtual const MeshDescription &description() const = 0;
 
-  /// Short forms of the two calls that nearly all users need.
+  /// The mesh for energy groups whose transfers have Legendre moments up to this @p degree. Null if
+  /// this discretization has groups itself.
+  virtual std::unique_ptr<GroupMesh> mesh_for_groups(unsigned degree) const = 0;
+  /// The slab or the domain whose mesh and directions this is on.
+  virtual const Discretization &carrier() const { return *this; }
+
+/// Short forms of the two calls that nearly all users need.
   const Communicator &team() const { return space().team(); }
   const StateLayout &layout() const { return space().layout(); }
 };

@@ -4,6 +4,7 @@
 #include "problem/stepper.h"
 #include "problem/timed_data.h"
 
+#include <micromacro/base/error.h>
 #include <micromacro/schemes/problem.h>
 
 namespace MicroMacro::internal {
@@ -20,7 +21,8 @@ struct EquationSummary {
   double gap;
   std::size_t n_cells;
   std::size_t n_velocities;
-  /// The iterations of GMRES in a stage, on average and at most. NaN for direct solves.
+  /// The iterations of GMRES in a stage, or the rounds over its groups, on average and at most. NaN
+  /// for direct solves.
   double mean_iterations = NAN;
   double most_iterations = NAN;
   /// The number of directions that uncollided particles have of their own.
@@ -55,13 +57,24 @@ public:
 
   /// Changes σ and σₐ. Like the next two functions, it leaves all as it was if it throws.
   virtual void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption) = 0;
-  /// Changes the source, and searches it for features at the time @p now only.
+  /// Changes the factors and the temperature of the materials.
+  virtual void set_materials(const GroupSettings & /*settings*/)
+  {
+    throw InputError("Groups/Materials", "the problem has no Groups/Library");
+  }
+/// Changes the source, and searches it for features at the time @p now only.
   virtual void set_source(const Coefficient &source, double now) = 0;
   /// Searches the sources and inflows for features in time over @p window. With @p is_thorough, it
   /// searches in space and velocity again too.
   virtual void search_data(const Span &window, bool is_thorough) = 0;
 
-  virtual EquationSummary summary() const = 0;
+  /// The formula that the @p weight of an integral has in one energy group.
+  virtual Coefficient weight_in_group(const Coefficient &weight, std::size_t /*group*/) const
+  {
+    return weight;
+  }
+
+virtual EquationSummary summary() const = 0;
   /// Sums of the data as they were sampled, by which a checkpoint tells two problems apart.
   virtual std::vector<double> fingerprint() const = 0;
   /// Warnings about data and noise that do not suit the mesh.

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "expression/cubature/patches.h"
 #include "machine/numbering.h"
+#include "mesh/node_weights.h"
 
 #include <micromacro/space/fields.h>
 
@@ -21,6 +23,22 @@ struct Dataset {
   bool is_integer = false;
 };
 
+/// This rank's cells, for integrals of a field that is laid out like Fields::density.
+class CellPatches : public Patches {
+public:
+  using Patches::Patches;
+
+  /// The weights that evaluate the field at a point of the unit cube of a @p cell.
+  virtual NodeWeights weights_at(std::size_t cell, const Position &unit) const = 0;
+  /// The weights that integrate it over the @p cell, in the same order.
+  virtual NodeWeights masses_of(std::size_t cell) const = 0;
+  /// The box around the nodes of the @p cell.
+  virtual std::array<Span, 3> bounds_of(std::size_t cell) const = 0;
+
+  /// The bounding box of the cells of all ranks.
+  std::array<Span, 3> extent = {};
+};
+
 /// The mesh and the fields on it, as the writers of result files need them.
 ///
 /// For pictures, each cell has a *lattice*: degree + 1 evenly spaced positions along each of its
@@ -38,7 +56,9 @@ public:
   /// All ranks of the team call this.
   virtual std::vector<std::string> contents() const { return {}; }
 
-  virtual bool has_simplices() const { return false; }
+  /// The result must not outlive this object.
+  virtual std::unique_ptr<CellPatches> patches() const = 0;
+virtual bool has_simplices() const { return false; }
   /// The order in which the cells of all ranks are written.
   virtual Numbering cell_numbers() const = 0;
   /// The material id of a cell. Empty for all cells if the mesh has no materials.

@@ -6,6 +6,7 @@
 #include "input/section_scope.h"
 #include "input/table.h"
 #include "input/text_file.h"
+#include "materials/parameters.h"
 #include "problem/point_sources.h"
 
 namespace MicroMacro::internal {
@@ -16,7 +17,7 @@ const char *const default_initial_text = "1 - cos(2*pi*x)";
 Coefficient read_initial_condition(const ParameterSection &section)
 {
   const char *const key = "Initial condition";
-  const Coefficient initial = read_coefficient(section, key, position_axes | velocity_axes);
+  const Coefficient initial = read_coefficient(section, key, position_axes | velocity_axes | of_group);
   const bool is_default =
       section.text(key) == default_initial_text &&
       SectionScope::of(section).records->paths_assigned.count(section.path(key)) == 0;
@@ -113,16 +114,20 @@ ParameterSection with_tables(const ParameterSection &root, double left)
           decode_text(read_bytes(paths[k], limits::table_bytes, tables_key), paths[k], tables_key));
     add_columns(Table(texts[k].second, texts[k].first, left, scope.symbols.groups.get()), scope);
   }
-  return scope.applied_to(root);
+  return with_library(scope.applied_to(root));
 }
 
 Model read_model(const ParameterSection &root, double epsilon)
 {
   const auto section = root.subsection("Model");
+  // A library takes the place of these two.
+  const auto cross_section = [&](const char *key) {
+    return SectionScope::of(root).library ? 0. : read_coefficient(section, key, position_axes);
+  };
   return {epsilon,
-          read_coefficient(section, "Scattering", position_axes),
-          read_coefficient(section, "Absorption", position_axes),
-          read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t)),
+          cross_section("Scattering"),
+          cross_section("Absorption"),
+          read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t) | of_group),
           read_initial_condition(section),
           read_point_sources(section, "Point sources")};
 }

@@ -18,7 +18,7 @@ Constants read_constants(const ParameterSection &root, const Constants &override
 ParameterSection with_own_constants(const ParameterSection &root, const Constants &overrides);
 
 /// A copy of @p root whose expressions know the columns of `Model/Tables`, with layers that begin
-/// at @p left. @p root must know the constants.
+/// at @p left. It also knows the library. @p root must know the constants.
 ParameterSection with_tables(const ParameterSection &root, double left);
 
 /// @p root must know the constants and the tables.

@@ -19,7 +19,13 @@ public:
 
   /// The observed values: ρ and any other fields at the nodes, followed by values that all ranks
   /// share.
-  virtual std::vector<double> observed(State<double> &state) const = 0;
+  virtual std::vector<double> observed_in(const BlockedState<double> &state) const = 0;
+  std::vector<double> observed(State<double> &state) const
+  {
+    std::vector<double> seen;
+    state.access([&](const BlockedState<double> &view) { seen = observed_in(view); });
+    return seen;
+  }
   virtual std::size_t observed_size() const = 0;
   /// The number of fields of the nodes that the observed values begin with.
   virtual std::size_t n_observed_fields() const = 0;
@@ -28,7 +34,10 @@ public:
 
   virtual Fields fields(double time, const std::vector<double> &observed) const = 0;
 
-  virtual WallCurrents wall_currents(const Fields &fields) const = 0;
+  /// The fields of one energy @p group, as its carrier would have them. Single numbers stay sums.
+  virtual Fields of_group(const Fields &fields, std::size_t /*group*/) const { return fields; }
+
+virtual WallCurrents wall_currents(const Fields &fields) const = 0;
   /// For each of wall_currents(), the size of ρ integrated over its wall. Rounding errors and those
   /// of the solver are relative to this, since the current may be the difference of larger terms.
   virtual std::vector<double> current_scales(const Fields &fields) const = 0;

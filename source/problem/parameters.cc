@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "input/section_scope.h"
+#include "materials/parameters.h"
 #include "noise/parameters.h"
 #include "problem/boundary_parameters.h"
 #include "problem/model_parameters.h"
@@ -19,6 +20,8 @@ namespace {
 const std::vector<std::string> scheme_names = {"auto", "smm", "implicit", "explicit",
                                                "crank-nicolson"};
 const std::vector<std::string> solver_names = {"factored", "petsc"};
+const std::vector<std::string> eigenvalue_names = {"none", "k", "alpha"};
+const std::vector<std::string> start_names = {"initial", "steady", "critical"};
 
 void declare_time(const ParameterSection &section)
 {
@@ -37,12 +40,20 @@ void declare_time(const ParameterSection &section)
   section.declare_choice(
       "Steady", {"false", "true"},
       "Whether to solve for the steady state, which is written at the one time `inf`.");
+  section.declare_choice("Eigenvalue", eigenvalue_names,
+                         "With a library, the eigenvalue to find. Its mode is written as a steady "
+                         "state is.");
+  section.declare_choice("Start", start_names,
+                         "With a library, the state at t = 0: Model/Initial condition, the steady "
+                         "state for the data of t = 0, or the mode of k, by which the production is "
+                         "then divided.");
 }
 
 TimeSettings read_time(const ParameterSection &section, bool needs_implicit, bool has_tolerance)
 {
   TimeSettings time;
-  time.steady = section.choice("Steady", {"false", "true"}) == 1;
+  time.eigenvalue = static_cast<Eigenvalue>(section.choice("Eigenvalue", eigenvalue_names));
+  time.steady = section.choice("Steady", {"false", "true"}) == 1 || time.eigenvalue != Eigenvalue::none;
   const auto read_order = [&] { return section.choice("Order", {"2", "4"}) == 0 ? 2U : 4U; };
   if (const unsigned choice = section.choice("Scheme", scheme_names); choice > 0) {
     time.scheme = static_cast<Scheme>(choice - 1);
@@ -55,7 +66,8 @@ TimeSettings read_time(const ParameterSection &section, bool needs_implicit, boo
   if (time.steady)
     return time;
 
-  if (!is_automatic(section, "Step"))
+  time.start = static_cast<Start>(section.choice("Start", start_names));
+if (!is_automatic(section, "Step"))
     time.step = section.number("Step");
   if (time.scheme == Scheme::implicit || has_tolerance)
     time.order = read_order();
@@ -75,7 +87,7 @@ void declare_solver(const ParameterSection &section)
                   "iterations stop at a relative residual of 1e-14. In two and three dimensions, "
                   "`-ksp_` options go to GMRES and `-pc_` options to the diffusion matrix.");
   section.declare("Tolerance", "1e-8",
-                  "Of GMRES in two and three dimensions, relative to the solution.");
+                  "Of the iterations in two and three dimensions and over energy groups, relative to the solution.");
 }
 
 /// The explicit scheme solves nothing, so its keys are left unread, and the user is told that they
@@ -84,7 +96,7 @@ SolverSettings read_solver(const ParameterSection &section, Scheme scheme)
 {
   if (scheme == Scheme::explicit_upwind)
     return {};
-  if (SectionScope::of(section).dimension > 1)
+  if (SectionScope::of(section).dimension > 1 || SectionScope::of(section).library)
     return {CollisionSolver::factored, plain_symbols(section.text("PETSc options")),
             section.number("Tolerance")};
   return {static_cast<CollisionSolver>(section.choice("Collision solver", solver_names)),
@@ -109,7 +121,9 @@ void check_scheme(const Problem &problem, unsigned dimension)
     return;
   const std::string scheme = "the scheme " + name_of(problem.time.scheme);
   const std::string advice = "; use Time/Scheme = implicit";
-  if (dimension > 1)
+  if (problem.groups.library)
+    throw InputError("Time/Scheme", scheme + " has one speed, and no energy groups" + advice);
+if (dimension > 1)
     throw InputError("Time/Scheme",
                      scheme + " is on a staggered grid, which exists in one dimension only" +
                          advice);
@@ -151,11 +165,30 @@ void check_end(const Problem &problem, const BoundaryEnd &end, const std::string
                                     "give Epsilon a small value, and Accuracy/Tolerance");
 }
 
+/// Refuses what needs a library without one, and what a library rules out.
+void check_use_of_library(const Problem &problem)
+{
+  const TimeSettings &time = problem.time;
+  if (!problem.groups.library && (time.eigenvalue != Eigenvalue::none || time.start != Start::initial))
+    throw InputError(time.eigenvalue != Eigenvalue::none ? "Time/Eigenvalue" : "Time/Start",
+                     "it needs the cross sections of a Groups/Library, which may be a table of one "
+                     "group");
+  if (!problem.groups.library)
+    return;
+  if (problem.velocity.quadrature == VelocityRule::telegraph)
+    throw InputError("Velocity/Quadrature", "telegraph is a model of one speed; use another rule");
+  if (uses_ksp(problem) || !problem.solver.petsc_options.empty())
+    throw InputError(uses_ksp(problem) ? "Solver/Collision solver" : "Solver/PETSc options",
+                     "the iteration over energy groups has no KSP to choose; remove this");
+  check_solver_tolerance(problem.solver);
+}
+
 } // namespace
 
 void declare_problem(const ParameterSection &root)
 {
   declare_model(root);
+  declare_groups(root);
   declare_velocity(root);
   declare_degree(root);
   declare_boundary(root);
@@ -170,7 +203,8 @@ Problem read_problem(const ParameterSection &root, bool has_tolerance)
   const SectionScope &scope = SectionScope::of(root);
   Problem problem;
   problem.model = read_model(root, scope.symbols.constants.at("epsilon"));
-  problem.degree = read_degree(root);
+  problem.groups = read_groups(root);
+problem.degree = read_degree(root);
   problem.boundary = read_boundary(root);
   problem.beam = read_beam(root);
   const auto walls = walls_of(problem.boundary, scope.dimension);
@@ -181,10 +215,10 @@ Problem read_problem(const ParameterSection &root, bool has_tolerance)
   const bool has_beam = !is_zero(problem.boundary.left.beam) ||
                         !is_zero(problem.boundary.right.beam) || has_current(problem.beam);
   problem.velocity = read_velocity(
-      root, has_beam || (has_walls && (has_tolerance || !scope.records->tables.empty())));
+      root, has_beam || (has_walls && (has_tolerance || !scope.records->tables.empty() || scope.library)));
   problem.noise = read_noise(root);
   problem.time = read_time(root.subsection("Time"),
-                           has_walls || problem.degree > 1 || scope.dimension > 1, has_tolerance);
+                           has_walls || problem.degree > 1 || scope.dimension > 1 || scope.library, has_tolerance);
   problem.solver = read_solver(root.subsection("Solver"), problem.time.scheme);
   return problem;
 }
@@ -200,8 +234,28 @@ const std::string &name_of(Scheme scheme)
   return scheme_names.at(static_cast<std::size_t>(scheme) + 1);
 }
 
+void check_solver_tolerance(const SolverSettings &solver)
+{
+  if (!(solver.tolerance >= 1e-14 && solver.tolerance <= 1e-2))
+    throw InputError("Solver/Tolerance",
+                     concat(solver.tolerance, " is not between the limits 1e-14 and 1e-2"));
+}
+
+std::size_t n_groups_of(const Problem &problem)
+{
+  return problem.groups.library ? std::max<std::size_t>(1, count_groups(*problem.groups.library)) : 1;
+}
+
+std::string eigenvalue_name(const TimeSettings &time)
+{
+  return time.eigenvalue == Eigenvalue::alpha                               ? "alpha"
+         : time.eigenvalue == Eigenvalue::k || time.start == Start::critical ? "k"
+                                                                            : "";
+}
+
 void check_problem(const Problem &problem, unsigned dimension)
 {
+  check_use_of_library(problem);
   // The g equation holds ε², which must stay a normal double.
   const double epsilon = problem.model.epsilon;
   if (epsilon != 0 && !(epsilon >= 1e-100 && epsilon <= 1e100))

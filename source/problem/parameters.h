@@ -33,5 +33,11 @@ bool uses_ksp(const Problem &problem);
 /// Throws an InputError on settings that are out of range or contradict each other. These are the
 /// checks that need no mesh.
 void check_problem(const Problem &problem, unsigned dimension);
+void check_solver_tolerance(const SolverSettings &solver);
+
+/// The number of groups of the library, or 1 without one.
+std::size_t n_groups_of(const Problem &problem);
+/// The name of the eigenvalue that a run reports, `k` or `alpha`. Empty if there is none.
+std::string eigenvalue_name(const TimeSettings &time);
 
 } // namespace MicroMacro::internal

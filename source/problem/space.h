@@ -31,7 +31,15 @@ public:
   virtual std::vector<Position> nodes() const = 0;
   /// Extends a field of the nodes to the degrees of freedom, which repeat nodes on periodic sides.
   virtual std::vector<double> on_density_dofs(std::vector<double> values) const = 0;
-  /// The weights of the probes, followed by those of the integrals.
+  /// The number of energy groups. A field of the nodes has them one after another, so n_nodes of
+  /// the layout counts each node once for each.
+  virtual std::size_t n_groups() const { return 1; }
+  /// One @p group of a field like Fields::density, on the degrees of freedom of its carrier.
+  virtual std::vector<double> of_group(const std::vector<double> &field, std::size_t /*group*/) const
+  {
+    return field;
+  }
+/// The weights of the probes, followed by those of the integrals.
   virtual const std::vector<NodeWeights> &detectors() const = 0;
   /// Calls @p visit on each point of a rule that integrates fields of both spaces. @p other must be
   /// of the same class, and cover the same domain.
@@ -45,7 +53,8 @@ public:
 
   /// The ranks that share the mesh.
   virtual const Communicator &team() const { return *Communicator::alone(); }
-  /// The number of nodes that this rank owns. They come first, and the others are copies.
+  /// The number of nodes that this rank owns. They come first in each group, and the others are
+  /// copies.
   virtual std::size_t n_own_nodes() const { return layout().n_nodes; }
   /// The global numbers along an axis of the datasets. Null if that axis is never spread over
   /// ranks.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 namespace MicroMacro::internal {
 
@@ -27,6 +28,20 @@ struct StageCombination {
   const double *weights;
   double previous_weight;
   bool keeps_change;
+};
+
+/// The iterations of all stages so far.
+struct SolveCounts {
+  void add(unsigned of_stage)
+  {
+    ++solves;
+    iterations += of_stage;
+    most = of_stage > most ? of_stage : most;
+  }
+
+  std::uint64_t solves = 0;
+  std::uint64_t iterations = 0;
+  unsigned most = 0;
 };
 
 /// Solves the stages of one implicit step. Each stage is a steady transport problem,

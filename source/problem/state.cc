@@ -15,23 +15,6 @@ private:
   std::vector<Dual> values;
 };
 
-namespace {
-
-/// Calls visit(flat index, entry) for each unknown.
-template <typename Scalar, typename Visitor>
-void for_each_unknown(const StateLayout &layout, const BlockedState<Scalar> &state, Visitor visit)
-{
-  for (std::size_t i = 0; i < layout.n_nodes; ++i)
-    visit(i, state.rho[i]);
-  for (std::size_t q = 0; q < layout.n_points; ++q)
-    for (std::size_t j = 0; j < layout.n_velocities; ++j)
-      visit(layout.micro(q, j), state.g(q, j));
-  for (std::size_t k = 0; k < layout.n_of_beams; ++k)
-    visit(layout.first_of_beams() + k, state.beams[k]);
-}
-
-} // namespace
-
 template <typename Scalar>
 struct State<Scalar>::Blocks {
   void lend(const std::function<void(const BlockedState<Scalar> &)> &use)
@@ -75,7 +58,7 @@ template <typename Scalar>
 void State<Scalar>::assign(const std::vector<Scalar> &values)
 {
   blocks->lend([&](const auto &state) {
-    for_each_unknown(layout, state, [&](std::size_t k, Scalar &entry) { entry = values[k]; });
+    for_each_entry(layout, state, [&](std::size_t k, Scalar &entry) { entry = values[k]; });
   });
 }
 
@@ -84,7 +67,7 @@ std::vector<Scalar> State<Scalar>::values() const
 {
   std::vector<Scalar> flat(layout.size());
   blocks->lend([&](const auto &state) {
-    for_each_unknown(layout, state, [&](std::size_t k, const Scalar &entry) { flat[k] = entry; });
+    for_each_entry(layout, state, [&](std::size_t k, const Scalar &entry) { flat[k] = entry; });
   });
   return flat;
 }

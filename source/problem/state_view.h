@@ -43,6 +43,19 @@ struct BlockedState {
   Number *beams;
 };
 
+/// Calls visit(flat index, entry) for each unknown of a @p state.
+template <typename Scalar, typename Visitor>
+void for_each_entry(const StateLayout &layout, const BlockedState<Scalar> &state, Visitor visit)
+{
+  for (std::size_t i = 0; i < layout.n_nodes; ++i)
+    visit(i, state.rho[i]);
+  for (std::size_t q = 0; q < layout.n_points; ++q)
+    for (std::size_t j = 0; j < layout.n_velocities; ++j)
+      visit(layout.micro(q, j), state.g(q, j));
+  for (std::size_t k = 0; k < layout.n_of_beams; ++k)
+    visit(layout.first_of_beams() + k, state.beams[k]);
+}
+
 /// A step's view of a batch of states in one flat array, in the order of the layout.
 template <typename Pack>
 struct FlatState {

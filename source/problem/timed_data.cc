@@ -58,6 +58,9 @@ std::vector<double>
 TimedData::stage_values(const std::function<std::vector<double>(double)> &values_at, double start,
                         double length, const LoadTimes &times, const TimedData &planned) const
 {
+  // A steady state has the data of the very time that it is for.
+  if (std::isinf(length))
+    return values_at(start);
   std::vector<double> stages;
   for (std::size_t i = 0; i < times.count; ++i) {
     const auto values = values_at(
@@ -89,7 +92,7 @@ std::optional<std::size_t> TimedData::constant_piece(double start, double length
   const double end = start + length;
   const std::size_t piece = next_break(found.breaks, end);
   const auto is_before = [](double a, double b) { return a < b && are_apart(a, b); };
-  if (piece >= piece_is_constant.size() || !piece_is_constant[piece] ||
+  if (std::isinf(length) || piece >= piece_is_constant.size() || !piece_is_constant[piece] ||
       is_before(found.span.high, end) ||
       is_before(start, piece == 0 ? found.span.low : found.breaks[piece - 1].at))
     return std::nullopt;

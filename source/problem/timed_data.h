@@ -14,6 +14,14 @@ inline double just_before(double time)
   return std::isinf(time) ? 0 : time * (1 - 2e-14);
 }
 
+/// A @p weight with the value that it had up to @p time. Only the factors of materials make one
+/// depend on t.
+inline Coefficient weight_at(const Coefficient &weight, double time)
+{
+  return weight.depends_on_time() ? Formula::of(weight).at_time(just_before(time)).as_coefficient()
+                                  : weight;
+}
+
 /// The features in time of all sources, inflows and beams.
 class TimedData {
 public:

@@ -48,14 +48,28 @@ std::string quantity_lines(const Results &results)
   const auto &errors = results.outcome.result.errors.quantities;
   const auto values =
       values_of_quantities(*results.discretization, results.statistics().back().mean);
-  std::string lines;
-  // The mass, which comes first, has its own line.
-  for (std::size_t q = 1; q < errors.size() && q <= most_lines; ++q)
-    lines += concat("  ", errors[q].first, ": ", std::setprecision(6), values[q],
-                    " (relative error ", std::setprecision(2), errors[q].second, ")\n");
-  return errors.size() > most_lines + 1
-             ? concat(lines, "  and ", errors.size() - most_lines - 1, " more\n")
-             : lines;
+  std::vector<std::string> lines;
+  const auto quantities = quantities_of(*results.discretization);
+  // The mass and the eigenvalue have their own lines, and the probes of groups would fill the screen.
+  for (std::size_t q = 1; q < errors.size(); ++q)
+    if (quantities[q].kind != Quantity::Kind::eigenvalue &&
+        (quantities[q].kind != Quantity::Kind::probe || results.discretization->space().n_groups() == 1))
+      lines.push_back(concat("  ", errors[q].first, ": ", std::setprecision(6), values[q],
+                             " (relative error ", std::setprecision(2), errors[q].second, ")\n"));
+  const std::size_t n_more = lines.size() - std::min(lines.size(), most_lines);
+  lines.resize(lines.size() - n_more);
+  return join(lines, "") + (n_more > 0 ? concat("  and ", n_more, " more\n") : "");
+}
+
+std::string eigenvalue_line(const Results &results)
+{
+  const std::string name = eigenvalue_name(results.discretization->problem().time);
+  const Fields &last = results.statistics().back().mean;
+  const auto &errors = results.outcome.result.errors.quantities;
+  if (name.empty())
+    return "";
+  return concat(name, " = ", std::setprecision(8), name == "k" ? last.k : last.alpha,
+                errors.empty() ? "" : concat(" (relative error ", std::setprecision(2), errors.back().second, ")"), "\n");
 }
 
 std::string choice_line(const Discretization &discretization)
@@ -77,11 +91,13 @@ std::string check_report(const Discretization &discretization, const RunPlan &pl
   const Communicator &team = discretization.team();
   const StateLayout &layout = discretization.layout();
   const auto unknowns = static_cast<std::uint64_t>(
-      team.sum(layout.size() - layout.n_nodes + discretization.space().n_own_nodes()));
+      team.sum(layout.size() - layout.n_nodes + discretization.space().n_groups() * discretization.space().n_own_nodes()));
   std::string mesh = concat("cells: ", discretization.summary().n_cells, "\n");
   for (const std::string &line : discretization.description().contents())
     mesh += line + "\n";
-  return concat(mesh, "scheme: ", name_of(discretization.problem().time.scheme),
+  if (discretization.problem().groups.library)
+    mesh += concat("groups: ", discretization.space().n_groups(), "\n");
+return concat(mesh, "scheme: ", name_of(discretization.problem().time.scheme),
                 "\nunknowns: ", unknowns, "\nstep: ", exact_text(longest_step(plan.schedule)),
                 "\nsteps: ", total_steps(plan.schedule), "\n", estimate_line(plan.error_estimate),
                 plan.resolution.empty() ? "" : choice_line(discretization),
@@ -103,7 +119,7 @@ std::string summary(const Results &results, const std::string &directory)
       std::setprecision(4), name_of(time.scheme), ": ", what,
       facts.realizations_resumed > 0 ? concat(" (", facts.realizations_resumed, " resumed)") : "",
       ", ",
-      time.steady ? "the steady state"
+      time.eigenvalue != Eigenvalue::none ? "the dominant mode" : time.steady ? "the steady state"
                   : concat(std::setprecision(4), counted(total_steps(facts.schedule), "step"),
                            " of up to ", longest_step(facts.schedule)),
       "\n", facts.tolerance ? choice_line(*results.discretization) : "",
@@ -113,7 +129,7 @@ std::string summary(const Results &results, const std::string &directory)
       "at t = ", last.mean.time, ": mean mass ", last.mean.mass, std::setprecision(2),
       largest_error > 0 ? concat(std::setprecision(2), ", standard error up to ", largest_error)
                         : "",
-      "\n", quantity_lines(results), std::fixed, facts.seconds, " s on ",
+      "\n", quantity_lines(results), eigenvalue_line(results), std::fixed, facts.seconds, " s on ",
       counted(facts.ranks, "rank"),
       facts.ranks_per_path > 1 ? concat(", ", facts.ranks_per_path, " to a path,") : "", " with ",
       counted(facts.threads, "thread"), " (", name_of(active_instruction_set()), ")\nresults in ",

@@ -1,9 +1,11 @@
 // The extension module micromacro._core. The package's Python code prepares the input for it, and
 // turns its arrays into datasets.
 
+#include "base/text.h"
 #include "driver/file_run.h"
 #include "driver/host/host_session.h"
 #include "input/section_scope.h"
+#include "materials/parameters.h"
 #include "python/mpi_lifetime.h"
 #include "python/runtime.h"
 
@@ -181,7 +183,7 @@ public:
       const std::string &key = input.assignments.at(0).names.back();
       SectionScope scope = SectionScope::of(state->input->section);
       scope.symbols.functions = input.functions;
-      const unsigned axes = position_axes | (key == "Source" ? velocity_axes | bit(axis_t) : 0);
+      const unsigned axes = position_axes | (key == "Source" ? velocity_axes | bit(axis_t) | of_group : 0);
       const Coefficient value =
           scope.parse("Model/" + key, input.assignments[0].values.at(0), scope.variables(axes))
               .as_coefficient();
@@ -194,7 +196,24 @@ public:
     });
   }
 
-  py::list fields() const
+  /// Changes the materials, and the temperature if @p given sets that after them.
+  void set_materials(const py::object &given) const
+  {
+    const Input input(given);
+    with_session([&](HostSession &session) {
+      SectionScope scope = SectionScope::of(state->input->section);
+      scope.symbols.functions = input.functions;
+      GroupSettings groups = session.discretization().problem().groups;
+      for (const Assignment &assignment : input.assignments)
+        if (assignment.names.back() == "Materials")
+          groups.materials = parse_materials(scope.applied_to(state->input->section), join(assignment.values, "; "));
+        else
+          groups.temperature = scope.parse(temperature_key, assignment.values.at(0), scope.variables(position_axes)).as_coefficient();
+      session.set_materials(groups);
+    });
+  }
+
+py::list fields() const
   {
     std::vector<Dataset> datasets;
     with_session([&](const HostSession &session) {
@@ -290,6 +309,7 @@ void define_session(py::module_ &module)
              return all;
            })
       .def("set", &Session::set)
+      .def("set_materials", &Session::set_materials)
       .def("fields", &Session::fields)
       .def("warnings", &Session::warnings);
 }

@@ -207,6 +207,16 @@ void SlabEquation<Scalar>::set_cross_sections(const Coefficient &scattering,
 }
 
 template <typename Scalar>
+void SlabEquation<Scalar>::set_medium(GroupMedium of_group)
+{
+  medium.slowness.assign(of_group.slowness.begin(), of_group.slowness.end());
+  medium.lumped_removal.assign(of_group.removal_at_sites.begin(), of_group.removal_at_sites.end());
+  medium.drift.assign(of_group.drift.begin(), of_group.drift.end());
+  data.of_group = std::make_shared<GroupMedium>(std::move(of_group));
+  sample_medium();
+}
+
+template <typename Scalar>
 void SlabEquation<Scalar>::set_source(const Coefficient &source, double now)
 {
   Problem changed = problem;

@@ -36,7 +36,10 @@ public:
 
   void search_data(const Span &window, bool is_thorough);
 
-  const DataFeatures &features() const { return data.features; }
+  /// Makes this the equation of an energy group.
+  void set_medium(GroupMedium of_group);
+
+const DataFeatures &features() const { return data.features; }
   const DataSampler &sampler() const { return data; }
 
   /// The explicit scheme keeps g at the nodes, with ρ.

@@ -115,6 +115,7 @@ bool SlabMedium<Scalar>::repeats_previous(std::size_t cell) const
     if (kernel_of_point[point] != kernel_of_point[point - p] ||
         !identical(scattering[point], scattering[point - p]) ||
         !identical(absorption[point], absorption[point - p]) ||
+        !identical(slowness_at(point), slowness_at(point - p)) ||
         !identical(drift[site_of_point(point)], drift[site_of_point(point - p)]))
       return false;
   return true;

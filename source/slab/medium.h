@@ -58,8 +58,20 @@ struct SlabMedium {
   /// points.
   std::vector<Scalar> lumped(std::size_t cell, const Scalar *values) const;
 
-  std::vector<Scalar> lumped_absorption(std::size_t cell) const
+  /// The weights of ρ′ at the nodes of a cell: ∫ φᵢ/u for the speed u.
+  std::vector<Scalar> lumped_slowness(std::size_t cell) const
   {
+    const auto masses = grid.cell_node_masses.begin() + cell * (grid.degree + 1);
+    return slowness.empty() ? std::vector<Scalar>(masses, masses + grid.degree + 1)
+                            : lumped(cell, &slowness[grid.point(cell, 0)]);
+  }
+
+  Scalar slowness_at(std::size_t point) const { return slowness.empty() ? Scalar(1.) : slowness[point]; }
+
+std::vector<Scalar> lumped_absorption(std::size_t cell) const
+  {
+    if (const std::size_t count = grid.degree + 1; !lumped_removal.empty())
+      return {&lumped_removal[cell * count], &lumped_removal[cell * count] + count};
     return lumped(cell, &absorption[grid.point(cell, 0)]);
   }
 
@@ -125,6 +137,10 @@ struct SlabMedium {
   /// σ and σₐ at the points.
   std::vector<Scalar> scattering;
   std::vector<Scalar> absorption;
+  /// Only an energy group has these two: 1/u at the points, and its removal at the nodes of each
+  /// cell, lumped as the transfers are.
+  std::vector<Scalar> slowness;
+  std::vector<Scalar> lumped_removal;
   struct Kernel {
     /// The collision operator L.
     Matrix<Scalar> matrix;

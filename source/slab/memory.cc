@@ -30,7 +30,7 @@ MemoryEstimate::MemoryEstimate(const Problem &problem, const EnsembleSettings &s
       outputs(static_cast<double>(ordered_times(problem.time.output_times).size())),
       step_lengths(count_distinct_gaps(ordered_times(problem.time.output_times)) *
                    (scheme == Scheme::implicit ? 2 : 1)),
-      threads(n_threads)
+      threads(n_threads), groups(static_cast<double>(n_groups_of(problem)))
 {
 }
 
@@ -111,7 +111,7 @@ double MemoryEstimate::for_covariance() const
 
 double MemoryEstimate::total() const
 {
-  return for_solver() + for_factors() + for_results() + for_paths() + for_covariance();
+  return groups * (for_solver() + for_factors() + for_results() + for_paths()) + for_covariance();
 }
 
 void MemoryEstimate::require(unsigned ranks_on_machine) const
@@ -124,9 +124,9 @@ void MemoryEstimate::require(unsigned ranks_on_machine) const
   if (for_covariance() > total() / 2)
     require_for("Ensemble/Method", "moments is quadratic in the unknowns, so lower Mesh/Cells or "
                                    "Velocity/Points, or use monte-carlo");
-  else if (for_paths() > total() / 2)
+  else if (groups * for_paths() > total() / 2)
     require_for("Output/Paths", "write fewer paths");
-  else if (outputs > 20 && for_results() + for_factors() > total() / 2)
+  else if (outputs > 20 && groups * (for_results() + for_factors()) > total() / 2)
     require_for("Time/Output times", "use fewer of them, or lower Mesh/Cells");
   else
     require_for("Mesh/Cells", "lower it, Mesh/Degree, Velocity/Points or --threads");

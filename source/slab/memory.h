@@ -41,6 +41,7 @@ private:
   double outputs;
   double step_lengths;
   double threads;
+  double groups;
   double distinct_cells = 1;
   double kept_stages = 0;
   bool isotropic = true;

@@ -56,6 +56,13 @@ SlabObserver::SlabObserver(const SlabEquation<double> &equation, const Space &sp
 {
 }
 
+std::vector<double> SlabObserver::observed_in(const BlockedState<double> &state) const
+{
+  std::vector<double> flat(equation.layout.size());
+  for_each_entry(equation.layout, state, [&](std::size_t k, double entry) { flat[k] = entry; });
+  return flat;
+}
+
 double SlabObserver::micro_at(const std::vector<double> &state, std::size_t point,
                               std::size_t j) const
 {

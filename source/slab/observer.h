@@ -15,7 +15,7 @@ public:
   /// Both arguments must outlive this object.
   SlabObserver(const SlabEquation<double> &equation, const Space &space);
 
-  std::vector<double> observed(State<double> &state) const override { return state.values(); }
+  std::vector<double> observed_in(const BlockedState<double> &state) const override;
   std::size_t observed_size() const override { return equation.layout.size(); }
   std::size_t n_observed_fields() const override { return 1; }
   Fields fields(double time, const std::vector<double> &whole) const override;

@@ -2,10 +2,22 @@
 
 #include "problem/parameters.h"
 #include "slab/data/mesh_warnings.h"
+#include "slab/groups/slab_group_mesh.h"
 #include "slab/stability.h"
 #include "slab/steps/make_stepper.h"
 
 namespace MicroMacro::internal {
+
+namespace {
+
+DataFeatures features_of_group(const Slab &carrier, const Problem &problem)
+{
+  DataFeatures features(problem, carrier.assembly.grid().span(), {0, end_time(problem)});
+  features.in_v_of_carrier = carrier.equation.features().in_v();
+  return features;
+}
+
+} // namespace
 
 Slab::Slab(const std::vector<double> &vertices, const Problem &problem,
            const DataFeatures *features)
@@ -15,7 +27,7 @@ Slab::Slab(const std::vector<double> &vertices, const Problem &problem,
 
 Slab::Slab(std::shared_ptr<SlabElements> on_mesh, const Problem &problem,
            const DataFeatures *features)
-    : assembly(std::move(on_mesh), problem.degree, is_periodic(problem)),
+    : shared_assembly(std::make_shared<SlabAssembly>(std::move(on_mesh), problem.degree, is_periodic(problem))),
       equation(assembly.grid(), problem,
                features != nullptr ? *features
                                    : DataFeatures(problem,
@@ -23,6 +35,17 @@ Slab::Slab(std::shared_ptr<SlabElements> on_mesh, const Problem &problem,
                                                    assembly.grid().vertices.back()},
                                                   {0, end_time(problem)}))
 {
+}
+
+Slab::Slab(const Slab &carrier, const Problem &problem)
+    : shared_assembly(carrier.shared_assembly),
+      equation(assembly.grid(), problem, features_of_group(carrier, problem))
+{
+}
+
+std::unique_ptr<GroupMesh> Slab::mesh_for_groups(unsigned degree) const
+{
+  return make_slab_group_mesh(*this, degree);
 }
 
 Stepper<double> Slab::make_stepper(double length) const

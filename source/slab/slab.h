@@ -16,7 +16,11 @@ public:
        const DataFeatures *features = nullptr);
   Slab(std::shared_ptr<SlabElements> on_mesh, const Problem &problem, const DataFeatures *features);
 
-  const Space &space() const override { return slab_space; }
+  /// One energy group on the mesh and the velocities of a @p carrier.
+  Slab(const Slab &carrier, const Problem &problem);
+
+  std::unique_ptr<GroupMesh> mesh_for_groups(unsigned degree) const override;
+const Space &space() const override { return slab_space; }
   const Observer &observer() const override { return slab_observer; }
   const MeshDescription &description() const override { return slab_description; }
 
@@ -49,7 +53,8 @@ public:
   std::vector<double> fingerprint() const override;
   std::vector<std::string> warnings() const override;
 
-  const SlabAssembly assembly;
+  const std::shared_ptr<const SlabAssembly> shared_assembly;
+  const SlabAssembly &assembly = *shared_assembly;
   SlabEquation<double> equation;
 
 private:

@@ -4,6 +4,51 @@
 
 namespace MicroMacro::internal {
 
+namespace {
+
+class SlabPatches : public CellPatches {
+public:
+  explicit SlabPatches(const SlabGrid &grid) : CellPatches(1, {axis_x, axis_y, axis_z}), grid(grid)
+  {
+    extent = {grid.span()};
+  }
+
+  std::size_t size() const override { return grid.n_cells(); }
+  Arguments origin(std::size_t cell) const override { return {grid.vertices[cell]}; }
+  Position offset(std::size_t cell, const Position &unit) const override
+  {
+    return {unit[0] * grid.cell_span(cell).width()};
+  }
+  bool is_curved(std::size_t /*cell*/) const override { return false; }
+  NodeWeights weights_at(std::size_t cell, const Position &unit) const override
+  {
+    return on_nodes(cell, lagrange_values(grid.unit_nodes, unit[0]).data());
+  }
+  NodeWeights masses_of(std::size_t cell) const override
+  {
+    return on_nodes(cell, &grid.cell_node_masses[cell * (grid.degree + 1)]);
+  }
+  std::array<Span, 3> bounds_of(std::size_t cell) const override { return {grid.cell_span(cell)}; }
+
+private:
+  NodeWeights on_nodes(std::size_t cell, const double *values) const
+  {
+    NodeWeights weights;
+    for (std::size_t i = 0; i <= grid.degree; ++i)
+      weights.terms.emplace_back(grid.node(cell, i), values[i]);
+    return weights;
+  }
+
+  const SlabGrid &grid;
+};
+
+} // namespace
+
+std::unique_ptr<CellPatches> SlabDescription::patches() const
+{
+  return std::make_unique<SlabPatches>(grid);
+}
+
 SlabDescription::SlabDescription(const SlabEquation<double> &equation)
     : grid(equation.grid), velocities(equation.velocities)
 {

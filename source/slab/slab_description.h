@@ -12,7 +12,8 @@ public:
   explicit SlabDescription(const SlabEquation<double> &equation);
 
   std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const override;
-  Numbering cell_numbers() const override { return Numbering::of_whole(grid.n_cells()); }
+  std::unique_ptr<CellPatches> patches() const override;
+Numbering cell_numbers() const override { return Numbering::of_whole(grid.n_cells()); }
   std::optional<unsigned> material(std::size_t /*cell*/) const override { return std::nullopt; }
   void coordinate_on_lattice(std::size_t cell, unsigned axis, double *values) const override;
   void field_on_lattice(std::size_t cell, const double *field, double *values) const override;

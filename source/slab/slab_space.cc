@@ -30,24 +30,12 @@ NodeWeights wall_integral_weights(const SlabEquation<double> &equation, const Co
   return weights;
 }
 
-/// The weights ∫ w φᵢ of an integral. They are accurate also where w jumps inside a cell.
 NodeWeights integral_weights(const SlabGrid &grid, const Coefficient &weight)
 {
-  Box box = {};
-  box[axis_x] = {grid.vertices.front(), grid.vertices.back()};
-  Formula::of(weight).require_cover(axis_x, box[axis_x]);
-  const FeatureScan scan(Formula::of(weight), box);
-  const QuadratureRule unit = gauss_rule(8);
+  const auto of_cells = weights_in_cells(grid, weight);
   std::vector<double> integrals(grid.nodes.size());
-  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
-    const QuadratureRule rule = scan[axis_x].rule_over(grid.cell_span(cell), unit);
-    const auto values = sample(weight, "Output/Integrals", rule.points);
-    for (std::size_t q = 0; q < rule.size(); ++q) {
-      const auto shapes = grid.shapes_at(cell, rule.points[q]);
-      for (std::size_t i = 0; i < shapes.size(); ++i)
-        integrals[grid.node(cell, i)] += rule.weights[q] * values[q] * shapes[i];
-    }
-  }
+  for (std::size_t k = 0; k < of_cells.size(); ++k)
+    integrals[grid.node(k / (grid.degree + 1), k % (grid.degree + 1))] += of_cells[k];
   NodeWeights weights;
   for (std::size_t node = 0; node < integrals.size(); ++node)
     if (integrals[node] != 0)
@@ -56,6 +44,26 @@ NodeWeights integral_weights(const SlabGrid &grid, const Coefficient &weight)
 }
 
 } // namespace
+
+std::vector<double> weights_in_cells(const SlabGrid &grid, const Coefficient &weight)
+{
+  Box box = {};
+  box[axis_x] = {grid.vertices.front(), grid.vertices.back()};
+  Formula::of(weight).require_cover(axis_x, box[axis_x]);
+  const FeatureScan scan(Formula::of(weight), box);
+  const QuadratureRule unit = gauss_rule(8);
+  std::vector<double> integrals(grid.cell_node_masses.size());
+  for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
+    const QuadratureRule rule = scan[axis_x].rule_over(grid.cell_span(cell), unit);
+    const auto values = sample(weight, "Output/Integrals", rule.points);
+    for (std::size_t q = 0; q < rule.size(); ++q) {
+      const auto shapes = grid.shapes_at(cell, rule.points[q]);
+      for (std::size_t i = 0; i < shapes.size(); ++i)
+        integrals[cell * shapes.size() + i] += rule.weights[q] * values[q] * shapes[i];
+    }
+  }
+  return integrals;
+}
 
 SlabSpace::SlabSpace(const SlabEquation<double> &equation) : equation(equation), grid(equation.grid)
 {

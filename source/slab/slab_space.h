@@ -5,6 +5,10 @@
 
 namespace MicroMacro::internal {
 
+/// The weights ∫ w φᵢ of an integral, for each node of each cell. They are accurate also where w
+/// jumps inside a cell.
+std::vector<double> weights_in_cells(const SlabGrid &grid, const Coefficient &weight);
+
 /// The unknowns of a slab, which one rank holds whole.
 class SlabSpace : public Space {
 public:

@@ -48,10 +48,11 @@ private:
   void add_density_rates()
   {
     const auto absorption = medium.lumped_absorption(cell);
+    const auto slowness = medium.lumped_slowness(cell);
     for (std::size_t i = 0; i <= p; ++i) {
       const Scalar &drift = medium.drift[site_of_node(grid.node(cell, i))];
       matrix(at.rho(i), at.rho(i)) +=
-          grid.lumped_mass(cell, i) * (inertia - tau * drift) + tau * absorption[i];
+          slowness[i] * (inertia - tau * drift) + tau * absorption[i];
     }
   }
 
@@ -59,9 +60,10 @@ private:
   {
     const std::size_t point = grid.point(cell, q);
     const double mass = grid.point_masses[point];
-    const Scalar rate = medium.absorption[point] - medium.drift[site_of_point(point)];
+    const Scalar slowness = medium.slowness_at(point);
+    const Scalar rate = medium.absorption[point] - slowness * medium.drift[site_of_point(point)];
     const auto system =
-        medium.collision_system(point, epsilon * epsilon * (inertia + tau * rate), tau,
+        medium.collision_system(point, epsilon * epsilon * (inertia * slowness + tau * rate), tau,
                                 tau * value_of(epsilon) / grid.cell_span(cell).width());
     for (std::size_t i = 0; i < v.size(); ++i)
       for (std::size_t j = 0; j < v.size(); ++j)
@@ -204,15 +206,25 @@ Matrix<Scalar> assemble_cell(const SlabMedium<Scalar> &medium, std::size_t cell,
 template <typename Scalar>
 std::vector<Scalar> assemble_mass(const SlabMedium<Scalar> &medium)
 {
-  std::vector<Scalar> mass(medium.grid.node_masses.begin(), medium.grid.node_masses.end());
+  const SlabGrid &grid = medium.grid;
+  std::vector<Scalar> mass(grid.node_masses.begin(), grid.node_masses.end());
+  std::vector<Scalar> of_cells(grid.cell_node_masses.begin(), grid.cell_node_masses.end());
+  if (!medium.slowness.empty()) {
+    std::fill(mass.begin(), mass.end(), Scalar(0.));
+    for (std::size_t cell = 0, k = 0; cell < grid.n_cells(); ++cell)
+      for (const Scalar &weight : medium.lumped_slowness(cell)) {
+        mass[grid.node(cell, k % (grid.degree + 1))] += weight;
+        of_cells[k++] = weight;
+      }
+  }
   for (const std::size_t side : {0, 1})
     if (medium.is_open(side))
       mass[medium.wall_node(side)] *= medium.wall_scale(side);
-  for (const double point_mass : medium.grid.point_masses)
+  for (std::size_t point = 0; point < grid.points.size(); ++point)
     mass.insert(mass.end(), medium.velocities.size(),
-                Scalar(medium.epsilon * medium.epsilon * point_mass));
+                Scalar(medium.epsilon * medium.epsilon * grid.point_masses[point] * medium.slowness_at(point)));
   for (std::size_t ray = 0; ray < medium.rays.size(); ++ray)
-    for (const double node_mass : medium.grid.cell_node_masses)
+    for (const Scalar &node_mass : of_cells)
       mass.push_back(medium.epsilon * node_mass);
   return mass;
 }

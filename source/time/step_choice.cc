@@ -48,7 +48,8 @@ public:
   /// the data jump, or where many decades of time would make one length four times as expensive.
   StepChoice run(bool one_length)
   {
-    if (!features.jumps().empty())
+    // The times of a reactor span many decades as a rule.
+    if (!features.jumps().empty() || (discretization.problem().groups.library && !one_length))
       return graded_steps();
     // A few long steps could all miss a short pulse of the source, and agree.
     const double end = ordered_times(time.output_times).back();

@@ -80,7 +80,8 @@ VelocitySettings read_velocity(const ParameterSection &root, bool prefers_halves
                                                                      : VelocityRule::gauss;
     resolve(section, "Quadrature", name_of(settings.quadrature));
   }
-  settings.kernel = read_kernel(root.subsection("Collision"), "Kernel");
+  if (!scope.library)
+    settings.kernel = read_kernel(root.subsection("Collision"), "Kernel");
   return settings;
 }
 

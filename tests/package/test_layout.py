@@ -4,9 +4,9 @@ import re
 
 from program import ROOT
 
-FOLDERS = ["base", "machine", "algebra", "expression", "input", "velocity", "noise", "mesh",
-           "problem", "time", "accuracy", "slab", "sweep", "domain", "ensemble", "output", "driver",
-           "program", "python"]
+FOLDERS = ["base", "machine", "algebra", "expression", "input", "materials", "velocity", "noise",
+           "mesh", "problem", "time", "accuracy", "groups", "slab", "sweep", "domain", "ensemble",
+           "output", "driver", "program", "python"]
 FACTORIES = {"driver/slab_geometry", "driver/domain_geometry"}
 SOURCES = {path.relative_to(ROOT / "source"): path.read_text()
            for pattern in ("*.h", "*.cc") for path in (ROOT / "source").rglob(pattern)}

@@ -18,8 +18,8 @@ struct AccuracySettings {
   /// The relative error of the variance to aim for. It counts where there is noise and a tolerance.
   double variance_tolerance = 1e-2;
   /// The quantities that the tolerance and the check are for, each relative to its own size: names
-  /// of integrals, currents such as `right_outgoing`, `probes` and `mass`. Empty for the whole
-  /// field.
+  /// of integrals, currents such as `right_outgoing`, `probes`, `mass`, `k` and `alpha`. Empty for
+  /// the whole field.
   std::vector<std::string> goals = {};
   /// The most unknowns that a tolerance may choose. If it is empty, the memory decides.
   std::optional<double> unknowns = std::nullopt;
@@ -41,7 +41,7 @@ struct Errors {
   /// The error of the variance of ρ, where there is noise.
   double variance = NAN;
   /// The error of each quantity, relative to its own size. The names are `mass`, those of the
-  /// currents and the integrals, and `probe 1`, `probe 2` and so on.
+  /// currents and the integrals, `probe 1`, `probe 2` and so on, and `k` or `alpha`.
   std::vector<std::pair<std::string, double>> quantities = {};
 };
 

@@ -29,6 +29,8 @@ struct PhasePoint {
   unsigned material = 0;
   /// For an inflow, the boundary id of the wall.
   unsigned boundary = 0;
+  /// The energy group, counted from 1, if there is a library.
+  unsigned group = 1;
 };
 
 /// A cross section, source, inflow or initial state, as a function of position x, velocity v and

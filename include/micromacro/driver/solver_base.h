@@ -35,6 +35,10 @@ public:
   void set_absorption(const Coefficient &absorption);
   /// Changes S from the next step on. This needs no new factorization.
   void set_source(const Coefficient &source);
+  /// Changes the factors and the temperature of the materials from the next step on. The names must
+  /// be those of the settings, in their order.
+  void set_materials(const std::vector<std::pair<std::string, Coefficient>> &materials,
+                     const std::optional<Coefficient> &temperature = std::nullopt);
 
   /// The time that the path has reached.
   double time() const;

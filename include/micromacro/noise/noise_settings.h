@@ -1,5 +1,6 @@
 #pragma once
 
+#include <micromacro/base/coefficient.h>
 #include <micromacro/noise/noise_model.h>
 
 namespace MicroMacro {
@@ -23,6 +24,9 @@ struct NoiseSettings {
   /// A CSV file of standard normals to replay, with a row for each draw and a column for each mode.
   /// Empty to draw them from the seed.
   std::string increments_file;
+  /// With a library, the factor w on the noise of each group. It is called with the group, and with
+  /// the speed as the first component of the velocity.
+  Coefficient group_weights = 1.;
 };
 
 } // namespace MicroMacro

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 namespace MicroMacro {
@@ -8,6 +9,9 @@ namespace MicroMacro {
 ///
 /// The vectors are finite-element fields, numbered from left to right. On a periodic mesh the last
 /// entry of the density repeats the first. copy_field() puts them into a host's vectors.
+///
+/// With a library, each vector of a field or of the probes has its groups one after another. The
+/// mass, the energy, the currents, the integrals and the tally are sums over the groups.
 struct Fields {
   /// The time.
   double time = 0;
@@ -42,6 +46,12 @@ struct Fields {
   /// The current that leaves through a unit area of the walls, laid out like the density and 0
   /// inside. Empty in a slab, and without walls.
   std::vector<double> wall_outgoing = {};
+  /// The integral over each cell of the grid of Detectors::tally, with x running fastest.
+  std::vector<double> tally = {};
+  /// The k of Eigenvalue::k or of Start::critical, and otherwise NaN.
+  double k = NAN;
+  /// The α of Eigenvalue::alpha, and otherwise NaN.
+  double alpha = NAN;
 };
 
 } // namespace MicroMacro

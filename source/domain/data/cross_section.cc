@@ -104,8 +104,11 @@ CrossSection cross_section_on(const DomainGrid &grid, const Coefficient &section
   formula.require_cover(axis_x, grid.extent[0]);
   const Sites cells(grid);
   std::vector<double> values(grid.n_points());
+  const bool goes_by_cell = !formula.is_opaque() && (formula.axes() & ~bit(axis_material)) == 0;
   for (std::size_t point = 0; point < values.size(); ++point)
-    if (const PhasePoint place = cells.place_of(point);
+    if (goes_by_cell && point % grid.per_cell != 0)
+      values[point] = values[point - 1];
+    else if (const PhasePoint place = cells.place_of(point);
         !std::isfinite(values[point] = section.at(place)))
       throw InputError(key, "the value is not finite at " + position_text(place.x, grid.dimension));
   if (formula.is_opaque() || (formula.axes() & position_axes & ~bit(axis_material)) == 0)

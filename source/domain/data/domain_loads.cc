@@ -21,6 +21,17 @@ double entering_cosine(const Position &direction, const SweepPlan::WallPoint &at
 
 } // namespace
 
+LoadData data_of_model(const Problem &problem, const DomainGrid &grid)
+{
+  LoadData data{problem.model.source, {}, problem.model.point_sources};
+  const auto &ids = problem.boundary.ids;
+  for (const DomainGrid::Wall &wall : grid.walls)
+    data.inflows.push_back(wall.condition.kind != BoundaryKind::inflow ? 0.
+                           : ids ? ids->at(wall.id).inflow
+                                 : (problem.boundary.*sides[wall.id]).inflow);
+  return data;
+}
+
 DomainLoads::DomainLoads(const DomainGrid &grid, const Directions &directions,
                          const SweepPlan &plan, LoadData data, const Span &times, DataRule rule)
     : grid(&grid), plan(&plan), given(std::move(data)),
@@ -28,7 +39,7 @@ DomainLoads::DomainLoads(const DomainGrid &grid, const Directions &directions,
       point_sources(PointLoads::in_cells(grid, given.point_sources)), directions(&directions),
       has_source(!is_zero(given.source) || !point_sources.empty())
 {
-  if (given.has_inflows)
+  if (!given.inflows.empty())
     add_inflows(times, rule);
   if (given.beam)
     add_beam(times, rule);
@@ -42,23 +53,23 @@ DomainLoads::DomainLoads(const DomainGrid &grid, const Directions &directions,
 
 void DomainLoads::add_inflows(const Span &times, DataRule rule)
 {
-  const auto formula_of = [](const DomainGrid::Wall &wall) {
-    return wall.condition.kind == BoundaryKind::inflow ? &Formula::of(wall.condition.inflow)
-                                                       : nullptr;
+  const auto formula_of = [&](std::size_t wall) {
+    return grid->walls[wall].condition.kind == BoundaryKind::inflow ? &Formula::of(given.inflows[wall])
+                                                                    : nullptr;
   };
   std::set<const Formula *> seen = {nullptr};
-  for (const DomainGrid::Wall &wall : grid->walls) {
+  for (std::size_t wall = 0; wall < grid->walls.size(); ++wall) {
     if (!seen.insert(formula_of(wall)).second)
       continue;
     const auto faces = wall_faces_where(*plan, [&](const SweepPlan::WallPoint &at) {
-      return formula_of(grid->walls[at.wall]) == formula_of(wall);
+      return formula_of(at.wall) == formula_of(wall);
     });
     inflows.push_back(wall_data_on(*grid, *plan, faces, [&](Sites sites) {
-      return DiscreteData(std::move(sites), *directions, wall.condition.inflow,
-                          inflow_key(wall.key), rule, times);
+      return DiscreteData(std::move(sites), *directions, given.inflows[wall],
+                          inflow_key(grid->walls[wall].key), rule, times);
     }));
     has_inflow = true;
-    inflow_has_lanes = inflow_has_lanes || wall.condition.inflow.depends_on_velocity();
+    inflow_has_lanes = inflow_has_lanes || given.inflows[wall].depends_on_velocity();
   }
 }
 
@@ -89,9 +100,10 @@ void DomainLoads::set_values(std::vector<double> of_source, const std::vector<do
 std::vector<std::pair<Coefficient, unsigned>> DomainLoads::data_with_wall_ids() const
 {
   std::vector<std::pair<Coefficient, unsigned>> all = {{given.source, 0}};
-  for (const auto &wall : grid->walls) {
-    if (given.has_inflows && wall.condition.kind == BoundaryKind::inflow)
-      all.emplace_back(wall.condition.inflow, wall.id);
+  for (std::size_t k = 0; k < grid->walls.size(); ++k) {
+    const DomainGrid::Wall &wall = grid->walls[k];
+    if (!given.inflows.empty() && wall.condition.kind == BoundaryKind::inflow)
+      all.emplace_back(given.inflows[k], wall.id);
     if (given.beam && wall.condition.kind != BoundaryKind::reflecting)
       all.emplace_back(given.beam->current, wall.id);
   }

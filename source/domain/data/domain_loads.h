@@ -21,12 +21,15 @@ struct LoadValues {
 /// Those data of a problem that feed one set of directions.
 struct LoadData {
   Coefficient source = 0.;
-  /// Whether the inflows of the walls are among them.
-  bool has_inflows = false;
+  /// The inflow of each wall of the grid. Empty if the inflows are not among them.
+  std::vector<Coefficient> inflows = {};
   std::vector<PointSource> point_sources = {};
   /// A beam, which feeds the first direction alone.
   std::optional<Beam> beam = std::nullopt;
 };
+
+/// The source, the inflows and the point sources of a @p problem.
+LoadData data_of_model(const Problem &problem, const DomainGrid &grid);
 
 /// The source and the inflows of one set of directions. All ranks of the team call its functions
 /// together.

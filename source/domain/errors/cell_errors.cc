@@ -141,7 +141,9 @@ std::vector<CellError> domain_cell_errors(const MeshEvidence &evidence, const In
   };
   const Differences &errors = evidence.errors;
   const bool is_in_field = errors.of_field >= errors.worst() && !has_singular_density(domain);
-  if (domain.problem().time.steady && !is_in_field)
+  if (evidence.importance != nullptr && !evidence.importance->empty())
+    return errors_by_importance(domain, roughness_at(1), *evidence.importance);
+  if (evidence.importance == nullptr && domain.problem().time.steady && !is_in_field)
     return errors_by_importance(domain, roughness_at(1),
                                 importance_of(domain, goal_weights(evidence), interrupt).density);
   std::vector<CellError> shares(domain.grid.n_cells());

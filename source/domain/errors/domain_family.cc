@@ -72,13 +72,13 @@ Resolution with_degree(Resolution resolution, unsigned degree)
 
 } // namespace
 
-DomainFamily::DomainFamily(std::shared_ptr<const Domain> of_run, const Interrupt &interrupt,
+DomainFamily::DomainFamily(std::shared_ptr<const Domain> of_run, AnyGroups groups, const Interrupt &interrupt,
                            MeshRecipe recipe)
-    : given(std::move(of_run)), recipe(std::move(recipe)), interrupt(interrupt),
+    : given(std::move(of_run)), groups(std::move(groups)), recipe(std::move(recipe)), interrupt(interrupt),
       is_steady(domain.problem().time.steady),
       shares_inverses(!domain.team().any(domain.grid.shapes.size() * 2 >
                                          std::max<std::size_t>(domain.grid.n_cells(), 2))),
-      n_closed_sides(count_closed_sides(domain.grid)), iterations(domain.summary().mean_iterations),
+      n_closed_sides(count_closed_sides(domain.grid)), iterations(equation.summary().mean_iterations),
       room(domain.team().minimum(memory_share(domain.team().ranks_on_machine())) *
            domain.team().size())
 {
@@ -161,10 +161,11 @@ bool DomainFamily::fits(const Resolution &resolution, double more_copies_of_g) c
   const double lagged = 25 * n_closed_sides *
                         std::pow(n_points(resolution), 1 - 1. / domain.grid.dimension) *
                         sizes.lanes;
-  const double n_values = n_points(resolution) * (sizes.lanes + of_steady_rays);
+  const double n_groups = groups ? groups->n_groups : 1;
+  const double n_values = n_points(resolution) * (n_groups * sizes.lanes + of_steady_rays);
   return n_values < static_cast<double>(INT32_MAX) * domain.team().size() &&
          n_cells(resolution) * path_bytes_per_cell(problem, sizes) +
-                 sizeof(double) * (lagged + n_points(resolution) *
+                 sizeof(double) * n_groups * (lagged + n_points(resolution) *
                                                 (of_steady_rays + more_copies_of_g * sizes.lanes)) <
              room;
 }
@@ -188,18 +189,19 @@ double DomainFamily::seconds(const Resolution &resolution) const
   const double sweeps_of_rays = n_closed_sides > 0 ? 6 : 2;
   const double lanes =
       lanes_of(resolution, DirectionOrder::of(resolution.points, resolution.azimuths));
-  return n_points(resolution) *
+  // The transfers and their diffusion add about half to the time of each group.
+  return (groups ? 1.5 * groups->n_groups * groups->n_solves : 1) * n_points(resolution) *
          (for_setup + stages * (sweeps * (for_correction + lanes * per_value) +
                                 sweeps_of_rays * lanes_of_rays(resolution) * per_value));
 }
 
-std::shared_ptr<const Domain> DomainFamily::discretize(const Resolution &resolution) const
+std::shared_ptr<const Discretization> DomainFamily::discretize(const Resolution &resolution) const
 {
   Problem changed = resolution.applied_to(domain.problem());
   changed.noise.model = domain.noise_model;
   changed.solver.petsc_options = "";
-  return std::make_shared<Domain>(mesh_of(resolution.mesh).mesh, changed, domain.n_threads,
-                                  DataRule{false, tolerance_at_jumps});
+  return with_layer(groups, std::make_shared<Domain>(mesh_of(resolution.mesh).mesh, changed, domain.n_threads,
+                                  DataRule{false, tolerance_at_jumps}));
 }
 
 Trial DomainFamily::solve(const Resolution &resolution) const
@@ -216,7 +218,7 @@ Comparison DomainFamily::compare_steps(const Resolution &own, double budget) con
 {
   Resolution other = own;
   other.schedule = with_more_steps(
-      with_stops(own.schedule, domain.timed_data().features().panel_ends(coarse_detail)), 2);
+      with_stops(own.schedule, equation.timed_data().features().panel_ends(coarse_detail)), 2);
   const auto steps_per_segment = total_steps(own.schedule) / own.schedule.size();
   if (seconds(other) <= budget || steps_per_segment < 4)
     return {own, other, 4. / 3};

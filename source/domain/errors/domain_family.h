@@ -18,7 +18,7 @@ class DomainFamily : public ResolutionFamily {
 public:
   /// @p interrupt must outlive this object. All ranks of the team make each call. Resolutions on
   /// other meshes than the domain's need its @p recipe, and a team of one rank.
-  DomainFamily(std::shared_ptr<const Domain> of_run, const Interrupt &interrupt,
+  DomainFamily(std::shared_ptr<const Domain> of_run, AnyGroups groups, const Interrupt &interrupt,
                MeshRecipe recipe = {});
 
   Trial solve(const Resolution &resolution) const override;
@@ -35,10 +35,13 @@ public:
   /// The values that a state has at each point.
   double lanes_per_point(const Resolution &resolution) const;
   bool fits(const Resolution &resolution, double more_copies_of_g = 0) const;
-  std::shared_ptr<const Domain> discretize(const Resolution &resolution) const;
+  std::shared_ptr<const Discretization> discretize(const Resolution &resolution) const;
 
   const std::shared_ptr<const Domain> given;
   const Domain &domain = *given;
+  const AnyGroups groups;
+  /// The equation of the run, with its groups.
+  const Equation &equation = groups ? groups->equation() : domain;
   /// That of the DataRule of the trials. The default is a hundredth of the error that draws a
   /// warning.
   double tolerance_at_jumps = 1e-4;

@@ -36,9 +36,9 @@ unsigned rounded_up(double count, unsigned unit, unsigned limit)
 
 } // namespace
 
-DomainSearch::DomainSearch(std::shared_ptr<const Domain> given, const MeshRecipe &recipe,
+DomainSearch::DomainSearch(std::shared_ptr<const Domain> given, const AnyGroups &groups, const MeshRecipe &recipe,
                            unsigned n_ranks, double tolerance, const Interrupt &interrupt)
-    : family(std::move(given), interrupt, recipe), given_axes(recipe.axes), n_ranks(n_ranks),
+    : family(std::move(given), groups, interrupt, recipe), given_axes(recipe.axes), n_ranks(n_ranks),
       interrupt(interrupt), sectors(frame_of_walls(grid).sectors)
 {
   // The data of the trials are to add no more than a few percent to their differences.
@@ -48,10 +48,7 @@ DomainSearch::DomainSearch(std::shared_ptr<const Domain> given, const MeshRecipe
 Resolution DomainSearch::first_resolution(double tolerance) const
 {
   Resolution first = family.given_resolution({});
-  // The solver's error is to stay well below the differences between resolutions.
-  const bool is_tightened = first.solver_tolerance < SolverSettings().tolerance;
-  first.solver_tolerance = std::min(std::clamp(1e-5 * tolerance, 1e-13, 1e-7),
-                                    is_tightened ? first.solver_tolerance : 1);
+  first.solver_tolerance = solver_tolerance_for(tolerance, first.solver_tolerance);
   first.epsilon = resolved_epsilon(tolerance);
   if (given_axes)
     first.mesh.axes = first_axes(domain, first.epsilon, given_axes(), tolerance, n_ranks);
@@ -130,7 +127,7 @@ std::size_t DomainSearch::n_velocities(const Resolution &resolution) const
 
 double DomainSearch::n_unknowns(const Resolution &resolution) const
 {
-  return family.n_points(resolution) * family.lanes_per_point(resolution);
+  return (family.groups ? family.groups->n_groups : 1) * family.n_points(resolution) * family.lanes_per_point(resolution);
 }
 
 bool DomainSearch::is_within_limits(const Resolution &resolution) const
@@ -189,7 +186,7 @@ Comparison DomainSearch::compare_meshes(const Resolution &resolution) const
 std::optional<Comparison> DomainSearch::second_opinion(const Resolution &resolution,
                                                        const Trial &trial) const
 {
-  const auto &solved = dynamic_cast<const Domain &>(*trial.discretization);
+  const auto &solved = dynamic_cast<const Domain &>(trial.discretization->carrier());
   if (!solved.coefficients().has_cut_cells && solved.problem().model.point_sources.empty())
     return std::nullopt;
   Resolution coarser = resolution;
@@ -206,7 +203,15 @@ Resolution DomainSearch::with_finer_mesh(Resolution resolution, const MeshEviden
     ++resolution.degree;
     return resolution;
   }
-  const auto errors = domain_cell_errors(evidence, interrupt);
+  const auto along_axes = errors_over_groups(family.groups, evidence, [&](const MeshEvidence &own) {
+    std::vector<double> flat;
+    for (const CellError &error : domain_cell_errors(own, interrupt))
+      flat.insert(flat.end(), error.begin(), error.end());
+    return flat;
+  });
+  std::vector<CellError> errors;
+  for (std::size_t k = 0; k < along_axes.size(); k += errors[0].size())
+    errors.push_back({along_axes[k], along_axes[k + 1], along_axes[k + 2]});
   resolution.mesh =
       with_marked_cells_split(resolution.mesh, errors,
                               evidence.has_stalled ? share_after_stall : 1 - evidence.wanted_share);

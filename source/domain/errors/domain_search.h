@@ -12,7 +12,7 @@ class DomainSearch : public RefinableFamily {
 public:
   /// @p given is on one rank, and @p recipe is that of its mesh. The chosen mesh is to be spread
   /// over @p n_ranks. @p interrupt must outlive this object.
-  DomainSearch(std::shared_ptr<const Domain> given, const MeshRecipe &recipe, unsigned n_ranks,
+  DomainSearch(std::shared_ptr<const Domain> given, const AnyGroups &groups, const MeshRecipe &recipe, unsigned n_ranks,
                double tolerance, const Interrupt &interrupt);
 
   Trial solve(const Resolution &resolution) const override { return family.solve(resolution); }
@@ -27,7 +27,7 @@ public:
     return family.plan_variance_check(resolution, budget);
   }
 
-  const Equation &given_equation() const override { return domain; }
+  const Equation &given_equation() const override { return family.equation; }
   Resolution first_resolution(double tolerance) const override;
   double longest_comparable_step() const override;
   std::size_t n_cells(const Resolution &resolution) const override

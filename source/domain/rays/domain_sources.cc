@@ -7,33 +7,26 @@
 #include <algorithm>
 
 namespace MicroMacro::internal {
-namespace {
 
-LoadData data_of_model(const Model &model)
-{
-  return {model.source, true, model.point_sources};
-}
-
-} // namespace
 
 DomainSources::DomainSources(const DomainMedium &medium, const Problem &problem, DataRule rule)
     : collided(medium.grid, medium.directions, medium.plan,
                ray_order_of(problem, medium.grid.dimension) ? LoadData()
-                                                            : data_of_model(problem.model),
+                                                            : data_of_model(problem, medium.grid),
                {0, end_time(problem)}, rule),
       medium(medium), rule(rule)
 {
   if (const auto order = ray_order_of(problem, medium.grid.dimension)) {
     const Directions directions = directions_on(medium.grid, problem.velocity.quadrature, *order);
-    LoadData data = data_of_model(problem.model);
+    LoadData data = data_of_model(problem, medium.grid);
     if (problem.time.steady && !data.point_sources.empty())
       of_steady_points =
-          &add_family(directions, problem, {0., false, std::exchange(data.point_sources, {})});
+          &add_family(directions, problem, {0., {}, std::exchange(data.point_sources, {})});
     of_model_rays = &add_family(directions, problem, data);
   }
   if (has_current(problem.beam))
     add_family(directions_of_beam(medium.grid, problem.beam), problem,
-               {0., false, {}, problem.beam});
+               {0., {}, {}, problem.beam});
   merge_timed_data();
 }
 

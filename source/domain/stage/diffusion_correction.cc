@@ -93,6 +93,9 @@ void DiffusionCorrection::add_removal(const StageData *data, double *residual)
            (data != nullptr ? data->average[point] : 0));
     }
   }
+  if (data != nullptr && data->gains != nullptr)
+    for (std::size_t point = 0; point < grid.n_points(); ++point)
+      residual[grid.node_of_point[point]] -= data->gains[point];
 }
 
 /// Adds to the balance the outgoing less the incoming current on open walls.

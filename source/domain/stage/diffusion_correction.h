@@ -23,6 +23,9 @@ public:
   void correct(const double *x, const StageData *data, const DiffusionSolver &inverse,
                double *change);
 
+/// P Πg of the last correction, at the nodes.
+  const std::vector<double> &average_of_g() const { return micro_average; }
+
 private:
   /// What the correction adds to εg at one point: drift·v + level.
   struct TraceShift {

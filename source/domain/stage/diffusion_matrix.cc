@@ -189,11 +189,11 @@ MatrixRows assemble_diffusion_matrix(const DiffusionOperator &diffusion)
   return shared_rows(grid, unknowns, std::move(list.entries));
 }
 
-MatrixRows assemble_corner_matrix(const DiffusionOperator &diffusion,
-                                  const std::vector<std::uint32_t> &unknowns, double wall_factor)
+MatrixRows assemble_symmetric_matrix(const DiffusionOperator &diffusion, bool only_corners,
+                                     const std::vector<std::uint32_t> &unknowns, double wall_factor)
 {
-  CellFunctions functions(diffusion, true);
-  EntryList list(diffusion.grid.hanging_corners);
+  CellFunctions functions(diffusion, only_corners);
+  EntryList list(only_corners ? diffusion.grid.hanging_corners : diffusion.grid.hanging);
   list.add_cells(functions);
   list.add_walls(functions, wall_factor);
   MatrixRows rows = shared_rows(diffusion.grid, unknowns, std::move(list.entries));

@@ -10,11 +10,12 @@ namespace MicroMacro::internal {
 /// identity.
 MatrixRows assemble_diffusion_matrix(const DiffusionOperator &diffusion);
 
-/// The rows of D for the shape functions of degree 1, which belong to the corners of the cells.
-/// @p unknowns lists this rank's own corners that do not hang, in the order of the rows. The factor
-/// 1/ε on the walls is replaced by @p wall_factor.
-MatrixRows assemble_corner_matrix(const DiffusionOperator &diffusion,
-                                  const std::vector<std::uint32_t> &unknowns, double wall_factor);
+/// The symmetric form of D, in which the factor 1/ε on the walls is replaced by @p wall_factor.
+/// With @p only_corners it is for the shape functions of degree 1, which belong to the corners of
+/// the cells. @p unknowns lists this rank's own nodes or corners that do not hang, in the order of
+/// the rows.
+MatrixRows assemble_symmetric_matrix(const DiffusionOperator &diffusion, bool only_corners,
+                                     const std::vector<std::uint32_t> &unknowns, double wall_factor);
 
 /// The diagonal of D in its three parts, at this rank's own nodes. Beside hanging nodes, it leaves
 /// out the products of two of these.

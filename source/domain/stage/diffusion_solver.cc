@@ -8,8 +8,7 @@ namespace {
 bool suits_two_levels(const DiffusionOperator &diffusion)
 {
   const DomainGrid &grid = diffusion.grid;
-  // Up to these numbers of nodes, the exact factors cost no more.
-  const std::size_t few_nodes = grid.dimension == 2 ? 10'000 : 2500;
+  
   // Such thick cells need over eight steps of the two levels. Factors that serve many stages are
   // faster.
   constexpr double very_thick = 1000;
@@ -18,11 +17,17 @@ bool suits_two_levels(const DiffusionOperator &diffusion)
     return false;
   // Where the medium multiplies, D need not be positive definite.
   const auto &alpha = diffusion.coefficients.alpha;
-  return grid.degree > 1 && grid.node_numbers.count >= few_nodes &&
+  return has_many_nodes(grid) &&
          grid.team.minimum(*std::min_element(alpha.begin(), alpha.end())) >= 0;
 }
 
 } // namespace
+
+bool has_many_nodes(const DomainGrid &grid)
+{
+  // Up to these numbers of nodes, the exact factors cost no more.
+  return grid.degree > 1 && grid.node_numbers.count >= (grid.dimension == 2 ? 10'000 : 2500);
+}
 
 bool is_worth_factoring(const DomainGrid &grid, std::size_t n_rows)
 {

@@ -22,6 +22,9 @@ private:
   std::optional<Preconditioner> assembled;
 };
 
+/// Whether a @p grid has so many nodes beside its corners that a solve on those alone saves time.
+bool has_many_nodes(const DomainGrid &grid);
+
 /// Whether the LU factors of a matrix with this many rows on the @p grid stay small enough.
 /// Multigrid takes over on a fine or a shared mesh.
 bool is_worth_factoring(const DomainGrid &grid, std::size_t n_rows);

@@ -1,16 +1,10 @@
 #pragma once
 
 #include "domain/rays/domain_sources.h"
+#include "problem/stage_solver.h"
 #include "problem/stepper.h"
 
 namespace MicroMacro::internal {
-
-/// The iterations of GMRES in all stages so far.
-struct SolveCounts {
-  std::uint64_t solves = 0;
-  std::uint64_t iterations = 0;
-  unsigned most = 0;
-};
 
 /// What the steps of all lengths share. The references must outlive the steps.
 struct StepSetting {

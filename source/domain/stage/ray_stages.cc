@@ -13,7 +13,7 @@ RayStages::RayStages(const RayFamily &family, const StageCoefficients &coefficie
     : family(family), coefficients(coefficients), n_work_states(1 + table.n_kept_changes()),
       rate(rate), tolerance(tolerance), n_threads(n_threads)
 {
-  if (family.is_steady != (rate == 0))
+  if (family.is_steady && rate > 0)
     throw InputError("Time/Steady", "a steady state keeps no directions of beams and uncollided "
                                     "rays, so it cannot take a step in time");
   if (!family.is_steady)
@@ -40,7 +40,7 @@ void RayStages::begin_stage(const StageCombination *combination, const double *n
     return;
   const DomainGrid &grid = family.medium.grid;
   std::vector<double> averages(grid.n_points());
-  StagePass pass = pass_over(grid, family.whole->plan, state, last_stage);
+  StagePass pass = pass_over(family.medium,  family.whole->plan, state, last_stage);
   pass.at_nodes = noise_factor;
   pass.combination = combination;
   pass.scale = family.medium.epsilon * rate;
@@ -49,8 +49,9 @@ void RayStages::begin_stage(const StageCombination *combination, const double *n
   sweep->workers().for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
     active_kernels<StageKernels>().begin_stage(pass, first, end);
   });
-  if (stage == 0)
+  if (stage == 0 || !has_guess)
     lagged = sweep->lagged_values_of(state);
+  has_guess = true;
 }
 
 void RayStages::solve(StageData &data)

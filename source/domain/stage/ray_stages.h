@@ -46,6 +46,8 @@ private:
   std::vector<LoadValues> stage_loads;
   std::size_t stage = 0;
   std::vector<double> lagged;
+  /// False until the first stage of this object, which is a later one if a material has changed.
+  bool has_guess = false;
 };
 
 } // namespace MicroMacro::internal

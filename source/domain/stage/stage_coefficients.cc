@@ -6,9 +6,11 @@
 
 namespace MicroMacro::internal {
 
-StagePass pass_over(const DomainGrid &grid, const SweepPlan &plan, double *y, double *work)
+StagePass pass_over(const DomainMedium &medium, const SweepPlan &plan, double *y, double *work)
 {
+  const DomainGrid &grid = medium.grid;
   StagePass pass{};
+  pass.slowness = medium.slowness.empty() ? nullptr : medium.slowness.data();
   pass.per_cell = grid.per_cell;
   pass.n_packs = plan.n_packs();
   pass.node_of_point = grid.node_of_point.data();
@@ -30,16 +32,15 @@ StageCoefficients::StageCoefficients(const DomainMedium &medium, double rate)
   const double longest =
       std::max({grid.extent[0].width(), grid.extent[1].width(), grid.extent[2].width()});
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    alpha.push_back(rate + medium.net_absorption(point));
+    alpha.push_back(rate * medium.slowness_at(point) +  medium.net_absorption(point));
     transport.push_back(std::max(epsilon * epsilon * alpha.back() -
                                      medium.scattering[point] * medium.eigenvalues(point)[1],
                                  least_optical_thickness * epsilon / longest));
   }
 }
 
-Span StageCoefficients::thickness_of_cells() const
+Span thickness_of_cells(const DomainGrid &grid, const std::vector<double> &sigma)
 {
-  const DomainGrid &grid = medium.grid;
   Span thickness{HUGE_VAL, 0};
   for (std::size_t first = 0; first < grid.n_points(); first += grid.per_cell) {
     double square = 0;
@@ -48,12 +49,16 @@ Span StageCoefficients::thickness_of_cells() const
         const Position between = grid.points[first + a] - grid.points[first + b];
         square = std::max(square, dot(between, between));
       }
-    const double *sigma = &transport[first];
-    const double own = *std::max_element(sigma, sigma + grid.per_cell) * std::sqrt(square);
+    const double own = *std::max_element(&sigma[first], &sigma[first] + grid.per_cell) * std::sqrt(square);
     thickness = {std::min(thickness.low, own), std::max(thickness.high, own)};
   }
-  return {grid.team.minimum(thickness.low) / medium.epsilon,
-          grid.team.maximum(thickness.high) / medium.epsilon};
+  return {grid.team.minimum(thickness.low), grid.team.maximum(thickness.high)};
+}
+
+Span StageCoefficients::thickness_of_cells() const
+{
+  const Span thickness = internal::thickness_of_cells(medium.grid, transport);
+  return {thickness.low / medium.epsilon, thickness.high / medium.epsilon};
 }
 
 std::vector<double> StageCoefficients::sweep_diagonal() const

@@ -18,20 +18,34 @@ struct StageData {
   std::optional<MomentField> ray_moments = std::nullopt;
   /// The isotropic f that each wall point returns of them. Empty if no wall has an albedo.
   std::vector<double> returned = {};
+  /// For an energy group, Πu of the uncollided particles at the points. Empty if there are none.
+  std::vector<double> ray_densities = {};
+  /// What an energy group gains from the others, in the order of GroupSites. Otherwise null.
+  const double *gains = nullptr;
 };
 
 struct StagePass;
 
 /// A pass over the values @p y of a state, in the layout of the @p plan. @p work has its last stage
 /// and its kept changes.
-StagePass pass_over(const DomainGrid &grid, const SweepPlan &plan, double *y, double *work);
+StagePass pass_over(const DomainMedium &medium, const SweepPlan &plan, double *y, double *work);
+
+/// The least and the greatest product of the diameter of a cell and its largest value of @p sigma.
+/// All ranks of the team call this.
+Span thickness_of_cells(const DomainGrid &grid, const std::vector<double> &sigma);
 
 /// The coefficients of the stage (α + v·∇/ε − σL/ε²) f = q at the points, for one length of step.
 struct StageCoefficients {
   /// @p rate is 1/(d Δt), or 0 for the steady state. @p medium must outlive this object.
   StageCoefficients(const DomainMedium &medium, double rate);
 
-  /// The diagonal of a sweep, m (ε²α − σ λ_N). λ_N is the kernel's first dropped eigenvalue.
+  /// The coefficients of a steady medium without removal.
+  StageCoefficients(const DomainMedium &medium, std::vector<double> transport)
+      : medium(medium), is_steady(true), alpha(transport.size()), transport(std::move(transport))
+  {
+  }
+
+/// The diagonal of a sweep, m (ε²α − σ λ_N). λ_N is the kernel's first dropped eigenvalue.
   std::vector<double> sweep_diagonal() const;
 
   /// The least and the greatest optical thickness of a cell, along its diagonal or its longest
@@ -40,7 +54,7 @@ struct StageCoefficients {
 
   const DomainMedium &medium;
   const bool is_steady;
-  /// The removal rate α = rate + σₐ − c/2.
+  /// The removal rate α = (rate − c/2)/u + σₐ, for the speed u.
   std::vector<double> alpha;
   /// The transport cross section σ (1 − χ₁) + ε²α, whose inverse is three times the diffusion
   /// coefficient.

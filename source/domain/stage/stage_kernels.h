@@ -29,6 +29,8 @@ struct StagePass {
   /// The state that the stage starts from. Null in the first stage, which starts from y.
   const StageCombination *combination = nullptr;
   double scale = 1;
+  /// A further factor on that state at each point: one over the speed. Null if it is 1.
+  const double *slowness = nullptr;
   /// The source, if it depends on the direction. Otherwise null.
   const double *source = nullptr;
   /// The result Πh of begin_stage(), at each point.

@@ -15,7 +15,10 @@ void begin_stage(const StagePass &shared, std::size_t first_cell, std::size_t en
   const bool is_first = pass.combination == nullptr;
   const StageCombination combination = is_first ? StageCombination{} : *pass.combination;
   Pack sums[most_nodes] = {};
+  double scales[most_nodes];
   for (std::size_t cell = first_cell; cell < end_cell; ++cell) {
+    for (std::size_t a = 0; a < pass.per_cell; ++a)
+      scales[a] = pass.scale * (pass.slowness != nullptr ? pass.slowness[cell * pass.per_cell + a] : 1);
     const std::uint32_t *nodes = pass.node_of_point + cell * pass.per_cell;
     for (std::size_t pack = 0, k = cell * pass.n_packs * pass.per_cell; pack < pass.n_packs; ++pack)
       for (std::size_t a = 0; a < pass.per_cell; ++a, ++k) {
@@ -23,7 +26,7 @@ void begin_stage(const StagePass &shared, std::size_t first_cell, std::size_t en
         if (is_first && pass.at_nodes != nullptr)
           store(y *= pass.at_nodes[nodes[a]], pass.y + k * n_lanes);
         Pack *last = as_packs(pass.last) + k;
-        Pack h = pass.scale *
+        Pack h = scales[a] *
                  (is_first ? y : combination.of(y, *last, last + pass.between, pass.between));
         if (pass.source != nullptr)
           h += load(pass.source + k * n_lanes);

@@ -20,6 +20,8 @@ void SweepSource::prepare(const double *x, const StageData *data, Sweeper &sweep
     set_cell_sources(data, first, end);
     if (medium.is_anisotropic)
       add_anisotropic_scattering(x, data, first, end);
+    if (data != nullptr && data->gains != nullptr)
+      add_gains(data->gains, first, end);
   });
   set_wall_traces(x, data, sweeper);
 
@@ -59,6 +61,17 @@ void SweepSource::add_anisotropic_scattering(const double *x, const StageData *d
                       (x[unknowns.moment(point, k)] +
                        (rays != nullptr ? unknowns.moment_scales[point] * rays->at(point)[k] : 0));
   }
+}
+
+void SweepSource::add_gains(const double *gains, std::size_t first, std::size_t end)
+{
+  for (std::size_t k = 0; k < (medium.is_anisotropic ? medium.basis.size() : 1); ++k)
+    for (std::size_t cell = first; cell < end; ++cell) {
+      double *source = in_cells.of_cell(cell, k);
+      const double *own = gains + k * grid.n_points() + cell * grid.per_cell;
+      for (std::size_t a = 0; a < grid.per_cell; ++a)
+        source[a] += medium.epsilon * own[a];
+    }
 }
 
 void SweepSource::set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper)

@@ -30,7 +30,8 @@ private:
   void set_cell_sources(const StageData *data, std::size_t first, std::size_t end);
   void add_anisotropic_scattering(const double *x, const StageData *data, std::size_t first,
                                   std::size_t end);
-  void set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper);
+  void add_gains(const double *gains, std::size_t first, std::size_t end);
+void set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper);
 
   const StageCoefficients &coefficients;
   const StageUnknowns &unknowns;

@@ -38,8 +38,8 @@ TwoLevelDiffusion::TwoLevelDiffusion(const DiffusionOperator &diffusion,
           needs_corners || diagonal.removal[node] < fair_share * diagonal.gradients[node];
     }
   if (grid.team.any(needs_corners)) {
-    find_corners();
-    on_corners.emplace(grid.team, assemble_corner_matrix(diffusion, corners, wall_factor),
+    const auto &corners = coarse.emplace(grid).corners;
+    on_corners.emplace(grid.team, assemble_symmetric_matrix(diffusion, true, corners, wall_factor),
                        is_worth_factoring(grid, corners.size()), grid.dimension, settings);
   }
   choose_steps();
@@ -60,30 +60,6 @@ void TwoLevelDiffusion::scale_walls(const DiffusionDiagonal &diagonal)
   for (std::size_t node = 0; node < grid.halo.n_own; ++node)
     if (!grid.hanging.hangs(node))
       unscaling[node] = diagonal.walls[node] > 0 ? wall_factor : 1 / diffusion.row_scales[node];
-}
-
-void TwoLevelDiffusion::find_corners()
-{
-  const ReferenceCell &element = grid.element;
-  std::vector<std::vector<double>> shapes;
-  for (const Position &node : element.nodes)
-    shapes.push_back(element.corner_shapes_at(node));
-  std::vector<bool> is_done(grid.nodes.size());
-  for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    const std::uint32_t node = grid.node_of_point[point];
-    if (node >= grid.halo.n_own || is_done[node] || grid.hanging.hangs(node))
-      continue;
-    is_done[node] = true;
-    const std::size_t a = point % grid.per_cell;
-    for (std::size_t c = 0; c < element.corners.size(); ++c) {
-      if (shapes[a][c] > 1e-12)
-        from_corners.push_back(
-            {node, grid.node_of_point[point - a + element.corners[c]], shapes[a][c]});
-      if (element.corners[c] == a)
-        corners.push_back(node);
-    }
-  }
-  std::sort(corners.begin(), corners.end());
 }
 
 void TwoLevelDiffusion::choose_steps()
@@ -118,25 +94,11 @@ void TwoLevelDiffusion::precondition(const std::vector<double> &residual,
 {
   std::transform(residual.begin(), residual.end(), jacobi_weights.begin(), result.begin(),
                  std::multiplies<>());
-  if (!on_corners)
+  if (!coarse || !on_corners)
     return;
-  std::vector<double> at_corners(grid.nodes.size());
-  for (const auto &[node, corner, weight] : from_corners)
-    at_corners[corner] += weight * residual[node];
-  grid.hanging_corners.condense(at_corners.data());
-  grid.halo.add_to_owners(at_corners.data());
-
-  std::vector<double> unknowns(corners.size());
-  for (std::size_t k = 0; k < corners.size(); ++k)
-    unknowns[k] = at_corners[corners[k]];
+  auto unknowns = coarse->restricted(residual);
   on_corners->apply(unknowns.data());
-  for (std::size_t k = 0; k < corners.size(); ++k)
-    at_corners[corners[k]] = unknowns[k];
-
-  grid.halo.fill(at_corners.data());
-  grid.hanging_corners.interpolate(at_corners.data());
-  for (const auto &[node, corner, weight] : from_corners)
-    result[node] += weight * at_corners[corner];
+  coarse->add_interpolated(unknowns, result);
 }
 
 void TwoLevelDiffusion::apply(double *x) const

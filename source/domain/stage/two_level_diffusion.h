@@ -2,6 +2,7 @@
 
 #include "algebra/chebyshev.h"
 #include "domain/stage/diffusion_matrix.h"
+#include "mesh/corner_space.h"
 
 namespace MicroMacro::internal {
 
@@ -23,15 +24,8 @@ public:
   void apply(double *x) const;
 
 private:
-  /// One entry of the interpolation from the corners.
-  struct CornerWeight {
-    std::uint32_t node;
-    std::uint32_t corner;
-    double weight;
-  };
-
   void scale_walls(const DiffusionDiagonal &diagonal);
-  void find_corners();
+  
   void choose_steps();
   void precondition(const std::vector<double> &residual, std::vector<double> &result) const;
 
@@ -42,9 +36,8 @@ private:
   std::vector<double> unscaling;
   std::vector<double> jacobi_weights;
 
-  /// This rank's own corners that do not hang, and the solver of D on those of all ranks.
-  std::vector<std::uint32_t> corners;
-  std::vector<CornerWeight> from_corners;
+  /// The functions of degree 1, and the solver of D on them. Empty if no error is smooth.
+  std::optional<CornerSpace> coarse;
   std::optional<Preconditioner> on_corners;
 
   const PreconditionedSystem system;

@@ -40,7 +40,10 @@ struct DomainSolver<dim>::Implementation {
     if (&mesh != &dofs.get_triangulation())
       throw InputError(key, "this is not the solver's mesh(); with a tolerance, that is a refined "
                             "copy which only a new solver can change");
-    if (domain().grid.element.is_simplex)
+    if (domain().problem().groups.library)
+      throw InputError(key, "a state with energy groups is not carried to another mesh; make a new "
+                            "solver, or set a tolerance");
+if (domain().grid.element.is_simplex)
       throw InputError(key, "deal.II refines simplices locally only with hanging nodes, which they "
                             "must not have; make a new solver, with a field_coefficient() of this "
                             "one as its initial condition");
@@ -129,7 +132,9 @@ std::vector<double> DomainSolver<dim>::distribution(std::size_t direction) const
 {
   if (direction >= directions().size())
     throw InputError("distribution", concat("there are ", directions().size(), " directions"));
-  if (implementation->domain().has_rays())
+  if (problem().groups.library)
+    throw InputError("distribution", "it is that of one speed, and energy groups give their moments alone");
+if (implementation->domain().has_rays())
     throw InputError(
         "distribution",
         "the uncollided particles have other directions; set VelocitySettings::ray_points to 0");

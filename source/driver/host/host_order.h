@@ -1,6 +1,6 @@
 #pragma once
 
-#include <micromacro/space/fields.h>
+#include <vector>
 
 namespace MicroMacro::internal {
 
@@ -20,13 +20,7 @@ struct HostOrder {
         owned.push_back(values[first + place]);
     return owned;
   }
-  Fields of(Fields fields) const
-  {
-    fields.density = of(std::move(fields.density));
-    fields.flux = of(std::move(fields.flux));
-    fields.wall_outgoing = of(std::move(fields.wall_outgoing));
-    return fields;
-  }
+  
 
   /// The number of our degrees of freedom on this rank.
   std::size_t field_size = 0;

@@ -5,6 +5,7 @@
 #include "ensemble/parameters.h"
 #include "problem/detectors.h"
 #include "problem/parameters.h"
+#include "problem/tally.h"
 
 #include <link.h>
 
@@ -226,6 +227,41 @@ void HostSession::set_cross_sections(const Coefficient &scattering, const Coeffi
   simulation.forget_results_of_old_data(discretization().problem().time.scheme == Scheme::implicit);
 }
 
+void HostSession::set_materials(const GroupSettings &settings)
+{
+  steppers->keep_at_most(0);
+  discretization().set_materials(settings);
+  stable_length = 0;
+  searched = {now, now};
+  simulation.forget_results_of_old_data(true);
+}
+
+Fields HostSession::fields() const
+{
+  const Observer &observer = discretization().observer();
+  Fields fields = observer.fields(now, observer.observed(path->state));
+  fill_in_tallies(discretization(), {&fields});
+  return fields;
+}
+
+std::vector<double> HostSession::for_host(const std::vector<double> &field) const
+{
+  const Space &space = discretization().space();
+  std::vector<double> all;
+  for (std::size_t group = 0; group < space.n_groups(); ++group)
+    for (const double value : host_order.of(space.of_group(field, group)))
+      all.push_back(value);
+  return all;
+}
+
+Fields HostSession::for_host(Fields fields) const
+{
+  fields.density = for_host(fields.density);
+  fields.flux = host_order.of(std::move(fields.flux));
+  fields.wall_outgoing = host_order.of(std::move(fields.wall_outgoing));
+  return fields;
+}
+
 void HostSession::set_source(const Coefficient &source)
 {
   discretization().set_source(source, std::isinf(now) ? 0 : now);
@@ -291,7 +327,9 @@ EnsembleResult HostSession::run_ensemble(const RunControl &control,
 std::vector<std::vector<double>>
 HostSession::sensitivity(const std::function<Problem(double)> &problem_at, double value)
 {
-  const Schedule schedule = plan().schedule;
+  if (discretization().problem().groups.library)
+    throw InputError("sensitivity", no_derivatives_of_groups);
+const Schedule schedule = plan().schedule;
   auto derivatives =
       simulation.geometry().derivatives({"the parameter", value, problem_at}, schedule, {});
   for (auto &derivative : derivatives)

@@ -37,17 +37,17 @@ public:
 
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption);
   void set_source(const Coefficient &source);
+  void set_materials(const GroupSettings &settings);
 
   /// Discretizes again after the host has refined its mesh. The path goes on from the state that
   /// @p carried gives for the new discretization.
   void follow_mesh(const std::function<std::vector<double>()> &carried);
 
   double time() const { return now; }
-  Fields fields() const
-  {
-    return discretization().observer().fields(now,
-                                              discretization().observer().observed(path->state));
-  }
+  Fields fields() const;
+  /// The @p fields, or one like their density, on the host's degrees of freedom.
+  Fields for_host(Fields fields) const;
+  std::vector<double> for_host(const std::vector<double> &field) const;
   std::vector<double> state() const { return path->state.values(); }
   Discretization &discretization() const { return simulation.discretization(); }
   std::vector<std::string> warnings() const;

@@ -49,6 +49,15 @@ void SolverBase::set_source(const Coefficient &source)
   session->on_team([&] { session->set_source(source); });
 }
 
+void SolverBase::set_materials(const std::vector<std::pair<std::string, Coefficient>> &materials,
+                               const std::optional<Coefficient> &temperature)
+{
+  const GroupSettings &groups = problem().groups;
+  session->on_team([&] {
+    session->set_materials({groups.library, materials, temperature ? temperature : groups.temperature});
+  });
+}
+
 double SolverBase::time() const
 {
   return session->time();
@@ -56,7 +65,7 @@ double SolverBase::time() const
 
 Fields SolverBase::fields() const
 {
-  return session->host_order.of(session->fields());
+  return session->for_host(session->fields());
 }
 
 double SolverBase::time_step() const
@@ -71,18 +80,18 @@ EnsembleResult SolverBase::run_ensemble(const PathFunction &path_function) const
 
 EnsembleResult SolverBase::run(const RunControl &control, const PathFunction &path_function) const
 {
-  const internal::HostOrder &order = session->host_order;
+  
   const auto in_host_order = [&](std::vector<Fields> path) {
     for (Fields &fields : path)
-      fields = order.of(std::move(fields));
+      fields = session->for_host(std::move(fields));
     return path_function(path);
   };
   EnsembleResult result = session->run_ensemble(
-      control, path_function && !order.is_same() ? in_host_order : path_function);
+      control, path_function ? in_host_order : path_function);
   for (Statistics &at : result.statistics) {
-    at.mean = order.of(std::move(at.mean));
+    at.mean = session->for_host(std::move(at.mean));
     for (auto *field : {&at.variance, &at.standard_error, &at.exact_mean})
-      *field = order.of(std::move(*field));
+      *field = session->for_host(*field);
   }
   return result;
 }

@@ -36,7 +36,10 @@ std::optional<double> excessive_share_of_extremes(const Discretization &discreti
   double extremes = 0;
   double total = 0;
   double size = 0;
-  for (std::size_t i = 0; i < discretization.space().n_own_nodes(); ++i) {
+  const Space &space = discretization.space();
+  for (std::size_t i = 0; i < space.layout().n_nodes; ++i) {
+    if (i % (space.layout().n_nodes / space.n_groups()) >= space.n_own_nodes())
+      continue;
     const double mean = sample.mean[i];
     extremes += std::pow(std::max(sample.highest[i] - mean, mean - sample.lowest[i]), 2);
     total += sample.squared_deviations[i];

@@ -98,6 +98,8 @@ Features DataFeatures::in_x() const
 
 Features DataFeatures::in_v() const
 {
+  if (in_v_of_carrier)
+    return *in_v_of_carrier;
   Features all;
   for (const FeatureScan *one : {&initial_condition, &source, &inflows[0], &inflows[1]})
     all.merge((*one)[axis_v]);

@@ -46,6 +46,8 @@ struct DataFeatures {
   /// A jump at each point source.
   Features point_sources;
   TimedData timed;
+  /// For an energy group, the in_v() of its carrier, so that all groups have the same velocities.
+  std::optional<Features> in_v_of_carrier;
 };
 
 } // namespace MicroMacro::internal

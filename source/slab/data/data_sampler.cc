@@ -42,18 +42,24 @@ std::vector<double> DataSampler::cross_section(const Coefficient &data, const st
 
 std::vector<double> DataSampler::scattering() const
 {
+  if (of_group)
+    return of_group->scattering;
   return cross_section(problem.model.scattering, "Model/Scattering", features.scattering[axis_x],
                        scattering_in_x);
 }
 
 std::vector<double> DataSampler::absorption() const
 {
+  if (of_group)
+    return of_group->removal;
   return cross_section(problem.model.absorption, "Model/Absorption", features.absorption[axis_x],
                        absorption_in_x);
 }
 
 KernelMixture DataSampler::kernel(std::size_t point) const
 {
+  if (of_group)
+    return {{of_group->kernels[of_group->kernel_of_point[point]], 1.}};
   const Span cell = grid->cell_span(point / grid->degree);
   KernelMixture mixture;
   double total = 0;

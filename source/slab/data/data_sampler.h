@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problem/group_mesh.h"
 #include "slab/data/data_features.h"
 #include "slab/grid.h"
 #include "velocity/collision_matrix.h"
@@ -38,6 +39,8 @@ public:
   Problem problem;
   DataFeatures features;
   const SlabGrid *grid;
+  /// For an energy group, the medium that takes the place of the problem's.
+  std::shared_ptr<const GroupMedium> of_group;
 
 private:
   enum Datum {

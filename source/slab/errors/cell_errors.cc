@@ -50,7 +50,8 @@ std::vector<double> shares_in_goals(const Slab &slab, const MeshEvidence &eviden
                                     std::vector<double> &sizes)
 {
   const SlabGrid &grid = slab.assembly.grid();
-  const auto importance = importance_in_slab(slab, evidence);
+  const auto importance =
+      evidence.importance != nullptr ? *evidence.importance : importance_in_slab(slab, evidence);
   const auto largest_in = [&](const std::vector<double> &field, std::size_t cell) {
     const auto first = field.begin() + cell * grid.degree;
     const auto [least, greatest] = std::minmax_element(first, first + grid.degree + 1);
@@ -89,7 +90,8 @@ std::vector<double> slab_cell_errors(const MeshEvidence &evidence)
 
   const auto &differences = evidence.errors.at_times;
   const double worst = evidence.errors.worst();
-  const bool has_importance = slab.problem().time.steady && !evidence.goals.empty();
+  const bool has_importance = evidence.importance != nullptr ? !evidence.importance->empty()
+                                  : slab.problem().time.steady && !evidence.goals.empty();
   std::vector<double> sizes(grid.n_cells());
   const auto shares = has_importance ? shares_in_goals(slab, evidence, sizes) : sizes;
   std::vector<double> errors(grid.n_cells());

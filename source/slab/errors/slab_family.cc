@@ -41,8 +41,8 @@ double count_lengths(const Resolution &resolution)
 
 } // namespace
 
-SlabFamily::SlabFamily(const Slab &given, double detail, const Interrupt &interrupt)
-    : given(given), problem(given.problem()),
+SlabFamily::SlabFamily(const Slab &given, AnyGroups groups, double detail, const Interrupt &interrupt)
+    : given(given), groups(std::move(groups)), problem(given.problem()),
       features(problem, given.equation.grid.span(), {0, end_time(problem)}),
       mesher(problem, features, detail), interrupt(interrupt)
 {
@@ -71,14 +71,14 @@ std::shared_ptr<Slab> SlabFamily::discretize(const Resolution &resolution,
                                              const NoisePointer &noise) const
 {
   Problem changed = resolution.applied_to(problem);
-  changed.solver = {};
+  changed.solver = {CollisionSolver::factored, "", resolution.solver_tolerance};
   changed.noise.model = noise;
   return std::make_shared<Slab>(resolution.vertices, changed, &features);
 }
 
 Trial SlabFamily::solve(const Resolution &resolution) const
 {
-  const auto slab = discretize(resolution, with_one_mode(problem.noise.model));
+  const auto slab = with_layer(groups, discretize(resolution, with_one_mode(problem.noise.model)));
   return {slab, resolution.schedule, mean_fields(*slab, resolution.schedule, interrupt)};
 }
 
@@ -96,10 +96,15 @@ double SlabFamily::stepping_seconds(const Resolution &resolution) const
   const double stages = problem.time.steady ? 1
                                             : (steps + resolution.schedule.size() / 2.) *
                                                   (resolution.order == 4 ? 5 : 2);
-  return stages * n_cells(resolution) *
-         ((bytes(resolution) > 2e7 ? 2.5e-10 : 1.5e-10) *
-              (interior * (interior + face) + 2 * face * face) +
-          4e-9 * interior + 2e-7);
+  const double per_solve = n_cells(resolution) * ((bytes(resolution) > 2e7 ? 2.5e-10 : 1.5e-10) *
+              (interior * (interior + face) + 2 * face * face) + 4e-9 * interior + 2e-7);
+  if (!groups)
+    return stages * per_solve;
+  // Each round adds the transfers and the passes of its diffusion to the solve of a group.
+  const double n_rounds = problem.time.steady ? 15 : 6;
+  const double per_node = 2e-7 + 2e-9 * n_groups();
+  return stages * groups->n_solves * n_groups() * n_rounds *
+         (per_solve + 2e-5 + n_cells(resolution) * resolution.degree * per_node);
 }
 
 /// Adds the time of the set-up, the factorizations, the outputs and the loads to that of the steps.
@@ -117,8 +122,8 @@ double SlabFamily::seconds(const Resolution &resolution) const
                                     5e-10 * std::pow(std::min(face, 40.), 3);
   const bool loads_vary =
       problem.model.source.depends_on_time() || !features.timed.features().cuts.empty();
-  return 1e-3 + stepping_seconds(resolution) +
-         n_cells(resolution) *
+  return 1e-3 * n_groups() + stepping_seconds(resolution) +
+         (groups ? groups->n_solves : 1) * n_groups() * n_cells(resolution) *
              (5e-6 + count_lengths(resolution) * per_cell + 1e-8 * outputs * interior +
               (loads_vary ? total_steps(resolution.schedule) * resolution.order * interior *
                                 (problem.model.source.depends_on_velocity() ? 4e-8 : 8e-9)
@@ -128,7 +133,8 @@ double SlabFamily::seconds(const Resolution &resolution) const
 double SlabFamily::batch_seconds(const Resolution &resolution, std::size_t n_modes) const
 {
   const double sites = 2. * n_cells(resolution) * resolution.degree;
-  return 1.5 * stepping_seconds(resolution) +
+  // Groups take their paths one at a time.
+  return (groups ? n_lanes : 1.5) * stepping_seconds(resolution) +
          total_steps(resolution.schedule) *
              (1.5e-8 * n_modes + sites * (4e-9 + 1.5e-10 * std::min<double>(n_modes, 200)));
 }
@@ -137,7 +143,7 @@ double SlabFamily::bytes(const Resolution &resolution) const
 {
   const double face = resolution.points + 1;
   const double interior = resolution.degree * face;
-  return 8 * n_cells(resolution) * (interior * (interior + face + 12) + 3 * face * face);
+  return 8 * n_groups() * n_cells(resolution) * (interior * (interior + face + 12) + 3 * face * face);
 }
 
 unsigned SlabFamily::n_velocity_panels() const
@@ -220,7 +226,7 @@ Resolution SlabFamily::with_finer_mesh(Resolution resolution, const MeshEvidence
     ++resolution.degree;
     return resolution;
   }
-  const auto errors = slab_cell_errors(evidence);
+  const auto errors = errors_over_groups(groups, evidence, slab_cell_errors);
   const double norm =
       std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.));
   const double largest = *std::max_element(errors.begin(), errors.end());
@@ -260,6 +266,7 @@ Resolution SlabFamily::first_resolution(double tolerance) const
                               : 3 + (digits > 3.5) + (digits > 5.5) + (digits > 7.5);
   first.degree = std::max(first.degree, degree);
   first.epsilon = mesher.epsilon();
+  first.solver_tolerance = groups ? solver_tolerance_for(tolerance, first.solver_tolerance) : first.solver_tolerance;
   first.quadrature = best_rule(first.quadrature);
   // An even number of velocities from 8 to 32, and 8 more for each further panel.
   if (first.quadrature != VelocityRule::telegraph)
@@ -314,7 +321,7 @@ std::optional<VariancePlan> SlabFamily::plan_variance_check(const Resolution &re
 
   const double batches = std::max(budget - fixed_cost, budget / 4) / batch_cost;
   VariancePlan plan;
-  plan.own = slab;
+  plan.own = with_layer(groups, slab);
   // If there is no time for two whole batches, two go over the first steps.
   plan.schedule = batches >= 2
                       ? resolution.schedule
@@ -326,7 +333,7 @@ std::optional<VariancePlan> SlabFamily::plan_variance_check(const Resolution &re
   const ErrorParts removed = {resolution.degree == 1 ? 0.5 : 0.7, 0.7, 0.6};
   for (std::size_t source = 0; source < n_sources; ++source)
     if (slabs[source])
-      plan.alternatives[source] = {[other = slabs[source]] { return other; }, factors[source],
+      plan.alternatives[source] = {[layer = groups, other = slabs[source]] { return with_layer(layer, other); }, factors[source],
                                    1 / removed[source]};
   return plan;
 }

@@ -12,7 +12,7 @@ class SlabFamily : public RefinableFamily {
 public:
   /// @p detail is the size of the errors that matter. @p given and @p interrupt must outlive this
   /// object.
-  SlabFamily(const Slab &given, double detail, const Interrupt &interrupt);
+  SlabFamily(const Slab &given, AnyGroups groups, double detail, const Interrupt &interrupt);
 
   Trial solve(const Resolution &resolution) const override;
   double seconds(const Resolution &resolution) const override;
@@ -21,7 +21,7 @@ public:
                                                   double budget) const override;
   double hidden_error(const Trial &trial, const Trial &reference, double difference) const override;
 
-  const Equation &given_equation() const override { return given; }
+  const Equation &given_equation() const override { return groups ? groups->equation() : given; }
   Resolution first_resolution(double tolerance) const override;
   double longest_comparable_step() const override { return longest_for_waves; }
   std::size_t n_cells(const Resolution &resolution) const override
@@ -42,7 +42,7 @@ public:
   Resolution with_largest_cells_split(Resolution resolution) const override;
 
   /// The times that steps should end on.
-  std::vector<double> stops() const { return features.timed.features().panel_ends(coarse_detail); }
+  std::vector<double> stops() const { return (groups ? groups->equation().timed_data() : features.timed).features().panel_ends(coarse_detail); }
   /// The bytes that the factors for one length of step take.
   double bytes(const Resolution &resolution) const;
   Resolution with_better_velocities(Resolution resolution) const;
@@ -55,14 +55,16 @@ public:
   unsigned n_velocity_panels() const;
 
   const Slab &given;
-  const Problem problem;
+  const AnyGroups groups;
+const Problem problem;
   const DataFeatures features;
   const SlabMesher mesher;
 
 private:
   std::shared_ptr<Slab> discretize(const Resolution &resolution,
                                    const std::shared_ptr<const NoiseModel> &noise) const;
-  double stepping_seconds(const Resolution &resolution) const;
+  double n_groups() const { return groups ? groups->n_groups : 1; }
+double stepping_seconds(const Resolution &resolution) const;
   VelocityRule best_rule(VelocityRule quadrature) const;
 
   const Interrupt &interrupt;

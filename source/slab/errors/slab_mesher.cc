@@ -59,7 +59,7 @@ double depth_of_flash(const BoundaryEnd &end, const Features &in_time, double ep
 
 SlabMesher::SlabMesher(const Problem &problem, const DataFeatures &features, double detail)
     : span(features.box[axis_x]), detail(detail), resolved_epsilon(problem.model.epsilon),
-      shortest_time(shortest_time_to_output(problem.time, features.timed.features()))
+      shortest_time(shortest_time_to_output(problem, features.timed.features()))
 {
   Features in_x = features.in_x();
   in_x.merge(features_of_noise(problem, features.box));

@@ -71,12 +71,13 @@ private:
                              const std::vector<Scalar> &scattered) const
   {
     const auto absorbed = medium.lumped_absorption(cell);
+    const auto slowness = medium.lumped_slowness(cell);
     const Scalar velocity = (ray.from_side == 0 ? tau : -tau) * ray.cosine;
     Matrix<Scalar> matrix(p + 1, p + 1);
     for (std::size_t i = 0; i <= p; ++i) {
       const Scalar &drift = medium.drift[site_of_node(grid.node(cell, i))];
       matrix(i, i) = medium.epsilon *
-                         (grid.lumped_mass(cell, i) * (inertia - tau * drift) + tau * absorbed[i]) +
+                         (slowness[i] * (inertia - tau * drift) + tau * absorbed[i]) +
                      tau * scattered[i];
       for (std::size_t k = 0; k <= p; ++k)
         for (std::size_t q = 0; q < p; ++q)

@@ -22,7 +22,7 @@ std::vector<Scalar> balance_weights(const SlabEquation<Scalar> &equation, double
   double delay = value_of(medium.epsilon);
   for (std::size_t q = 0; q < grid.points.size(); ++q)
     delay += grid.point_masses[q] * value_of(medium.scattering[q]) / medium.spectrum(q).diffusivity;
-  if (inertia == 0 || medium.is_open(0) || medium.is_open(1) ||
+  if (inertia == 0 || !medium.slowness.empty() || medium.is_open(0) || medium.is_open(1) ||
       100 * tau < delay * (grid.vertices.back() - grid.vertices.front()))
     return {};
 
@@ -36,15 +36,26 @@ std::vector<Scalar> balance_weights(const SlabEquation<Scalar> &equation, double
   return weights;
 }
 
-template <typename Scalar, typename Solver>
-ImplicitStep<Scalar, Solver> implicit_step(const SlabEquation<Scalar> &equation,
-                                           const SdirkTable &table, double tau, double inertia,
-                                           const ChainShape &shape, Solver solver)
+/// The step whose solver @p make_solver makes from the chain of its stage matrix.
+template <typename Scalar, typename MakeSolver>
+auto implicit_step(const SlabEquation<Scalar> &equation, double length, unsigned order,
+                   const MakeSolver &make_solver)
 {
+  // The steady state is one stage without M.
+  const bool is_steady = std::isinf(length);
+  const SdirkTable table = sdirk_table(is_steady ? 1 : order);
+  const double tau = is_steady ? 1 : table.diagonal * length;
+  const double inertia = is_steady ? 0 : 1;
+
   const SlabGrid &grid = equation.grid;
   const StateLayout &layout = equation.layout;
   const CellUnknowns at{grid.degree, layout.n_velocities};
-  std::vector<std::size_t> slots(layout.size());
+  const ChainShape shape{grid.n_cells(), at.per_face(), at.per_interior(), grid.periodic};
+  auto solver = make_solver(ChainSystem<Scalar>{
+      shape, [&](std::size_t cell) { return assemble_cell(equation.medium, cell, tau, inertia); },
+      [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
+      petsc_input_of(equation.problem.solver)});
+std::vector<std::size_t> slots(layout.size());
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
     for (std::size_t i = 0; i <= grid.degree; ++i)
       slots[grid.node(cell, i)] = shape.global(cell, at.rho(i));
@@ -54,7 +65,7 @@ ImplicitStep<Scalar, Solver> implicit_step(const SlabEquation<Scalar> &equation,
   }
   for (std::size_t k = 0; k < layout.n_of_beams; ++k)
     slots[layout.first_of_beams() + k] = shape.size() + k;
-  ImplicitStep<Scalar, Solver> step{
+  ImplicitStep<Scalar, decltype(solver)> step{
       layout,           table, tau, assemble_mass(equation.medium), std::move(slots), shape,
       std::move(solver)};
   for (Scalar &mass : step.mass)
@@ -73,30 +84,21 @@ template <typename Scalar>
 Stepper<Scalar> stepper_of_order(const SlabEquation<Scalar> &equation, double step, unsigned order,
                                  bool use_ksp)
 {
-  // The steady state is one stage without M.
-  const bool is_steady = std::isinf(step);
-  const SdirkTable table = sdirk_table(is_steady ? 1 : order);
-  const double tau = is_steady ? 1 : table.diagonal * step;
-  const double inertia = is_steady ? 0 : 1;
-
-  const SlabGrid &grid = equation.grid;
-  const CellUnknowns at{grid.degree, equation.velocities.size()};
-  const ChainSystem<Scalar> system{
-      {grid.n_cells(), at.per_face(), at.per_interior(), grid.periodic},
-      [&](std::size_t cell) { return assemble_cell(equation.medium, cell, tau, inertia); },
-      [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
-      petsc_input_of(equation.problem.solver)};
+  const LoadTimes times = sdirk_table(std::isinf(step) ? 1 : order).times;
   if constexpr (std::is_same_v<Scalar, double>)
     if (use_ksp)
-      return path_stepper(
-          equation, step, table.times,
-          implicit_step(equation, table, tau, inertia, system.shape, ChainKsp(system)));
-  return lane_stepper(
-      equation, step, table.times,
-      implicit_step(equation, table, tau, inertia, system.shape, factor_chain(system)));
+      return path_stepper(equation, step, times,
+                          implicit_step(equation, step, order,
+                                        [](const ChainSystem<double> &chain) { return ChainKsp(chain); }));
+  return lane_stepper(equation, step, times, implicit_step(equation, step, order, factor_chain<Scalar>));
 }
 
 } // namespace
+
+FactoredStep factored_step(const SlabEquation<double> &equation, double length)
+{
+  return implicit_step(equation, length, equation.problem.time.order, factor_chain<double>);
+}
 
 template <typename Scalar>
 Stepper<Scalar> make_implicit_stepper(const SlabEquation<Scalar> &equation, double step,

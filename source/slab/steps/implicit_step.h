@@ -94,6 +94,12 @@ struct ImplicitStep {
   Scalar inverse_balance_sum = 0.;
 };
 
+template <typename Scalar>
+class SlabEquation;
+
+using FactoredStep = ImplicitStep<double, ChainFactors<double>>;
+FactoredStep factored_step(const SlabEquation<double> &equation, double length);
+
 /// The stages of one step of a slab, by direct solves. Each right-hand side is replaced by its
 /// solution, which halves the memory of a batch.
 template <typename Step, typename State, typename Scalar, typename Number>

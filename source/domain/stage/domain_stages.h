@@ -1,0 +1,81 @@
+#pragma once
+
+#include "domain/stage/domain_step.h"
+#include "domain/stage/ray_stages.h"
+#include "domain/stage/stage_iteration.h"
+#include "domain/stage/stage_kernels.h"
+
+namespace MicroMacro::internal {
+
+/// The matrices for one length of step.
+struct DomainStep {
+  DomainStep(const StepSetting &setting, double length);
+
+  /// The work array holds g of the last stage and the kept changes of g, and then the same for each
+  /// family of rays and for ρ.
+  /// It has one pack to spare, so that g can be aligned. A steady solve needs no old g, and so it
+  /// solves in the place of the state's.
+  std::size_t n_work_states() const { return 1 + table.n_kept_changes(); }
+  std::size_t size_of_work_g() const
+  {
+    return rate > 0 ? n_work_states() * medium.plan.layout.size() : 0;
+  }
+  std::size_t size_of_work_rays() const;
+  std::size_t work_size() const
+  {
+    return n_lanes + size_of_work_g() + size_of_work_rays() +
+           n_work_states() * medium.grid.nodes.size();
+  }
+  std::vector<LoadValues> loads_at(const DomainLoads &loads, StartTime start) const
+  {
+    return start ? loads.of_step(*start, length, table.times)
+                 : std::vector<LoadValues>(table.times.count);
+  }
+
+  const StepSetting setting;
+  const DomainMedium &medium;
+  const double length;
+  const SdirkTable table;
+  /// The rate 1/(d Δt) at which a stage forgets the state that it starts from.
+  const double rate;
+  StageIteration iteration;
+  std::vector<std::unique_ptr<RayStages>> rays;
+};
+
+/// The stages of one step in two or three dimensions, but for the iteration that finds the unknowns
+/// of each. The functions that a StageSolver has too do the same here.
+class DomainStages {
+public:
+  /// The arguments must outlive this object.
+  DomainStages(DomainStep &step, const BlockedState<double> &state, StartTime start, double *work);
+
+  /// Returns the unknowns of the state, as a first guess.
+  std::vector<double> begin_first_stage(const double *factor);
+  void begin_next_stage(const StageCombination &combination);
+  /// Solves for the uncollided particles, which completes the data.
+  void begin_solve();
+  /// Takes the unknowns @p x for the solution. The iteration does not store g, so this sweeps once
+  /// more.
+  void end_solve(const double *x);
+  void end_step();
+
+  StageData data;
+
+private:
+  Workers &workers() const { return step.iteration.sweeper.workers; }
+  StagePass pass_over_g(const double *at_nodes) const;
+  void set_right_hand_side(const StageCombination *combination, const double *noise_factor);
+
+  DomainStep &step;
+  const DomainMedium &medium;
+  const DomainGrid &grid;
+  const StageKernels &kernels = active_kernels<StageKernels>();
+  const BlockedState<double> &state;
+  const std::vector<LoadValues> loads;
+  /// g and ρ of the last stage, each followed by its kept changes.
+  double *const stage_g;
+  double *const stage_rho;
+  double *const solved_g;
+};
+
+} // namespace MicroMacro::internal

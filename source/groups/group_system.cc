@@ -1,4 +1,5 @@
 #include "groups/group_system.h"
+#include "mesh/cells/cell_shape.h"
 
 #include "base/text.h"
 #include "groups/group_problems.h"
@@ -6,9 +7,10 @@
 namespace MicroMacro::internal {
 
 GroupSystem::GroupSystem(const Discretization &carrier, const Problem &problem)
-    : carrier(carrier), composition(problem.groups), mesh(carrier.mesh_for_groups(composition.degree())),
-      first_mixture(checked_mixture(problem)), noise(carrier.noise(), noise_weights(problem), team()),
-      tolerance(problem.solver.tolerance), epsilon(problem.model.epsilon),
+    : carrier(carrier), composition(problem.groups),
+      mesh(carrier.mesh_for_groups(composition.degree())), first_mixture(checked_mixture(problem)),
+      noise(carrier.noise(), noise_weights(problem), team()), tolerance(problem.solver.tolerance),
+      epsilon(problem.model.epsilon),
       is_stratonovich(problem.noise.interpretation == Interpretation::stratonovich),
       last_mixture(first_mixture)
 {
@@ -21,8 +23,9 @@ GroupSystem::GroupSystem(const Discretization &carrier, const Problem &problem)
   for (const auto &equation : equations)
     layout.of_groups.push_back(equation->discretization().layout());
   if (team().any(layout.whole().size() > INT32_MAX))
-    throw InputError("Mesh/Cells", "the groups have more unknowns than PETSc can index; lower it, "
-                                   "Mesh/Degree or Velocity/Points, or raise Ensemble/Ranks per path");
+    throw InputError("Mesh/Cells",
+                     "the groups have more unknowns than PETSc can index; lower it, "
+                     "Mesh/Degree or Velocity/Points, or raise Ensemble/Ranks per path");
 }
 
 std::shared_ptr<const Mixture> GroupSystem::checked_mixture(const Problem &problem) const
@@ -40,11 +43,14 @@ std::vector<double> GroupSystem::noise_weights(const Problem &problem) const
     return weights;
   composition.require_speeds("noise");
   for (std::size_t g = 0; g < composition.groups.size(); ++g) {
-    const Coefficient weight = composition.in_group(problem.noise.group_weights, composition.groups[g]);
+    const Coefficient weight =
+        composition.in_group(problem.noise.group_weights, composition.groups[g]);
     const auto slowness = mesh->at_noise_sites(first_mixture->slowness(g));
     for (std::size_t site = 0; site < n_sites; ++site)
-      if (!std::isfinite(weights[composition.groups[g] * n_sites + site] = weight(0, 1 / slowness[site])))
-        throw InputError("Noise/Group weights", concat("it is not finite in group ", composition.groups[g] + 1));
+      if (!std::isfinite(weights[composition.groups[g] * n_sites + site] =
+                             weight(0, 1 / slowness[site])))
+        throw InputError("Noise/Group weights",
+                         concat("it is not finite in group ", composition.groups[g] + 1));
   }
   return weights;
 }
@@ -53,7 +59,8 @@ std::shared_ptr<const Mixture> GroupSystem::mixture_at(double time)
 {
   if (!composition.depends_on_time())
     return first_mixture;
-  const auto sampled = std::make_shared<Mixture>(composition, *mesh, team(), time, first_mixture.get());
+  const auto sampled =
+      std::make_shared<Mixture>(composition, *mesh, team(), time, first_mixture.get());
   if (team().any(!sampled->has_factors_of(*last_mixture)))
     last_mixture = sampled;
   return last_mixture;
@@ -62,8 +69,8 @@ std::shared_ptr<const Mixture> GroupSystem::mixture_at(double time)
 void GroupSystem::set_materials(const GroupSettings &settings)
 {
   const Composition changed(settings);
-  if (!std::equal(changed.components.begin(), changed.components.end(), composition.components.begin(),
-                  composition.components.end(),
+  if (!std::equal(changed.components.begin(), changed.components.end(),
+                  composition.components.begin(), composition.components.end(),
                   [](const auto &a, const auto &b) { return a.material == b.material; }))
     throw InputError(materials_key, "only the factors can change, since precursors belong to their "
                                     "materials; give the names of the settings, in their order");
@@ -73,9 +80,10 @@ void GroupSystem::set_materials(const GroupSettings &settings)
   first_mixture = last_mixture = mixture;
 }
 
-/// A negative α/u could make a group multiply by itself. So as much of its scattering is taken out of
-/// the group, and returned as a production.
-void GroupSystem::add_alpha(double alpha, const std::vector<std::vector<double>> &moments, Medium &medium) const
+/// A negative α/u could make a group multiply by itself. So as much of its scattering is taken out
+/// of the group, and returned as a production.
+void GroupSystem::add_alpha(double alpha, const std::vector<std::vector<double>> &moments,
+                            Medium &medium) const
 {
   // The kernel keeps a tenth of its gap.
   constexpr double most_of_gap = 0.9;
@@ -95,15 +103,18 @@ void GroupSystem::add_alpha(double alpha, const std::vector<std::vector<double>>
     medium.removal_at_sites[site] += alpha * slowness[site] + medium.self_production[site];
 }
 
-GroupSystem::Medium GroupSystem::medium_of(std::size_t group, const GroupConditions &conditions) const
+GroupSystem::Medium GroupSystem::medium_of(std::size_t group,
+                                           const GroupConditions &conditions) const
 {
   std::vector<std::vector<double>> moments;
   Medium medium{conditions.mixture->medium(group, moments), {}, {}};
   if (const auto least = std::min_element(medium.scattering.begin(), medium.scattering.end());
       epsilon == 0 && *least == 0)
     throw InputError(materials_key,
-                     concat("group ", composition.groups[group] + 1, " has no scattering within itself at ",
-                            position_text(sites().points[least - medium.scattering.begin()], carrier.space().dimension()),
+                     concat("group ", composition.groups[group] + 1,
+                            " has no scattering within itself at ",
+                            position_text(sites().points[least - medium.scattering.begin()],
+                                          carrier.space().dimension()),
                             ", but the diffusion limit (Epsilon = 0) needs some"));
   if (conditions.alpha != 0)
     add_alpha(conditions.alpha, moments, medium);

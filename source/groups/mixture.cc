@@ -1,4 +1,5 @@
 #include "groups/mixture.h"
+#include "mesh/cells/cell_shape.h"
 
 #include "base/text.h"
 
@@ -33,19 +34,22 @@ std::vector<double> checked_factor(const Composition &composition, std::size_t e
 {
   const Coefficient &factor = composition.factors[entry];
   auto values = mesh.at_points(
-      factor.depends_on_time() ? Formula::of(factor).at_time(time).as_coefficient() : factor, materials_key);
+      factor.depends_on_time() ? Formula::of(factor).at_time(time).as_coefficient() : factor,
+      materials_key);
   Span kelvin = {HUGE_VAL, -HUGE_VAL};
   for (std::size_t point = 0; point < values.size(); ++point) {
     // The projection of a jump may undershoot by rounding.
     constexpr double rounding = 1e-12;
     if (values[point] < -rounding)
       throw InputError(materials_key,
-                       concat("the factor of material ", entry + 1, " is negative: ", values[point], " at ",
+                       concat("the factor of material ", entry + 1, " is negative: ", values[point],
+                              " at ",
                               position_text(mesh.sites.points[point], dimension_of(mesh.sites)),
                               factor.depends_on_time() ? concat(", t = ", time) : ""));
     values[point] = std::max(values[point], 0.);
     if (values[point] > 0)
-      kelvin = {std::min(kelvin.low, temperatures[point]), std::max(kelvin.high, temperatures[point])};
+      kelvin = {std::min(kelvin.low, temperatures[point]),
+                std::max(kelvin.high, temperatures[point])};
   }
   for (const double end : {kelvin.low, kelvin.high})
     if (std::isfinite(end))
@@ -75,9 +79,9 @@ Mixture::Mixture(const Composition &composition, const GroupMesh &mesh, const Co
     const Formula share = component.share_at(kelvin);
     for (std::size_t point = 0; point < factor.size() && share.axes() != 0; ++point)
       factor[point] *= factor[point] != 0 ? share.evaluate({temperatures[point]}) : 0;
-    parts.push_back({earlier != nullptr
-                         ? earlier->parts[parts.size()].table
-                         : std::make_shared<MaterialTable>(*component.material, composition.groups, degree),
+    parts.push_back({earlier != nullptr ? earlier->parts[parts.size()].table
+                                        : std::make_shared<MaterialTable>(
+                                              *component.material, composition.groups, degree),
                      SparseField(factor), SparseField(mesh.on_sites(factor))});
   }
   if (earlier == nullptr)
@@ -100,8 +104,9 @@ void Mixture::look_for_voids(const Communicator &team, unsigned dimension)
       team.sum(empty) / team.sum(std::accumulate(sites.masses.begin(), sites.masses.end(), 0.));
   for (const std::string &of_rank : team.gather_everywhere(place))
     if (!of_rank.empty())
-      void_warning = concat(materials_key, ": ", std::setprecision(2), 100 * share,
-                            " % of the mesh has no material, as at ", of_rank, ", and so is a void");
+      void_warning =
+          concat(materials_key, ": ", std::setprecision(2), 100 * share,
+                 " % of the mesh has no material, as at ", of_rank, ", and so is a void");
 }
 
 bool Mixture::has_factors_of(const Mixture &other) const
@@ -110,7 +115,8 @@ bool Mixture::has_factors_of(const Mixture &other) const
                     [](const Part &a, const Part &b) { return a.factor == b.factor; });
 }
 
-std::vector<double> Mixture::at_points(const std::function<double(const MaterialTable &)> &value) const
+std::vector<double>
+Mixture::at_points(const std::function<double(const MaterialTable &)> &value) const
 {
   std::vector<double> sums(mesh.sites.n_points());
   for (const Part &part : parts)
@@ -120,7 +126,9 @@ std::vector<double> Mixture::at_points(const std::function<double(const Material
 
 std::vector<double> Mixture::slowness(std::size_t group) const
 {
-  const auto is_known = [&](const MaterialTable &table) { return table.slowness[group] > 0 ? 1 : 0; };
+  const auto is_known = [&](const MaterialTable &table) {
+    return table.slowness[group] > 0 ? 1 : 0;
+  };
   double sum = 0;
   double count = 0;
   for (const Part &part : parts) {
@@ -145,7 +153,8 @@ GroupMedium Mixture::medium(std::size_t group, std::vector<std::vector<double>> 
     part.on_sites.add_to(part.table->removal[group], medium.removal_at_sites);
   moments.clear();
   for (std::size_t l = 1; l < parts[0].table->within.size(); ++l)
-    moments.push_back(at_points([&](const MaterialTable &table) { return table.within[l][group]; }));
+    moments.push_back(
+        at_points([&](const MaterialTable &table) { return table.within[l][group]; }));
   return medium;
 }
 

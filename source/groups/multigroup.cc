@@ -9,9 +9,11 @@
 
 namespace MicroMacro::internal {
 
-std::shared_ptr<Discretization> with_groups(std::shared_ptr<Discretization> carrier, const Problem &problem)
+std::shared_ptr<Discretization> with_groups(std::shared_ptr<Discretization> carrier,
+                                            const Problem &problem)
 {
-  return problem.groups.library ? std::make_shared<Multigroup>(std::move(carrier), problem) : carrier;
+  return problem.groups.library ? std::make_shared<Multigroup>(std::move(carrier), problem)
+                                : carrier;
 }
 
 Multigroup::Multigroup(std::shared_ptr<const Discretization> carrier, const Problem &problem)
@@ -61,12 +63,14 @@ void Multigroup::find_watched_cells()
     add(group_space.currents()[k]);
   for (std::size_t k = 0; k < given.detectors.probes.size(); ++k)
     add(carrier().space().detectors()[k]);
-  std::for_each(group_space.detectors().begin() + group_space.n_probes, group_space.detectors().end(), add);
+  std::for_each(group_space.detectors().begin() + group_space.n_probes,
+                group_space.detectors().end(), add);
 }
 
 std::vector<double> Multigroup::computed_start() const
 {
-  // An error in k is a reactivity, which the delayed particles amplify by the inverse of their share.
+  // An error in k is a reactivity, which the delayed particles amplify by the inverse of their
+  // share.
   constexpr double of_tolerance = 1e-3;
   std::vector<double> values(layout().size());
   double *block = &values[layout().n_nodes];
@@ -76,7 +80,8 @@ std::vector<double> Multigroup::computed_start() const
     require_subcritical(system, before_noise, "Time/Start");
     const auto stepper = make_group_stepper(system, {before_noise});
     std::vector<double> work(stepper.work_size);
-    stepper.advance_path({values.data(), &block, nullptr}, stepper.mean_factor.data(), 0., work.data());
+    stepper.advance_path({values.data(), &block, nullptr}, stepper.mean_factor.data(), 0.,
+                         work.data());
     return values;
   }
   require_losses(system, before_noise, "Time/Start");
@@ -95,10 +100,12 @@ std::vector<double> Multigroup::initial_state() const
     return start;
   }
   std::vector<double> values(given.time.steady ? 0 : layout().size());
-  const GroupViews state(system.layout, values.data(), values.empty() ? nullptr : &values[layout().n_nodes]);
+  const GroupViews state(system.layout, values.data(),
+                         values.empty() ? nullptr : &values[layout().n_nodes]);
   for (std::size_t g = 0; g < system.n_groups() && !values.empty(); ++g) {
     const auto own = system.equations[g]->discretization().initial_state();
-    for_each_entry(system.layout.of_groups[g], state.of_groups[g], [&](std::size_t k, double &entry) { entry = own[k]; });
+    for_each_entry(system.layout.of_groups[g], state.of_groups[g],
+                   [&](std::size_t k, double &entry) { entry = own[k]; });
   }
   return values;
 }
@@ -116,8 +123,12 @@ Stepper<double> Multigroup::make_stepper(double length) const
 {
   if (given.time.eigenvalue != Eigenvalue::none && std::isinf(length))
     return make_mode_stepper(system, given.time.eigenvalue);
-  return make_group_stepper(system, {{system.first_mixture}, StageTask::Kind::sources, length,
-                                     std::isinf(length) ? 1 : given.time.order, production_scale()});
+  StageTask task;
+  task.conditions.mixture = system.first_mixture;
+  task.length = length;
+  task.order = std::isinf(length) ? 1 : given.time.order;
+  task.production_scale = production_scale();
+  return make_group_stepper(system, task);
 }
 
 /// The materials are tried at the end of each piece of time, and at some times in between.
@@ -146,7 +157,8 @@ double Multigroup::longest_automatic_step() const
 std::optional<std::string> Multigroup::check_step(double length) const
 {
   if (given.time.steady != std::isinf(length))
-    throw InputError("Time/Steady", "with a library, a problem is either steady or followed in time");
+    throw InputError("Time/Steady",
+                     "with a library, a problem is either steady or followed in time");
   if (given.time.eigenvalue != Eigenvalue::none)
     require_losses(system, {system.first_mixture}, "Time/Eigenvalue");
   else if (given.time.steady)
@@ -174,9 +186,11 @@ double Multigroup::largest_inflow(double time) const
   return sum;
 }
 
-void Multigroup::set_cross_sections(const Coefficient & /*scattering*/, const Coefficient & /*absorption*/)
+void Multigroup::set_cross_sections(const Coefficient & /*scattering*/,
+                                    const Coefficient & /*absorption*/)
 {
-  throw InputError(library_key, "it takes the place of the scattering and the absorption; use set_materials()");
+  throw InputError(library_key,
+                   "it takes the place of the scattering and the absorption; use set_materials()");
 }
 
 void Multigroup::set_materials(const GroupSettings &settings)
@@ -198,7 +212,8 @@ void Multigroup::set_source(const Coefficient &source, double now)
   check_group_problem(changed, system.composition, system.sites());
   const auto give = [&](const Coefficient &whole, std::size_t end) {
     for (std::size_t g = 0; g < end; ++g)
-      system.equations[g]->discretization().set_source(weight_in_group(whole, system.layout.groups[g]), now);
+      system.equations[g]->discretization().set_source(
+          weight_in_group(whole, system.layout.groups[g]), now);
   };
   try {
     give(source, system.n_groups());
@@ -237,7 +252,8 @@ EquationSummary Multigroup::summary() const
 std::vector<double> Multigroup::fingerprint() const
 {
   system.impose({system.first_mixture});
-  std::vector<double> sums = {static_cast<double>(given.time.eigenvalue), static_cast<double>(given.time.start)};
+  std::vector<double> sums = {static_cast<double>(given.time.eigenvalue),
+                              static_cast<double>(given.time.start)};
   for (const auto &equation : system.equations)
     sums.push_back(weighted_sum(equation->discretization().fingerprint()));
   for (const Composition::Component &component : system.composition.components) {
@@ -247,7 +263,8 @@ std::vector<double> Multigroup::fingerprint() const
       for (const auto &row : matrix)
         sums.push_back(weighted_sum(row));
     for (const FissionTerm &term : material.fission_terms)
-      sums.insert(sums.end(), {weighted_sum(term.production), weighted_sum(term.spectrum), term.decay_rate});
+      sums.insert(sums.end(),
+                  {weighted_sum(term.production), weighted_sum(term.spectrum), term.decay_rate});
   }
   // Each factor counts by its position, so that its sum does not depend on the partition.
   const GroupSites &sites = system.sites();
@@ -256,7 +273,8 @@ std::vector<double> Multigroup::fingerprint() const
     for (const Mixture::Part &part : mixture->parts) {
       auto values = part.factor.dense();
       for (std::size_t point = 0; point < values.size(); ++point)
-        values[point] *= sites.masses[point] * (2 + std::sin(dot(sites.points[point], {1, M_LN2, M_1_PI})));
+        values[point] *=
+            sites.masses[point] * (2 + std::sin(dot(sites.points[point], {1, M_LN2, M_1_PI})));
       sums.push_back(team().sum(std::accumulate(values.begin(), values.end(), 0.)));
     }
   }
@@ -270,7 +288,8 @@ std::vector<std::string> Multigroup::warnings() const
   if (system.first_mixture->void_warning)
     all.push_back(*system.first_mixture->void_warning);
   for (std::string warning : carrier().warnings()) {
-    for (const char *key : {"Model/Scattering, Model/Absorption", "Model/Scattering", "Model/Absorption"})
+    for (const char *key :
+         {"Model/Scattering, Model/Absorption", "Model/Scattering", "Model/Absorption"})
       warning = replace_all(warning, key, materials_key);
     if (std::find(all.begin(), all.end(), warning) == all.end())
       all.push_back(warning);

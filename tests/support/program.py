@@ -107,6 +107,14 @@ KEYS = {
     "wall_integrals": "Output/Wall integrals",
     "goals": "Accuracy/Goals",
     "unknowns": "Accuracy/Unknowns",
+    "library": "Groups/Library",
+    "materials": "Groups/Materials",
+    "temperature": "Groups/Temperature",
+    "eigenvalue": "Time/Eigenvalue",
+    "start": "Time/Start",
+    "group_weights": "Noise/Group weights",
+    "tally": "Output/Tally",
+    "tally_cells": "Output/Tally cells",
 }
 
 

@@ -1,7 +1,7 @@
 """The mean density of slabs against x."""
 
 import math
-from typing import Sequence
+from typing import Any, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,18 +15,15 @@ NORMAL_QUANTILE_95 = 1.96
 LINE_STYLES = ("-", "--", "-.")
 
 
-def draw_run(axes: Axes, run: Run, time: float, index: int) -> set[str]:
-    """Draws a run at one time, and gives the kinds of marks that it used beside the mean."""
-    at = run.at(time)
-    if not at:
-        return set()
-    x, mean, colour = at["x"], at["mean"], f"C{index % 10}"
+def draw_readings(axes: Axes, x: Any, at: Mapping[str, Any], levels: Any, index: int) -> set[str]:
+    """Draws the statistics `at` against x, and gives the kinds of marks beside the mean."""
+    mean, colour = at["mean"], f"C{index % 10}"
     marks = set()
     if "quantiles" in at and np.any(at["variance"] > 0):
-        levels, quantiles = 100 * at["quantile"], at["quantiles"]
+        quantiles = at["quantiles"]
         axes.fill_between(x, quantiles[0], quantiles[-1], color=colour, alpha=0.08, lw=0)
         axes.plot(x, quantiles.T, color=colour, linewidth=0.5)
-        marks.add("quantiles at " + ", ".join(f"{level:g}" for level in levels) + " %")
+        marks.add("quantiles at " + ", ".join(f"{100 * level:g}" for level in levels) + " %")
     if np.any(at["standard_error"] > 0):
         half_width = NORMAL_QUANTILE_95 * at["standard_error"]
         axes.fill_between(x, mean - half_width, mean + half_width, color=colour, alpha=0.2, lw=0)
@@ -71,13 +68,14 @@ def draw_panels(runs: Sequence[Run], panels: Sequence[Sequence[float]],
         axes = figure.add_subplot(rows, columns, number + 1)
         for time in times:
             for index, run in enumerate(runs):
-                marks |= draw_run(axes, run, time, index)
+                if at := run.at(time):
+                    marks |= draw_readings(axes, at["x"], at, at.get("quantile"), index)
             if len(times) > 1:
                 at = runs[0].at(time)
                 axes.text(at["x"][-1], at["mean"][-1], f" t = {time:g}", va="center")
         title = "t = " + ", ".join(f"{time:g}" for time in times)
         axes.set(title=title.replace("t = inf", "steady"), xlabel="x",
-                 ylabel="mean density")
+                 ylabel="mean density" + runs[0].subject)
         axes.margins(x=0)
         if log:
             axes.set_yscale("log")

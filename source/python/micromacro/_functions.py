@@ -9,7 +9,8 @@ import numpy as np
 
 from ._errors import InputError
 
-VARIABLES = set("x y z t v w vx vy vz material k s r x1 y1 z1 x2 y2 z2".split())
+VARIABLES = set("x y z t v w vx vy vz material k s r x1 y1 z1 x2 y2 z2 "
+                "group energy_low energy_high speed".split())
 
 
 @dataclass

@@ -11,18 +11,21 @@ import numpy as np
 
 from ._errors import InputError
 from ._functions import Function, describe
+from ._library import is_by_material, material_tables
 from ._mesh import as_gmsh_file
 
 Path = Union[str, "os.PathLike[str]"]
 Parameters = Union[Path, Mapping[str, Any]]
 
 # The items of these lists have the form name = value.
-NAMED_LISTS = ("model/constants", "output/integrals", "output/wall integrals")
+NAMED_LISTS = ("model/constants", "output/integrals", "output/wall integrals",
+               "groups/materials")
 # The items of these have the form strength @ place.
 PLACED_LISTS = ("model/point sources", "beam/pencils")
 # These keys take one function of position or time, which an array does not define.
 COEFFICIENTS = re.compile("model/(scattering|absorption|source|initial condition)"
-                          "|boundary/(.* )?(inflow|beam)|beam/current|collision/.*/anisotropy")
+                          "|boundary/(.* )?(inflow|beam)|beam/current|collision/.*/anisotropy"
+                          "|groups/temperature|output/tally")
 
 
 def folded(names: Iterable[str]) -> str:
@@ -44,6 +47,16 @@ def table_columns(table: Any) -> Optional[dict[Any, Any]]:
     if isinstance(table, np.ndarray) and table.dtype.names:
         return {name: table[name] for name in table.dtype.names}
     return None
+
+
+def tables_of(value: Any) -> list[Any]:
+    """The single tables and paths in a value that may be a list of them, or arrays by material."""
+    if is_by_material(value):
+        return [table for name, arrays in value.items() for table in material_tables(name, arrays)]
+    if is_list(value) and table_columns(value) is None:
+        return [table for item in value
+                for table in (tables_of(item) if is_by_material(item) else [item])]
+    return [value]
 
 
 class Input:
@@ -70,9 +83,8 @@ class Input:
         for key, value in entries.items():
             names = section + str(key).split("/")
             path = "/".join(names)
-            if folded(names) == "model/tables":
-                several = is_list(value) and table_columns(value) is None
-                texts = [self.table_name(table) for table in (value if several else [value])]
+            if folded(names) in ("model/tables", "groups/library"):
+                texts = [self.table_name(path, table) for table in tables_of(value)]
             elif folded(names) == "mesh/file" and not isinstance(value, (str, bytes, os.PathLike)):
                 texts = ["python mesh"]
                 self.files[texts[0]] = as_gmsh_file(value)
@@ -124,8 +136,7 @@ class Input:
         self.functions[name] = describe(function, path)
         return f"{name}({', '.join(self.functions[name].names)})"
 
-    def table_name(self, table: Any) -> str:
-        key = "Model/Tables"
+    def table_name(self, key: str, table: Any) -> str:
         if isinstance(table, (str, os.PathLike)):
             return os.fspath(table).replace(",", "\\,")
         columns = table_columns(table)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ._cells import cell_of
 from ._errors import InputError
-from ._results import Run
+from ._results import Run, moment_text
 
 DECADES = 7
 
@@ -125,6 +125,5 @@ def draw_maps(runs: Sequence[Run], times: Sequence[float], log: bool, mesh: bool
                 axes.add_collection(PolyCollection(surface.outlines, facecolors="none",
                                                    edgecolors="white", linewidths=0.25, alpha=0.5))
             name = run.label.replace("$", r"\$") + "\n" if len(runs) > 1 else ""
-            moment = "steady" if np.isinf(time) else f"t = {time:g}"
-            axes.set_title(f"{name}{quantity}, {moment}{surface.title}")
+            axes.set_title(f"{name}{quantity}{run.subject}, {moment_text(time)}{surface.title}")
     return figure

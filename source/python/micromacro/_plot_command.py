@@ -41,7 +41,7 @@ def list_among_results(path: Path) -> None:
             print(path.name, file=names)
 
 
-def main() -> int:
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="micromacro-plot", description=__doc__)
     parser.add_argument("directories", metavar="DIR", nargs="+", type=Path,
                         help="an output directory; several are overlaid")
@@ -51,14 +51,25 @@ def main() -> int:
     parser.add_argument("--mesh", action="store_true", help="show the cells in maps")
     parser.add_argument("--slice", metavar="z=0.5", action="append", default=[],
                         help="a plane of three dimensions (default: three through the middle)")
-    arguments = parser.parse_args()
+    parser.add_argument("--group", metavar="N", type=int,
+                        help="the energy group to show (default: the sum of all)")
+    parser.add_argument("--spectrum", action="store_true",
+                        help="plot the density against the energy, at the probes or over the mesh")
+    parser.add_argument("--tally", action="store_true", help="plot the tally")
+    parser.add_argument("--integral", metavar="NAME", help="plot this integral against time")
+    return parser.parse_args()
+
+
+def main() -> int:
+    arguments = parse_arguments()
     warnings.showwarning = lambda message, *_: print(f"{SIGNATURE}: {message}", file=sys.stderr)
     path = arguments.output or arguments.directories[0] / "plot.png"
     try:
         if path.suffix[1:].lower() not in FORMATS:
             raise InputError(f"--output: '{path}' does not end in .png, .pdf or .svg")
         figure = plot(*arguments.directories, log=arguments.log, mesh=arguments.mesh,
-                      slices=arguments.slice)
+                      slices=arguments.slice, group=arguments.group, spectrum=arguments.spectrum,
+                      tally=arguments.tally, integral=arguments.integral)
         if not path.parent.is_dir():
             raise InputError(f"--output: there is no directory '{path.parent}'")
         if not arguments.output:

@@ -8,8 +8,15 @@ import numpy as np
 
 from ._errors import InputError
 
-COLUMNS = ("t", "x", "mean", "variance", "standard_error", "exact_mean")
-ARRAYS = (*COLUMNS, "y", "quantile", "quantiles", "mesh_points", "mesh_nodes", "mesh_cells")
+STATISTICS = ("mean", "variance", "standard_error", "exact_mean")
+COLUMNS = ("t", "x", *STATISTICS)
+ARRAYS = (*COLUMNS, "y", "quantile", "quantiles", "mesh_points", "mesh_nodes", "mesh_cells",
+          "group", "energy_low", "energy_high", "probe_mean", "tally", "tally_x", "tally_y",
+          "tally_z", "integral", *(f"integral_{name}" for name in (*STATISTICS, "quantiles")))
+
+
+def moment_text(time: float) -> str:
+    return "steady" if np.isinf(time) else f"t = {time:g}"
 
 
 @dataclass
@@ -18,6 +25,8 @@ class Run:
 
     label: str
     arrays: dict[str, Any]
+    # Which of its groups the fields are of, for titles.
+    subject: str = ""
 
     def times(self) -> list[float]:
         return [float(t) for t in self.arrays["t"]]
@@ -27,8 +36,25 @@ class Run:
         if time not in self.times():
             return {}
         index = self.times().index(time)
-        return {name: values[index] if name in (*COLUMNS[2:], "quantiles") else values
+        return {name: values[index] if name in (*STATISTICS, "quantiles") else values
                 for name, values in self.arrays.items()}
+
+    def of_group(self, group: Optional[int]) -> "Run":
+        """The fields of one group, or else their sum. The spread of that is not known."""
+        n_groups = len(self.arrays.get("group", []))
+        if group is not None and not 1 <= group <= n_groups:
+            raise InputError(f"group: '{self.label}' has no group {group}"
+                             + (f", but 1 to {n_groups}" if n_groups else ""))
+        if n_groups == 0:
+            return self
+        arrays = dict(self.arrays)
+        if group is not None or n_groups == 1:
+            arrays.update({name: arrays[name][..., (group or 1) - 1, :]
+                           for name in (*STATISTICS, "quantiles") if name in arrays})
+            return Run(self.label, arrays, f" of group {group or 1}")
+        arrays.pop("quantiles", None)
+        arrays.update({name: arrays[name].sum(1) * ("mean" in name) for name in STATISTICS})
+        return Run(self.label, arrays, " of all groups")
 
     @property
     def dimension(self) -> int:
@@ -37,18 +63,19 @@ class Run:
 
 def from_dataset(dataset: Any, label: str) -> Run:
     missing = [name for name in COLUMNS if name not in dataset]
-    if missing or len(dataset["mean"].shape) != 2:
+    if missing or len(dataset["mean"].shape) != 2 + ("group" in dataset):
         raise InputError(f"'{label}' is not the whole result of a run")
     return Run(label, {name: np.asarray(dataset[name]) for name in ARRAYS if name in dataset})
 
 
-def read_run(directory: Path, label: Optional[str] = None) -> Run:
+def read_run(directory: Path, label: Optional[str] = None, whole: bool = False) -> Run:
+    """Unless the `whole` is asked for, a slab's table is enough."""
     path = directory / "statistics.csv"
     label = label or str(directory)
     try:
         header, *rows = path.read_text(encoding="utf-8-sig").splitlines()
         names = header.split(",")
-        if "y" in names or (directory / "quantiles.csv").exists():
+        if whole or "y" in names or "group" in names or (directory / "quantiles.csv").exists():
             import h5py
             path = directory / "results.h5"
             with h5py.File(path) as file:

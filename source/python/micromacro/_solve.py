@@ -96,6 +96,7 @@ class Solver:
         self._later_inputs: dict[str, list[Input]] = {}
         self._session = _core.Session(self._first_input)
         self._warned: set[str] = set()
+        self._temperature: Optional[Coefficient] = None
         self._warn()
 
     def _warn(self) -> None:
@@ -108,10 +109,13 @@ class Solver:
         given = Input({key: value})
         if len(given.values) != 1 or len(given.values[0][1]) != 1:
             raise InputError(f"{key}: give one number, expression or function", key)
+        self._hand_over(key, given, self._session.set)
+
+    def _hand_over(self, key: str, given: Input, setter: Callable[[Input], None]) -> None:
         # After an interrupt, either the old or the new input may be in use, so both are kept.
         inputs = self._later_inputs.setdefault(key, [])
         inputs.append(given)
-        self._session.set(given)
+        setter(given)
         del inputs[:-1]
 
     def step(self, length: Optional[float] = None,
@@ -141,6 +145,18 @@ class Solver:
     def set_source(self, source: Coefficient) -> None:
         """Changes S from the next step on."""
         self._set("Model/Source", source)
+
+    def set_materials(self, materials: Union[str, Mapping[str, Coefficient]],
+                      temperature: Optional[Coefficient] = None) -> None:
+        """Changes the factors of the library's materials from the next step on, and their
+        temperature if that is given. The names are those of Groups/Materials, in their order."""
+        given = Input({"Groups/Materials": materials})
+        # An earlier temperature is given again, since its input does not stay alive.
+        temperature = self._temperature if temperature is None else temperature
+        if temperature is not None:
+            given.add_section([], {"Groups/Temperature": temperature})
+        self._hand_over("Groups", given, self._session.set_materials)
+        self._temperature = temperature
 
     def fields(self) -> xarray.Dataset:
         """The path's density, flux, mass, energy, currents and detectors at `time`."""

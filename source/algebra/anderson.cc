@@ -55,7 +55,8 @@ std::vector<double> AndersonMixing::factors_of(const VectorParts &image) const
     return {};
   for (std::size_t part = 0; part < parts.size(); ++part)
     norms[part] = sums[part] * std::sqrt(norms[part]);
-  const double least = std::max(least_share * *std::max_element(norms.begin(), norms.end()), 1e-300);
+  const double least =
+      std::max(least_share * *std::max_element(norms.begin(), norms.end()), 1e-300);
   for (double &norm : norms)
     norm = 1 / std::max(norm, least);
   return norms;
@@ -83,8 +84,9 @@ void AndersonMixing::remember(const VectorParts &x, const VectorParts &image,
     auto &changes = newest.changes[part];
     changes.resize(after.size());
     for (std::size_t k = 0; k < after.size(); ++k)
-      changes[k] = static_cast<float>(std::clamp(
-          newest.factors[part] * value_in_scale(after[k] - before[k], part, k), -largest_change, largest_change));
+      changes[k] = static_cast<float>(
+          std::clamp(newest.factors[part] * value_in_scale(after[k] - before[k], part, k),
+                     -largest_change, largest_change));
     for (const Iteration &other : history)
       newest.products[part].push_back(
           sum_of_terms(changes.size(), [a = changes.data(), b = other.changes[part].data()](
@@ -107,8 +109,8 @@ std::vector<double> AndersonMixing::shares_of_earlier() const
   team.sum(products.entries.data(), products.entries.size());
 
   const auto of_differences = [&](std::size_t i, std::size_t j) {
-    return products(std::min(i, j) + 1, std::max(i, j) + 1) - products(0, i + 1) - products(0, j + 1) +
-           products(0, 0);
+    return products(std::min(i, j) + 1, std::max(i, j) + 1) - products(0, i + 1) -
+           products(0, j + 1) + products(0, 0);
   };
   std::vector<double> units;
   for (std::size_t i = 0; i < n; ++i)
@@ -134,12 +136,11 @@ std::vector<double> AndersonMixing::shares_of_earlier() const
 }
 
 /// Adds the shares of the earlier images. Returns the largest relative size of that in a part.
-double AndersonMixing::extrapolate(const VectorParts &x, VectorParts &image) const
+double AndersonMixing::extrapolate(VectorParts &image) const
 {
   const auto shares = shares_of_earlier();
   const Iteration &newest = history[0];
-  // The square of the addition in each part, and then the product of the whole step and the change.
-  std::vector<double> sums(parts.size() + 1);
+  std::vector<double> sums(parts.size());
   for (std::size_t part = 0; part < parts.size(); ++part) {
     double *next = image[parts.first + part].data();
     const auto &plain = newest.image[part];
@@ -153,16 +154,11 @@ double AndersonMixing::extrapolate(const VectorParts &x, VectorParts &image) con
       for (std::size_t k = first; k < end; ++k) {
         const double added = newest.factors[part] * value_in_scale(next[k] - plain[k], part, k);
         sums[part] += added * added;
-        sums.back() += (added + newest.changes[part][k]) * newest.changes[part][k];
       }
     }
   }
   team.sum(sums.data(), sums.size());
-  // A step against the change leads to an unstable point, so it is taken the other way.
-  for (std::size_t part = parts.first; part < parts.end && shuns_unstable_points && sums.back() < 0; ++part)
-    for (std::size_t k = 0; k < x[part].size(); ++k)
-      image[part][k] = newest.image[part - parts.first][k] + (x[part][k] - image[part][k]);
-  return std::sqrt(*std::max_element(sums.begin(), sums.end() - 1));
+  return std::sqrt(*std::max_element(sums.begin(), sums.end()));
 }
 
 double AndersonMixing::mix(const VectorParts &x, VectorParts &image)
@@ -176,7 +172,7 @@ double AndersonMixing::mix(const VectorParts &x, VectorParts &image)
     squares.push_back(products[0]);
   team.sum(squares.data(), squares.size());
   const double change = std::sqrt(*std::max_element(squares.begin(), squares.end()));
-  return history.size() > 1 && change > 0 ? std::max(change, extrapolate(x, image)) : change;
+  return history.size() > 1 && change > 0 ? std::max(change, extrapolate(image)) : change;
 }
 
 } // namespace MicroMacro::internal

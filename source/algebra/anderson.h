@@ -21,8 +21,8 @@ struct IndexRange {
 /// Anderson's method for a fixed point x = G(x). It replaces G(x) by the combination of the last
 /// few that has the least change G(x) − x.
 ///
-/// If G is linear this is GMRES. Unlike PETSc's, it allows a G that is inexact or not linear, and it
-/// measures each part of x relative to that part's own size.
+/// If G is linear this is GMRES. Unlike PETSc's, it allows a G that is inexact or not linear, and
+/// it measures each part of x relative to that part's own size.
 class AndersonMixing {
 public:
   /// It works on these @p parts, and remembers @p depth iterations. With @p scales, each entry
@@ -33,10 +33,6 @@ public:
   /// Replaces @p image, which is G(x), by the next x. Returns an estimate of its relative error in
   /// the worst part, or NaN if it is not finite. All ranks of the team call this.
   double mix(const VectorParts &x, VectorParts &image);
-
-  /// Whether to move away from a fixed point that the plain iteration would leave. All modes of an
-  /// eigenproblem but the dominant one are such points.
-  bool shuns_unstable_points = false;
 
 private:
   struct Iteration {
@@ -55,7 +51,7 @@ private:
   std::vector<double> factors_of(const VectorParts &image) const;
   void remember(const VectorParts &x, const VectorParts &image, std::vector<double> factors);
   std::vector<double> shares_of_earlier() const;
-  double extrapolate(const VectorParts &x, VectorParts &image) const;
+  double extrapolate(VectorParts &image) const;
 
   const Communicator &team;
   const IndexRange parts;

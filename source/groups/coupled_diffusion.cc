@@ -1,26 +1,15 @@
 #include "groups/coupled_diffusion.h"
 
+#include "algebra/arnoldi.h"
+
 #include <numeric>
 
 namespace MicroMacro::internal {
-namespace {
-
-/// λ stays this far below the least eigenvalue, as in Wielandt's method.
-constexpr double distance_from_critical = 1.05;
-
-void scale_parts(VectorParts &parts, double factor)
-{
-  for (auto &part : parts)
-    for (double &value : part)
-      value *= factor;
-}
-
-} // namespace
 
 CoupledDiffusion::CoupledDiffusion(const Setting &setting, IndexRange groups,
                                    const std::function<GroupMatrix(std::size_t)> &matrix_of)
-    : setting(setting), groups(groups), matrices(setting.n_groups), inverses(setting.n_groups),
-      of_production{groups}
+    : setting(setting), groups(groups), matrices(setting.n_groups),
+      inverses(setting.n_groups), of_production{groups}
 {
   VectorParts minus_one = zeros();
   for (std::size_t g = groups.first; g < groups.end; ++g) {
@@ -48,7 +37,8 @@ CoupledDiffusion::CoupledDiffusion(const Setting &setting, IndexRange groups,
 VectorParts CoupledDiffusion::zeros() const
 {
   VectorParts parts(setting.n_groups);
-  std::fill(parts.begin() + groups.first, parts.begin() + groups.end, std::vector<double>(setting.space.size()));
+  std::fill(parts.begin() + groups.first, parts.begin() + groups.end,
+            std::vector<double>(setting.space.size()));
   return parts;
 }
 
@@ -58,8 +48,8 @@ double CoupledDiffusion::production_of(const VectorParts &densities) const
 }
 
 /// Adds what the groups @p from scatter into a @p group, but for that group itself.
-void CoupledDiffusion::add_scattering(std::size_t group, IndexRange from, const VectorParts &densities,
-                                      double *gains) const
+void CoupledDiffusion::add_scattering(std::size_t group, IndexRange from,
+                                      const VectorParts &densities, double *gains) const
 {
   setting.transfers.add_scattering(group, {from.first, group}, densities, gains, true);
   setting.transfers.add_scattering(group, {group + 1, from.end}, densities, gains, true);
@@ -82,17 +72,20 @@ VectorParts CoupledDiffusion::with_production(VectorParts gains, double multipli
   return gains;
 }
 
-void CoupledDiffusion::relax(const Collapse &range, const VectorParts &gains, VectorParts &densities) const
+void CoupledDiffusion::relax(const Collapse &range, const VectorParts &gains,
+                             VectorParts &densities) const
 {
   for (std::size_t g = range.groups.first; g < range.groups.end; ++g) {
     auto change = residual(g, gains, densities);
     inverses[g]->apply(change.data());
-    std::transform(change.begin(), change.end(), densities[g].begin(), densities[g].begin(), std::plus<>());
+    std::transform(change.begin(), change.end(), densities[g].begin(), densities[g].begin(),
+                   std::plus<>());
   }
   correct(range, gains, densities);
 }
 
-void CoupledDiffusion::correct(const Collapse &collapse, const VectorParts &gains, VectorParts &densities) const
+void CoupledDiffusion::correct(const Collapse &collapse, const VectorParts &gains,
+                               VectorParts &densities) const
 {
   if (!collapse.inverse)
     return;
@@ -107,7 +100,8 @@ void CoupledDiffusion::correct(const Collapse &collapse, const VectorParts &gain
       densities[g][k] += collapse.spectrum[g][k] * change[k];
 }
 
-/// Sums the equations of the @p target's groups, for densities that have the spectrum of a @p shape.
+/// Sums the equations of the @p target's groups, for densities that have the spectrum of a @p
+/// shape.
 void CoupledDiffusion::collapse(Collapse &target, VectorParts shape) const
 {
   // Where the shape has underflowed, all groups get equal shares.
@@ -118,7 +112,8 @@ void CoupledDiffusion::collapse(Collapse &target, VectorParts shape) const
     for (std::size_t k = 0; k < sums.size(); ++k)
       sums[k] += shape[g][k] = std::max(std::abs(shape[g][k]), least_value);
   for (std::size_t g = first; g < end; ++g)
-    std::transform(shape[g].begin(), shape[g].end(), sums.begin(), shape[g].begin(), std::divides<>());
+    std::transform(shape[g].begin(), shape[g].end(), sums.begin(), shape[g].begin(),
+                   std::divides<>());
 
   VectorParts gains = with_production(zeros(), target.multiplier, shape);
   MatrixRows diagonal{first_row, sums.size(), {}};
@@ -132,18 +127,20 @@ void CoupledDiffusion::collapse(Collapse &target, VectorParts shape) const
   SparseMatrix matrix(setting.team, diagonal, no_settings);
   for (std::size_t g = first; g < end; ++g)
     matrix.add_scaled(*matrices[g], shape[g].data());
-  target.inverse = std::make_unique<Preconditioner>(matrix, false, setting.space.is_small(), setting.dimension);
+  target.inverse =
+      std::make_unique<Preconditioner>(matrix, false, setting.space.is_small(), setting.dimension);
   target.spectrum = std::move(shape);
 }
 
-/// The error that some passes of Gauss-Seidel leave of a flat one. Each pass carries it upwards by a
-/// few groups only, so more groups get more passes.
+/// The error that some passes of Gauss-Seidel leave of a flat one. Each pass carries it upwards by
+/// a few groups only, so more groups get more passes.
 VectorParts CoupledDiffusion::slowest_upscattering(IndexRange range) const
 {
   const std::size_t n_passes = std::clamp<std::size_t>(range.size(), 3, 12);
   const VectorParts no_gains = zeros();
   VectorParts error = no_gains;
-  std::fill(error.begin() + range.first, error.begin() + range.end, std::vector<double>(setting.space.size(), 1.));
+  std::fill(error.begin() + range.first, error.begin() + range.end,
+            std::vector<double>(setting.space.size(), 1.));
   for (std::size_t pass = 0; pass < n_passes; ++pass)
     relax({range}, no_gains, error);
   return error;
@@ -157,7 +154,8 @@ VectorParts CoupledDiffusion::estimate_mode()
   constexpr int most_steps = 30;
   constexpr double settled = 5e-3;
   VectorParts mode = zeros();
-  std::fill(mode.begin() + groups.first, mode.begin() + groups.end, std::vector<double>(setting.space.size(), 1.));
+  std::fill(mode.begin() + groups.first, mode.begin() + groups.end,
+            std::vector<double>(setting.space.size(), 1.));
   double production = production_of(mode);
   eigenvalue = 1;
   for (int step = 0; step < most_steps && production != 0; ++step) {
@@ -199,11 +197,18 @@ bool CoupledDiffusion::shift_to_mode()
     mode = response = solve(with_production(zeros(), 1, mode), tolerance_of_mode);
     const double gap = 1 / production_of(response);
     scale_parts(mode, gap);
-    const double expected_gap = std::exchange(eigenvalue, std::max(multiplier + gap, multiplier / 2)) - multiplier;
+    const double expected_gap =
+        std::exchange(eigenvalue, std::max(multiplier + gap, multiplier / 2)) - multiplier;
     if (gap > expected_gap / 2 && gap < 2 * expected_gap)
       break;
   }
   return !mode.empty();
+}
+
+void CoupledDiffusion::shift_to(double multiplier)
+{
+  of_production.multiplier = std::min(multiplier, eigenvalue / distance_from_critical);
+  collapse(of_production, response);
 }
 
 VectorParts CoupledDiffusion::solve(const VectorParts &gains, double tolerance) const

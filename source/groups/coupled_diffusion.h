@@ -4,14 +4,17 @@
 
 namespace MicroMacro::internal {
 
+/// A shift stays this far below the least eigenvalue, as in Wielandt's method.
+constexpr double distance_from_critical = 1.05;
+
 /// The diffusion problem that couples a block of groups:
 ///
 ///     (D − S − λF) δ = gains
 ///
 /// D has the leakage and the removal of each group, S the transfers by scattering, and F the
-/// production. It is solved by passes of Gauss-Seidel over the groups. What those are slow to settle,
-/// a *collapse* corrects: a problem of one group, whose spectrum is that of the slowest error. There
-/// is one for each range of groups that scatter upwards, and one for the production.
+/// production. It is solved by passes of Gauss-Seidel over the groups. What those are slow to
+/// settle, a *collapse* corrects: a problem of one group, whose spectrum is that of the slowest
+/// error. There is one for each range of groups that scatter upwards, and one for the production.
 ///
 /// All ranks of the team call its functions. Its vectors have a part for each group of the problem,
 /// of which those outside the block are empty.
@@ -40,6 +43,8 @@ public:
   /// Takes in F with a λ a little below the least eigenvalue, and finds that and its mode. Returns
   /// false if nothing is produced.
   bool shift_to_mode();
+  /// After that, takes in F with this λ, or with less if that would come near to being critical.
+  void shift_to(double multiplier);
 
   /// Solves to this relative @p tolerance, or as far as a few dozen passes get.
   VectorParts solve(const VectorParts &gains, double tolerance) const;
@@ -62,11 +67,14 @@ private:
     std::unique_ptr<Preconditioner> inverse = nullptr;
   };
 
-  void add_scattering(std::size_t group, IndexRange from, const VectorParts &densities, double *gains) const;
-  std::vector<double> residual(std::size_t group, const VectorParts &gains, const VectorParts &densities) const;
+  void add_scattering(std::size_t group, IndexRange from, const VectorParts &densities,
+                      double *gains) const;
+  std::vector<double> residual(std::size_t group, const VectorParts &gains,
+                               const VectorParts &densities) const;
   void relax(const Collapse &range, const VectorParts &gains, VectorParts &densities) const;
   void correct(const Collapse &collapse, const VectorParts &gains, VectorParts &densities) const;
-  VectorParts with_production(VectorParts gains, double multiplier, const VectorParts &densities) const;
+  VectorParts with_production(VectorParts gains, double multiplier,
+                              const VectorParts &densities) const;
   void collapse(Collapse &target, VectorParts shape) const;
   VectorParts slowest_upscattering(IndexRange range) const;
   VectorParts estimate_mode();

@@ -43,7 +43,9 @@ Problem without_unused_start(Problem problem)
 void drop_unused_rays(Problem &problem)
 {
   bool has_data = false;
-  for_each_datum(problem, [&](Coefficient &datum, const std::string &) { has_data = has_data || !is_zero(datum); });
+  for_each_datum(problem, [&](Coefficient &datum, const std::string &) {
+    has_data = has_data || !is_zero(datum);
+  });
   if (!has_data)
     problem.velocity.ray_points = 0;
 }
@@ -69,19 +71,27 @@ Coefficient sum_over_groups(const Coefficient &datum, const Composition &composi
   return sum.as_coefficient();
 }
 
-Coefficient largest_of_groups(const Composition &composition, bool of_removal)
+/// Gives a @p model the largest scattering and removal that each material has in these @p groups.
+void take_cross_sections(const Composition &composition, const std::vector<std::size_t> &groups,
+                         Model &model)
 {
+  const auto largest = [&](bool of_removal) {
+    return composition
+        .sum_of([&](const Material &material) {
+          double value = of_removal ? -HUGE_VAL : 0;
+          for (const std::size_t g : groups) {
+            const double within =
+                material.scattering.empty() ? 0 : std::max(0., material.scattering[0][g][g]);
+            value = std::max(value, of_removal ? material.total[g] - within : within);
+          }
+          return value;
+        })
+        .at_time(0);
+  };
   // The scattering must be positive for ε = 0. The groups check their own.
-  const Formula least(of_removal ? 0 : 1e-100);
-  const Formula sum = composition.sum_of([&](const Material &material) {
-    double largest = 0;
-    for (std::size_t g = 0; g < material.total.size(); ++g) {
-      const double within = material.scattering.empty() ? 0 : std::max(0., material.scattering[0][g][g]);
-      largest = std::max(largest, of_removal ? material.total[g] - within : within);
-    }
-    return largest;
-  });
-  return Formula::combined(sum.at_time(0), Binary::maximum, least).as_coefficient();
+  model.scattering =
+      Formula::combined(largest(false), Binary::maximum, Formula(1e-100)).as_coefficient();
+  model.absorption = largest(true).as_coefficient();
 }
 
 /// Whether a @p datum is known not to be 0. A function is tried at some points of the mesh.
@@ -99,15 +109,19 @@ bool has_particles(const Coefficient &datum, const GroupSites &sites, double tim
   return false;
 }
 
-void refuse_data_in_empty_groups(Problem problem, const Composition &composition, const GroupSites &sites)
+void refuse_data_in_empty_groups(Problem problem, const Composition &composition,
+                                 const GroupSites &sites)
 {
   const auto &groups = composition.groups;
   for (std::size_t group = 0; group < composition.n_library_groups(); ++group)
     for_each_datum(problem, [&](Coefficient &datum, const std::string &key) {
-      if (!std::binary_search(groups.begin(), groups.end(), group) && !Formula::of(datum).is_default() &&
-          has_particles(composition.in_group(datum, group), sites, M_1_PI * problem.time.output_times[0]))
+      if (!std::binary_search(groups.begin(), groups.end(), group) &&
+          !Formula::of(datum).is_default() &&
+          has_particles(composition.in_group(datum, group), sites,
+                        M_1_PI * problem.time.output_times[0]))
         throw material_error(*composition.components[0].material,
-                             concat("group ", group + 1, " is empty in it and all others that are used, "
+                             concat("group ", group + 1,
+                                    " is empty in it and all others that are used, "
                                     "so nothing may start there; use `group` to pick some from ",
                                     groups.front() + 1, " to ", groups.back() + 1),
                              key.c_str());
@@ -122,10 +136,11 @@ Problem problem_of_carrier(const Problem &whole)
     return whole;
   const Composition composition(whole.groups);
   Problem problem = without_unused_start(whole);
-  problem.model.scattering = largest_of_groups(composition, false);
-  problem.model.absorption = largest_of_groups(composition, true);
+  take_cross_sections(composition, composition.groups, problem.model);
   problem.velocity.kernel = one_group_kernel();
-  for_each_datum(problem, [&](Coefficient &datum, const std::string &) { datum = sum_over_groups(datum, composition); });
+  for_each_datum(problem, [&](Coefficient &datum, const std::string &) {
+    datum = sum_over_groups(datum, composition);
+  });
   for (auto *integrals : {&problem.detectors.integrals, &problem.detectors.wall_integrals})
     for (auto &integral : *integrals)
       integral.second = weight_at(sum_over_groups(integral.second, composition), 0);
@@ -152,11 +167,16 @@ Problem problem_of_group(Problem problem, const Composition &composition, std::s
   problem.noise = {};
   problem.model.scattering = 1.;
   problem.model.absorption = 0.;
-  for_each_datum(problem, [&](Coefficient &datum, const std::string &) { datum = composition.in_group(datum, group); });
+  for_each_datum(problem, [&](Coefficient &datum, const std::string &) {
+    datum = composition.in_group(datum, group);
+  });
   for (auto *sources : {&problem.model.point_sources, &problem.beam.pencils})
     sources->erase(std::remove_if(sources->begin(), sources->end(),
                                   [](const PointSource &one) { return is_zero(one.strength); }),
                    sources->end());
+  // Only the lines from point sources to probes need formulas. All else has the group's medium.
+  if (!problem.model.point_sources.empty() || !problem.beam.pencils.empty())
+    take_cross_sections(composition, {group}, problem.model);
   problem.detectors.integrals = {};
   for (auto &integral : problem.detectors.wall_integrals)
     integral.second = composition.in_group(integral.second, group);
@@ -164,16 +184,20 @@ Problem problem_of_group(Problem problem, const Composition &composition, std::s
   return problem;
 }
 
-void check_group_problem(const Problem &problem, const Composition &composition, const GroupSites &sites)
+void check_group_problem(const Problem &problem, const Composition &composition,
+                         const GroupSites &sites)
 {
   const TimeSettings &time = problem.time;
   if (time.steady && composition.depends_on_time())
     throw InputError(materials_key, "a factor depends on t, so there is no steady state");
-  if ((time.eigenvalue == Eigenvalue::k || time.start == Start::critical) && !composition.has_fission())
-    throw material_error(*composition.components[0].material,
-                         concat("it has no fission", composition.factors.size() > 1 ? ", nor has any other that is used" : "",
-                                ", so there is no k"),
-                         time.steady ? "Time/Eigenvalue" : "Time/Start");
+  if ((time.eigenvalue == Eigenvalue::k || time.start == Start::critical) &&
+      !composition.has_fission())
+    throw material_error(
+        *composition.components[0].material,
+        concat("it has no fission",
+               composition.factors.size() > 1 ? ", nor has any other that is used" : "",
+               ", so there is no k"),
+        time.steady ? "Time/Eigenvalue" : "Time/Start");
   if (!time.steady || time.eigenvalue == Eigenvalue::alpha) {
     const std::string need = time.steady ? "alpha" : "a run in time";
     composition.require_speeds(need);
@@ -182,7 +206,8 @@ void check_group_problem(const Problem &problem, const Composition &composition,
   Problem used = without_unused_start(problem);
   for_each_datum(used, [&](Coefficient &datum, const std::string &key) {
     if (time.eigenvalue != Eigenvalue::none && !is_zero(datum))
-      throw InputError(key, "the problem of an eigenvalue has no sources; remove this, or Time/Eigenvalue");
+      throw InputError(
+          key, "the problem of an eigenvalue has no sources; remove this, or Time/Eigenvalue");
   });
   refuse_data_in_empty_groups(used, composition, sites);
 }

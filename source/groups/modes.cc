@@ -1,6 +1,8 @@
 #include "groups/modes.h"
 
+#include "algebra/arnoldi.h"
 #include "base/text.h"
+#include "groups/dominant_mode.h"
 
 #include <numeric>
 
@@ -14,8 +16,8 @@ void refuse_lack_of_fission()
 
 ModeSolver::ModeSolver(GroupSystem &system, const GroupViews &state, GroupConditions conditions,
                        double production_scale)
-    : system(system), state(state),
-      task{std::move(conditions), StageTask::Kind::eigenvalue, HUGE_VAL, 1, production_scale}
+    : system(system), state(state), task{std::move(conditions), StageTask::Kind::eigenvalue,
+                                         HUGE_VAL, 1, production_scale}
 {
 }
 
@@ -31,7 +33,7 @@ void ModeSolver::solve(double alpha, double tolerance)
   matrices = std::make_unique<GroupMatrices>(system, task);
   work.assign(matrices->work_size(), 0.);
   rounds = std::make_unique<GroupRounds>(*matrices, state, std::nullopt, work.data());
-  multiplier = rounds->solve_for_mode(tolerance, iterates);
+  multiplier = find_dominant_mode(*rounds, tolerance, iterates);
   if (!std::isnan(multiplier))
     require_positive_mode();
 }
@@ -47,8 +49,9 @@ void ModeSolver::require_positive_mode() const
       sums[iterate[site] < 0 ? 0 : 1] += masses[site] * std::abs(iterate[site]);
   system.team().sum(sums.data(), sums.size());
   if (sums[0] > most_negative_share * sums[1])
-    throw RunError("the iteration for the eigenvalue has ended on a mode that changes sign, and not "
-                   "on the dominant one; refine the mesh");
+    throw RunError(
+        "the iteration for the eigenvalue has ended on a mode that changes sign, and not "
+        "on the dominant one; refine the mesh");
 }
 
 double ModeSolver::find_k(double tolerance)
@@ -66,7 +69,8 @@ ModeSolver::Balance ModeSolver::balance() const
   Balance sums;
   for (std::size_t g = 0; g < iterates.size(); ++g) {
     std::vector<double> weighted(weights.size());
-    std::transform(weights.begin(), weights.end(), iterates[g].begin(), weighted.begin(), std::multiplies<>());
+    std::transform(weights.begin(), weights.end(), iterates[g].begin(), weighted.begin(),
+                   std::multiplies<>());
     const auto slowness = system.mesh->on_sites(mixture.slowness(g));
     sums.population += std::inner_product(slowness.begin(), slowness.end(), weighted.begin(), 0.);
     if (const auto &own = matrices->transfers.self_production; !own.empty())
@@ -77,7 +81,8 @@ ModeSolver::Balance ModeSolver::balance() const
       double sum = 0;
       part.on_sites.for_each_sum(term.cross_section, {0, iterates.size()}, iterates, 0,
                                  [&](std::size_t first, std::size_t count, const double *values) {
-                                   sum += std::inner_product(values, values + count, &weights[first], 0.);
+                                   sum += std::inner_product(values, values + count,
+                                                             &weights[first], 0.);
                                  });
       if (sum = system.team().sum(sum); sum > 0)
         sums.productions.emplace_back(&term, task.production_scale * sum);
@@ -141,7 +146,8 @@ double ModeSolver::find_alpha(double tolerance, double accuracy, bool only_growt
   if (std::isnan(multiplier))
     solve(alpha = -first_decay_rate(), tolerance);
   if (std::isnan(multiplier))
-    throw InputError("Time/Eigenvalue", "nothing scatters or is produced, so no mode has a rate alpha");
+    throw InputError("Time/Eigenvalue",
+                     "nothing scatters or is produced, so no mode has a rate alpha");
   Span bracket = {-HUGE_VAL, HUGE_VAL};
   double last_alpha = NAN;
   double last_step = NAN;
@@ -151,7 +157,9 @@ double ModeSolver::find_alpha(double tolerance, double accuracy, bool only_growt
     (multiplier < 1 ? bracket.low : bracket.high) = alpha;
     bracket.low = std::max(bracket.low, rates.lowest_alpha());
     const double factor = (alpha - last_alpha) / (last_step - step);
-    double next = alpha + step * (factor > 0 ? std::clamp(factor, secant_factors.low, secant_factors.high) : 1);
+    double next =
+        alpha +
+        step * (factor > 0 ? std::clamp(factor, secant_factors.low, secant_factors.high) : 1);
     if (std::abs(multiplier - 1) <= 2 * tolerance ||
         (count > 0 && std::abs(next - alpha) <= accuracy * std::abs(alpha)))
       return next;
@@ -169,16 +177,15 @@ void ModeSolver::keep()
 {
   const IndexRange all = {0, system.n_groups()};
   const Mixture &mixture = *task.conditions.mixture;
-  double size = system.team().sum(Transfers(mixture, system.sites(), 0, 1, false).production_of(all, iterates));
+  double size = system.team().sum(
+      Transfers(mixture, system.sites(), 0, 1, false).production_of(all, iterates));
   if (size == 0) {
     const auto masses = system.mesh->on_sites(std::vector<double>(system.sites().n_points(), 1.));
     for (const auto &iterate : iterates)
       size = std::inner_product(masses.begin(), masses.end(), iterate.begin(), size);
     size = system.team().sum(size);
   }
-  for (auto &iterate : iterates)
-    for (double &value : iterate)
-      value /= size;
+  scale_parts(iterates, 1 / size);
   rounds->keep_mode(multiplier, iterates);
   system.precursors.solve(mixture, iterates, 0, multiplier, state.precursors);
 }

@@ -6,55 +6,27 @@
 #include <numeric>
 
 namespace MicroMacro::internal {
-namespace {
 
-/// Decides when an iteration ends.
-class Convergence {
-public:
-  explicit Convergence(double tolerance) : tolerance(tolerance) {}
-
-  /// Takes the @p error after one more round. Throws a RunError if there is no end to them.
-  bool is_reached(double error)
-  {
-    constexpr unsigned most_rounds = 1000;
-    // Rounding may keep an error from falling further once it is below this.
-    constexpr double level_of_rounding = 1e-10;
-    constexpr unsigned patience = 8;
-    ++n_rounds;
-    if (error < least_error / 2) {
-      least_error = error;
-      last_progress = n_rounds;
-    }
-    if (n_rounds > most_rounds)
-      throw RunError(concat("the iteration over the groups still has the error ", std::setprecision(2),
-                            error, " after ", most_rounds, " rounds; see Solver/Tolerance"));
-    return !(error > tolerance) || (error < level_of_rounding && n_rounds > last_progress + patience);
+bool Convergence::is_reached(double error, double tolerance)
+{
+  constexpr unsigned most_rounds = 1000;
+  constexpr unsigned patience = 8;
+  ++n_rounds;
+  if (getenv("MMDEBUG"))
+    fprintf(stderr, "round %u error %.3g\n", n_rounds, error);
+  if (error < least_error / 2) {
+    least_error = error;
+    last_progress = n_rounds;
   }
-
-  unsigned n_rounds = 0;
-
-private:
-  const double tolerance;
-  double least_error = HUGE_VAL;
-  unsigned last_progress = 0;
-};
-
-void copy_parts(IndexRange range, const VectorParts &from, VectorParts &to)
-{
-  to.resize(from.size());
-  std::copy(from.begin() + range.first, from.begin() + range.end, to.begin() + range.first);
+  if (n_rounds > most_rounds)
+    throw RunError(concat("the iteration over the groups still has the error ",
+                          std::setprecision(2), error, " after ", most_rounds,
+                          " rounds; see Solver/Tolerance"));
+  return !(error > tolerance) || (error < level_of_rounding && n_rounds > last_progress + patience);
 }
 
-void scale_iterates(IndexRange range, double factor, VectorParts &iterates)
-{
-  for (std::size_t g = range.first; g < range.end; ++g)
-    for (double &value : iterates[g])
-      value *= factor;
-}
-
-} // namespace
-
-GroupRounds::GroupRounds(const GroupMatrices &matrices, const GroupViews &state, StartTime start, double *work)
+GroupRounds::GroupRounds(const GroupMatrices &matrices, const GroupViews &state, StartTime start,
+                         double *work)
     : matrices(matrices), sites(matrices.system.sites()), team(matrices.system.team())
 {
   matrices.system.impose(matrices.task.conditions);
@@ -72,8 +44,8 @@ VectorParts GroupRounds::no_particles() const
   return iterates;
 }
 
-/// The gains of a block that stay the same while it is solved: the @p given ones, and those from the
-/// faster groups.
+/// The gains of a block that stay the same while it is solved: the @p given ones, and those from
+/// the faster groups.
 VectorParts GroupRounds::gains_from_outside(IndexRange groups, const VectorParts &given,
                                             const VectorParts &iterates) const
 {
@@ -87,8 +59,8 @@ VectorParts GroupRounds::gains_from_outside(IndexRange groups, const VectorParts
   return gains;
 }
 
-void GroupRounds::sweep_groups(IndexRange groups, double multiplier, VectorParts gains, bool is_kept,
-                               VectorParts &iterates)
+void GroupRounds::sweep_groups(IndexRange groups, double multiplier, VectorParts gains,
+                               bool is_kept, VectorParts &iterates)
 {
   gains.resize(stages.size());
   for (std::size_t g = groups.first; g < groups.end; ++g)
@@ -105,8 +77,9 @@ void GroupRounds::sweep_groups(IndexRange groups, double multiplier, VectorParts
 
 /// The solution of the diffusion problem for the gains that the sweeps from @p before to @p after
 /// have lacked.
-VectorParts GroupRounds::correction(const Block &block, double multiplier, const VectorParts &before,
-                                    const VectorParts &after, unsigned round) const
+VectorParts GroupRounds::correction(const Block &block, double multiplier,
+                                    const VectorParts &before, const VectorParts &after,
+                                    unsigned round) const
 {
   // A round leaves a tenth of the error or more, so the diffusion need not be exact. But where the
   // rounds are many, its errors would spoil their mixing.
@@ -129,7 +102,8 @@ VectorParts GroupRounds::correction(const Block &block, double multiplier, const
   return block.diffusion->solve(lacked, tolerance);
 }
 
-void GroupRounds::add_densities(IndexRange groups, const VectorParts &densities, VectorParts &iterates) const
+void GroupRounds::add_densities(IndexRange groups, const VectorParts &densities,
+                                VectorParts &iterates) const
 {
   for (std::size_t g = groups.first; g < groups.end; ++g) {
     auto field = matrices.space->at_nodes(densities[g]);
@@ -143,32 +117,40 @@ void GroupRounds::add_densities(IndexRange groups, const VectorParts &densities,
   }
 }
 
-/// How many rounds are remembered. Thin media need many, so only the memory limits them.
+/// Thin media need many, so only the memory limits them.
 std::size_t GroupRounds::depth_for(IndexRange groups, const VectorParts &iterates) const
 {
   constexpr double most_bytes = 3e8;
-  const double bytes = team.sum(static_cast<double>(
-      (sizeof(double) + sizeof(float)) * groups.size() * iterates[groups.first].size()));
+  const double bytes = team.sum(static_cast<double>((sizeof(double) + sizeof(float)) *
+                                                    groups.size() * iterates[groups.first].size()));
   return static_cast<std::size_t>(std::clamp(most_bytes / bytes, 5., 40.));
 }
 
-unsigned GroupRounds::converge(const Block &block, const VectorParts &gains, double tolerance,
-                               const VectorParts *scales, VectorParts &iterates)
+void GroupRounds::take_round(const Block &block, double multiplier, const VectorParts &gains,
+                             unsigned round, VectorParts &before, VectorParts &iterates)
+{
+  before.resize(iterates.size());
+  std::copy_n(&iterates[block.groups.first], block.groups.size(), &before[block.groups.first]);
+  sweep_groups(block.groups, multiplier, gains, false, iterates);
+  if (block.is_coupled)
+    add_densities(block.groups, correction(block, multiplier, before, iterates, round), iterates);
+}
+
+unsigned GroupRounds::converge(const Block &block, double multiplier, const VectorParts &gains,
+                               double tolerance, const VectorParts *scales, VectorParts &iterates)
 {
   AndersonMixing mixing(team, block.groups, depth_for(block.groups, iterates), scales);
-  Convergence convergence(tolerance);
+  Convergence convergence;
   VectorParts before;
-  do {
-    copy_parts(block.groups, iterates, before);
-    sweep_groups(block.groups, 1, gains, false, iterates);
-    if (block.is_coupled)
-      add_densities(block.groups, correction(block, 1, before, iterates, convergence.n_rounds), iterates);
-  } while (!convergence.is_reached(mixing.mix(before, iterates)));
+  do
+    take_round(block, multiplier, gains, convergence.n_rounds, before, iterates);
+  while (!convergence.is_reached(mixing.mix(before, iterates), tolerance));
   return convergence.n_rounds;
 }
 
-/// The tolerance is relative to the largest values, and leaves no digits behind a thick shield. This
-/// goes on with each value relative to the density in its cell, down to the darkest watched place.
+/// The tolerance is relative to the largest values, and leaves no digits behind a thick shield.
+/// This goes on with each value relative to the density in its cell, down to the darkest watched
+/// place.
 unsigned GroupRounds::resolve_small_values(const Block &block, const VectorParts &gains,
                                            double tolerance, VectorParts &iterates)
 {
@@ -183,15 +165,18 @@ unsigned GroupRounds::resolve_small_values(const Block &block, const VectorParts
     for (std::size_t g = block.groups.first; g < block.groups.end; ++g) {
       std::vector<double> sizes(n_cells);
       for (std::size_t site = 0; site < sites.n_sites(); ++site)
-        sizes[site / sites.sites_per_cell] = std::max(sizes[site / sites.sites_per_cell], std::abs(iterates[g][site]));
-      const double largest = std::max(team.maximum(*std::max_element(sizes.begin(), sizes.end())), 1e-200);
+        sizes[site / sites.sites_per_cell] =
+            std::max(sizes[site / sites.sites_per_cell], std::abs(iterates[g][site]));
+      const double largest =
+          std::max(team.maximum(*std::max_element(sizes.begin(), sizes.end())), 1e-200);
       for (std::size_t cell = 0; cell < n_cells; ++cell) {
         shares[cell] = std::max(shares[cell], sizes[cell] / largest);
         sizes[cell] = std::max(sizes[cell], largest * std::pow(least_share, pass));
       }
       for (std::size_t k = 0; k < sites.n_moment_values(); ++k)
         scales[g].push_back(sizes[k < sites.n_sites() ? k / sites.sites_per_cell
-                                                      : (k - sites.n_sites()) % sites.n_points() / (sites.n_points() / n_cells)]);
+                                                      : (k - sites.n_sites()) % sites.n_points() /
+                                                            (sites.n_points() / n_cells)]);
       for (const double size : matrices.steps[g]->spread_from_cells(sizes))
         scales[g].push_back(std::max(size, largest * std::pow(least_share, pass)));
     }
@@ -205,22 +190,24 @@ unsigned GroupRounds::resolve_small_values(const Block &block, const VectorParts
     }
     if (!(darkest < std::pow(least_share, pass)))
       break;
-    n_rounds += converge(block, gains, std::min(tolerance, SolverSettings().tolerance), &scales, iterates);
+    n_rounds += converge(block, 1, gains, std::min(tolerance, SolverSettings().tolerance), &scales,
+                         iterates);
   }
   return n_rounds;
 }
 
-unsigned GroupRounds::solve(const VectorParts &given, double tolerance, bool is_kept, VectorParts &iterates)
+unsigned GroupRounds::solve(const VectorParts &given, double tolerance, bool is_kept,
+                            VectorParts &iterates)
 {
-  // Near to critical, the change of a round can be this many times smaller than the error.
-  constexpr double hidden_by_production = 20;
   unsigned most_rounds = 1;
   for (const Block &block : matrices.blocks) {
     const VectorParts gains = gains_from_outside(block.groups, given, iterates);
-    const bool is_direct = !block.is_coupled && matrices.steps[block.groups.first]->n_unknowns() == 0;
+    const bool is_direct =
+        !block.is_coupled && matrices.steps[block.groups.first]->n_unknowns() == 0;
     if (!is_direct) {
-      unsigned n_rounds = converge(block, gains, tolerance / (block.has_production ? hidden_by_production : 1),
-                                   nullptr, iterates);
+      unsigned n_rounds =
+          converge(block, 1, gains, tolerance / (block.has_production ? hidden_by_production : 1),
+                   nullptr, iterates);
       if (matrices.rate == 0 && is_kept)
         n_rounds += resolve_small_values(block, gains, tolerance, iterates);
       most_rounds = std::max(most_rounds, n_rounds);
@@ -229,55 +216,6 @@ unsigned GroupRounds::solve(const VectorParts &given, double tolerance, bool is_
       sweep_groups(block.groups, 1, gains, is_kept, iterates);
   }
   return most_rounds;
-}
-
-/// The correction of a round is a step of Newton's method with the diffusion operator. It changes
-/// the multiplier by as much as keeps the production of the correction at 0.
-double GroupRounds::solve_for_mode(double tolerance, VectorParts &iterates)
-{
-  const Block &block = matrices.blocks[0];
-  const IndexRange groups = block.groups;
-  CoupledDiffusion &diffusion = *block.diffusion;
-  if (!diffusion.shift_to_mode())
-    return NAN;
-  const double of_response = diffusion.production_of(diffusion.response);
-  const auto production = [&] { return team.sum(matrices.transfers.production_of(groups, iterates)); };
-  // The multiplier is mixed with the iterates, so both are scaled to sizes near 1.
-  const double unit = iterates.empty() ? diffusion.eigenvalue : 1;
-  if (iterates.empty()) {
-    iterates = no_particles();
-    add_densities(groups, diffusion.response, iterates);
-  }
-  double norm = 0;
-  for (const auto &iterate : iterates)
-    norm = std::max(norm, norm_over(team, iterate));
-  scale_iterates(groups, std::copysign(1 / norm, production()), iterates);
-  const double kept_production = production();
-  iterates.push_back({team.is_root() ? 1. : 0.});
-
-  AndersonMixing mixing(team, {0, iterates.size()}, std::min<std::size_t>(depth_for(groups, iterates), 20));
-  mixing.shuns_unstable_points = true;
-  Convergence convergence(tolerance);
-  VectorParts before;
-  const auto multiplier = [&] { return unit * team.sum(iterates.back()[0]); };
-  do {
-    copy_parts({0, iterates.size()}, iterates, before);
-    sweep_groups(groups, multiplier(), {}, false, iterates);
-    VectorParts change = correction(block, multiplier(), before, iterates, convergence.n_rounds);
-    const double step = -diffusion.production_of(change) / of_response;
-    for (std::size_t g = groups.first; g < groups.end; ++g)
-      for (std::size_t k = 0; k < change[g].size(); ++k)
-        change[g][k] += step * diffusion.response[g][k];
-    add_densities(groups, change, iterates);
-    iterates.back()[0] += team.is_root() ? step / unit : 0;
-    scale_iterates(groups, kept_production / production(), iterates);
-  } while (!convergence.is_reached(mixing.mix(before, iterates)));
-  matrices.system.counts.add(convergence.n_rounds);
-  const double found = multiplier();
-  iterates.pop_back();
-  if (!(found > 0 && std::isfinite(found)))
-    throw RunError("the iteration for the eigenvalue has found no mode");
-  return found;
 }
 
 void GroupRounds::keep_mode(double multiplier, VectorParts &iterates)

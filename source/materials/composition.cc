@@ -46,7 +46,8 @@ double cross_section_of(const Material &material, const std::string &name, std::
     return sum;
   }
   if (name == "absorption" && !material.scattering.empty())
-    sum = std::accumulate(material.scattering[0][group].begin(), material.scattering[0][group].end(), 0.);
+    sum = std::accumulate(material.scattering[0][group].begin(),
+                          material.scattering[0][group].end(), 0.);
   if (name == "total" || name == "absorption")
     return material.total[group] - sum;
   if (const auto found = material.weights.find(name); found != material.weights.end())
@@ -108,14 +109,14 @@ void Composition::add_entry(const std::string &name, const Coefficient &factor)
   if (entries.empty()) {
     const std::string &file = library->materials[0].file;
     const auto names = material_names(*library);
-    throw InputError(materials_key,
-                     concat("the library", file.empty() ? "" : " '" + file + "'", " has no material ",
-                            in_quotes(name), " (it has ", join(names, ", "), ")", suggestion(name, names)));
+    throw InputError(materials_key, concat("the library", file.empty() ? "" : " '" + file + "'",
+                                           " has no material ", in_quotes(name), " (it has ",
+                                           join(names, ", "), ")", suggestion(name, names)));
   }
   if (factor.depends_on_velocity())
     throw InputError(materials_key, "a factor must not depend on the velocity");
   for (std::size_t k = 0; k < entries.size(); ++k) {
-    check_material(*entries[k], count_groups(*library));
+    check_material(*entries[k], components.empty() ? *entries[k] : *components[0].material);
     if (k > 0 && entries[k - 1]->temperature == entries[k]->temperature)
       throw material_error(*entries[k], "the library has it twice");
     components.push_back({entries[k],
@@ -124,7 +125,8 @@ void Composition::add_entry(const std::string &name, const Coefficient &factor)
                            k + 1 < entries.size() ? entries[k + 1]->temperature : HUGE_VAL}});
   }
   if (entries.size() > 1 && !is_temperature_given)
-    warnings = {concat(temperature_key, ": it is not set, so materials with several temperatures have ",
+    warnings = {concat(temperature_key,
+                       ": it is not set, so materials with several temperatures have ",
                        room_temperature, " K; set it")};
   factors.push_back(factor);
 }
@@ -160,7 +162,8 @@ Formula Composition::sum_of(const std::function<double(const Material &)> &value
       if (component.entry == entry)
         own = Formula::combined(own, Binary::add,
                                 Formula::combined(component.share_at(Formula::of(temperature)),
-                                                  Binary::multiply, Formula(value(*component.material))));
+                                                  Binary::multiply,
+                                                  Formula(value(*component.material))));
     sum = Formula::combined(sum, Binary::add,
                             Formula::combined(Formula::of(factors[entry]), Binary::multiply, own));
   }
@@ -175,7 +178,8 @@ Formula Composition::value_of(const std::string &name, std::size_t group) const
     return Formula(library->energies[group + (name == "energy_low" ? 1 : 0)]);
   if (const auto names = cross_section_names(*library);
       std::find(names.begin(), names.end(), name) == names.end())
-    throw InputError(library_key, "it has no cross section " + in_quotes(name) + suggestion(name, names));
+    throw InputError(library_key,
+                     "it has no cross section " + in_quotes(name) + suggestion(name, names));
   return sum_of([&](const Material &material) { return cross_section_of(material, name, group); });
 }
 
@@ -183,7 +187,8 @@ Coefficient Composition::in_group(const Coefficient &datum, std::size_t group) c
 {
   const Formula &formula = Formula::of(datum);
   if (formula.has_placeholders())
-    return formula.filled([&](const std::string &name) { return value_of(name, group); }).as_coefficient();
+    return formula.filled([&](const std::string &name) { return value_of(name, group); })
+        .as_coefficient();
   if (!formula.is_function())
     return datum;
   const auto of_group = [datum, group](PhasePoint at) {
@@ -224,9 +229,10 @@ void Composition::require_speeds(const std::string &need) const
     const bool is_known = std::any_of(components.begin(), components.end(), has_speed);
     for (const Component &one : components)
       if (!has_speed(one) && (!is_known || one.material->total[group] > 0))
-        throw material_error(*one.material,
-                             concat("it has no speed for group ", group + 1, ", which ", need,
-                                    " needs; add inverse-velocity, or a table with the column velocity"));
+        throw material_error(
+            *one.material,
+            concat("it has no speed for group ", group + 1, ", which ", need,
+                   " needs; add inverse-velocity, or a table with the column velocity"));
   }
 }
 
@@ -235,8 +241,8 @@ void Composition::require_decay_rates(const std::string &need) const
   for (const Component &one : components)
     for (const FissionTerm &term : one.material->fission_terms)
       if (std::isnan(term.decay_rate) && has_values(term.production))
-        throw material_error(*one.material,
-                             "it has delayed particles but no decay-rate, which " + need + " needs");
+        throw material_error(*one.material, "it has delayed particles but no decay-rate, which " +
+                                                need + " needs");
 }
 
 std::vector<std::string> cross_section_names(const Library &library)

@@ -25,8 +25,9 @@ void merge_into(Library &library, Library part, const std::string &path)
                                          " groups, and the files before it ", n_groups));
   if (library.energies.empty())
     library.energies = part.energies;
-  if (!part.energies.empty() && !std::equal(part.energies.begin(), part.energies.end(),
-                                            library.energies.begin(), library.energies.end(), agree))
+  if (!part.energies.empty() &&
+      !std::equal(part.energies.begin(), part.energies.end(), library.energies.begin(),
+                  library.energies.end(), agree))
     throw InputError(library_key,
                      "the groups of '" + path + "' have other energies than those before it");
   for (Material &material : part.materials) {
@@ -54,10 +55,10 @@ Library library_of(const std::vector<LibraryFile> &files)
 
 std::size_t count_groups(const Library &library)
 {
+  std::size_t most = 0;
   for (const Material &material : library.materials)
-    if (material.fault.empty())
-      return material.total.size();
-  return 0;
+    most = std::max(most, material.total.size());
+  return most;
 }
 
 InputError material_error(const Material &material, const std::string &cause, const char *key)
@@ -67,16 +68,20 @@ InputError material_error(const Material &material, const std::string &cause, co
                       material.file.empty() ? "" : " of '" + material.file + "'", ": ", cause)};
 }
 
-void check_material(const Material &material, std::size_t n_groups)
+void check_material(const Material &material, const Material &first)
 {
   if (!material.fault.empty())
     throw material_error(material, material.fault);
+  const std::size_t n_groups = first.total.size();
+  if (material.total.size() != n_groups)
+    throw material_error(material, concat("it has ", material.total.size(), " groups, and ",
+                                          in_quotes(first.name), " has ", n_groups));
   limits::require_range(library_key, n_groups, 1, limits::groups);
   const auto check = [&](const std::vector<double> &values, const std::string &what,
                          double least = -HUGE_VAL) {
     if (values.size() != n_groups)
-      throw material_error(material,
-                           concat(what, " has ", values.size(), " values for ", n_groups, " groups"));
+      throw material_error(
+          material, concat(what, " has ", values.size(), " values for ", n_groups, " groups"));
     for (std::size_t g = 0; g < n_groups; ++g)
       if (!std::isfinite(values[g]) || values[g] < least)
         throw material_error(material, concat(what, " is ", values[g], " in group ", g + 1));

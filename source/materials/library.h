@@ -18,15 +18,16 @@ struct LibraryFile {
 /// Reads and merges the @p files, which may be OpenMC's or tables.
 Library library_of(const std::vector<LibraryFile> &files);
 
-/// The number of groups, or 0 if no material can be used.
+/// The most groups that a material has.
 std::size_t count_groups(const Library &library);
 
 /// The error for a @p material that cannot be used. It names the file and the material.
 InputError material_error(const Material &material, const std::string &cause,
                           const char *key = library_key);
 
-/// Throws an InputError unless a @p material has @p n_groups groups, and values that make sense.
-void check_material(const Material &material, std::size_t n_groups);
+/// Throws an InputError unless a @p material has the groups of the @p first, and values that make
+/// sense.
+void check_material(const Material &material, const Material &first);
 
 /// The entries of the material with this name, by ascending temperature. Letter case and signs
 /// count only if they tell two materials apart.

@@ -19,31 +19,52 @@ struct TabulatedMaterial {
   ColumnsByName columns;
 };
 
+/// Keeps the first @p count groups, unless some are scattered beyond them. One table may hold the
+/// materials of several problems.
+bool shorten(ColumnsByName &columns, std::size_t count)
+{
+  ColumnsByName kept;
+  for (const auto &[column, values] : columns)
+    if (const auto at = indices_of(column, "scatter"); !at || at->group <= count)
+      kept[column].assign(values.begin(), values.begin() + count);
+    else if (std::any_of(values.begin(), values.end(), [](double value) { return value != 0; }))
+      return false;
+  columns = kept;
+  return true;
+}
+
 std::vector<TabulatedMaterial> materials_of(const LibraryTable &table, std::size_t n_groups)
 {
   std::vector<TabulatedMaterial> all;
   std::vector<std::set<std::size_t>> groups;
   for (const LibraryTable::Row &row : table.rows) {
-    const std::size_t k = std::find_if(all.begin(), all.end(), [&](const TabulatedMaterial &one) {
-                            return one.named.name == row.material &&
-                                   one.named.temperature == row.temperature;
-                          }) - all.begin();
+    const std::size_t k = std::find_if(all.begin(), all.end(),
+                                       [&](const TabulatedMaterial &one) {
+                                         return one.named.name == row.material &&
+                                                one.named.temperature == row.temperature;
+                                       }) -
+                          all.begin();
     if (k == all.size()) {
       all.push_back({{row.material, {}, {}, {}, {}, {}, row.temperature, table.path}, {}});
       groups.emplace_back();
     }
     if (row.number > n_groups || !groups[k].insert(row.number).second)
-      throw InputError(library_key,
-                       concat("material ", in_quotes(row.material), " has group ", row.number,
-                              row.number > n_groups ? concat(", and the library ", n_groups) : " twice"),
-                       row.place);
+      throw InputError(
+          library_key,
+          concat("material ", in_quotes(row.material), " has group ", row.number,
+                 row.number > n_groups ? concat(", and the library ", n_groups) : " twice"),
+          row.place);
     for (const auto &[column, value] : row.values)
       all[k].columns.try_emplace(column, n_groups).first->second[row.number - 1] = value;
   }
-  for (std::size_t k = 0; k < all.size(); ++k)
-    for (std::size_t group = n_groups; group > 0; --group)
-      if (groups[k].count(group) == 0)
-        all[k].named.fault = concat("it has no row for group ", group, " of ", n_groups);
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    std::size_t missing = 1;
+    while (groups[k].count(missing) != 0)
+      ++missing;
+    if (missing <= n_groups &&
+        (missing <= groups[k].size() || !shorten(all[k].columns, missing - 1)))
+      all[k].named.fault = concat("it has no row for group ", missing, " of ", n_groups);
+  }
   return all;
 }
 
@@ -53,9 +74,9 @@ void take_scattering(const ColumnsByName &columns, Material &material)
   for (const auto &[column, values] : columns)
     if (const auto at = indices_of(column, "scatter")) {
       if (at->group < 1 || at->group > n_groups || at->degree > limits::scattering_degree)
-        throw material_error(material, concat("the column ", in_quotes(column), " is past its ",
-                                              n_groups, " groups, or the limit of degree ",
-                                              limits::scattering_degree));
+        throw material_error(material,
+                             concat("the column ", in_quotes(column), " is past its ", n_groups,
+                                    " groups, or the limit of degree ", limits::scattering_degree));
       material.scattering.resize(std::max(material.scattering.size(), at->degree + 1),
                                  {n_groups, std::vector<double>(n_groups)});
       for (std::size_t from = 0; from < n_groups; ++from)
@@ -114,11 +135,12 @@ bool is_for(const std::string &name, double temperature, const Material &materia
          (temperature == 0 || temperature == material.temperature);
 }
 
-InputError no_such_material(const std::string &path, const std::string &name, const Library &library)
+InputError no_such_material(const std::string &path, const std::string &name,
+                            const Library &library)
 {
-  return {library_key,
-          concat("'", path, "' adds to the material ", in_quotes(name),
-                 ", but no file gives that a column `total`", suggestion(name, material_names(library)))};
+  return {library_key, concat("'", path, "' adds to the material ", in_quotes(name),
+                              ", but no file gives that a column `total`",
+                              suggestion(name, material_names(library)))};
 }
 
 void add_new_material(TabulatedMaterial table, Library &library)
@@ -159,7 +181,8 @@ FissionTerm family_of(const LibraryTable::Row &row, FissionTerm whole)
     throw InputError(library_key, "a delayed family needs the columns beta and lambda", row.place);
   const double beta = row.values.at("beta");
   if (!(beta >= 0 && beta < 1))
-    throw InputError(library_key, concat("beta is ", beta, ", and must be a share below 1"), row.place);
+    throw InputError(library_key, concat("beta is ", beta, ", and must be a share below 1"),
+                     row.place);
   whole.decay_rate = row.values.at("lambda");
   for (double &production : whole.production)
     production *= beta;
@@ -168,9 +191,10 @@ FissionTerm family_of(const LibraryTable::Row &row, FissionTerm whole)
     if (const auto at = indices_of(column, "chi")) {
       spectrum.resize(whole.spectrum.size());
       if (at->group < 1 || at->group > spectrum.size())
-        throw InputError(library_key,
-                         concat("the column ", in_quotes(column), " is past the ", spectrum.size(), " groups"),
-                         row.place);
+        throw InputError(
+            library_key,
+            concat("the column ", in_quotes(column), " is past the ", spectrum.size(), " groups"),
+            row.place);
       spectrum[at->group - 1] = value;
     }
   whole.spectrum = spectrum.empty() ? whole.spectrum : spectrum;
@@ -180,19 +204,21 @@ FissionTerm family_of(const LibraryTable::Row &row, FissionTerm whole)
 void add_families(const LibraryTable &table, Library &library)
 {
   for (const LibraryTable::Row &row : table.rows)
-    if (std::none_of(library.materials.begin(), library.materials.end(),
-                     [&](const Material &one) { return is_for(row.material, row.temperature, one); }))
+    if (std::none_of(library.materials.begin(), library.materials.end(), [&](const Material &one) {
+          return is_for(row.material, row.temperature, one);
+        }))
       throw no_such_material(table.path, row.material, library);
   for (Material &material : library.materials) {
     const auto whole = material.fission_terms;
     std::set<std::size_t> families;
     for (const LibraryTable::Row &row : table.rows)
-      for (std::size_t k = 0; k < whole.size() && is_for(row.material, row.temperature, material); ++k) {
+      for (std::size_t k = 0; k < whole.size() && is_for(row.material, row.temperature, material);
+           ++k) {
         if (!std::isinf(whole[k].decay_rate) || (k == 0 && !families.insert(row.number).second))
-          throw InputError(library_key,
-                           concat("material ", in_quotes(material.name), " has family ", row.number,
-                                  " already"),
-                           row.place);
+          throw InputError(
+              library_key,
+              concat("material ", in_quotes(material.name), " has family ", row.number, " already"),
+              row.place);
         material.fission_terms.push_back(family_of(row, whole[k]));
         for (std::size_t g = 0; g < whole[k].production.size(); ++g)
           material.fission_terms[k].production[g] -= material.fission_terms.back().production[g];

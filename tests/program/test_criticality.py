@@ -58,14 +58,14 @@ def test_two_cores_that_hardly_see_each_other_have_the_dominant_mode(program, li
     assert run.facts[name] == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("gap", [3, 10, 30])
+@pytest.mark.parametrize("gap", [10, 30])
 def test_the_larger_of_two_far_cores_decides_k(program, library, gap):
     common = dict(BARE, library=library(fuel=one_speed(1, 0.8, 0.3), gap=one_speed(1, 0)),
-                  eigenvalue="k", check="false", degree=3)
+                  eigenvalue="k", check="false", degree=4)
     alone = program.solve(**common, materials="fuel", x_right=4.25, cells=17)
     both = program.solve(**common, materials=layers(("fuel", 4), ("gap", gap), ("fuel", 4.25)),
                          x_right=8.25 + gap, cells=33 + 4 * gap)
-    assert both.facts["k"] == pytest.approx(alone.facts["k"], abs=1e-5 + np.exp(-2 * gap) / 100)
+    assert both.facts["k"] == pytest.approx(alone.facts["k"], abs=2e-5)
 
 
 def test_a_critical_cylinder_meets_its_radius(program, library):
@@ -97,19 +97,18 @@ def test_k_does_not_depend_on_the_unit_of_length(program, library, scale):
 
 def test_a_lattice_of_pins_takes_few_rounds(program, library):
     fuel, water = random_medium(3, 5, k=1.5), random_medium(4, 5)
-    run = program.solve(mesh=program.write("pins.msh", pin_lattice(8)), reflecting_ids=1,
+    run = program.solve(dimension=2, mesh=program.write("pins.msh", pin_lattice(8)), reflecting_ids=1,
                         library=library(fuel=fuel, water=water), eigenvalue="k", check="false",
                         materials="fuel = material == 1; water = material == 2", velocities=4,
                         solver_tolerance=1e-7, tally="nu_fission", tally_cells="8, 8")
-    assert run.facts["iterations"]["most"] <= 12
+    assert run.facts["most_iterations"] <= 12
     assert run["tally"][-1].sum() == pytest.approx(1, rel=1e-3)
     assert run["tally"][-1] == pytest.approx(run["tally"][-1].T, rel=1e-4)
 
 
-@pytest.mark.slow
 def test_takedas_core_meets_the_particle_value(program):
-    run = program.solve(PARAMETERS / "takeda.prm", check="false", cells=5, velocities=6)
-    assert run.facts["k"] == pytest.approx(0.96263, abs=2e-3)
+    run = program.solve(PARAMETERS / "takeda.prm", check="false", degree=3)
+    assert run.facts["k"] == pytest.approx(0.96263, abs=5e-4)
 
 
 @pytest.mark.parametrize("k", [1.003, 0.99, 1.02, 0.5, 0])

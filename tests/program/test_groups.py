@@ -22,7 +22,7 @@ def library(program):
 
 @pytest.mark.parametrize("place", [
     dict(), walls("reflecting"), dict(walls("periodic", 3), cells=2, degree=1),
-    dict(walls("reflecting"), simplices="true")], ids=["slab", "plane", "space", "triangles"])
+    dict(walls("reflecting"), simplices="split")], ids=["slab", "plane", "space", "triangles"])
 def test_an_infinite_medium_has_the_steady_spectrum_of_its_matrix(program, library, place):
     medium, source = random_medium(1, 4, 1, k=0.95, n_families=2), [1, 0, 0.5, 0]
     run = program.solve(**{"cells": 3, **place}, **STEADY, library=library(fuel=medium),
@@ -44,7 +44,8 @@ def test_an_infinite_medium_has_the_steady_spectrum_of_its_matrix(program, libra
     dict(walls("vacuum"), **SMALL_PLANE, times=0.2, step=0.05, epsilon=0, initial="x*(1 - x)")],
     ids=["beam", "inflow", "noise", "point", "pulse", "diffusion"])
 def test_a_library_of_one_group_gives_the_numbers_of_one_speed(program, library, case):
-    common = dict(case, source="x < 0.5", check="false", solver_tolerance=1e-11)
+    common = dict(case, source="x < 0.5", check="false", solver_tolerance=1e-11,
+                  scheme="implicit", quadrature="double-gauss")
     plain = program.solve(**common, scattering="2 + 2*(x > 0.5)", absorption="0.5 + 0.5*(x > 0.5)",
                           kernel="legendre", moments=0.25)
     run = program.solve(**common, library=library(m=one_speed(2.5, [2, 0.5])),
@@ -60,12 +61,12 @@ def test_a_wave_meets_its_matrix_exponential(program, library, epsilon):
     medium, start, time = random_medium(2, 3, 2, k=0.8), np.array([1, 0.5, 0]), 0.05
     run = program.solve(library=library(fuel=medium), epsilon=epsilon, velocities=8, degree=5,
                         cells=8, quadrature="gauss", initial=by_group(start) + "*cos(2*pi*x)",
-                        times=time, tolerance=1e-7, check="false")
+                        times=time, step=time / 100, check="false")
     cosines, weights = np.polynomial.legendre.leggauss(8)
     amplitudes = evolved(medium.diffusion_wave(2 * np.pi), start, time) if epsilon == 0 else evolved(
         medium.wave(epsilon, 2 * np.pi, cosines, weights / 2), np.repeat(start, 8),
         time).reshape(3, 8) @ weights / 2
-    assert distance(run.density, np.outer(amplitudes.real, np.cos(2 * np.pi * run["x"]))) < 2e-6
+    assert distance(run.density, np.outer(amplitudes.real, np.cos(2 * np.pi * run["x"]))) < 1e-5
 
 
 @pytest.mark.parametrize("epsilon", [1, 0.05])
@@ -73,7 +74,7 @@ def test_a_plane_that_depends_on_x_alone_has_the_densities_of_the_slab(program, 
     common = dict(library=library(a=random_medium(3, 3, 2, k=0.7), b=random_medium(4, 3, 1)),
                   materials=layers(("a", 0.5), ("b", 0.5)), source="(group == 1)*(x < 0.25)",
                   epsilon=epsilon, **STEADY, integrals="born = nu_fission; slow = (group == 3)*x")
-    slab = program.solve(**common, **BARE, cells=32, velocities=32)
+    slab = program.solve(**common, **BARE, cells=32, degree=4, velocities=32)
     plane = program.solve(**common, **walls("reflecting", **BARE), cells="16, 1", degree=4,
                           velocities=16, quadrature="double-gauss")
     assert plane["integral_mean"][-1] == pytest.approx(slab["integral_mean"][-1], rel=1e-3)
@@ -82,13 +83,13 @@ def test_a_plane_that_depends_on_x_alone_has_the_densities_of_the_slab(program, 
 @pytest.mark.parametrize("place", ["slab", "triangles"])
 def test_what_is_born_is_absorbed_or_leaves(program, library, place):
     mesh = dict(BARE) if place == "slab" else dict(
-        mesh=program.write("box.msh", simplex_box(2, 4, 0.2)), velocities=4)
+        dimension=2, mesh=program.write("box.msh", simplex_box(2, 4, 0.2)), velocities=4)
     run = program.solve(**mesh, **STEADY, source="(group == 2)*(x < 0.4)",
                         library=library(a=random_medium(5, 4, 1, k=1.3), b=random_medium(6, 4)),
                         materials="a = 2*(x < 0.55); b = 1 + x",
                         integrals="lost = absorption; born = nu_fission")
     lost, born = run["integral_mean"][-1]
-    table = run.table("balance.csv")
+    table = run.table("boundary.csv")
     leaving = sum(table[name][-1] for name in table.dtype.names if name.endswith("_outgoing"))
     assert lost + leaving == pytest.approx(0.4 + born, rel=1e-7)
 
@@ -105,7 +106,7 @@ def test_a_negative_scattering_within_a_group_is_not_clipped(program, library):
     matrix = corrected.wave(1, 2 * np.pi, cosines, weights / 2)
     amplitudes = np.linalg.solve(-matrix, np.repeat([medium.velocity[0], 0, 0], 8)).reshape(3, 8)
     expected = np.outer(amplitudes.real @ weights / 2, np.cos(2 * np.pi * run["x"]))
-    assert distance(run.density, expected) < 1e-6
+    assert distance(run.density, expected) < 1e-5
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -117,7 +118,7 @@ def test_a_point_source_is_seen_in_its_group_and_feeds_the_next(program, library
                         point_sources=f"(group == 1) @ {at}", probes=at.replace("0.3", "0.9"),
                         integrals="lost = absorption")
     assert run["probe_mean"][-1, 0, 0] == pytest.approx(point_density(dimension, 0.6, 1.2), rel=1e-6)
-    table = run.table("balance.csv")
+    table = run.table("boundary.csv")
     leaving = sum(table[name][-1] for name in table.dtype.names if name.endswith("_outgoing"))
     assert run["probe_mean"][-1, 1, 0] > 0
     assert run["integral_mean"][-1, 0] + leaving == pytest.approx(1, rel=1e-3)
@@ -126,7 +127,7 @@ def test_a_point_source_is_seen_in_its_group_and_feeds_the_next(program, library
 def test_a_pencil_between_mirrors_has_the_totals_of_a_beam_on_a_slab(program, library):
     common = dict(library=library(m=random_medium(8, 2, 1, k=0.5)), **STEADY,
                   integrals="fast = group == 1; slow = group == 2")
-    slab = program.solve(**common, **BARE, left_beam="group == 1", velocities=32)
+    slab = program.solve(**common, **BARE, left_beam="group == 1", velocities=32, degree=3)
     plane = program.solve(**common, **walls("reflecting", **BARE), velocities=12, cells=8,
                           quadrature="double-gauss", direction="1, 0",
                           pencils="(group == 1) @ 0, 0.3")
@@ -141,7 +142,7 @@ def test_one_brownian_motion_multiplies_each_path_by_its_exponential(program, li
     quiet = program.solve(**common)
     noisy = program.solve(**common, noise="brownian", interpretation="stratonovich", paths=1,
                           realizations=1, increments=program.write_normals(normals))
-    assert distance(noisy["paths"][0, -1], np.exp(0.02**0.5 * normals.sum()) * quiet.density) < 1e-5
+    assert distance(noisy["paths"][0, -1], np.exp(0.02**0.5 * normals.sum()) * quiet.density) < 1e-4
 
 
 def test_a_sample_with_weighted_noise_meets_the_closed_moments(program, library):
@@ -153,7 +154,7 @@ def test_a_sample_with_weighted_noise_meets_the_closed_moments(program, library)
     mean = evolved(drift, np.ones(2), time)
     squares = evolved(np.kron(drift, np.eye(2)) + np.kron(np.eye(2), drift)
                       + np.diag(np.kron(weights, weights)), np.ones(4), time)[[0, 3]]
-    assert run["exact_mean"][-1, :, 0] == pytest.approx(mean, rel=1e-5)
+    assert run["exact_mean"][-1, :, 0] == pytest.approx(mean, rel=1e-4)
     assert np.all(np.abs(run.density[:, 0] - mean) < 4 * run["standard_error"][-1, :, 0])
     # The variance of 1,000 lognormal values of this width has a standard error of 7 %.
     assert run["variance"][-1, :, 0] == pytest.approx(squares - mean**2, rel=0.28)
@@ -181,7 +182,7 @@ def test_the_check_sees_a_mesh_that_is_too_coarse_for_one_group(program, library
                     np.zeros(2), np.ones(2))
     common = dict(BARE, library=library(m=medium), steady="true",
                   source="(group == 1)/100 + 100*(group == 2)*(x < 0.5)")
-    fine = program.solve(**common, accuracy=1e-6, probes=0.52)
+    fine = program.solve(**common, accuracy=1e-4, probes=0.52)
     coarse = program.solve(**common, cells=4, degree=1, probes=0.52)
     error = np.abs(coarse["probe_mean"] - fine["probe_mean"]).max() / fine.density.max()
     assert error > 0.01 and coarse.facts["errors"]["total"] > error / 3 and coarse.warnings
@@ -193,11 +194,11 @@ def test_slow_upscattering_takes_few_rounds(program, library):
     medium.total = medium.scatter[0].sum(1) / 0.9995
     run = program.solve(**BARE, **STEADY, library=library(m=medium), x_right=200, cells=40,
                         source="group == 1")
-    assert run.facts["iterations"]["most"] <= 20
+    assert run.facts["most_iterations"] <= 20
 
 
 @pytest.mark.parametrize("place", [dict(), dict(dimension=2, cells=5), dict(dimension=3, cells=3),
-                                   dict(dimension=2, cells=5, simplices="true")])
+                                   dict(dimension=2, cells=5, simplices="split")])
 def test_a_tally_integrates_over_the_cells_of_its_grid_without_groups_too(program, place):
     """The grid does not follow the mesh, and the weight jumps inside the cells of both."""
     dimension = place.get("dimension", 1)

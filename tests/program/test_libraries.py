@@ -162,7 +162,7 @@ def test_a_bad_table_is_named_with_the_cause(program, text, cause):
 def test_the_names_of_a_mesh_pick_the_materials(program):
     names = '$PhysicalNames\n3\n2 1 "Fuel"\n2 2 "b"\n2 3 "c"\n$EndPhysicalNames\n$Nodes'
     mesh = program.write("box.msh", simplex_box(2, 3, 0).replace("$Nodes", names))
-    common = dict(mesh=mesh, library=write_tables(program.directory, fuel=FUEL, b=random_medium(6)),
+    common = dict(dimension=2, mesh=mesh, library=write_tables(program.directory, fuel=FUEL, b=random_medium(6)),
                   eigenvalue="k", check="false", velocities=2)
     run = program.solve(**common)
     assert run.facts["k"] == program.solve(
@@ -172,16 +172,29 @@ def test_the_names_of_a_mesh_pick_the_materials(program):
 
 @pytest.mark.parametrize("settings, key", [
     (dict(scheme="micro-macro"), "Time/Scheme"), (dict(method="moments"), "Ensemble/Method"),
-    (dict(scattering=2), "Model/Scattering"), (dict(kernel="henyey-greenstein"), "Collision/Kernel"),
     (dict(materials="fuel = x - 0.5"), "Groups/Materials"),
     (dict(materials="fuel = 1 + t", steady="true"), "Groups/Materials"),
-    (dict(materials="fuel = 0", eigenvalue="k"), "Groups/Materials"),
+    (dict(materials="fuel = 0", eigenvalue="k", left="vacuum", right="vacuum"), "Groups/Materials"),
     (dict(eigenvalue="k", source=1), "Model/Source"), (dict(source="energy_low"), "Model/Source"),
     (dict(integrals="a = heat"), "Output/Integrals"), (dict(tally=1, tally_cells=0), "Tally cells"),
     (dict(library="", eigenvalue="k"), "Time/Eigenvalue"), (dict(library="", start="critical"), "Time/Start"),
     (dict(library="", source="group"), "Model/Source")])
 def test_what_does_not_go_with_groups_is_refused(program, settings, key):
     assert key in program.refusal(**{"library": write_tables(program.directory, fuel=FUEL), **settings})
+
+
+def test_cross_sections_beside_a_library_draw_a_warning(program):
+    run = program.solve(**INFINITE, library=write_tables(program.directory, fuel=FUEL),
+                        eigenvalue="k", scattering=2, kernel="henyey-greenstein")
+    assert "Model/Scattering" in run.messages and "Collision/Kernel" in run.messages
+
+
+def test_one_table_may_hold_materials_of_fewer_groups(program):
+    table = program.write("xs.csv", "material,group,total,nu_fission,chi,scatter_1,scatter_2\n"
+                                    "a,1,1,0.6,1,0.5,0\nb,1,1,0,1,0.5,0.4\nb,2,1,0.6,0,0,0.5\n")
+    assert k_of(program, table, materials="a") == pytest.approx(1.2)
+    assert k_of(program, table, materials="b") == pytest.approx(0.96)
+    assert "'a' has 1" in program.refusal(library=table, materials="a; b", eigenvalue="k")
 
 
 @pytest.mark.parametrize("scatter, cause", [(1, "pile up"), (1.1, "multiply")])

@@ -54,7 +54,7 @@ def core_mesh(layout: list[str], n_sectors: int) -> str:
 
 def c5g7(program: Program, folder: Path, n_sectors: int) -> dict[str, Any]:
     layout = (folder / "c5g7_layout.txt").read_text().split()
-    return dict(mesh=program.write(f"core-{n_sectors}.msh", core_mesh(layout, n_sectors)),
+    return dict(dimension=2, mesh=program.write(f"core-{n_sectors}.msh", core_mesh(layout, n_sectors)),
                 reflecting_ids=1, library=folder / "c5g7_xs.csv", eigenvalue="k", check="false",
                 materials="; ".join(f"{name} = material == {k + 1}"
                                     for k, name in enumerate(MATERIALS.values())),

@@ -1,6 +1,7 @@
 #include "domain/data/cross_section.h"
 
 #include "base/text.h"
+#include "domain/data/limiter.h"
 #include "expression/cubature/cubature.h"
 
 #include <micromacro/base/error.h>
@@ -45,20 +46,6 @@ Range range_in_cell(const Formula &formula, const Sites &cells, std::size_t cell
   return formula.range(box);
 }
 
-/// Raises the @p values that are below a @p floor to it, and lowers the others to make up for that.
-void limit_from_below(double floor, const std::vector<double> &masses, double *values)
-{
-  double net = 0;
-  double above = 0;
-  for (std::size_t a = 0; a < masses.size(); ++a) {
-    net += masses[a] * (values[a] - floor);
-    above += masses[a] * std::max(0., values[a] - floor);
-  }
-  for (std::size_t a = 0; a < masses.size() && above > net; ++a)
-    values[a] =
-        floor + (above > 0 ? std::max(0., net) / above * std::max(0., values[a] - floor) : 0);
-}
-
 /// Replaces the samples of a cell, at @p values, if they miss a feature. Returns whether they did.
 bool integrate_in_cell(const Formula &formula, const Sites &cells, std::size_t cell, double *values)
 {
@@ -89,7 +76,8 @@ bool integrate_in_cell(const Formula &formula, const Sites &cells, std::size_t c
   // Values may undershoot to this share of the least one. A higher floor would smear the feature
   // more.
   constexpr double least_share = 0.1;
-  limit_from_below(least - (1 - least_share) * std::abs(least), masses, values);
+  limit_from_below(least - (1 - least_share) * std::abs(least), masses,
+                   &cells.grid.points[cell * masses.size()], values);
   return true;
 }
 
@@ -109,7 +97,7 @@ CrossSection cross_section_on(const DomainGrid &grid, const Coefficient &section
     if (goes_by_cell && point % grid.per_cell != 0)
       values[point] = values[point - 1];
     else if (const PhasePoint place = cells.place_of(point);
-        !std::isfinite(values[point] = section.at(place)))
+             !std::isfinite(values[point] = section.at(place)))
       throw InputError(key, "the value is not finite at " + position_text(place.x, grid.dimension));
   if (formula.is_opaque() || (formula.axes() & position_axes & ~bit(axis_material)) == 0)
     return {std::move(values)};

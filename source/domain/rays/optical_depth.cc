@@ -104,7 +104,8 @@ double OpticalDepth::along(const Position &start, const Position &direction, dou
     double drift = 0;
     for (std::size_t a = 0, point = cell * grid.per_cell; a < grid.per_cell; ++a, ++point) {
       collided_share -= grid.element.weights[a] * medium.eigenvalues(point).back();
-      drift += grid.element.weights[a] * medium.drift[grid.node_of_point[point]];
+      drift += grid.element.weights[a] * medium.slowness_at(point) *
+               medium.drift[grid.node_of_point[point]];
     }
     const auto mean_of = [&](const Coefficient &section) {
       return integral_of(Formula::of(section), line, part, grid.materials[cell]) / part.width();

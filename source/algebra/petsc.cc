@@ -1,6 +1,7 @@
 #include "algebra/petsc.h"
 
 #include "base/text.h"
+#include "machine/resources.h"
 
 #include <micromacro/base/error.h>
 
@@ -72,12 +73,14 @@ void check_petsc(PetscErrorCode code)
 PetscVector::PetscVector(std::size_t size, MPI_Comm ranks)
 {
   const PetscScope scope;
+  const PetscInt count = as_index(size);
+  resize_on_huge_pages(storage, size);
   Vec created = nullptr;
-  check_petsc(ranks == PETSC_COMM_SELF
-                  ? VecCreateSeq(ranks, as_index(size), &created)
-                  : VecCreateMPI(ranks, as_index(size), PETSC_DETERMINE, &created));
+  check_petsc(
+      ranks == PETSC_COMM_SELF
+          ? VecCreateSeqWithArray(ranks, 1, count, storage.data(), &created)
+          : VecCreateMPIWithArray(ranks, 1, count, PETSC_DETERMINE, storage.data(), &created));
   vector.reset(created);
-  check_petsc(VecZeroEntries(created));
 }
 
 double *PetscVector::borrow()

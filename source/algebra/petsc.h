@@ -76,6 +76,7 @@ public:
   void restore();
 
 private:
+  std::vector<double> storage;
   PetscOwner<Vec, VecDestroy> vector;
   double *array = nullptr;
 };

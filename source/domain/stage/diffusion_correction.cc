@@ -42,6 +42,9 @@ DiffusionCorrection::DiffusionCorrection(const DiffusionOperator &diffusion,
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell)
     if (has_lagged_values[cell])
       cells_with_lagged_values.push_back(cell);
+  for (const auto &wall : medium.plan.wall_points)
+    if (!medium.is_open(wall))
+      is_on_mirror[wall.point] = true;
 }
 
 void DiffusionCorrection::correct(const double *x, const StageData *data,
@@ -132,10 +135,17 @@ void DiffusionCorrection::store_gradient(const double *correction)
 }
 
 /// Fick's law gives εg the part −ε v·∇δ/σ_transport. And ε P Πg moves from εg into ρ.
+///
+/// A smooth δ has no gradient across a mirror, and Fick's law overstates the current of a rough one
+/// in thin cells. So on a mirror it fades out where the nodes are this many mean free paths apart.
 DiffusionCorrection::TraceShift DiffusionCorrection::shift_at(std::size_t point) const
 {
   TraceShift shift{{}, -medium.epsilon * micro_average[grid.node_of_point[point]]};
-  const double scale = medium.epsilon / (grid.masses[point] * coefficients.transport[point]);
+  constexpr double fading_depth = 0.3;
+  double transport = coefficients.transport[point];
+  if (is_on_mirror[point])
+    transport += fading_depth * medium.epsilon / std::pow(grid.masses[point], 1. / grid.dimension);
+  const double scale = medium.epsilon / (grid.masses[point] * transport);
   const auto gradient = source.in_cells.at(point);
   for (std::size_t axis = 0; axis < grid.dimension; ++axis)
     shift.drift[axis] = scale * gradient[axis + 1];

@@ -23,7 +23,7 @@ public:
   void correct(const double *x, const StageData *data, const DiffusionSolver &inverse,
                double *change);
 
-/// P Πg of the last correction, at the nodes.
+  /// P Πg of the last correction, at the nodes.
   const std::vector<double> &average_of_g() const { return micro_average; }
 
 private:
@@ -54,6 +54,7 @@ private:
   std::vector<double> average_scales;
   /// The cells that have a lagged outflow or a wall with an albedo.
   std::vector<std::size_t> cells_with_lagged_values;
+  std::vector<bool> is_on_mirror = std::vector<bool>(grid.n_points());
 
   /// P Πg at the nodes.
   std::vector<double> micro_average;

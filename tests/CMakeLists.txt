@@ -5,6 +5,7 @@ add_executable(library_tests
   library/box_muller_test.cc
   library/domain_test.cc
   library/expression_test.cc
+  library/groups_test.cc
   library/host_test.cc
   library/machine_test.cc
   library/noise_test.cc
@@ -15,14 +16,14 @@ add_executable(library_tests
 target_link_libraries(library_tests PRIVATE micromacro micromacro_internals GTest::gtest)
 set_source_files_properties(library/box_muller_test.cc PROPERTIES
   COMPILE_DEFINITIONS MICROMACRO_LANES=portable)
-foreach(suite Domain Expression Host Machine Noise Properties Spread Stability Vectors)
+foreach(suite Domain Expression Groups Host Machine Noise Properties Spread Stability Vectors)
   add_test(NAME ${suite} COMMAND library_tests --gtest_filter=${suite}.*)
 endforeach()
 add_test(NAME PortableNoise COMMAND library_tests --gtest_filter=Noise.*)
 set_tests_properties(PortableNoise PROPERTIES ENVIRONMENT MICROMACRO_INSTRUCTION_SET=portable)
 add_test(NAME TwoRanks COMMAND
   mpirun --allow-run-as-root --oversubscribe -np 2 $<TARGET_FILE:library_tests>
-  --gtest_filter=Host.*:Machine.*:Vectors.*)
+  --gtest_filter=Groups.*:Host.*:Machine.*:Vectors.*)
 add_test(NAME FourRanks COMMAND
   mpirun --allow-run-as-root --oversubscribe -np 4 $<TARGET_FILE:library_tests>
   --gtest_filter=Spread.*)

@@ -1,8 +1,10 @@
 """figures.py PROGRAM DIRECTORY: the paper's five figures and the gallery."""
 
+import re
 import subprocess
 import sys
 import tempfile
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from micromacro._maps import draw_maps
 from micromacro._plot import output_times
 from micromacro._plot_command import save
 from micromacro._results import Run, read_run
+from micromacro._summaries import draw_integral, draw_tallies
 
 PARAMETERS = Path(__file__).resolve().parents[2] / "parameters"
 UNCHECKED = ["Accuracy/Check=false", "Accuracy/Goals="]
@@ -32,10 +35,11 @@ PAPER = {
 
 
 def solve(program: str, name: str, label: str, *settings: str) -> Run:
+    """`name` is that of a file in `parameters`, or a whole path."""
     with tempfile.TemporaryDirectory() as directory:
         subprocess.run([program, str(PARAMETERS / f"{name}.prm"), "--quiet", "--output", directory,
                         *(f"--set={setting}" for setting in settings)], check=True)
-        return read_run(Path(directory), label)
+        return read_run(Path(directory), label, whole=True)
 
 
 def draw_paper(program: str, directory: Path) -> None:
@@ -52,9 +56,24 @@ def draw_paper(program: str, directory: Path) -> None:
                   f"up to {ours['standard_error'].max():.1e}")
 
 
+def draw_groups(program: str, directory: Path) -> None:
+    core = [solve(program, "takeda", "takeda", *UNCHECKED).of_group(2)]
+    save(draw_maps(core, output_times(core), False, False, [("y", 0.0)]), directory / "takeda.png")
+    save(draw_integral([solve(program, "rod-drop", "rod-drop")], "power", False),
+         directory / "rod-drop.png")
+    # The first two indented blocks of this page are its two files.
+    blocks = re.findall(r"(?:^    .*\n)+", (PARAMETERS.parent / "doc/reactor.md").read_text(), re.M)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in zip(("xs.csv", "core.prm"), blocks):
+            Path(folder, name).write_text(textwrap.dedent(text))
+        save(draw_tallies([solve(program, f"{folder}/core", "core")], False, []),
+             directory / "power-map.png")
+
+
 def main() -> None:
     program, directory = sys.argv[1], Path(sys.argv[2])
     draw_paper(program, directory)
+    draw_groups(program, directory)
     for name in GALLERY:
         runs = [solve(program, name, name)]
         save(draw_panels(runs, [[time] for time in output_times(runs)]), directory / f"{name}.png")

@@ -110,7 +110,7 @@ std::optional<std::string> ErrorReport::warning(const Discretization &discretiza
       !in_mean && problem.time.eigenvalue == Eigenvalue::k && of_k > least_warned_in_k)
     return concat(goals_key, ": the error of k is about ", std::round(1e5 * of_k),
                   " pcm; use --tolerance 1e-4 with Accuracy/Goals = k");
-if (!in_mean && !doubtful.goals.empty())
+  if (!in_mean && !doubtful.goals.empty())
     return concat(goals_key, ": the error of ", doubtful.worst.first, " is ",
                   as_percentage(doubtful.worst.second), " of its own size; if you need it, use ",
                   doubtful.advice());

@@ -26,9 +26,11 @@ std::vector<Quantity> quantities_of(const Discretization &discretization)
     all.push_back({Kind::current, k, currents[k].first, currents[k].first});
   const std::size_t n_probes = detectors.probes.size();
   for (std::size_t k = 0; k < n_probes * discretization.space().n_groups(); ++k)
-    all.push_back({Kind::probe, k, "probes",
-                   concat("probe ", k % n_probes + 1,
-                          discretization.problem().groups.library ? concat(", group ", k / n_probes + 1) : "")});
+    all.push_back(
+        {Kind::probe, k, "probes",
+         concat("probe ", k % n_probes + 1,
+                discretization.problem().groups.library ? concat(", group ", k / n_probes + 1)
+                                                        : "")});
   const std::string eigenvalue = eigenvalue_name(discretization.problem().time);
   std::set<std::string> labels = {eigenvalue};
   for (const Quantity &quantity : all)
@@ -89,10 +91,11 @@ void check_goals(const Discretization &discretization, const Goals &goals)
       names.push_back(quantity.goal);
   for (const std::string &goal : goals)
     if (std::find(names.begin(), names.end(), goal) == names.end())
-      throw InputError(goals_key,
-                       in_quotes(goal) +
-                           " is not `mass`, a current, an integral, the `probes` or the eigenvalue of this run" +
-                           suggestion(goal, names));
+      throw InputError(
+          goals_key,
+          in_quotes(goal) +
+              " is not `mass`, a current, an integral, the `probes` or the eigenvalue of this run" +
+              suggestion(goal, names));
 }
 
 } // namespace MicroMacro::internal

@@ -5,8 +5,9 @@
 
 namespace MicroMacro::internal {
 
-std::vector<double> errors_over_groups(const AnyGroups &layer, const MeshEvidence &evidence,
-                                       const std::function<std::vector<double>(const MeshEvidence &)> &errors_of)
+std::vector<double>
+errors_over_groups(const AnyGroups &layer, const MeshEvidence &evidence,
+                   const std::function<std::vector<double>(const MeshEvidence &)> &errors_of)
 {
   if (!layer)
     return errors_of(evidence);

@@ -132,7 +132,8 @@ public:
 
   /// The groups as the user discretized them.
   virtual const Equation &equation() const = 0;
-  virtual std::shared_ptr<const Discretization> on(std::shared_ptr<const Discretization> carrier) const = 0;
+  virtual std::shared_ptr<const Discretization>
+  on(std::shared_ptr<const Discretization> carrier) const = 0;
   virtual std::vector<GroupEvidence> evidence_by_group(const MeshEvidence &evidence) const = 0;
 
   /// For the models of time and memory: the groups, and how often a trial solves for all of them.
@@ -144,15 +145,16 @@ public:
 using AnyGroups = std::shared_ptr<const GroupLayer>;
 
 /// The @p carrier with the groups of a @p layer, if there is one.
-inline std::shared_ptr<const Discretization> with_layer(const AnyGroups &layer,
-                                                        std::shared_ptr<const Discretization> carrier)
+inline std::shared_ptr<const Discretization>
+with_layer(const AnyGroups &layer, std::shared_ptr<const Discretization> carrier)
 {
   return layer ? layer->on(std::move(carrier)) : carrier;
 }
 
 /// The errors of the cells by @p errors_of, summed over the groups of a @p layer if there is one.
-std::vector<double> errors_over_groups(const AnyGroups &layer, const MeshEvidence &evidence,
-                                       const std::function<std::vector<double>(const MeshEvidence &)> &errors_of);
+std::vector<double>
+errors_over_groups(const AnyGroups &layer, const MeshEvidence &evidence,
+                   const std::function<std::vector<double>(const MeshEvidence &)> &errors_of);
 
 /// The tolerance of the iterations in a search for this @p tolerance. Their error is to stay well
 /// below the differences between resolutions.

@@ -67,7 +67,7 @@ public:
   /// The same for a @p matrix that is assembled. It never takes Gauss-Seidel.
   Preconditioner(const SparseMatrix &matrix, bool is_positive_definite, bool factors,
                  unsigned dimension);
-~Preconditioner();
+  ~Preconditioner();
 
   /// Replaces @p x by the approximate inverse times x.
   void apply(double *x) const;

@@ -69,7 +69,8 @@ void check_domain_problem(const Problem &problem, unsigned dimension, bool is_si
 }
 
 SweepFrame::SweepFrame(const DomainGrid &grid, const VelocitySettings &velocity)
-    : directions(directions_on(grid, velocity.quadrature, DirectionOrder::of(velocity.points, velocity.azimuths))),
+    : directions(directions_on(grid, velocity.quadrature,
+                               DirectionOrder::of(velocity.points, velocity.azimuths))),
       plan(grid, directions), operators(grid)
 {
 }
@@ -81,7 +82,8 @@ Domain::Domain(std::shared_ptr<const DomainMesh> on_mesh, const Problem &problem
       frame(std::make_shared<SweepFrame>(grid, problem.velocity)),
       noise_model(with_fixed_modes(problem.noise.model, grid)), rule(rule), given(problem),
       noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
-      medium(frame->operators, directions, plan, problem, noise_field, rule, 0), sources(medium, problem, rule)
+      medium(frame->operators, directions, plan, problem, noise_field, rule, 0),
+      sources(medium, problem, rule)
 {
   if (sources.n_values() > INT32_MAX)
     throw InputError("Mesh/Cells", "g has more entries than PETSc can index; lower it, Mesh/Degree "
@@ -94,7 +96,8 @@ Domain::Domain(const Domain &carrier, const Problem &problem, unsigned degree)
     : mesh(carrier.mesh), n_threads(carrier.n_threads), shared_grid(carrier.shared_grid),
       frame(carrier.frame), noise_model(problem.noise.model), rule(carrier.rule), given(problem),
       noise_field(noise_at_nodes(problem.noise, noise_model, grid)),
-      medium(frame->operators, directions, plan, problem, noise_field, rule, degree), sources(medium, problem, rule)
+      medium(frame->operators, directions, plan, problem, noise_field, rule, degree),
+      sources(medium, problem, rule)
 {
 }
 
@@ -125,7 +128,8 @@ void Domain::set_density(const std::vector<double> &density, std::vector<double>
 
 StepSetting Domain::step_setting() const
 {
-  return {medium, sources, domain_space.watched_nodes, counts, given.solver, given.time.order, n_threads};
+  return {medium,           sources,  domain_space.watched_nodes, counts, given.solver,
+          given.time.order, n_threads};
 }
 
 Stepper<double> Domain::make_stepper(double length) const

@@ -28,7 +28,7 @@ public:
   Domain(const Domain &carrier, const Problem &problem, unsigned degree);
 
   std::unique_ptr<GroupMesh> mesh_for_groups(unsigned degree) const override;
-const DomainSpace &space() const override { return domain_space; }
+  const DomainSpace &space() const override { return domain_space; }
   const DomainObserver &observer() const override { return domain_observer; }
   const MeshDescription &description() const override { return domain_description; }
 

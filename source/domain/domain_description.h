@@ -15,7 +15,7 @@ public:
   std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const override;
   std::vector<std::string> contents() const override;
   std::unique_ptr<CellPatches> patches() const override;
-bool has_simplices() const override { return grid.element.is_simplex; }
+  bool has_simplices() const override { return grid.element.is_simplex; }
   Numbering cell_numbers() const override { return grid.cell_numbers; }
   std::optional<unsigned> material(std::size_t cell) const override { return grid.materials[cell]; }
   void coordinate_on_lattice(std::size_t cell, unsigned axis, double *values) const override;

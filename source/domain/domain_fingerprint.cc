@@ -51,8 +51,7 @@ std::vector<double> Domain::fingerprint() const
   for (const auto *values : {&grid.masses, &scattering, &absorption})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[point]; });
   const auto state = initial_state_of(medium, initial_data(directions, DataRule::of_samples()));
-  const DomainLoads samples(grid, directions, plan,
-                            data_of_model(given, grid),
+  const DomainLoads samples(grid, directions, plan, data_of_model(given, grid),
                             timed_data().features().span, DataRule::of_samples());
   for (const auto *values : {&medium.drift, &noise_field.variance(), &state})
     add(grid.per_cell, [&](std::size_t point) { return (*values)[grid.node_of_point[point]]; });

@@ -76,7 +76,7 @@ void DomainMedium::sample_kernels(const Problem &problem)
     kernel_of_point.push_back(entry->second);
   }
   kernel_of_point.resize(grid.n_points());
-for (const auto &doubt : grid.team.gather_everywhere(kernel_warning))
+  for (const auto &doubt : grid.team.gather_everywhere(kernel_warning))
     kernel_warning = std::max(kernel_warning, doubt);
 }
 

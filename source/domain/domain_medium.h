@@ -30,7 +30,7 @@ struct DomainMedium {
   /// One over the speed at a point.
   double slowness_at(std::size_t point) const { return slowness.empty() ? 1 : slowness[point]; }
 
-/// The kernel's eigenvalues λ₀, …, λ_N at a point, where N is the first degree that is dropped.
+  /// The kernel's eigenvalues λ₀, …, λ_N at a point, where N is the first degree that is dropped.
   const std::vector<double> &eigenvalues(std::size_t point) const
   {
     return kernels[kernel_of_point[point]];

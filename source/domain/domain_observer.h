@@ -38,15 +38,13 @@ public:
   /// f for one direction on the degrees of freedom, averaged over the cells at each node.
   std::vector<double> distribution(const std::vector<double> &state, std::size_t direction) const;
 
-/// Πf at the points.
+  /// Πf at the points.
   std::vector<double> densities(const BlockedState<double> &state) const;
 
 private:
   /// The name of each current that is written, with the walls that it sums.
   using Columns = std::vector<std::pair<std::string, std::vector<std::size_t>>>;
   static Columns columns_of(const DomainGrid &grid);
-
-  
 
   std::vector<double> sums_of_rays(const double *g) const;
   void observe_moments(const double *rho, const double *g, const std::vector<double> &rays,

@@ -18,11 +18,13 @@ double path_bytes_per_cell(const Problem &problem, const PathSizes &sizes)
   const double per_length = points * 40 * (dim + 3) + nodes * (dim == 2 ? 1500 : 2500);
   if (problem.groups.library) {
     // A group adds its moments and unknowns, in each round that is remembered.
-    const double per_group = points * (8 * sizes.lanes * (problem.time.steady ? 1.5 : copies_of_g) + 300);
+    const double per_group =
+        points * (8 * sizes.lanes * (problem.time.steady ? 1.5 : copies_of_g) + 300);
     return 2000 + 1000 * points + noise_bytes_per_cell(sizes) +
-           static_cast<double>(n_groups_of(problem)) * (per_group + sizes.n_lengths * per_length / 2);
+           static_cast<double>(n_groups_of(problem)) *
+               (per_group + sizes.n_lengths * per_length / 2);
   }
-// The grid, the plan of the sweeps and the medium take the fixed sizes for each cell and point.
+  // The grid, the plan of the sweeps and the medium take the fixed sizes for each cell and point.
   return 2000 + points * (8 * sizes.lanes * copies_of_g + 1000) + sizes.n_lengths * per_length +
          noise_bytes_per_cell(sizes);
 }

@@ -106,19 +106,22 @@ double DomainGeometry::require_memory(const Schedule &schedule, const RunSize &s
   return require_room(made->problem(), sizes, size);
 }
 
-std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const AnyGroups &groups, const Interrupt &interrupt) const
+std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const AnyGroups &groups,
+                                                              const Interrupt &interrupt) const
 {
   return std::make_unique<DomainFamily>(made, groups, interrupt);
 }
 
 std::unique_ptr<RefinableFamily>
-DomainGeometry::refinable_resolutions(double tolerance, const LayerMaker &groups_on, const Interrupt &interrupt) const
+DomainGeometry::refinable_resolutions(double tolerance, const LayerMaker &groups_on,
+                                      const Interrupt &interrupt) const
 {
   const auto whole = made->team().size() == 1
                          ? made
                          : std::make_shared<Domain>(mesh.make(Communicator::alone()),
                                                     made->problem(), made->n_threads);
-  return std::make_unique<DomainSearch>(whole, groups_on(whole), mesh, made->team().size(), tolerance, interrupt);
+  return std::make_unique<DomainSearch>(whole, groups_on(whole), mesh, made->team().size(),
+                                        tolerance, interrupt);
 }
 
 std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /*variation*/,
@@ -190,9 +193,9 @@ unsigned DomainGeometry::automatic_team_size(const Communicator &all, const Sett
   const double room = all.minimum(memory_share(size.ranks_on_machine));
   // The sizes are only a first guess, so half as much memory again is kept free.
   const double needed =
-      mesh.n_cells *
-      std::max({1.5 * bytes / room, 1. / limits::cells,
-                static_cast<double>(sizes.cells.n_nodes()) * sizes.lanes * static_cast<double>(n_groups_of(settings)) / most_values_of_g});
+      mesh.n_cells * std::max({1.5 * bytes / room, 1. / limits::cells,
+                               static_cast<double>(sizes.cells.n_nodes()) * sizes.lanes *
+                                   static_cast<double>(n_groups_of(settings)) / most_values_of_g});
   unsigned n_ranks = 1;
   for (unsigned more = 2; more <= all.size() && more <= mesh.most_ranks; ++more)
     if (all.size() % more == 0 && (n_ranks < needed || has_one_path(settings)))

@@ -19,8 +19,10 @@ public:
   std::shared_ptr<Discretization> discretize_at(const Problem &problem,
                                                 const Resolution &resolution) override;
   double require_memory(const Schedule &schedule, const RunSize &size) const override;
-  std::unique_ptr<ResolutionFamily> resolutions(const AnyGroups &groups, const Interrupt &interrupt) const override;
-  std::unique_ptr<RefinableFamily> refinable_resolutions(double tolerance, const LayerMaker &groups_on,
+  std::unique_ptr<ResolutionFamily> resolutions(const AnyGroups &groups,
+                                                const Interrupt &interrupt) const override;
+  std::unique_ptr<RefinableFamily> refinable_resolutions(double tolerance,
+                                                         const LayerMaker &groups_on,
                                                          const Interrupt &interrupt) const override;
   std::vector<std::vector<double>> derivatives(const Variation &variation, const Schedule &schedule,
                                                const Interrupt &interrupt) const override;

@@ -93,7 +93,8 @@ bool may_change_on_resume(const ParameterEntry &entry)
       "Ensemble/Realizations", "Output/Directory", "Output/Checkpoint interval",
       "Output/Sensitivities",  "Accuracy/Check",   libraries_key,
       increments_key,          tables_key,         mesh_file_key,
-      ranks_per_path_key, library_key, "Output/Tally", "Output/Tally cells"};
+      ranks_per_path_key,      library_key,        "Output/Tally",
+      "Output/Tally cells"};
   return free.count(entry.path()) != 0;
 }
 

@@ -46,11 +46,13 @@ public:
   /// The bytes that a run takes on one rank. Throws an InputError if they are not there.
   virtual double require_memory(const Schedule &schedule, const RunSize &size) const = 0;
   /// The resolutions for the error check. @p interrupt must outlive them.
-  virtual std::unique_ptr<ResolutionFamily> resolutions(const AnyGroups &groups, const Interrupt &interrupt) const = 0;
+  virtual std::unique_ptr<ResolutionFamily> resolutions(const AnyGroups &groups,
+                                                        const Interrupt &interrupt) const = 0;
   /// The resolutions for a search for this @p tolerance. One rank calls this, and solves them
   /// alone. @p groups_on gives the groups of the problem on a discretization of that rank.
   virtual std::unique_ptr<RefinableFamily>
-  refinable_resolutions(double tolerance, const LayerMaker &groups_on, const Interrupt &interrupt) const = 0;
+  refinable_resolutions(double tolerance, const LayerMaker &groups_on,
+                        const Interrupt &interrupt) const = 0;
   /// The derivative of the exact mean at the nodes, for each time of the results.
   virtual std::vector<std::vector<double>> derivatives(const Variation &variation,
                                                        const Schedule &schedule,

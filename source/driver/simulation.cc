@@ -28,7 +28,7 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
   }
   given.time.steady = given.time.steady || given.time.eigenvalue != Eigenvalue::none;
   given.time.start = given.time.steady ? Start::initial : given.time.start;
-all.together([&] {
+  all.together([&] {
     active_instruction_set();
     check_accuracy(given.accuracy);
     check_detectors(given.detectors, mesh->dimension());
@@ -114,9 +114,10 @@ void Simulation::meet_tolerance(const Listener &listener)
       discrete->check_step(HUGE_VAL);
   });
   const auto groups_on = [&](const std::shared_ptr<Discretization> &carrier) {
-    return group_layer_of(&discrete->carrier() == carrier.get() ? discrete : with_groups(carrier, given));
+    return group_layer_of(&discrete->carrier() == carrier.get() ? discrete
+                                                                : with_groups(carrier, given));
   };
-all.on_root([&] {
+  all.on_root([&] {
     const Refinement found = refine_to_tolerance(
         *mesh->refinable_resolutions(*given.accuracy.tolerance, groups_on, listener.interrupt),
         {given.accuracy, given.ensemble.method != Method::mean, listener.interrupt, listener.tell});
@@ -146,9 +147,10 @@ void Simulation::check(const std::vector<Fields> &means, const Interrupt &interr
   const bool samples = given.ensemble.method == Method::monte_carlo && !discrete->noise().is_zero();
   try {
     team->together([&] {
-      report = check_errors(
-          *mesh->resolutions(group_layer_of(discrete), interrupt), {discrete, chosen->schedule, means}, given.accuracy.goals,
-          samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
+      report =
+          check_errors(*mesh->resolutions(group_layer_of(discrete), interrupt),
+                       {discrete, chosen->schedule, means}, given.accuracy.goals,
+                       samples ? static_cast<double>(given.ensemble.realizations) : 0, interrupt);
     });
   } catch (const std::runtime_error &error) {
     // A finer mesh evaluates the data at places that this one did not, and they may be invalid

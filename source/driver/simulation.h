@@ -87,7 +87,7 @@ private:
 
   RunSize size_of(const RunRequest &request) const;
   void refuse_with_groups(const RunRequest &request) const;
-void form_teams(const RunSize &size);
+  void form_teams(const RunSize &size);
   void require_one_partition() const;
   void adopt(const RunPlan &plan);
   void check(const std::vector<Fields> &means, const Interrupt &interrupt);

@@ -222,7 +222,7 @@ private:
     for (Statistics &at : result.statistics)
       means.push_back(&at.mean);
     fill_in_tallies(*simulation.discrete, means);
-const RunPlan &plan = *simulation.chosen;
+    const RunPlan &plan = *simulation.chosen;
     result.warnings.insert(result.warnings.end(), error_warnings.begin(), error_warnings.end());
     if (!plan.report.shortfall.empty())
       for (auto *warnings : {&result.warnings, &results.facts.warnings})

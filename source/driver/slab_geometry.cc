@@ -61,7 +61,8 @@ double SlabGeometry::require_memory(const Schedule &schedule, const RunSize &siz
   return memory.total();
 }
 
-std::unique_ptr<ResolutionFamily> SlabGeometry::resolutions(const AnyGroups &groups, const Interrupt &interrupt) const
+std::unique_ptr<ResolutionFamily> SlabGeometry::resolutions(const AnyGroups &groups,
+                                                            const Interrupt &interrupt) const
 {
   // The check resolves the boundary layers that hold more than this share of the solution.
   constexpr double detail = 1e-6;
@@ -69,7 +70,8 @@ std::unique_ptr<ResolutionFamily> SlabGeometry::resolutions(const AnyGroups &gro
 }
 
 std::unique_ptr<RefinableFamily>
-SlabGeometry::refinable_resolutions(double tolerance, const LayerMaker &groups_on, const Interrupt &interrupt) const
+SlabGeometry::refinable_resolutions(double tolerance, const LayerMaker &groups_on,
+                                    const Interrupt &interrupt) const
 {
   // The meshes resolve details of the data down to a tenth of the tolerance.
   return std::make_unique<SlabFamily>(*made, groups_on(made), tolerance / 10, interrupt);

@@ -5,7 +5,8 @@ namespace MicroMacro::internal {
 StoredFields::StoredFields(Progress &progress, const Discretization &discretization,
                            std::uint32_t format)
     : paths{&progress.moments.mean, &progress.sample.next}, progress(progress),
-      discretization(discretization), n_values(discretization.layout().n_nodes), n_nodes(n_values / discretization.space().n_groups()), format(format),
+      discretization(discretization), n_values(discretization.layout().n_nodes),
+      n_nodes(n_values / discretization.space().n_groups()), format(format),
       n_observed(
           discretization.observer().n_observed_fields() -
           (format < format_with_wall_field && discretization.observer().has_wall_field() ? 1 : 0))
@@ -53,8 +54,9 @@ void StoredFields::save(const std::function<void(std::string_view)> &write) cons
 
 void StoredFields::load(const std::function<std::string()> &next) const
 {
-  for_each_list(
-      [&](auto &list, std::size_t n_fields) { list.insert(list.begin(), n_fields * n_values, {}); });
+  for_each_list([&](auto &list, std::size_t n_fields) {
+    list.insert(list.begin(), n_fields * n_values, {});
+  });
   const Numbering &nodes = *discretization.space().numbering("node");
   nodes.distribute(next, [&](std::size_t node, std::string_view bytes) {
     ArchiveReader reader(bytes, format);

@@ -60,7 +60,7 @@ private:
   const Discretization &discretization;
   /// The values of a field of the nodes, and those that one group has.
   const std::size_t n_values;
-const std::size_t n_nodes;
+  const std::size_t n_nodes;
   const std::uint32_t format;
   const std::size_t n_observed;
 };

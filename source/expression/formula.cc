@@ -196,7 +196,7 @@ Value Formula::run(const Input &input) const
     case Instruction::Kind::blank:
       *next++ = constant_as(NAN, input);
       break;
-case Instruction::Kind::variable:
+    case Instruction::Kind::variable:
       *next++ = variable_of(input, instruction.axis);
       break;
     case Instruction::Kind::column:

@@ -118,8 +118,8 @@ public:
   static const Formula &of(const Coefficient &coefficient) { return *coefficient.formula; }
   /// The formula `a operation b`. Its messages name the parameter and the text of @p a.
   static Formula combined(const Formula &a, Binary operation, const Formula &b);
-  /// A copy with the formula that @p value_of gives for each placeholder. Parts that become constant
-  /// are evaluated, and a product with 0 is 0.
+  /// A copy with the formula that @p value_of gives for each placeholder. Parts that become
+  /// constant are evaluated, and a product with 0 is 0.
   Formula filled(const std::function<Formula(const std::string &)> &value_of) const;
   /// A copy in which t has this value.
   Formula at_time(double time) const;
@@ -127,7 +127,7 @@ public:
   /// Whether the whole formula is the function of a host.
   bool is_function() const { return static_cast<bool>(opaque.evaluate); }
 
-/// The formula as a Coefficient. Its variables must have the indices of Axis.
+  /// The formula as a Coefficient. Its variables must have the indices of Axis.
   Coefficient as_coefficient() const;
 
   /// The value, which may be NaN or infinite.
@@ -173,8 +173,9 @@ private:
 
     Kind kind = Kind::constant;
     double constant = 0;
-    /// The axis of a variable or a column. For the blank of a placeholder, its index in `variables`.
-unsigned axis = 0;
+    /// The axis of a variable or a column. For the blank of a placeholder, its index in
+    /// `variables`.
+    unsigned axis = 0;
     Binary operation = Binary::add;
     const NamedFunction *function = nullptr;
     std::shared_ptr<const Column> column = nullptr;

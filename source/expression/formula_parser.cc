@@ -227,9 +227,10 @@ private:
   /// position, the material is a constant.
   bool is_id(const Token &token) const
   {
-    return axis_of(token.text) ? axis_of(token.text) == axis_material || axis_of(token.text) == axis_boundary
-                               : token.text == "material" && symbols.groups &&
-                                     symbols.constants.count(token.text) != 0;
+    return axis_of(token.text)
+               ? axis_of(token.text) == axis_material || axis_of(token.text) == axis_boundary
+               : token.text == "material" && symbols.groups &&
+                     symbols.constants.count(token.text) != 0;
   }
 
   /// Whether the token @p ahead is a whole side of a comparison, and no variable.
@@ -419,7 +420,8 @@ private:
       fail(name + "() would not be reproducible; describe randomness in subsection Noise");
     if (axis_of(name) == placeholder) {
       const auto &all = formula.variables;
-      const auto index = std::find(all.begin(), all.end(), std::pair(name, placeholder)) - all.begin();
+      const auto index =
+          std::find(all.begin(), all.end(), std::pair(name, placeholder)) - all.begin();
       emit({Kind::blank, 0, static_cast<unsigned>(index)}, 0);
     } else if (const auto axis = axis_of(name)) {
       formula.used_axes |= bit(*axis);

@@ -24,7 +24,8 @@ public:
     for (const auto &[axis, ids] : formula.compared_ids)
       result.compared_ids[axis].insert(ids.begin(), ids.end());
     result.computed_axes |= formula.computed_axes;
-    for (const Instruction &step : formula.is_function() ? call_of(formula.opaque) : formula.program)
+    for (const Instruction &step :
+         formula.is_function() ? call_of(formula.opaque) : formula.program)
       if (!replaces || !replaces(step))
         push(step);
   }
@@ -49,7 +50,8 @@ private:
   {
     Program program;
     for (unsigned axis = 0; axis < n_axes; ++axis)
-      program.push_back({(function.axes & bit(axis)) != 0 ? Kind::variable : Kind::constant, 0, axis});
+      program.push_back(
+          {(function.axes & bit(axis)) != 0 ? Kind::variable : Kind::constant, 0, axis});
     const auto evaluate = [function](const double *values) {
       Arguments at;
       std::copy_n(values, at.size(), at.begin());

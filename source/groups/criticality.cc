@@ -9,8 +9,8 @@
 namespace MicroMacro::internal {
 namespace {
 
-/// The least and the greatest share of its collisions by which a group of a @p block loses particles
-/// from it, in any material that is there.
+/// The least and the greatest share of its collisions by which a group of a @p block loses
+/// particles from it, in any material that is there.
 Span losses_of(const GroupSystem &system, const Mixture &mixture, IndexRange block)
 {
   Span losses;
@@ -58,9 +58,11 @@ void require_losses(GroupSystem &system, const GroupConditions &conditions, cons
   for (const Transfers::Block &block : transfers.blocks({0, system.n_groups()}, false)) {
     const Span losses = losses_of(system, *conditions.mixture, block.groups);
     if (!system.sites().leaks && std::max(losses.high, -losses.low) <= rounding)
-      throw InputError(key, concat("particles pile up without end: the mesh is closed, and nothing is absorbed in group ",
-                                   system.composition.groups[block.groups.first] + 1,
-                                   block.groups.size() > 1 ? " and those that it scatters to" : ""));
+      throw InputError(key,
+                       concat("particles pile up without end: the mesh is closed, and nothing is "
+                              "absorbed in group ",
+                              system.composition.groups[block.groups.first] + 1,
+                              block.groups.size() > 1 ? " and those that it scatters to" : ""));
     may_multiply = may_multiply || losses.low < -rounding;
   }
   if (may_multiply && multiplies_without_fission(system, conditions))
@@ -68,7 +70,8 @@ void require_losses(GroupSystem &system, const GroupConditions &conditions, cons
                           "gives more than are lost");
 }
 
-void require_subcritical(GroupSystem &system, const GroupConditions &conditions, const std::string &key)
+void require_subcritical(GroupSystem &system, const GroupConditions &conditions,
+                         const std::string &key)
 {
   // A rough k decides, unless it comes this near to 1.
   constexpr double rough = 1e-3;
@@ -83,11 +86,13 @@ void require_subcritical(GroupSystem &system, const GroupConditions &conditions,
     k = ModeSolver(system, no_state, conditions).find_k(system.tolerance);
   system.counts = counts;
   if (k >= 1 - system.tolerance)
-    throw InputError(key, concat("there is no steady state, since the medium is not subcritical: k = ",
-                                 std::setprecision(7), k, "; use Time/Eigenvalue = k, or follow it in time"));
+    throw InputError(
+        key, concat("there is no steady state, since the medium is not subcritical: k = ",
+                    std::setprecision(7), k, "; use Time/Eigenvalue = k, or follow it in time"));
 }
 
-double growth_rate_at(GroupSystem &system, const std::vector<double> &times, double production_scale)
+double growth_rate_at(GroupSystem &system, const std::vector<double> &times,
+                      double production_scale)
 {
   // A reactivity below this tolerance takes hours to show, and α only bounds the steps.
   constexpr double tolerance = 1e-6;

@@ -11,10 +11,12 @@ namespace MicroMacro::internal {
 void require_losses(GroupSystem &system, const GroupConditions &conditions, const std::string &key);
 
 /// Throws an InputError on @p key unless sources have a steady state. It gives k, if that is why.
-void require_subcritical(GroupSystem &system, const GroupConditions &conditions, const std::string &key);
+void require_subcritical(GroupSystem &system, const GroupConditions &conditions,
+                         const std::string &key);
 
 /// About the greatest α that the materials have at some @p times, or 0 if none is positive. The
 /// production is multiplied by @p production_scale.
-double growth_rate_at(GroupSystem &system, const std::vector<double> &times, double production_scale);
+double growth_rate_at(GroupSystem &system, const std::vector<double> &times,
+                      double production_scale);
 
 } // namespace MicroMacro::internal

@@ -106,8 +106,6 @@ std::optional<double> ModeSearch::by_newton(double tolerance)
     iterates.back()[0] += team.is_root() ? step / (production * unit) : 0;
     const double error = mixing.mix(before, iterates);
     multiplier = unit * team.sum(iterates.back()[0]);
-    if (getenv("MMDEBUG"))
-      fprintf(stderr, "  lambda %.10g\n", multiplier);
     share = error < tolerance ? least_share() : 1;
     is_done =
         convergence.is_reached(error, share > 0 ? std::min(tolerance, share / margin) : tolerance);

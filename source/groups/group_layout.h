@@ -6,9 +6,9 @@
 
 namespace MicroMacro::internal {
 
-/// The order of a state with groups. Its ρ has all groups of the library, one after another. Its one
-/// block of g has the other unknowns of each group that is not empty, then the precursors, and last
-/// a few single numbers.
+/// The order of a state with groups. Its ρ has all groups of the library, one after another. Its
+/// one block of g has the other unknowns of each group that is not empty, then the precursors, and
+/// last a few single numbers.
 struct GroupLayout {
   /// Those numbers: the time that the state is at, and its eigenvalues.
   enum Single : std::size_t { time, k, alpha, n_singles };
@@ -24,7 +24,10 @@ struct GroupLayout {
   }
   std::size_t first_precursor() const { return first_of(groups.size()); }
   std::size_t first_single() const { return first_precursor() + n_precursor_values; }
-  StateLayout whole() const { return {n_library_groups * n_nodes(), first_single() + n_singles, 1}; }
+  StateLayout whole() const
+  {
+    return {n_library_groups * n_nodes(), first_single() + n_singles, 1};
+  }
 
   std::size_t n_library_groups = 0;
   /// For each group that is not empty, its index in the library, and the layout of its own state.
@@ -47,7 +50,8 @@ public:
       const StateLayout &own = layout.of_groups[g];
       for (std::size_t j = 0; j < own.n_velocities; ++j, next += own.n_points)
         blocks[g].push_back(at(block, next));
-      of_groups.push_back({at(rho, layout.groups[g] * own.n_nodes), blocks[g].data(), at(block, next)});
+      of_groups.push_back(
+          {at(rho, layout.groups[g] * own.n_nodes), blocks[g].data(), at(block, next)});
       next += own.n_of_beams;
     }
     precursors = at(block, next);

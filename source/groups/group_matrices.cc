@@ -30,7 +30,8 @@ std::size_t GroupMatrices::work_size() const
 }
 
 /// Also raises the @p decay_rates at the points to those of this group's diffusion.
-GroupMatrices::Diffusion GroupMatrices::diffusion_of(std::size_t g, std::vector<double> &decay_rates)
+GroupMatrices::Diffusion GroupMatrices::diffusion_of(std::size_t g,
+                                                     std::vector<double> &decay_rates)
 {
   // A void counts as a medium with this optical thickness across the mesh.
   constexpr double least_thickness = 1e-3;
@@ -38,8 +39,8 @@ GroupMatrices::Diffusion GroupMatrices::diffusion_of(std::size_t g, std::vector<
   constexpr double least_share = 0.1;
   const GroupSites &sites = system.sites();
   const double epsilon = system.carrier.problem().model.epsilon;
-  const double width = std::max({sites.bounds[axis_x].width(), sites.bounds[axis_y].width(),
-                                 sites.bounds[axis_z].width()});
+  const double width = std::max(
+      {sites.bounds[axis_x].width(), sites.bounds[axis_y].width(), sites.bounds[axis_z].width()});
   GroupSystem::Medium medium = system.medium_of(in_system(g), task.conditions);
   if (task.conditions.alpha < 0)
     transfers.self_production.emplace_back(medium.self_production);
@@ -50,13 +51,14 @@ GroupMatrices::Diffusion GroupMatrices::diffusion_of(std::size_t g, std::vector<
     added[point] = medium.slowness[point] * (rate - medium.drift[sites.noise_site_of_point[point]]);
     const double removal = medium.removal[point] + added[point];
     const double whole = medium.transport[point] + epsilon * epsilon * removal;
-    medium.transport[point] = std::max({whole - epsilon * epsilon * outflow[point], least_share * whole,
-                                        least_thickness * epsilon / width});
-    decay_rates[point] = std::max(decay_rates[point],
-                                  std::sqrt(3 * medium.transport[point] * std::abs(medium.removal[point])));
+    medium.transport[point] = std::max({whole - epsilon * epsilon * outflow[point],
+                                        least_share * whole, least_thickness * epsilon / width});
+    decay_rates[point] = std::max(decay_rates[point], std::sqrt(3 * medium.transport[point] *
+                                                                std::abs(medium.removal[point])));
   }
   added = system.mesh->on_sites(added);
-  std::transform(added.begin(), added.end(), medium.removal_at_sites.begin(), added.begin(), std::plus<>());
+  std::transform(added.begin(), added.end(), medium.removal_at_sites.begin(), added.begin(),
+                 std::plus<>());
   return {std::move(medium.transport), std::move(added)};
 }
 

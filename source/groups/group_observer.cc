@@ -18,8 +18,10 @@ std::vector<double> GroupObserver::observed_in(const BlockedState<double> &whole
     const Discretization &one_speed = system.equations[g]->discretization();
     const auto own = one_speed.observer().observed_in(state.of_groups[g]);
     for (std::size_t field = 0; field < order.n_fields; ++field)
-      std::copy_n(&own[field * order.n_nodes], order.n_nodes, &seen[order.first_of_field(field, group)]);
-    std::copy(own.begin() + order.n_fields * order.n_nodes, own.end(), seen.begin() + order.first_of_rest[g]);
+      std::copy_n(&own[field * order.n_nodes], order.n_nodes,
+                  &seen[order.first_of_field(field, group)]);
+    std::copy(own.begin() + order.n_fields * order.n_nodes, own.end(),
+              seen.begin() + order.first_of_rest[g]);
 
     const auto read = read_detectors(one_speed.space(), [&](std::size_t k) { return own[k]; });
     for (std::size_t k = 0; k < read.size(); ++k)
@@ -44,14 +46,16 @@ Fields GroupObserver::fields(double time, const std::vector<double> &observed) c
 {
   Fields all;
   all.time = time;
-  all.density = space.on_density_dofs({observed.begin(), observed.begin() + order.first_of_field(1, 0)});
+  all.density =
+      space.on_density_dofs({observed.begin(), observed.begin() + order.first_of_field(1, 0)});
   for (std::size_t g = 0; g < system.n_groups(); ++g) {
     const std::size_t group = system.layout.groups[g];
     std::vector<double> seen;
     for (std::size_t field = 0; field < order.n_fields; ++field)
       seen.insert(seen.end(), observed.begin() + order.first_of_field(field, group),
                   observed.begin() + order.first_of_field(field, group + 1));
-    seen.insert(seen.end(), observed.begin() + order.first_of_rest[g], observed.begin() + order.first_of_rest[g + 1]);
+    seen.insert(seen.end(), observed.begin() + order.first_of_rest[g],
+                observed.begin() + order.first_of_rest[g + 1]);
     const Fields own = system.equations[g]->discretization().observer().fields(time, seen);
 
     const auto place = [&](const std::vector<double> &part, std::vector<double> &whole) {
@@ -63,15 +67,17 @@ Fields GroupObserver::fields(double time, const std::vector<double> &observed) c
     all.distribution.resize(own.distribution.size());
     for (std::size_t j = 0; j < own.distribution.size(); ++j)
       place(own.distribution[j], all.distribution[j]);
-    for (const auto sum : {&Fields::mass, &Fields::energy, &Fields::left_outgoing, &Fields::right_outgoing,
-                           &Fields::left_direct, &Fields::right_direct})
+    for (const auto sum : {&Fields::mass, &Fields::energy, &Fields::left_outgoing,
+                           &Fields::right_outgoing, &Fields::left_direct, &Fields::right_direct})
       all.*sum += own.*sum;
     all.outgoing.resize(own.outgoing.size());
-    std::transform(own.outgoing.begin(), own.outgoing.end(), all.outgoing.begin(), all.outgoing.begin(), std::plus<>());
+    std::transform(own.outgoing.begin(), own.outgoing.end(), all.outgoing.begin(),
+                   all.outgoing.begin(), std::plus<>());
   }
   fill_in_detectors(space, space.n_probes, observed, all);
   if (const std::string name = eigenvalue_name(problem.time); !name.empty())
-    (name == "k" ? all.k : all.alpha) = observed[order.single(name == "k" ? GroupLayout::k : GroupLayout::alpha)];
+    (name == "k" ? all.k : all.alpha) =
+        observed[order.single(name == "k" ? GroupLayout::k : GroupLayout::alpha)];
   return all;
 }
 

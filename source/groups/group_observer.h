@@ -9,7 +9,8 @@ class GroupObserver : public Observer {
 public:
   /// All arguments must outlive this object.
   GroupObserver(const GroupSystem &system, const GroupSpace &space, const Problem &problem)
-      : system(system), space(space), order(space.observed), carrier(system.carrier.observer()), problem(problem)
+      : system(system), space(space), order(space.observed), carrier(system.carrier.observer()),
+        problem(problem)
   {
   }
 
@@ -19,7 +20,10 @@ public:
   bool has_wall_field() const override { return carrier.has_wall_field(); }
   Fields fields(double time, const std::vector<double> &observed) const override;
   Fields of_group(const Fields &fields, std::size_t group) const override;
-  WallCurrents wall_currents(const Fields &fields) const override { return carrier.wall_currents(fields); }
+  WallCurrents wall_currents(const Fields &fields) const override
+  {
+    return carrier.wall_currents(fields);
+  }
   std::vector<double> current_scales(const Fields &fields) const override;
   double inner_current(const Fields &fields) const override;
 

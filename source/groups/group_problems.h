@@ -6,9 +6,9 @@
 
 namespace MicroMacro::internal {
 
-/// The problem of the carrier. It has a jump or a peak wherever a material or the data of some group
-/// have one, and the scattering of the thickest group. So the mesh and the velocities that suit it
-/// suit all groups. A problem without a library is its own.
+/// The problem of the carrier. It has a jump or a peak wherever a material or the data of some
+/// group have one, and the scattering of the thickest group. So the mesh and the velocities that
+/// suit it suit all groups. A problem without a library is its own.
 Problem problem_of_carrier(const Problem &problem);
 
 /// The problem @p whole on the mesh, the velocities and the steps of a @p carrier's problem.
@@ -19,6 +19,7 @@ Problem problem_of_group(Problem problem, const Composition &composition, std::s
 
 /// Throws an InputError on what the materials cannot do, or on data that an eigenvalue or an empty
 /// group cannot have.
-void check_group_problem(const Problem &problem, const Composition &composition, const GroupSites &sites);
+void check_group_problem(const Problem &problem, const Composition &composition,
+                         const GroupSites &sites);
 
 } // namespace MicroMacro::internal

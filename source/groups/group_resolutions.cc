@@ -13,7 +13,8 @@ VectorParts gains_of_goals(const Multigroup &groups, const GoalWeights &weights)
   const GroupSystem &system = groups.groups();
   const GroupSites &sites = system.sites();
   std::vector<double> at_nodes(groups.layout().n_nodes);
-  const auto add = [&](const std::vector<NodeWeights> &detectors, const std::vector<double> &factors) {
+  const auto add = [&](const std::vector<NodeWeights> &detectors,
+                       const std::vector<double> &factors) {
     for (std::size_t k = 0; k < factors.size() && !detectors.empty(); ++k)
       for (const auto &[node, weight] : detectors[k % detectors.size()].terms)
         at_nodes[node] += factors[k] * weight;
@@ -22,7 +23,8 @@ VectorParts gains_of_goals(const Multigroup &groups, const GoalWeights &weights)
   add(groups.space().currents(), weights.of_currents);
   VectorParts gains;
   for (std::size_t g = system.n_groups(); g-- > 0;) {
-    auto &own = gains.emplace_back(system.mesh->on_sites(std::vector<double>(sites.n_points(), weights.of_mass)));
+    auto &own = gains.emplace_back(
+        system.mesh->on_sites(std::vector<double>(sites.n_points(), weights.of_mass)));
     double *of_group = &at_nodes[system.layout.groups[g] * system.layout.n_nodes()];
     for (std::size_t site = 0; site < own.size(); ++site)
       own[site] += std::exchange(of_group[sites.node_of_site[site]], 0);
@@ -68,12 +70,15 @@ Trial trial_of_group(const Trial &trial, std::size_t g)
 double weighted_difference(const GroupEvidence &group)
 {
   double sum = 0;
-  group.trial.discretization->space().overlap(group.better.discretization->space(), [&](const SharedPoint &point) {
-    const double weight = point.weight * (group.importance.empty() ? 1 : std::abs(point.first.of(group.importance)));
-    for (std::size_t k = 1; k < group.better.means.size(); ++k)
-      sum += weight * std::abs(point.first.of(group.trial.means[k].density) -
-                               point.second.of(group.better.means[k].density));
-  });
+  group.trial.discretization->space().overlap(
+      group.better.discretization->space(), [&](const SharedPoint &point) {
+        const double weight =
+            point.weight *
+            (group.importance.empty() ? 1 : std::abs(point.first.of(group.importance)));
+        for (std::size_t k = 1; k < group.better.means.size(); ++k)
+          sum += weight * std::abs(point.first.of(group.trial.means[k].density) -
+                                   point.second.of(group.better.means[k].density));
+      });
   return sum;
 }
 
@@ -89,7 +94,8 @@ public:
 
   const Equation &equation() const override { return *given; }
 
-  std::shared_ptr<const Discretization> on(std::shared_ptr<const Discretization> carrier) const override
+  std::shared_ptr<const Discretization>
+  on(std::shared_ptr<const Discretization> carrier) const override
   {
     return std::make_shared<Multigroup>(std::move(carrier), given->problem());
   }
@@ -100,16 +106,20 @@ public:
     const auto &groups = dynamic_cast<const Multigroup &>(*evidence.trial.discretization);
     const GroupSystem &system = groups.groups();
     const TimeSettings &time = groups.problem().time;
-    const bool is_in_field = evidence.errors.of_field >= evidence.errors.worst() && !has_singular_density(groups);
-    const auto importance = !time.steady || is_in_field        ? std::vector<double>()
-                            : time.eigenvalue != Eigenvalue::none ? evidence.trial.means.back().density
-                                                                  : importance_of_groups(groups, goal_weights(evidence));
+    const bool is_in_field =
+        evidence.errors.of_field >= evidence.errors.worst() && !has_singular_density(groups);
+    const auto importance = !time.steady || is_in_field ? std::vector<double>()
+                            : time.eigenvalue != Eigenvalue::none
+                                ? evidence.trial.means.back().density
+                                : importance_of_groups(groups, goal_weights(evidence));
     std::vector<GroupEvidence> all;
     for (std::size_t g = 0; g < system.n_groups(); ++g) {
-      GroupEvidence &own = all.emplace_back(GroupEvidence{trial_of_group(evidence.trial, g), trial_of_group(evidence.better, g)});
+      GroupEvidence &own = all.emplace_back(
+          GroupEvidence{trial_of_group(evidence.trial, g), trial_of_group(evidence.better, g)});
       if (!importance.empty())
         own.importance = groups.space().of_group(importance, system.layout.groups[g]);
-      if (const double norm = norm_over(groups.team(), own.importance); time.eigenvalue != Eigenvalue::none && norm > 0)
+      if (const double norm = norm_over(groups.team(), own.importance);
+          time.eigenvalue != Eigenvalue::none && norm > 0)
         for (double &value : own.importance)
           value /= norm;
       own.weight = weighted_difference(own);
@@ -123,7 +133,8 @@ private:
 
 } // namespace
 
-std::shared_ptr<const GroupLayer> group_layer_of(const std::shared_ptr<const Discretization> &discretization)
+std::shared_ptr<const GroupLayer>
+group_layer_of(const std::shared_ptr<const Discretization> &discretization)
 {
   const auto groups = std::dynamic_pointer_cast<const Multigroup>(discretization);
   return groups ? std::make_shared<LayerOfGroups>(groups) : nullptr;

@@ -4,18 +4,20 @@ namespace MicroMacro::internal {
 
 ObservedGroups::ObservedGroups(const GroupSystem &system, std::size_t n_detectors)
     : n_library_groups(system.layout.n_library_groups), n_nodes(system.layout.n_nodes()),
-      n_fields(system.carrier.observer().n_observed_fields()), n_detectors(n_detectors),
-      first_of_rest{first_of_field(n_fields, 0)}
+      n_fields(system.carrier.observer().n_observed_fields()),
+      n_detectors(n_detectors), first_of_rest{first_of_field(n_fields, 0)}
 {
   for (const auto &equation : system.equations)
-    first_of_rest.push_back(first_of_rest.back() + equation->discretization().observer().observed_size() -
+    first_of_rest.push_back(first_of_rest.back() +
+                            equation->discretization().observer().observed_size() -
                             n_fields * n_nodes);
 }
 
 GroupSpace::GroupSpace(const GroupSystem &system, const Detectors &detectors)
     : n_probes(system.layout.n_library_groups * detectors.probes.size()),
       observed(system, n_probes + detectors.integrals.size() + detectors.wall_integrals.size()),
-      system(system), given(detectors), carrier(system.carrier.space()), unknowns(system.layout.whole())
+      system(system), given(detectors), carrier(system.carrier.space()),
+      unknowns(system.layout.whole())
 {
   weigh_integrals();
   weigh_detectors();
@@ -29,8 +31,9 @@ void GroupSpace::weigh_integrals()
     for (const std::size_t group : system.layout.groups) {
       const Coefficient own = system.composition.in_group(weight, group);
       const bool is_shared = &Formula::of(own) == &Formula::of(weight) && !of_groups.empty();
-      of_groups.push_back(is_shared ? of_groups[0]
-                                    : std::make_shared<SparseField>(system.mesh->weights_of(weight_at(own, 0))));
+      of_groups.push_back(
+          is_shared ? of_groups[0]
+                    : std::make_shared<SparseField>(system.mesh->weights_of(weight_at(own, 0))));
     }
   }
   integral_weights = std::move(all);
@@ -70,8 +73,9 @@ void GroupSpace::weigh_detectors()
     current_weights.resize(on_walls.size() - given.wall_integrals.size());
     for (std::size_t k = 0; k < on_walls.size(); ++k)
       add_terms(g, on_walls[k],
-                k < current_weights.size() ? current_weights[k]
-                                           : detector_weights[first_wall_integral + k - current_weights.size()]);
+                k < current_weights.size()
+                    ? current_weights[k]
+                    : detector_weights[first_wall_integral + k - current_weights.size()]);
   }
 }
 
@@ -84,9 +88,10 @@ std::vector<double> GroupSpace::integrals_of(std::size_t g, const std::vector<do
         time > 0 && system.composition.depends_on_time()
             ? system.composition.in_group(given.integrals[k].second, system.layout.groups[g])
             : 0.;
-    values.push_back(weight.depends_on_time()
-                         ? SparseField(system.mesh->weights_of(weight_at(weight, time))).dot(densities.data())
-                         : integral_weights[k][g]->dot(densities.data()));
+    values.push_back(
+        weight.depends_on_time()
+            ? SparseField(system.mesh->weights_of(weight_at(weight, time))).dot(densities.data())
+            : integral_weights[k][g]->dot(densities.data()));
   }
   return values;
 }
@@ -104,7 +109,8 @@ std::vector<double> GroupSpace::of_group(const std::vector<double> &field, std::
 }
 
 /// The groups lie side by side, and each has regions of its own.
-void GroupSpace::overlap(const Space &other, const std::function<void(const SharedPoint &)> &visit) const
+void GroupSpace::overlap(const Space &other,
+                         const std::function<void(const SharedPoint &)> &visit) const
 {
   const auto &second = dynamic_cast<const GroupSpace &>(other);
   const auto &groups = system.layout.groups;
@@ -127,7 +133,8 @@ std::vector<std::size_t> GroupSpace::further_values(std::size_t cell) const
   const GroupSites &sites = system.sites();
   const std::size_t first_single = system.layout.first_single();
   std::vector<std::size_t> indices;
-  for (std::size_t first = system.layout.first_precursor(); first < first_single; first += sites.n_sites())
+  for (std::size_t first = system.layout.first_precursor(); first < first_single;
+       first += sites.n_sites())
     for (std::size_t k = 0; k < sites.sites_per_cell; ++k)
       indices.push_back(first + cell * sites.sites_per_cell + k);
   for (std::size_t k = 0; k < GroupLayout::n_singles; ++k)
@@ -152,13 +159,15 @@ std::vector<double> GroupSpace::cell_values(const double *g, std::size_t cell) c
   return values;
 }
 
-void GroupSpace::set_cell_values(double *g, std::size_t cell, const std::vector<double> &values) const
+void GroupSpace::set_cell_values(double *g, std::size_t cell,
+                                 const std::vector<double> &values) const
 {
   std::size_t next = 0;
   double *own = g;
   for (const auto &equation : system.equations) {
     const Space &space = equation->discretization().space();
-    std::vector<double> of_group(std::min(static_cast<std::size_t>(values.at(next++)), values.size()));
+    std::vector<double> of_group(
+        std::min(static_cast<std::size_t>(values.at(next++)), values.size()));
     for (double &value : of_group)
       value = values.at(next++);
     space.set_cell_values(own, cell, of_group);

@@ -4,9 +4,9 @@
 
 namespace MicroMacro::internal {
 
-/// The order of the values that are observed of a state with groups. Each field of the carrier comes
-/// for all groups of the library. Then follow the other values of each group that is not empty, what
-/// the detectors add to their weights, and the single numbers of the state.
+/// The order of the values that are observed of a state with groups. Each field of the carrier
+/// comes for all groups of the library. Then follow the other values of each group that is not
+/// empty, what the detectors add to their weights, and the single numbers of the state.
 struct ObservedGroups {
   explicit ObservedGroups(const GroupSystem &system, std::size_t n_detectors);
 
@@ -41,20 +41,26 @@ public:
   std::vector<double> of_group(const std::vector<double> &field, std::size_t group) const override;
   /// Each group has its own probes. The integrals are sums over the groups.
   const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
-  void overlap(const Space &other, const std::function<void(const SharedPoint &)> &visit) const override;
+  void overlap(const Space &other,
+               const std::function<void(const SharedPoint &)> &visit) const override;
   bool takes_batches() const override { return false; }
 
   const Communicator &team() const override { return carrier.team(); }
   std::size_t n_own_nodes() const override { return carrier.n_own_nodes(); }
-  const Numbering *numbering(const std::string &axis) const override { return carrier.numbering(axis); }
+  const Numbering *numbering(const std::string &axis) const override
+  {
+    return carrier.numbering(axis);
+  }
   /// The values of each group, then the precursors, and then the single numbers.
   std::vector<double> cell_values(const double *g, std::size_t cell) const override;
-  void set_cell_values(double *g, std::size_t cell, const std::vector<double> &values) const override;
+  void set_cell_values(double *g, std::size_t cell,
+                       const std::vector<double> &values) const override;
 
   /// Makes the weights of the integrals again, after the materials have changed.
   void weigh_integrals();
   /// What group @p g adds to each integral at a @p time on this rank, from its @p densities.
-  std::vector<double> integrals_of(std::size_t g, const std::vector<double> &densities, double time) const;
+  std::vector<double> integrals_of(std::size_t g, const std::vector<double> &densities,
+                                   double time) const;
   /// For each current, the weights of ρ that it has if f is isotropic.
   const std::vector<NodeWeights> &currents() const { return current_weights; }
 

@@ -10,7 +10,8 @@ namespace {
 struct StepOfGroups {
   StepOfGroups(GroupSystem &system, const StageTask &task)
       : system(system), task(task), table(sdirk_table(task.order)),
-        matrices(std::make_unique<GroupMatrices>(system, task)), work_of_groups(matrices->work_size())
+        matrices(std::make_unique<GroupMatrices>(system, task)),
+        work_of_groups(matrices->work_size())
   {
   }
 
@@ -29,9 +30,10 @@ struct StepOfGroups {
 
 class GroupStageSolver final : public StageSolver<double> {
 public:
-  GroupStageSolver(StepOfGroups &step, const BlockedState<double> &whole, StartTime start, double *work)
-      : step(step), system(step.system), state(system.layout, whole.rho, whole.blocks[0]), start(start),
-        work(work), precursors(work + step.work_of_groups)
+  GroupStageSolver(StepOfGroups &step, const BlockedState<double> &whole, StartTime start,
+                   double *work)
+      : step(step), system(step.system), state(system.layout, whole.rho, whole.blocks[0]),
+        start(start), work(work), precursors(work + step.work_of_groups)
   {
   }
 
@@ -40,7 +42,8 @@ public:
     follow_materials(0);
     const std::size_t n_sites = system.carrier.noise().variance().size();
     for (std::size_t g = 0; g < system.n_groups(); ++g)
-      iterates.push_back(rounds->stages[g]->begin_first_stage(factor + system.layout.groups[g] * n_sites));
+      iterates.push_back(
+          rounds->stages[g]->begin_first_stage(factor + system.layout.groups[g] * n_sites));
     std::copy_n(state.precursors, system.precursors.size(), precursors);
   }
 
@@ -51,7 +54,8 @@ public:
       stages->begin_next_stage(combination);
     const std::size_t size = system.precursors.size();
     for (std::size_t k = 0; k < size; ++k)
-      precursors[k] = combination.of(state.precursors[k], precursors[k], precursors + size + k, size);
+      precursors[k] =
+          combination.of(state.precursors[k], precursors[k], precursors + size + k, size);
   }
 
   void solve(std::size_t stage) override
@@ -62,7 +66,8 @@ public:
     VectorParts decays(system.n_groups());
     system.precursors.add_decays(precursors, rate, decays);
     system.counts.add(rounds->solve(decays, system.tolerance, true, iterates));
-    system.precursors.solve(*step.task.conditions.mixture, iterates, rate, step.task.production_scale, precursors);
+    system.precursors.solve(*step.task.conditions.mixture, iterates, rate,
+                            step.task.production_scale, precursors);
   }
 
   void end_step() override
@@ -77,7 +82,9 @@ private:
   /// A steady state has the materials of t = 0.
   double time_of(std::size_t stage) const
   {
-    return std::isinf(step.task.length) ? 0 : start.value_or(0) + step.table.times.fractions[stage] * step.task.length;
+    return std::isinf(step.task.length)
+               ? 0
+               : start.value_or(0) + step.table.times.fractions[stage] * step.task.length;
   }
 
   /// Makes new matrices if the materials of a @p stage are not those of the last.
@@ -138,8 +145,9 @@ Stepper<double> make_group_stepper(GroupSystem &system, const StageTask &task)
 Stepper<double> make_mode_stepper(GroupSystem &system, Eigenvalue eigenvalue)
 {
   Stepper<double> stepper = stepper_for(system, HUGE_VAL);
-  stepper.advance_path = [&system, eigenvalue](const BlockedState<double> &whole, const double * /*factor*/,
-                                               StartTime /*start*/, double * /*work*/) {
+  stepper.advance_path = [&system, eigenvalue](const BlockedState<double> &whole,
+                                               const double * /*factor*/, StartTime /*start*/,
+                                               double * /*work*/) {
     const GroupViews state(system.layout, whole.rho, whole.blocks[0]);
     ModeSolver solver(system, state, {system.first_mixture});
     if (eigenvalue == Eigenvalue::alpha)

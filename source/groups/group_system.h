@@ -40,7 +40,8 @@ public:
   const GroupSites &sites() const { return mesh->sites; }
   const Communicator &team() const { return carrier.team(); }
 
-  /// The materials at a @p time. If they have not changed since the last call, it is the same object.
+  /// The materials at a @p time. If they have not changed since the last call, it is the same
+  /// object.
   std::shared_ptr<const Mixture> mixture_at(double time);
   /// Changes the factors and the temperature, or leaves all as it was if it throws.
   void set_materials(const GroupSettings &settings);
@@ -66,7 +67,8 @@ public:
 private:
   std::shared_ptr<const Mixture> checked_mixture(const Problem &problem) const;
   std::vector<double> noise_weights(const Problem &problem) const;
-  void add_alpha(double alpha, const std::vector<std::vector<double>> &moments, Medium &medium) const;
+  void add_alpha(double alpha, const std::vector<std::vector<double>> &moments,
+                 Medium &medium) const;
 
   const double epsilon;
   const bool is_stratonovich;

@@ -40,14 +40,16 @@ MaterialTable::MaterialTable(const Material &material, const std::vector<std::si
         std::transform(row.begin(), row.end(), outflow.begin(), outflow.begin(), std::plus<>());
     }
   removal = of_groups(material.total);
-  std::transform(removal.begin(), removal.end(), within[0].begin(), removal.begin(), std::minus<>());
+  std::transform(removal.begin(), removal.end(), within[0].begin(), removal.begin(),
+                 std::minus<>());
   for (const double speed : of_groups(material.speeds))
     slowness.push_back(speed > 0 ? 1 / speed : 0);
   for (const FissionTerm &term : material.fission_terms)
     if (const Band production(of_groups(term.production)); !production.values.empty())
       productions.push_back(
           {production,
-           Band(of_groups(term.spectrum, 1 / std::accumulate(term.spectrum.begin(), term.spectrum.end(), 0.))),
+           Band(of_groups(term.spectrum,
+                          1 / std::accumulate(term.spectrum.begin(), term.spectrum.end(), 0.))),
            term.decay_rate});
 }
 

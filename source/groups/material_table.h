@@ -19,12 +19,12 @@ struct Production {
   double decay_rate;
 };
 
-/// The cross sections of one material, split into what stays within a group and what is transferred.
-/// It counts only the groups that are not empty.
+/// The cross sections of one material, split into what stays within a group and what is
+/// transferred. It counts only the groups that are not empty.
 ///
 /// The scattering within a group is as much of the diagonal as makes a kernel: σ ≥ 0, with moments
-/// below σ. The rest, such as a negative σ from a transport correction, is a transfer from the group
-/// to itself.
+/// below σ. The rest, such as a negative σ from a transport correction, is a transfer from the
+/// group to itself.
 struct MaterialTable {
   /// It has the moments up to this @p degree, for these @p groups of the library.
   MaterialTable(const Material &material, const std::vector<std::size_t> &groups, unsigned degree);

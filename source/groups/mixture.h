@@ -17,9 +17,9 @@ public:
     SparseField on_sites;
   };
 
-  /// Samples the factors. It takes the tables, and all that does not depend on t, from an @p earlier
-  /// mixture of the same composition, unless that is null. @p mesh must outlive this object. All
-  /// ranks of the @p team call this.
+  /// Samples the factors. It takes the tables, and all that does not depend on t, from an @p
+  /// earlier mixture of the same composition, unless that is null. @p mesh must outlive this
+  /// object. All ranks of the @p team call this.
   Mixture(const Composition &composition, const GroupMesh &mesh, const Communicator &team,
           double time, const Mixture *earlier);
 
@@ -27,8 +27,8 @@ public:
 
   /// The sum over the parts of their factor times a @p value of their table, at the points.
   std::vector<double> at_points(const std::function<double(const MaterialTable &)> &value) const;
-  /// One over the speed of a @p group at the points: the mean of those of the materials, weighted by
-  /// their factors. A void has the mean of all.
+  /// One over the speed of a @p group at the points: the mean of those of the materials, weighted
+  /// by their factors. A void has the mean of all.
   std::vector<double> slowness(std::size_t group) const;
   /// The medium of a @p group without its drift. It has the moments of its scattering in
   /// @p moments, by (degree − 1, point), and no kernels yet.

@@ -49,9 +49,8 @@ void ModeSolver::require_positive_mode() const
       sums[iterate[site] < 0 ? 0 : 1] += masses[site] * std::abs(iterate[site]);
   system.team().sum(sums.data(), sums.size());
   if (sums[0] > most_negative_share * sums[1])
-    throw RunError(
-        "the iteration for the eigenvalue has ended on a mode that changes sign, and not "
-        "on the dominant one; refine the mesh");
+    throw RunError("the dominant mode changes sign, so the mesh or the directions are too coarse "
+                   "for it; refine the mesh, or raise Velocity/Points");
 }
 
 double ModeSolver::find_k(double tolerance)

@@ -17,12 +17,13 @@ public:
 
   /// Returns k, or 0 if nothing is produced.
   double find_k(double tolerance);
-  /// Returns the dominant α, which is where k would be 1. It is right to the @p tolerance in that k,
-  /// or else to the share @p accuracy of itself. With @p only_growth, it is 0 if α is not positive.
+  /// Returns the dominant α, which is where k would be 1. It is right to the @p tolerance in that
+  /// k, or else to the share @p accuracy of itself. With @p only_growth, it is 0 if α is not
+  /// positive.
   double find_alpha(double tolerance, double accuracy, bool only_growth = false);
 
-  /// Stores the last mode in the state, with its precursors in balance. It has a unit production, or
-  /// without fission a unit mass.
+  /// Stores the last mode in the state, with its precursors in balance. It has a unit production,
+  /// or without fission a unit mass.
   void keep();
 
 private:

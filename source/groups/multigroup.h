@@ -67,7 +67,9 @@ private:
   mutable std::optional<double> known_growth_rate;
 };
 
-/// The discretization of a @p problem on a @p carrier. Without a library, that is the carrier itself.
-std::shared_ptr<Discretization> with_groups(std::shared_ptr<Discretization> carrier, const Problem &problem);
+/// The discretization of a @p problem on a @p carrier. Without a library, that is the carrier
+/// itself.
+std::shared_ptr<Discretization> with_groups(std::shared_ptr<Discretization> carrier,
+                                            const Problem &problem);
 
 } // namespace MicroMacro::internal

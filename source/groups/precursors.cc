@@ -13,10 +13,13 @@ Precursors::Precursors(const Mixture &mixture, std::size_t n_sites) : n_sites(n_
 /// The number of kinds if the @p term is of none.
 std::size_t Precursors::kind_of(const Production &term) const
 {
-  return std::find_if(kinds.begin(), kinds.end(), [&](const Production &kind) {
-           return kind.decay_rate == term.decay_rate && kind.spectrum.first == term.spectrum.first &&
-                  kind.spectrum.values == term.spectrum.values;
-         }) - kinds.begin();
+  return std::find_if(kinds.begin(), kinds.end(),
+                      [&](const Production &kind) {
+                        return kind.decay_rate == term.decay_rate &&
+                               kind.spectrum.first == term.spectrum.first &&
+                               kind.spectrum.values == term.spectrum.values;
+                      }) -
+         kinds.begin();
 }
 
 void Precursors::add_decays(const double *start, double rate, VectorParts &gains) const
@@ -32,8 +35,8 @@ void Precursors::add_decays(const double *start, double rate, VectorParts &gains
   }
 }
 
-void Precursors::solve(const Mixture &mixture, const VectorParts &moments, double rate, double scale,
-                       double *values) const
+void Precursors::solve(const Mixture &mixture, const VectorParts &moments, double rate,
+                       double scale, double *values) const
 {
   for (std::size_t kind = 0; kind < kinds.size(); ++kind)
     for (std::size_t site = 0; site < n_sites; ++site)

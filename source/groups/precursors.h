@@ -6,8 +6,8 @@ namespace MicroMacro::internal {
 
 /// The precursors of delayed particles, C′ = (delayed production) − λC.
 ///
-/// Decay constants and spectra belong to the materials, so there is one *kind* of precursor for each
-/// distinct pair of these. The values go by (kind, site), and are multiplied by the masses.
+/// Decay constants and spectra belong to the materials, so there is one *kind* of precursor for
+/// each distinct pair of these. The values go by (kind, site), and are multiplied by the masses.
 class Precursors {
 public:
   /// None at all, as a steady state needs.
@@ -21,7 +21,8 @@ public:
   void add_decays(const double *start, double rate, VectorParts &gains) const;
   /// Replaces the @p values that the stage starts from by its solution, from the @p moments of the
   /// groups. The production is multiplied by @p scale.
-  void solve(const Mixture &mixture, const VectorParts &moments, double rate, double scale, double *values) const;
+  void solve(const Mixture &mixture, const VectorParts &moments, double rate, double scale,
+             double *values) const;
 
 private:
   std::size_t kind_of(const Production &term) const;

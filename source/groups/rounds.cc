@@ -12,8 +12,6 @@ bool Convergence::is_reached(double error, double tolerance)
   constexpr unsigned most_rounds = 1000;
   constexpr unsigned patience = 8;
   ++n_rounds;
-  if (getenv("MMDEBUG"))
-    fprintf(stderr, "round %u error %.3g\n", n_rounds, error);
   if (error < least_error / 2) {
     least_error = error;
     last_progress = n_rounds;

@@ -14,7 +14,8 @@ struct Band {
     const auto is_set = [](double value) { return value != 0; };
     const auto begin = std::find_if(whole.begin(), whole.end(), is_set);
     first = begin - whole.begin();
-    values.assign(begin, std::max(begin, std::find_if(whole.rbegin(), whole.rend(), is_set).base()));
+    values.assign(begin,
+                  std::max(begin, std::find_if(whole.rbegin(), whole.rend(), is_set).base()));
   }
 
   /// The indices that it has in common with a @p range.
@@ -93,7 +94,8 @@ public:
   }
 
   /// Calls use(first, count, sums) on each piece, with this field times the sum over the groups
-  /// @p from of their entry in a @p row times their values. Those begin at @p offset in the @p parts.
+  /// @p from of their entry in a @p row times their values. Those begin at @p offset in the @p
+  /// parts.
   template <typename Use>
   void for_each_sum(const Band &row, IndexRange from, const VectorParts &parts, std::size_t offset,
                     const Use &use) const

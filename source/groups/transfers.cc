@@ -10,9 +10,11 @@ double ratio_of_bands(const Band &a, const Band &b)
 {
   constexpr double rounding = 1e-14;
   const double ratio = a.values[0] / b.values[0];
-  const auto agree = [&](double x, double y) { return std::abs(x - ratio * y) <= rounding * std::abs(x); };
-  return a.first == b.first &&
-                 std::equal(a.values.begin(), a.values.end(), b.values.begin(), b.values.end(), agree)
+  const auto agree = [&](double x, double y) {
+    return std::abs(x - ratio * y) <= rounding * std::abs(x);
+  };
+  return a.first == b.first && std::equal(a.values.begin(), a.values.end(), b.values.begin(),
+                                          b.values.end(), agree)
              ? ratio
              : 0;
 }
@@ -32,7 +34,8 @@ std::vector<Production> merged_productions(const MaterialTable &table, double ra
       merged.push_back(term);
       spectra.emplace_back(table.removal.size());
     }
-    const double factor = scale * term.share_at(rate) * ratio_of_bands(term.cross_section, merged[k].cross_section);
+    const double factor =
+        scale * term.share_at(rate) * ratio_of_bands(term.cross_section, merged[k].cross_section);
     for (auto [g, end] = term.spectrum.within({0, spectra[k].size()}); g < end; ++g)
       spectra[k][g] += factor * term.spectrum[g];
     merged[k].spectrum = Band(spectra[k]);
@@ -47,10 +50,13 @@ Transfers::Transfers(const Mixture &mixture, const GroupSites &sites, double rat
     : sites(&sites)
 {
   for (const Mixture::Part &given : mixture.parts) {
-    const auto table = is_adjoint ? std::make_shared<MaterialTable>(given.table->adjoint()) : given.table;
+    const auto table =
+        is_adjoint ? std::make_shared<MaterialTable>(given.table->adjoint()) : given.table;
     auto weights = sites.degrees.empty() ? std::vector<double>() : given.factor.dense();
-    std::transform(weights.begin(), weights.end(), sites.masses.begin(), weights.begin(), std::multiplies<>());
-    parts.push_back({table, given.on_sites, SparseField(weights), merged_productions(*table, rate, scale)});
+    std::transform(weights.begin(), weights.end(), sites.masses.begin(), weights.begin(),
+                   std::multiplies<>());
+    parts.push_back(
+        {table, given.on_sites, SparseField(weights), merged_productions(*table, rate, scale)});
   }
 }
 
@@ -99,10 +105,11 @@ void Transfers::add_production(IndexRange to, IndexRange from, double factor,
                                    });
   for (std::size_t g = std::max(to.first, from.first);
        g < std::min({to.end, from.end, self_production.size()}); ++g)
-    self_production[g].for_each_piece([&](std::size_t first, std::size_t count, const double *weights) {
-      for (std::size_t k = 0; k < count; ++k)
-        gains[g][first + k] += factor * weights[k] * moments[g][first + k];
-    });
+    self_production[g].for_each_piece(
+        [&](std::size_t first, std::size_t count, const double *weights) {
+          for (std::size_t k = 0; k < count; ++k)
+            gains[g][first + k] += factor * weights[k] * moments[g][first + k];
+        });
 }
 
 double Transfers::production_of(IndexRange groups, const VectorParts &moments) const
@@ -110,7 +117,8 @@ double Transfers::production_of(IndexRange groups, const VectorParts &moments) c
   double sum = 0;
   for (const Part &part : parts)
     for (const Production &term : part.productions) {
-      const double share = std::accumulate(term.spectrum.values.begin(), term.spectrum.values.end(), 0.);
+      const double share =
+          std::accumulate(term.spectrum.values.begin(), term.spectrum.values.end(), 0.);
       part.on_sites.for_each_sum(term.cross_section, groups, moments, 0,
                                  [&](std::size_t /*first*/, std::size_t count, const double *sums) {
                                    sum += share * std::accumulate(sums, sums + count, 0.);
@@ -126,7 +134,9 @@ std::vector<Transfers::Block> Transfers::blocks(IndexRange groups, bool with_pro
   // For each group, the end of those that feed it, and of those that do so by production.
   std::vector<std::size_t> feeders(groups.end);
   std::vector<std::size_t> producers(groups.end);
-  const auto end_of_band = [&](const Band &row) { return row.within(groups).size() > 0 ? row.within(groups).end : 0; };
+  const auto end_of_band = [&](const Band &row) {
+    return row.within(groups).size() > 0 ? row.within(groups).end : 0;
+  };
   for (const Part &part : parts) {
     for (const auto &rows : part.table->transfers)
       for (std::size_t g = groups.first; g < groups.end; ++g)

@@ -21,7 +21,8 @@ public:
 
   /// The production is multiplied by @p scale, and the stage forgets its start at this @p rate.
   /// @p sites must outlive this object.
-  Transfers(const Mixture &mixture, const GroupSites &sites, double rate, double scale, bool is_adjoint);
+  Transfers(const Mixture &mixture, const GroupSites &sites, double rate, double scale,
+            bool is_adjoint);
 
   /// The transfers of the density alone, each lumped onto the unknowns of a @p space.
   Transfers lumped(const DiffusionSpace &space) const;

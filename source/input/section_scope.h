@@ -63,7 +63,7 @@ public:
     std::vector<std::pair<std::string, std::string>> tables;
     /// The bytes of each file of the library.
     std::vector<std::string> library_files;
-/// Tables and meshes that a caller gives in the place of files, by their file names.
+    /// Tables and meshes that a caller gives in the place of files, by their file names.
     std::map<std::string, std::string> supplied_files;
     /// The keys that were declared, with their subsections.
     std::vector<std::vector<std::string>> declared;
@@ -78,7 +78,7 @@ public:
   std::shared_ptr<const Library> library;
   std::vector<std::string> group_names;
   std::vector<std::string> cross_section_names;
-/// The ends of the layers of all tables.
+  /// The ends of the layers of all tables.
   std::vector<double> layer_ends;
   std::shared_ptr<Records> records = std::make_shared<Records>();
 

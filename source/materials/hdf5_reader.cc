@@ -30,9 +30,11 @@ struct OpenObject {
 
 std::size_t count_of(const OpenObject &space, const std::string &name)
 {
-  const auto count = static_cast<std::size_t>(readable(H5Sget_simple_extent_npoints(space.id), name));
+  const auto count =
+      static_cast<std::size_t>(readable(H5Sget_simple_extent_npoints(space.id), name));
   if (count > limits::library_entries)
-    throw Hdf5Fault(concat(in_quotes(name), " is past the limit of ", limits::library_entries, " values"));
+    throw Hdf5Fault(
+        concat(in_quotes(name), " is past the limit of ", limits::library_entries, " values"));
   return count;
 }
 
@@ -107,7 +109,8 @@ std::optional<std::string> Hdf5Group::text(const std::string &name) const
     return std::nullopt;
   const OpenObject attribute(H5Aopen(id, name.c_str(), H5P_DEFAULT), name);
   const OpenObject type(H5Aget_type(attribute.id), name);
-  if (H5Tget_class(type.id) != H5T_STRING || count_of({H5Aget_space(attribute.id), name}, name) != 1)
+  if (H5Tget_class(type.id) != H5T_STRING ||
+      count_of({H5Aget_space(attribute.id), name}, name) != 1)
     throw Hdf5Fault("the attribute " + in_quotes(name) + " is not one text");
   if (H5Tis_variable_str(type.id) > 0) {
     char *letters = nullptr;

@@ -44,7 +44,8 @@ void refuse_misspelt(const std::string &column, const std::string &place)
     advice = "; the speed of a group is velocity";
   if (!advice.empty())
     throw InputError(library_key,
-                     "the column " + in_quotes(column) + " would only be a weight, so rename it" + advice,
+                     "the column " + in_quotes(column) + " would only be a weight, so rename it" +
+                         advice,
                      place);
 }
 
@@ -78,16 +79,17 @@ LibraryTable::LibraryTable(const LibraryFile &file) : path(file.path)
       if (const auto cells = split_cells(row.text, separator); !cells.empty())
         rows.push_back(read_row(cells, place));
     for (const char candidate : {',', ';', '\t', ' '})
-      if (const auto cells = separator == 0 ? split_cells(row.unmarked(), candidate)
-                                            : std::vector<std::string>();
+      if (const auto cells =
+              separator == 0 ? split_cells(row.unmarked(), candidate) : std::vector<std::string>();
           names_rows(cells) && (!row.is_marked || is_known_column(column_name(cells[0])))) {
         separator = candidate;
         read_header(cells, place);
       }
   }
   if (rows.empty())
-    throw InputError(library_key, "'" + path + "' is neither an HDF5 file, nor a table with rows "
-                                               "under a column `group` or `family`");
+    throw InputError(library_key, "'" + path +
+                                      "' is neither an HDF5 file, nor a table with rows "
+                                      "under a column `group` or `family`");
 }
 
 void LibraryTable::read_header(const std::vector<std::string> &cells, const std::string &place)
@@ -108,9 +110,9 @@ LibraryTable::Row LibraryTable::read_row(const std::vector<std::string> &cells,
                                          const std::string &place) const
 {
   if (cells.size() > columns.size())
-    throw InputError(library_key,
-                     concat("the row has ", cells.size(), " cells, and the header ", columns.size()),
-                     place);
+    throw InputError(
+        library_key,
+        concat("the row has ", cells.size(), " cells, and the header ", columns.size()), place);
   Row row;
   row.place = place;
   for (std::size_t k = 0; k < columns.size(); ++k) {
@@ -121,18 +123,20 @@ LibraryTable::Row LibraryTable::read_row(const std::vector<std::string> &cells,
     else if (number && !columns[k].empty())
       row.values[columns[k]] = number->value;
     else if (is_known_column(columns[k]) || columns[k] == "fission")
-      throw InputError(library_key,
-                       concat("the column ", in_quotes(columns[k]),
-                              cell.empty() ? " is empty" : " has no number, but " + in_quotes(cell)),
-                       place);
+      throw InputError(
+          library_key,
+          concat("the column ", in_quotes(columns[k]),
+                 cell.empty() ? " is empty" : " has no number, but " + in_quotes(cell)),
+          place);
   }
   const std::string key = is_of_families ? "family" : "group";
   const double number = row.values.extract(key).mapped();
   const auto most = is_of_families ? limits::delayed_families : limits::groups;
   if (!(number >= 1 && number <= most && number == std::floor(number)))
-    throw InputError(library_key,
-                     concat("the ", key, " is ", number, ", and must be a whole number from 1 to ", most),
-                     place);
+    throw InputError(
+        library_key,
+        concat("the ", key, " is ", number, ", and must be a whole number from 1 to ", most),
+        place);
   row.number = static_cast<std::size_t>(number);
   if (const auto temperature = row.values.extract("temperature"))
     row.temperature = temperature.mapped();

@@ -91,7 +91,8 @@ public:
         material.weights[as_identifier(name)] = by_group(name);
     if (data.has("absorption"))
       material.weights["listed_absorption"] = by_group("absorption");
-    material.total = by_group(data.has("total") || !data.has("absorption") ? "total" : "absorption");
+    material.total =
+        by_group(data.has("total") || !data.has("absorption") ? "total" : "absorption");
     for (std::size_t g = 0; g < n_groups && !data.has("total"); ++g)
       material.total[g] += unmultiplied_scattering(material, g);
     if (data.has("inverse-velocity"))
@@ -190,7 +191,8 @@ private:
     return terms;
   }
 
-  std::vector<FissionTerm> terms_of(const std::string &production, const std::string &spectrum) const
+  std::vector<FissionTerm> terms_of(const std::string &production,
+                                    const std::string &spectrum) const
   {
     const Hdf5Array array = with_shape(data, production, {{n_groups}, {n_groups, n_groups}});
     if (array.shape.size() == 2)
@@ -199,7 +201,8 @@ private:
   }
 
   /// One family's row of a dataset. Old files have the groups first, and some have one row for all.
-  std::vector<double> of_family(const std::string &name, std::size_t family, ArrayShape one_row) const
+  std::vector<double> of_family(const std::string &name, std::size_t family,
+                                ArrayShape one_row) const
   {
     const Hdf5Array array =
         with_shape(data, name, {{n_families, n_groups}, {n_groups, n_families}, one_row});
@@ -282,8 +285,9 @@ void add_openmc_material(const Hdf5Group &root, const Material &named, std::size
       throw Hdf5Fault("its scatter_shape is " + in_quotes(shape) + ", and not [G][G'][Order]");
     const auto moments = moments_of_numbers(group);
     for (const std::string &label : group.members())
-      if (const auto kelvin = ends_with(label, "K") ? parse_double(label.substr(0, label.size() - 1))
-                                                    : std::nullopt) {
+      if (const auto kelvin = ends_with(label, "K")
+                                  ? parse_double(label.substr(0, label.size() - 1))
+                                  : std::nullopt) {
         entries.emplace_back(named).temperature = *kelvin;
         OpenmcMaterialReader({group, label}, n_groups, n_families).read(moments, entries.back());
       }
@@ -305,9 +309,10 @@ Library parse_openmc_library(const LibraryFile &file)
     throw Hdf5Fault("it is no multigroup library of OpenMC, whose filetype is 'mgxs'" +
                     (type ? ", but has the filetype " + in_quotes(*type) : ""));
   const std::size_t n_groups = whole_number(root, "energy_groups", 1, limits::groups);
-  const std::size_t n_families = root.numbers("delayed_groups").empty()
-                                     ? 0
-                                     : whole_number(root, "delayed_groups", 0, limits::delayed_families);
+  const std::size_t n_families =
+      root.numbers("delayed_groups").empty()
+          ? 0
+          : whole_number(root, "delayed_groups", 0, limits::delayed_families);
   Library library;
   library.energies = root.numbers("group structure");
   if (!library.energies.empty() && library.energies.size() != n_groups + 1)

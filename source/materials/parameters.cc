@@ -26,20 +26,19 @@ Factors materials_of_mesh(const SectionScope &scope)
     if (entries.empty() && !ids.empty())
       unmatched.push_back(in_quotes(name));
     else if (!ids.empty())
-      materials.emplace_back(entries[0]->name,
-                             Formula(materials_key, join(ids, " + "), {{"material", axis_material}}, {})
-                                 .as_coefficient());
+      materials.emplace_back(entries[0]->name, Formula(materials_key, join(ids, " + "),
+                                                       {{"material", axis_material}}, {})
+                                                   .as_coefficient());
   }
   if (!materials.empty() && !unmatched.empty())
-    scope.records->warnings.insert(concat(materials_key, ": the library has no material for the mesh's ",
-                                          join(unmatched, ", ")));
+    scope.records->warnings.insert(concat(
+        materials_key, ": the library has no material for the mesh's ", join(unmatched, ", ")));
   // The only material of a library may fill a mesh that has one group.
   if (materials.empty() && unmatched.size() > 1)
-    throw InputError(materials_key,
-                     concat("the library '", scope.library->materials[0].file,
-                            "' has no material for any of the mesh's ", join(unmatched, ", "),
-                            "; say where each is, as in `", scope.library->materials[0].name,
-                            " = material == 1`"));
+    throw InputError(materials_key, concat("the library '", scope.library->materials[0].file,
+                                           "' has no material for any of the mesh's ",
+                                           join(unmatched, ", "), "; say where each is, as in `",
+                                           scope.library->materials[0].name, " = material == 1`"));
   return materials;
 }
 
@@ -102,7 +101,8 @@ Factors parse_materials(const ParameterSection &root, const std::string &text)
         scope.parse(materials_key, equals == std::string::npos ? "1" : item.substr(equals + 1),
                     scope.variables(position_axes | bit(axis_t)));
     scope.warn_of_ids(factor);
-    materials.emplace_back(replace_all(trim(item.substr(0, equals)), "\"", ""), factor.as_coefficient());
+    materials.emplace_back(replace_all(trim(item.substr(0, equals)), "\"", ""),
+                           factor.as_coefficient());
   }
   return materials;
 }

@@ -41,7 +41,8 @@ std::vector<double> CornerSpace::restricted(const std::vector<double> &residual)
   return unknowns;
 }
 
-void CornerSpace::add_interpolated(const std::vector<double> &function, std::vector<double> &field) const
+void CornerSpace::add_interpolated(const std::vector<double> &function,
+                                   std::vector<double> &field) const
 {
   std::vector<double> at_corners(grid.nodes.size());
   for (std::size_t k = 0; k < corners.size(); ++k)

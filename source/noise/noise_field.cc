@@ -51,8 +51,10 @@ NoiseField::NoiseField(const NoiseSettings &settings, const NoiseSites &sites)
     greatest_variance = sites.team->maximum(greatest_variance);
 }
 
-NoiseField::NoiseField(const NoiseField &base, std::vector<double> of_sites, const Communicator &team)
-    : base(std::make_shared<NoiseField>(base)), weights(std::move(of_sites)), mode_count(base.mode_count)
+NoiseField::NoiseField(const NoiseField &base, std::vector<double> of_sites,
+                       const Communicator &team)
+    : base(std::make_shared<NoiseField>(base)), weights(std::move(of_sites)),
+      mode_count(base.mode_count)
 {
   const std::size_t n_sites = base.site_variance.size();
   for (std::size_t k = 0; k < weights.size(); ++k)

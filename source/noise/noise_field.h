@@ -51,7 +51,7 @@ private:
   /// Null unless this is the noise of several groups.
   std::shared_ptr<const NoiseField> base;
   std::vector<double> weights;
-std::size_t mode_count = 0;
+  std::size_t mode_count = 0;
   std::vector<double> site_variance;
   double greatest_variance = 0;
   /// The modes are summed either from this table by (site, mode), or by the transform.

@@ -25,9 +25,10 @@ void declare_noise(const ParameterSection &root)
                   "A CSV file of standard normals, a row a draw and a column a mode. It replays "
                   "one path.",
                   ParameterSection::Kind::file);
-  section.declare("Group weights", "1",
-                  "With a library, the factor w on the noise of each group, in `group` and `speed`. "
-                  "A fluctuating absorption has `speed`.");
+  section.declare(
+      "Group weights", "1",
+      "With a library, the factor w on the noise of each group, in `group` and `speed`. "
+      "A fluctuating absorption has `speed`.");
 }
 
 NoiseSettings read_noise(const ParameterSection &root)
@@ -42,7 +43,8 @@ NoiseSettings read_noise(const ParameterSection &root)
     Variables variables = scope.variables(of_group);
     variables.emplace_back("speed", axis_v);
     noise.group_weights =
-        scope.parse(section.path("Group weights"), section.text("Group weights"), variables).as_coefficient();
+        scope.parse(section.path("Group weights"), section.text("Group weights"), variables)
+            .as_coefficient();
   }
   return noise;
 }

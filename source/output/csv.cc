@@ -24,7 +24,8 @@ bool has_groups(const Results &results)
 
 std::string coordinate_columns(const Results &results)
 {
-  return std::string(",x,y,z").substr(0, 2 * std::size_t{results.discretization->space().dimension()});
+  return std::string(",x,y,z").substr(0,
+                                      2 * std::size_t{results.discretization->space().dimension()});
 }
 
 std::string place_columns(const Results &results)
@@ -46,8 +47,8 @@ std::string &append_place(std::string &text, const Results &results, const Posit
   return text;
 }
 
-/// Writes a row for each time, group and node, with @p prefix, these three, and values(output, index
-/// in a field).
+/// Writes a row for each time, group and node, with @p prefix, these three, and values(output,
+/// index in a field).
 template <typename Values>
 void write_node_rows(const Results &results, FileSink &file, const std::string &prefix,
                      Values values)
@@ -172,7 +173,8 @@ std::string probes_csv(const Results &results)
   for (std::size_t k = 0; k < results.statistics().size(); ++k) {
     const Statistics &at = results.statistics()[k];
     for (std::size_t i = 0; i < at.probes.size(); ++i)
-      append(append_place(text.append(time_cells(results, k, i / probes.size())), results, probes[i % probes.size()]),
+      append(append_place(text.append(time_cells(results, k, i / probes.size())), results,
+                          probes[i % probes.size()]),
              with_quantiles(values_of(at.probes[i]), results, k, first + i));
   }
   return text;
@@ -188,7 +190,8 @@ void write_tally(const Results &results, FileSink &file)
       Position centre{};
       for (std::size_t axis = 0, rest = k; axis < grid.dimension; rest /= grid.counts[axis++])
         centre[axis] = grid.centre(axis, rest % grid.counts[axis]);
-      append(append_place(text.append(exact_text(at.mean.time)), results, centre), {at.mean.tally[k]});
+      append(append_place(text.append(exact_text(at.mean.time)), results, centre),
+             {at.mean.tally[k]});
     }
     file.append(text);
   }

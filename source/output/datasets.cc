@@ -21,7 +21,8 @@ Axes with_group_axis(const Discretization &discretization, const Axes::value_typ
   return {{"group", discretization.space().n_groups()}, axis};
 }
 
-void add_group_coordinates(const Library &library, const Axes::value_type &axis, std::vector<Dataset> &list)
+void add_group_coordinates(const Library &library, const Axes::value_type &axis,
+                           std::vector<Dataset> &list)
 {
   list.push_back({"group", "the energy groups, from the fastest on", {axis}, {}, {}, true});
   for (std::size_t group = 1; group <= axis.second; ++group)
@@ -29,12 +30,17 @@ void add_group_coordinates(const Library &library, const Axes::value_type &axis,
   const auto &edges = library.energies;
   if (edges.empty())
     return;
-  list.push_back({"energy_high", "the highest energy of each group", {axis}, {edges.begin(), edges.end() - 1}});
-  list.push_back({"energy_low", "the lowest energy of each group", {axis}, {edges.begin() + 1, edges.end()}});
+  list.push_back({"energy_high",
+                  "the highest energy of each group",
+                  {axis},
+                  {edges.begin(), edges.end() - 1}});
+  list.push_back(
+      {"energy_low", "the lowest energy of each group", {axis}, {edges.begin() + 1, edges.end()}});
 }
 
 /// The datasets of the mesh's description. With a library, those in time get the axis `group`.
-std::vector<Dataset> datasets_of_mesh(const Discretization &discretization, const std::vector<const Fields *> &means)
+std::vector<Dataset> datasets_of_mesh(const Discretization &discretization,
+                                      const std::vector<const Fields *> &means)
 {
   const auto &library = discretization.problem().groups.library;
   if (!library)
@@ -57,7 +63,8 @@ std::vector<Dataset> datasets_of_mesh(const Discretization &discretization, cons
       const std::size_t size = parts[d].values.size() / means.size();
       list[d].values.resize(axis.second * parts[d].values.size());
       for (std::size_t k = 0; k < means.size(); ++k)
-        std::copy_n(&parts[d].values[k * size], size, &list[d].values[(k * axis.second + group) * size]);
+        std::copy_n(&parts[d].values[k * size], size,
+                    &list[d].values[(k * axis.second + group) * size]);
     }
   }
   add_group_coordinates(*library, axis, list);
@@ -65,16 +72,19 @@ std::vector<Dataset> datasets_of_mesh(const Discretization &discretization, cons
 }
 
 /// Adds the tally of the @p means and its grid, and the eigenvalue, if there are any.
-void add_tally_and_eigenvalue(const Discretization &discretization, const std::vector<const Fields *> &means,
-                              std::vector<Dataset> &list)
+void add_tally_and_eigenvalue(const Discretization &discretization,
+                              const std::vector<const Fields *> &means, std::vector<Dataset> &list)
 {
   if (const std::string name = eigenvalue_name(discretization.problem().time); !name.empty())
-    list.push_back({name, "the eigenvalue", {}, {name == "k" ? means.back()->k : means.back()->alpha}});
+    list.push_back(
+        {name, "the eigenvalue", {}, {name == "k" ? means.back()->k : means.back()->alpha}});
   if (!discretization.problem().detectors.tally)
     return;
   const TallyGrid grid(discretization);
-  Dataset tally{"tally", "the integral of a weight times the mean density over each cell of a grid",
-                {{"t", means.size()}}, {}};
+  Dataset tally{"tally",
+                "the integral of a weight times the mean density over each cell of a grid",
+                {{"t", means.size()}},
+                {}};
   for (std::size_t axis = grid.dimension; axis-- > 0;) {
     const auto &own = tally.axes.emplace_back(concat("tally_", "xyz"[axis]), grid.counts[axis]);
     list.push_back({own.first, "the centres of the cells of the tally", {own}, {}});
@@ -151,7 +161,7 @@ private:
     return size;
   }
 
-/// Adds a dataset with one row for each time. A row is cut to the lengths of the @p axes, which
+  /// Adds a dataset with one row for each time. A row is cut to the lengths of the @p axes, which
   /// leaves out the nodes that a periodic mesh repeats.
   template <typename Getter>
   void add_in_time(const std::string &name, const std::string &description, Axes axes, Getter get)
@@ -174,14 +184,14 @@ private:
       list.back().values.insert(list.back().values.end(), row.begin(), row.end());
   }
 
-  void add_readings(const std::string &kind, const Axes &axes, std::vector<Reading> Statistics::*readings)
+  void add_readings(const std::string &kind, const Axes &axes,
+                    std::vector<Reading> Statistics::*readings)
   {
     for (const auto &[name, member] : {std::pair{"mean", &Reading::mean},
                                        {"variance", &Reading::variance},
                                        {"standard_error", &Reading::standard_error},
                                        {"exact_mean", &Reading::exact_mean}})
-      add_in_time(kind + "_" + name, std::string("the ") + name + " of each " + kind,
-                  axes,
+      add_in_time(kind + "_" + name, std::string("the ") + name + " of each " + kind, axes,
                   [&, member = member](const Statistics &at) {
                     std::vector<double> values;
                     for (const Reading &reading : at.*readings)
@@ -201,12 +211,12 @@ private:
         list.back().values.push_back(probe[axis]);
     }
     if (!probes.empty())
-      add_readings("probe", of_probes,  &Statistics::probes);
+      add_readings("probe", of_probes, &Statistics::probes);
     if (integrals.empty())
       return;
     list.push_back(
         {"integral", "the name of each integral", {{"integral", integrals.size()}}, {}, integrals});
-    add_readings("integral", {{"integral", integrals.size()}},  &Statistics::integrals);
+    add_readings("integral", {{"integral", integrals.size()}}, &Statistics::integrals);
   }
 
   void add_quantiles()
@@ -229,7 +239,8 @@ private:
 
     add("quantiles", "the sample's quantiles of the density", field);
     add("probe_quantiles", "the sample's quantiles of each probe", of_probes);
-    add("integral_quantiles", "the sample's quantiles of each integral", {{"integral", integrals.size()}});
+    add("integral_quantiles", "the sample's quantiles of each integral",
+        {{"integral", integrals.size()}});
   }
 
   /// Adds each sensitivity in an HDF5 group, and all of them again as one array, where netCDF's
@@ -272,7 +283,7 @@ private:
   const std::vector<std::string> integrals = integral_names(discretization.problem().detectors);
   const Axes::value_type time;
   const Axes of_probes = with_group_axis(discretization, {"probe", probes.size()});
-Axes::value_type node;
+  Axes::value_type node;
   Axes field;
   std::vector<Dataset> list;
 };
@@ -286,19 +297,24 @@ std::vector<Dataset> datasets_of(const Discretization &discretization, const Fie
   const auto node = list.front().axes.front();
   for (Dataset &dataset : list)
     dataset.description = replace_all(dataset.description, "the mean of ", "");
-  list.insert(list.end(), {{"t", "the time", {{"t", 1}}, {fields.time}},
-                           {"density",
-                            "the density",
-                            with_group_axis(discretization, node),
-                            {fields.density.data(), fields.density.data() + discretization.layout().n_nodes}},
-                           {"mass", "the integral of the density", {}, {fields.mass}},
-                           {"energy", "the integral of Pi(f^2)", {}, {fields.energy}}});
+  list.insert(list.end(),
+              {{"t", "the time", {{"t", 1}}, {fields.time}},
+               {"density",
+                "the density",
+                with_group_axis(discretization, node),
+                {fields.density.data(), fields.density.data() + discretization.layout().n_nodes}},
+               {"mass", "the integral of the density", {}, {fields.mass}},
+               {"energy", "the integral of Pi(f^2)", {}, {fields.energy}}});
   for (const auto &[name, value] : discretization.observer().wall_currents(fields))
     list.push_back({name, "a current that leaves through a wall", {}, {value}});
   if (const std::size_t count = discretization.problem().detectors.probes.size(); count > 0)
-    list.push_back({"probes", "the value of each probe", with_group_axis(discretization, {"probe", count}), fields.probes});
+    list.push_back({"probes", "the value of each probe",
+                    with_group_axis(discretization, {"probe", count}), fields.probes});
   if (!fields.integrals.empty())
-    list.push_back({"integrals", "the value of each integral", {{"integral", fields.integrals.size()}}, fields.integrals});
+    list.push_back({"integrals",
+                    "the value of each integral",
+                    {{"integral", fields.integrals.size()}},
+                    fields.integrals});
   return list;
 }
 

@@ -97,7 +97,7 @@ std::vector<ResultFile> result_files(const OutputSettings &settings,
     files.push_back(small_file("integrals.csv", integrals_csv));
   if (problem.detectors.tally)
     files.push_back({"tally.csv", write_tally});
-for (std::size_t k = 0,
+  for (std::size_t k = 0,
                    n = problem.time.steady ? 1 : ordered_times(problem.time.output_times).size();
        k < n; ++k)
     files.push_back({vtu_name(k),

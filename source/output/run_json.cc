@@ -38,7 +38,7 @@ std::string errors_json(const Errors &errors, bool has_noise, bool has_eigenvalu
                 number(errors.total),
                 has_noise ? R"(, "variance": )" + number(errors.variance) : "",
                 has_eigenvalue && !quantities.empty() ? ", " + quantities.back() : "",
-R"(, "quantities": {)", join(quantities, ", "), "}}");
+                R"(, "quantities": {)", join(quantities, ", "), "}}");
 }
 
 } // namespace
@@ -61,7 +61,8 @@ std::string run_json(const Results &results)
       {"steps", std::to_string(total_steps(facts.schedule))},
       {"step", number(longest_step(facts.schedule))},
       {"error_estimate", number(facts.error_estimate.value_or(NAN))},
-      {"errors", errors_json(results.outcome.result.errors, !discretization.noise().is_zero(), !eigenvalue.empty())},
+      {"errors", errors_json(results.outcome.result.errors, !discretization.noise().is_zero(),
+                             !eigenvalue.empty())},
       {"tolerance", number(facts.tolerance.value_or(NAN))},
       {"tolerance_met", !facts.tolerance          ? "null"
                         : facts.shortfall.empty() ? "true"
@@ -92,10 +93,12 @@ std::string run_json(const Results &results)
       {"warnings", "[" + join(warnings, ", ") + "]"}};
   const Fields &last = results.statistics().back().mean;
   if (problem.groups.library)
-    members.emplace(members.begin() + 2, "groups", std::to_string(discretization.space().n_groups()));
+    members.emplace(members.begin() + 2, "groups",
+                    std::to_string(discretization.space().n_groups()));
   if (!eigenvalue.empty())
-    members.emplace(members.begin() + 2, eigenvalue, number(eigenvalue == "k" ? last.k : last.alpha));
-std::vector<std::string> lines;
+    members.emplace(members.begin() + 2, eigenvalue,
+                    number(eigenvalue == "k" ? last.k : last.alpha));
+  std::vector<std::string> lines;
   lines.reserve(members.size());
   for (const auto &[key, value] : members)
     lines.push_back("  " + text(key) + ": " + value);

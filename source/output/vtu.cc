@@ -37,8 +37,8 @@ void append_bytes(Value value, std::string &bytes)
 class VtuWriter {
 public:
   VtuWriter(const Discretization &discretization, FileSink &file)
-      : discretization(discretization), mesh(discretization.description()), dimension(discretization.space().dimension()),
-        cells(mesh.cell_numbers()),
+      : discretization(discretization), mesh(discretization.description()),
+        dimension(discretization.space().dimension()), cells(mesh.cell_numbers()),
         vtk({dimension, discretization.problem().degree, mesh.has_simplices()}), file(file)
   {
   }
@@ -155,7 +155,8 @@ private:
         write_scalar(concat("standard_deviation_", group + 1), space.of_group(deviation, group));
       for (const auto field : {&Fields::density, &Fields::flux, &Fields::wall_outgoing}) {
         (sum.*field).resize((own.*field).size());
-        std::transform((own.*field).begin(), (own.*field).end(), (sum.*field).begin(), (sum.*field).begin(), std::plus<>());
+        std::transform((own.*field).begin(), (own.*field).end(), (sum.*field).begin(),
+                       (sum.*field).begin(), std::plus<>());
       }
     }
     return sum;
@@ -186,7 +187,7 @@ private:
   }
 
   const Discretization &discretization;
-const MeshDescription &mesh;
+  const MeshDescription &mesh;
   const unsigned dimension;
   const Numbering cells;
   const VtkCells vtk;

@@ -22,7 +22,8 @@ BoundaryEnd read_end(const ParameterSection &section, const std::string &side)
   // The wall of a slab is one point, so its inflow does not depend on the position.
   const unsigned place = SectionScope::of(section).dimension > 1 ? position_axes : 0;
   if (end.kind == BoundaryKind::inflow)
-    end.inflow = read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t) | of_group);
+    end.inflow =
+        read_coefficient(section, side + " inflow", place | velocity_axes | bit(axis_t) | of_group);
   if (end.kind == BoundaryKind::inflow || end.kind == BoundaryKind::vacuum)
     end.albedo = section.number(side + " albedo");
   if (side != "Left" && side != "Right")
@@ -89,8 +90,9 @@ std::map<unsigned, BoundaryEnd> read_walls(const ParameterSection &section)
       continue;
     BoundaryEnd condition{kind};
     if (kind == BoundaryKind::inflow)
-      condition.inflow = read_coefficient(
-          section, "Inflow", position_axes | velocity_axes | bit(axis_t) | bit(axis_boundary) | of_group);
+      condition.inflow = read_coefficient(section, "Inflow",
+                                          position_axes | velocity_axes | bit(axis_t) |
+                                              bit(axis_boundary) | of_group);
     const Coefficient albedo = kind != BoundaryKind::reflecting
                                    ? read_coefficient(section, "Albedo", bit(axis_boundary))
                                    : 0.;

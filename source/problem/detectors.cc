@@ -122,8 +122,9 @@ void check_detectors(const Detectors &detectors, unsigned dimension)
   for (unsigned axis = 0; axis < dimension && detectors.tally; ++axis)
     n_tally_cells *= detectors.tally_cells[axis];
   if (!(n_tally_cells >= 1 && n_tally_cells <= limits::tally_cells))
-    throw InputError(tally_cells_key, concat(n_tally_cells, " cells are not from 1 to the limit of ",
-                                             limits::tally_cells));
+    throw InputError(
+        tally_cells_key,
+        concat(n_tally_cells, " cells are not from 1 to the limit of ", limits::tally_cells));
   limits::require_range("Output/Probes", detectors.probes.size(), 0, limits::detectors);
   std::set<std::string> names;
   check_names(detectors.integrals, "Output/Integrals", names);

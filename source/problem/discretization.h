@@ -25,7 +25,7 @@ public:
   /// The slab or the domain whose mesh and directions this is on.
   virtual const Discretization &carrier() const { return *this; }
 
-/// Short forms of the two calls that nearly all users need.
+  /// Short forms of the two calls that nearly all users need.
   const Communicator &team() const { return space().team(); }
   const StateLayout &layout() const { return space().layout(); }
 };

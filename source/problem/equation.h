@@ -62,7 +62,7 @@ public:
   {
     throw InputError("Groups/Materials", "the problem has no Groups/Library");
   }
-/// Changes the source, and searches it for features at the time @p now only.
+  /// Changes the source, and searches it for features at the time @p now only.
   virtual void set_source(const Coefficient &source, double now) = 0;
   /// Searches the sources and inflows for features in time over @p window. With @p is_thorough, it
   /// searches in space and velocity again too.
@@ -74,7 +74,7 @@ public:
     return weight;
   }
 
-virtual EquationSummary summary() const = 0;
+  virtual EquationSummary summary() const = 0;
   /// Sums of the data as they were sampled, by which a checkpoint tells two problems apart.
   virtual std::vector<double> fingerprint() const = 0;
   /// Warnings about data and noise that do not suit the mesh.

@@ -7,7 +7,6 @@
 #include "problem/discretization.h"
 #include "problem/stage_solver.h"
 
-
 namespace MicroMacro::internal {
 
 /// The places at which groups exchange particles.
@@ -135,7 +134,8 @@ public:
   virtual ~GroupMesh() = default;
 
   /// The values of a factor at the points, as those of a cross section would be.
-  virtual std::vector<double> at_points(const Coefficient &factor, const std::string &key) const = 0;
+  virtual std::vector<double> at_points(const Coefficient &factor,
+                                        const std::string &key) const = 0;
   /// The weights that a rate with these @p values at the points has at the sites.
   virtual std::vector<double> on_sites(const std::vector<double> &values) const = 0;
   /// The weights of the sites in an integral.
@@ -145,7 +145,8 @@ public:
 
   virtual std::unique_ptr<GroupEquation> make_group(const Problem &problem) const = 0;
   /// A space that resolves what decays at these @p rates for each unit of length, at the points.
-  virtual std::unique_ptr<DiffusionSpace> diffusion_space(const std::vector<double> &rates) const = 0;
+  virtual std::unique_ptr<DiffusionSpace>
+  diffusion_space(const std::vector<double> &rates) const = 0;
 
   GroupSites sites;
 };

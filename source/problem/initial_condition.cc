@@ -26,7 +26,8 @@ std::optional<std::string> initial_condition_warning(const Problem &problem, uns
                : std::optional("Model/Initial condition: set, but without effect, since Time/Start "
                                "gives the state at t = 0; remove one of the two");
   if (problem.time.steady || !Formula::of(problem.model.initial_condition).is_default() ||
-      (!has_walls && !problem.groups.library && is_zero(problem.model.source) && problem.model.point_sources.empty()))
+      (!has_walls && !problem.groups.library && is_zero(problem.model.source) &&
+       problem.model.point_sources.empty()))
     return std::nullopt;
   return "Model/Initial condition: it is not set, so the run starts from 1 - cos(2*pi*x); set it, "
          "to 0 for an empty medium";

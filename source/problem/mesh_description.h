@@ -58,7 +58,7 @@ public:
 
   /// The result must not outlive this object.
   virtual std::unique_ptr<CellPatches> patches() const = 0;
-virtual bool has_simplices() const { return false; }
+  virtual bool has_simplices() const { return false; }
   /// The order in which the cells of all ranks are written.
   virtual Numbering cell_numbers() const = 0;
   /// The material id of a cell. Empty for all cells if the mesh has no materials.

@@ -17,7 +17,8 @@ const char *const default_initial_text = "1 - cos(2*pi*x)";
 Coefficient read_initial_condition(const ParameterSection &section)
 {
   const char *const key = "Initial condition";
-  const Coefficient initial = read_coefficient(section, key, position_axes | velocity_axes | of_group);
+  const Coefficient initial =
+      read_coefficient(section, key, position_axes | velocity_axes | of_group);
   const bool is_default =
       section.text(key) == default_initial_text &&
       SectionScope::of(section).records->paths_assigned.count(section.path(key)) == 0;
@@ -124,12 +125,13 @@ Model read_model(const ParameterSection &root, double epsilon)
   const auto cross_section = [&](const char *key) {
     return SectionScope::of(root).library ? 0. : read_coefficient(section, key, position_axes);
   };
-  return {epsilon,
-          cross_section("Scattering"),
-          cross_section("Absorption"),
-          read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t) | of_group),
-          read_initial_condition(section),
-          read_point_sources(section, "Point sources")};
+  return {
+      epsilon,
+      cross_section("Scattering"),
+      cross_section("Absorption"),
+      read_coefficient(section, "Source", position_axes | velocity_axes | bit(axis_t) | of_group),
+      read_initial_condition(section),
+      read_point_sources(section, "Point sources")};
 }
 
 void declare_degree(const ParameterSection &root)

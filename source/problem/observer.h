@@ -37,7 +37,7 @@ public:
   /// The fields of one energy @p group, as its carrier would have them. Single numbers stay sums.
   virtual Fields of_group(const Fields &fields, std::size_t /*group*/) const { return fields; }
 
-virtual WallCurrents wall_currents(const Fields &fields) const = 0;
+  virtual WallCurrents wall_currents(const Fields &fields) const = 0;
   /// For each of wall_currents(), the size of ρ integrated over its wall. Rounding errors and those
   /// of the solver are relative to this, since the current may be the difference of larger terms.
   virtual std::vector<double> current_scales(const Fields &fields) const = 0;

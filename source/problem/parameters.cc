@@ -43,17 +43,19 @@ void declare_time(const ParameterSection &section)
   section.declare_choice("Eigenvalue", eigenvalue_names,
                          "With a library, the eigenvalue to find. Its mode is written as a steady "
                          "state is.");
-  section.declare_choice("Start", start_names,
-                         "With a library, the state at t = 0: Model/Initial condition, the steady "
-                         "state for the data of t = 0, or the mode of k, by which the production is "
-                         "then divided.");
+  section.declare_choice(
+      "Start", start_names,
+      "With a library, the state at t = 0: Model/Initial condition, the steady "
+      "state for the data of t = 0, or the mode of k, by which the production is "
+      "then divided.");
 }
 
 TimeSettings read_time(const ParameterSection &section, bool needs_implicit, bool has_tolerance)
 {
   TimeSettings time;
   time.eigenvalue = static_cast<Eigenvalue>(section.choice("Eigenvalue", eigenvalue_names));
-  time.steady = section.choice("Steady", {"false", "true"}) == 1 || time.eigenvalue != Eigenvalue::none;
+  time.steady =
+      section.choice("Steady", {"false", "true"}) == 1 || time.eigenvalue != Eigenvalue::none;
   const auto read_order = [&] { return section.choice("Order", {"2", "4"}) == 0 ? 2U : 4U; };
   if (const unsigned choice = section.choice("Scheme", scheme_names); choice > 0) {
     time.scheme = static_cast<Scheme>(choice - 1);
@@ -67,7 +69,7 @@ TimeSettings read_time(const ParameterSection &section, bool needs_implicit, boo
     return time;
 
   time.start = static_cast<Start>(section.choice("Start", start_names));
-if (!is_automatic(section, "Step"))
+  if (!is_automatic(section, "Step"))
     time.step = section.number("Step");
   if (time.scheme == Scheme::implicit || has_tolerance)
     time.order = read_order();
@@ -87,7 +89,8 @@ void declare_solver(const ParameterSection &section)
                   "iterations stop at a relative residual of 1e-14. In two and three dimensions, "
                   "`-ksp_` options go to GMRES and `-pc_` options to the diffusion matrix.");
   section.declare("Tolerance", "1e-8",
-                  "Of the iterations in two and three dimensions and over energy groups, relative to the solution.");
+                  "Of the iterations in two and three dimensions and over energy groups, relative "
+                  "to the solution.");
 }
 
 /// The explicit scheme solves nothing, so its keys are left unread, and the user is told that they
@@ -123,7 +126,7 @@ void check_scheme(const Problem &problem, unsigned dimension)
   const std::string advice = "; use Time/Scheme = implicit";
   if (problem.groups.library)
     throw InputError("Time/Scheme", scheme + " has one speed, and no energy groups" + advice);
-if (dimension > 1)
+  if (dimension > 1)
     throw InputError("Time/Scheme",
                      scheme + " is on a staggered grid, which exists in one dimension only" +
                          advice);
@@ -169,7 +172,8 @@ void check_end(const Problem &problem, const BoundaryEnd &end, const std::string
 void check_use_of_library(const Problem &problem)
 {
   const TimeSettings &time = problem.time;
-  if (!problem.groups.library && (time.eigenvalue != Eigenvalue::none || time.start != Start::initial))
+  if (!problem.groups.library &&
+      (time.eigenvalue != Eigenvalue::none || time.start != Start::initial))
     throw InputError(time.eigenvalue != Eigenvalue::none ? "Time/Eigenvalue" : "Time/Start",
                      "it needs the cross sections of a Groups/Library, which may be a table of one "
                      "group");
@@ -204,7 +208,7 @@ Problem read_problem(const ParameterSection &root, bool has_tolerance)
   Problem problem;
   problem.model = read_model(root, scope.symbols.constants.at("epsilon"));
   problem.groups = read_groups(root);
-problem.degree = read_degree(root);
+  problem.degree = read_degree(root);
   problem.boundary = read_boundary(root);
   problem.beam = read_beam(root);
   const auto walls = walls_of(problem.boundary, scope.dimension);
@@ -215,10 +219,12 @@ problem.degree = read_degree(root);
   const bool has_beam = !is_zero(problem.boundary.left.beam) ||
                         !is_zero(problem.boundary.right.beam) || has_current(problem.beam);
   problem.velocity = read_velocity(
-      root, has_beam || (has_walls && (has_tolerance || !scope.records->tables.empty() || scope.library)));
+      root, has_beam ||
+                (has_walls && (has_tolerance || !scope.records->tables.empty() || scope.library)));
   problem.noise = read_noise(root);
   problem.time = read_time(root.subsection("Time"),
-                           has_walls || problem.degree > 1 || scope.dimension > 1 || scope.library, has_tolerance);
+                           has_walls || problem.degree > 1 || scope.dimension > 1 || scope.library,
+                           has_tolerance);
   problem.solver = read_solver(root.subsection("Solver"), problem.time.scheme);
   return problem;
 }
@@ -243,14 +249,15 @@ void check_solver_tolerance(const SolverSettings &solver)
 
 std::size_t n_groups_of(const Problem &problem)
 {
-  return problem.groups.library ? std::max<std::size_t>(1, count_groups(*problem.groups.library)) : 1;
+  return problem.groups.library ? std::max<std::size_t>(1, count_groups(*problem.groups.library))
+                                : 1;
 }
 
 std::string eigenvalue_name(const TimeSettings &time)
 {
-  return time.eigenvalue == Eigenvalue::alpha                               ? "alpha"
+  return time.eigenvalue == Eigenvalue::alpha                                ? "alpha"
          : time.eigenvalue == Eigenvalue::k || time.start == Start::critical ? "k"
-                                                                            : "";
+                                                                             : "";
 }
 
 void check_problem(const Problem &problem, unsigned dimension)

@@ -56,7 +56,8 @@ std::vector<PointSource> read_point_sources(const ParameterSection &section, con
                            " is not of the form strength @ place; separate several by semicolons");
     const std::size_t sign = item.find('@');
     sources.push_back(
-        {scope.parse(path, item.substr(0, sign), scope.variables(bit(axis_t) | of_group)).as_coefficient(),
+        {scope.parse(path, item.substr(0, sign), scope.variables(bit(axis_t) | of_group))
+             .as_coefficient(),
          read_place(section, path, trim(item.substr(sign + 1)))});
   }
   return sources;
@@ -82,8 +83,8 @@ Beam read_beam(const ParameterSection &root)
   const auto section = root.subsection("Beam");
   const SectionScope &scope = SectionScope::of(root);
   Beam beam;
-  beam.current =
-      read_coefficient(section, "Current", position_axes | bit(axis_boundary) | bit(axis_t) | of_group);
+  beam.current = read_coefficient(section, "Current",
+                                  position_axes | bit(axis_boundary) | bit(axis_t) | of_group);
   beam.pencils = read_point_sources(section, "Pencils");
   if (trim(section.text("Current")) == "0" && beam.pencils.empty())
     return beam;

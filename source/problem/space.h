@@ -35,11 +35,12 @@ public:
   /// the layout counts each node once for each.
   virtual std::size_t n_groups() const { return 1; }
   /// One @p group of a field like Fields::density, on the degrees of freedom of its carrier.
-  virtual std::vector<double> of_group(const std::vector<double> &field, std::size_t /*group*/) const
+  virtual std::vector<double> of_group(const std::vector<double> &field,
+                                       std::size_t /*group*/) const
   {
     return field;
   }
-/// The weights of the probes, followed by those of the integrals.
+  /// The weights of the probes, followed by those of the integrals.
   virtual const std::vector<NodeWeights> &detectors() const = 0;
   /// Calls @p visit on each point of a rule that integrates fields of both spaces. @p other must be
   /// of the same class, and cover the same domain.

@@ -94,7 +94,8 @@ public:
       const double margin = slack * std::min(width, bounds[axis].width());
       first[axis] = index_at(bounds[axis].low + margin);
       last[axis] = index_at(bounds[axis].high - margin);
-      inside[cells.axes[axis]] = {bounds[axis].low + slack * margin, bounds[axis].high - slack * margin};
+      inside[cells.axes[axis]] = {bounds[axis].low + slack * margin,
+                                  bounds[axis].high - slack * margin};
     }
   }
 
@@ -106,7 +107,8 @@ public:
     if (is_constant && range.low == 0)
       return;
     if (is_constant && of_one.empty())
-      of_one = first == last ? Parts{{index_of(first), cells.masses_of(cell)}} : parts_of(Formula(1.));
+      of_one =
+          first == last ? Parts{{index_of(first), cells.masses_of(cell)}} : parts_of(Formula(1.));
     if (!is_constant && std::exchange(last_weight, &weight) != &weight) {
       // The cubature passes over values that are not finite, and this refuses them.
       Arguments middle;
@@ -148,7 +150,8 @@ private:
     const bool is_clipped = part.clip_to(spans);
     for (std::size_t axis = 0; axis < grid.dimension && !is_clipped; ++axis) {
       const Formula x(tally_key, "x", {{"x", cells.axes[axis]}}, {});
-      for (const auto &[end, is_low] : {std::pair{spans[axis].low, true}, {spans[axis].high, false}})
+      for (const auto &[end, is_low] :
+           {std::pair{spans[axis].low, true}, {spans[axis].high, false}})
         if (std::isfinite(end))
           weight = Formula::combined(weight, Binary::multiply,
                                      is_low ? Formula::combined(Formula(end), Binary::less, x)
@@ -206,7 +209,8 @@ void fill_in_tallies(const Discretization &discretization, const std::vector<Fie
     const Coefficient weight = discretization.weight_in_group(*given, group);
     for (Fields *fields : all) {
       fields->tally.assign(grid.size(), 0.);
-      terms.push_back({weight_at(weight, fields->time), space.of_group(fields->density, group), fields->tally});
+      terms.push_back(
+          {weight_at(weight, fields->time), space.of_group(fields->density, group), fields->tally});
     }
   }
   const auto cells = discretization.description().patches();

@@ -22,8 +22,8 @@ struct TallyGrid {
   std::array<Span, 3> extent;
 };
 
-/// Fills in the tally of @p all these fields, if the problem has one. The cells of the mesh need not
-/// follow its grid. All ranks of the team call this.
+/// Fills in the tally of @p all these fields, if the problem has one. The cells of the mesh need
+/// not follow its grid. All ranks of the team call this.
 void fill_in_tallies(const Discretization &discretization, const std::vector<Fields *> &all);
 
 } // namespace MicroMacro::internal

@@ -50,10 +50,12 @@ std::string quantity_lines(const Results &results)
       values_of_quantities(*results.discretization, results.statistics().back().mean);
   std::vector<std::string> lines;
   const auto quantities = quantities_of(*results.discretization);
-  // The mass and the eigenvalue have their own lines, and the probes of groups would fill the screen.
+  // The mass and the eigenvalue have their own lines, and the probes of groups would fill the
+  // screen.
   for (std::size_t q = 1; q < errors.size(); ++q)
     if (quantities[q].kind != Quantity::Kind::eigenvalue &&
-        (quantities[q].kind != Quantity::Kind::probe || results.discretization->space().n_groups() == 1))
+        (quantities[q].kind != Quantity::Kind::probe ||
+         results.discretization->space().n_groups() == 1))
       lines.push_back(concat("  ", errors[q].first, ": ", std::setprecision(6), values[q],
                              " (relative error ", std::setprecision(2), errors[q].second, ")\n"));
   const std::size_t n_more = lines.size() - std::min(lines.size(), most_lines);
@@ -69,7 +71,10 @@ std::string eigenvalue_line(const Results &results)
   if (name.empty())
     return "";
   return concat(name, " = ", std::setprecision(8), name == "k" ? last.k : last.alpha,
-                errors.empty() ? "" : concat(" (relative error ", std::setprecision(2), errors.back().second, ")"), "\n");
+                errors.empty()
+                    ? ""
+                    : concat(" (relative error ", std::setprecision(2), errors.back().second, ")"),
+                "\n");
 }
 
 std::string choice_line(const Discretization &discretization)
@@ -91,13 +96,14 @@ std::string check_report(const Discretization &discretization, const RunPlan &pl
   const Communicator &team = discretization.team();
   const StateLayout &layout = discretization.layout();
   const auto unknowns = static_cast<std::uint64_t>(
-      team.sum(layout.size() - layout.n_nodes + discretization.space().n_groups() * discretization.space().n_own_nodes()));
+      team.sum(layout.size() - layout.n_nodes +
+               discretization.space().n_groups() * discretization.space().n_own_nodes()));
   std::string mesh = concat("cells: ", discretization.summary().n_cells, "\n");
   for (const std::string &line : discretization.description().contents())
     mesh += line + "\n";
   if (discretization.problem().groups.library)
     mesh += concat("groups: ", discretization.space().n_groups(), "\n");
-return concat(mesh, "scheme: ", name_of(discretization.problem().time.scheme),
+  return concat(mesh, "scheme: ", name_of(discretization.problem().time.scheme),
                 "\nunknowns: ", unknowns, "\nstep: ", exact_text(longest_step(plan.schedule)),
                 "\nsteps: ", total_steps(plan.schedule), "\n", estimate_line(plan.error_estimate),
                 plan.resolution.empty() ? "" : choice_line(discretization),
@@ -119,9 +125,10 @@ std::string summary(const Results &results, const std::string &directory)
       std::setprecision(4), name_of(time.scheme), ": ", what,
       facts.realizations_resumed > 0 ? concat(" (", facts.realizations_resumed, " resumed)") : "",
       ", ",
-      time.eigenvalue != Eigenvalue::none ? "the dominant mode" : time.steady ? "the steady state"
-                  : concat(std::setprecision(4), counted(total_steps(facts.schedule), "step"),
-                           " of up to ", longest_step(facts.schedule)),
+      time.eigenvalue != Eigenvalue::none ? "the dominant mode"
+      : time.steady                       ? "the steady state"
+                    : concat(std::setprecision(4), counted(total_steps(facts.schedule), "step"),
+                             " of up to ", longest_step(facts.schedule)),
       "\n", facts.tolerance ? choice_line(*results.discretization) : "",
       std::isnan(results.outcome.result.errors.total)
           ? estimate_line(facts.error_estimate.value_or(NAN))

@@ -183,7 +183,8 @@ public:
       const std::string &key = input.assignments.at(0).names.back();
       SectionScope scope = SectionScope::of(state->input->section);
       scope.symbols.functions = input.functions;
-      const unsigned axes = position_axes | (key == "Source" ? velocity_axes | bit(axis_t) | of_group : 0);
+      const unsigned axes =
+          position_axes | (key == "Source" ? velocity_axes | bit(axis_t) | of_group : 0);
       const Coefficient value =
           scope.parse("Model/" + key, input.assignments[0].values.at(0), scope.variables(axes))
               .as_coefficient();
@@ -206,14 +207,17 @@ public:
       GroupSettings groups = session.discretization().problem().groups;
       for (const Assignment &assignment : input.assignments)
         if (assignment.names.back() == "Materials")
-          groups.materials = parse_materials(scope.applied_to(state->input->section), join(assignment.values, "; "));
+          groups.materials = parse_materials(scope.applied_to(state->input->section),
+                                             join(assignment.values, "; "));
         else
-          groups.temperature = scope.parse(temperature_key, assignment.values.at(0), scope.variables(position_axes)).as_coefficient();
+          groups.temperature =
+              scope.parse(temperature_key, assignment.values.at(0), scope.variables(position_axes))
+                  .as_coefficient();
       session.set_materials(groups);
     });
   }
 
-py::list fields() const
+  py::list fields() const
   {
     std::vector<Dataset> datasets;
     with_session([&](const HostSession &session) {

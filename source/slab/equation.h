@@ -39,7 +39,7 @@ public:
   /// Makes this the equation of an energy group.
   void set_medium(GroupMedium of_group);
 
-const DataFeatures &features() const { return data.features; }
+  const DataFeatures &features() const { return data.features; }
   const DataSampler &sampler() const { return data; }
 
   /// The explicit scheme keeps g at the nodes, with ρ.

@@ -66,9 +66,12 @@ struct SlabMedium {
                             : lumped(cell, &slowness[grid.point(cell, 0)]);
   }
 
-  Scalar slowness_at(std::size_t point) const { return slowness.empty() ? Scalar(1.) : slowness[point]; }
+  Scalar slowness_at(std::size_t point) const
+  {
+    return slowness.empty() ? Scalar(1.) : slowness[point];
+  }
 
-std::vector<Scalar> lumped_absorption(std::size_t cell) const
+  std::vector<Scalar> lumped_absorption(std::size_t cell) const
   {
     if (const std::size_t count = grid.degree + 1; !lumped_removal.empty())
       return {&lumped_removal[cell * count], &lumped_removal[cell * count] + count};

@@ -27,7 +27,8 @@ Slab::Slab(const std::vector<double> &vertices, const Problem &problem,
 
 Slab::Slab(std::shared_ptr<SlabElements> on_mesh, const Problem &problem,
            const DataFeatures *features)
-    : shared_assembly(std::make_shared<SlabAssembly>(std::move(on_mesh), problem.degree, is_periodic(problem))),
+    : shared_assembly(
+          std::make_shared<SlabAssembly>(std::move(on_mesh), problem.degree, is_periodic(problem))),
       equation(assembly.grid(), problem,
                features != nullptr ? *features
                                    : DataFeatures(problem,

@@ -13,7 +13,7 @@ public:
 
   std::vector<Dataset> datasets(const std::vector<const Fields *> &means) const override;
   std::unique_ptr<CellPatches> patches() const override;
-Numbering cell_numbers() const override { return Numbering::of_whole(grid.n_cells()); }
+  Numbering cell_numbers() const override { return Numbering::of_whole(grid.n_cells()); }
   std::optional<unsigned> material(std::size_t /*cell*/) const override { return std::nullopt; }
   void coordinate_on_lattice(std::size_t cell, unsigned axis, double *values) const override;
   void field_on_lattice(std::size_t cell, const double *field, double *values) const override;

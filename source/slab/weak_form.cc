@@ -51,8 +51,7 @@ private:
     const auto slowness = medium.lumped_slowness(cell);
     for (std::size_t i = 0; i <= p; ++i) {
       const Scalar &drift = medium.drift[site_of_node(grid.node(cell, i))];
-      matrix(at.rho(i), at.rho(i)) +=
-          slowness[i] * (inertia - tau * drift) + tau * absorption[i];
+      matrix(at.rho(i), at.rho(i)) += slowness[i] * (inertia - tau * drift) + tau * absorption[i];
     }
   }
 
@@ -222,7 +221,8 @@ std::vector<Scalar> assemble_mass(const SlabMedium<Scalar> &medium)
       mass[medium.wall_node(side)] *= medium.wall_scale(side);
   for (std::size_t point = 0; point < grid.points.size(); ++point)
     mass.insert(mass.end(), medium.velocities.size(),
-                Scalar(medium.epsilon * medium.epsilon * grid.point_masses[point] * medium.slowness_at(point)));
+                Scalar(medium.epsilon * medium.epsilon * grid.point_masses[point] *
+                       medium.slowness_at(point)));
   for (std::size_t ray = 0; ray < medium.rays.size(); ++ray)
     for (const Scalar &node_mass : of_cells)
       mass.push_back(medium.epsilon * node_mass);

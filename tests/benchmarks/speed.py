@@ -10,6 +10,7 @@ from statistics import median
 from typing import Any
 
 import domain_speed
+import group_speed
 from peer import Peer, time_peer
 from program import BUILD, INSTRUCTION_SETS, Program
 from timing import DIFFUSIVE, KINETIC, measure, report, seconds_of
@@ -108,7 +109,8 @@ def python(program: Program) -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (kinetic, diffusive, parallel, kernels, sizes,
-                                              overhead, python, *domain_speed.PARTS)}
+                                              overhead, python, *domain_speed.PARTS,
+                                              *group_speed.PARTS)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit("the parts are " + ", ".join(parts))
     with tempfile.TemporaryDirectory() as directory:

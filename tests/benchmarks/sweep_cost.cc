@@ -114,12 +114,14 @@ struct LibrarySweep {
   Directions directions{problem.velocity.quadrature, DirectionOrder::of(problem.velocity.points, 0),
                         2};
   SweepPlan plan{grid, directions};
-  DomainMedium medium{grid,
+  CellOperators operators{grid};
+  DomainMedium medium{operators,
                       directions,
                       plan,
                       problem,
                       NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1}}),
-                      DataRule()};
+                      DataRule(),
+                      0};
   StageIteration stage{medium, 1, 1};
   std::vector<double> x = std::vector(stage.unknowns.size(), 1.);
 };

@@ -185,8 +185,9 @@ void expect_reversal_to_transpose(bool is_simplex, unsigned degree)
   ASSERT_EQ(grid.has_hanging_nodes, !is_simplex);
   const Directions directions(VelocityRule::gauss, {4, 8}, dim);
   const SweepPlan plan(grid, directions);
-  const DomainMedium medium(grid, directions, plan, problem,
-                            NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1, 1}}), {});
+  const CellOperators operators(grid);
+  const DomainMedium medium(operators, directions, plan, problem,
+                            NoiseField(problem.noise, {{}, 0, 0, 0, grid.nodes, {1, 1, 1}}), {}, 0);
   std::array<std::vector<Lanes>, 2> data;
   for (auto &h : data)
     for (Lanes &pack : h = std::vector<Lanes>(plan.layout.size() / n_lanes))

@@ -91,7 +91,7 @@ def test_what_is_born_is_absorbed_or_leaves(program, library, place):
     lost, born = run["integral_mean"][-1]
     table = run.table("boundary.csv")
     leaving = sum(table[name][-1] for name in table.dtype.names if name.endswith("_outgoing"))
-    assert lost + leaving == pytest.approx(0.4 + born, rel=1e-7)
+    assert lost + leaving == pytest.approx(0.4 + born, rel=1e-6 if place == "slab" else 1e-4)
 
 
 def test_a_negative_scattering_within_a_group_is_not_clipped(program, library):

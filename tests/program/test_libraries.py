@@ -163,7 +163,7 @@ def test_the_names_of_a_mesh_pick_the_materials(program):
     names = '$PhysicalNames\n3\n2 1 "Fuel"\n2 2 "b"\n2 3 "c"\n$EndPhysicalNames\n$Nodes'
     mesh = program.write("box.msh", simplex_box(2, 3, 0).replace("$Nodes", names))
     common = dict(dimension=2, mesh=mesh, library=write_tables(program.directory, fuel=FUEL, b=random_medium(6)),
-                  eigenvalue="k", check="false", velocities=2)
+                  eigenvalue="k", check="false")
     run = program.solve(**common)
     assert run.facts["k"] == program.solve(
         **common, materials="fuel = material == 1; b = material == 2").facts["k"]

@@ -21,6 +21,7 @@ import xarray
 
 import exact
 import micromacro
+from libraries import evolved, random_medium
 from program import BUILD, KEYS, MPIRUN, PARAMETERS, ROOT
 
 SMALL = dict(cells=8, degree=2, scheme="implicit", step=0.02, check="false")
@@ -357,3 +358,52 @@ def test_the_notebook_runs():
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     assert names["difference"] < 1e-12 and names["fit"].x == pytest.approx([2, 0.5], abs=1e-6)
+
+
+def test_a_library_comes_from_arrays_and_its_materials_can_change():
+    medium = random_medium(1, 3, 1, k=1.1, n_families=2)
+    common = paths(**SMALL, library={"fuel": medium.arrays(), "rod": {
+        "total": [0, 0, 0.2], "velocity": medium.velocity}}, materials={"fuel": 1, "rod": 0})
+    mode = micromacro.run(common, paths(eigenvalue="k", step="auto"))
+    assert float(mode.k) == pytest.approx(1.1) and mode["mean"].dims[:2] == ("t", "group")
+    solver = micromacro.Solver(common, paths(start="critical"))
+    solver.set_materials({"fuel": 1, "rod": lambda x: 0.5})
+    solver.set_source(lambda group: 0)
+    solver.advance_to(1)
+    start = np.append(medium.fundamental_mode(), medium.beta / medium.decay) / 1.1
+    medium.total[2] += 0.1
+    assert solver.fields().density[:, 0].values == pytest.approx(
+        evolved(medium.kinetics(1 / 1.1), start, 1)[:3], rel=1e-5)
+    with pytest.raises(micromacro.InputError, match="only the factors"):
+        solver.set_materials({"fuel": 1})
+
+
+@pytest.mark.parametrize("arrays, cause", [
+    ({"total": [1, 2], "scatter": [1, 2]}, "'scatter' has the shape"), ({"chi": [1]}, "'total'"),
+    ({"total": [1], "beta": [0.1]}, "'lambda'"), ({"total": "one"}, "real numbers")])
+def test_bad_arrays_of_a_library_are_named(arrays, cause):
+    with pytest.raises(micromacro.InputError, match="material 'm'.*" + cause):
+        run(library={"m": arrays})
+
+
+def test_plots_show_a_group_a_spectrum_a_tally_and_an_integral():
+    medium = random_medium(2, 2, k=0.5)
+    results = run(library={"m": medium.arrays()}, initial=lambda group: group, tally="total",
+                  integrals={"power": "nu_fission"}, noise="brownian", realizations=40,
+                  times=[0.1, 0.2])
+
+    def axes(**choice):
+        return micromacro.plot(results, **choice).axes[0]
+
+    mean = results["mean"].values
+    assert axes(group=2).lines[0].get_ydata() == pytest.approx(mean[1, 1])
+    assert axes().lines[0].get_ydata() == pytest.approx(mean[1].sum(0))
+    assert axes(spectrum=True).patches[0].get_data()[0] == pytest.approx(mean[-1, :, 0])
+    assert axes(tally=True).patches[0].get_data()[0] == pytest.approx(
+        np.full(10, medium.total @ mean[-1, :, 0] / 10))
+    power = axes(integral="power")
+    assert power.lines[0].get_ydata() == pytest.approx(mean[:, :, 0] @ medium.nu_fission)
+    assert len(power.collections) == 1
+    for choice in (dict(group=3), dict(integral="heat"), dict(tally=True, spectrum=True)):
+        with pytest.raises(micromacro.InputError):
+            axes(**choice)

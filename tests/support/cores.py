@@ -15,29 +15,22 @@ MATERIALS = {"U": "uo2", "4": "mox43", "7": "mox7", "8": "mox87", "G": "guide_tu
              "F": "fiss_chamber", ".": "water"}
 
 
-def pin_cells(n_sectors: int) -> tuple[Any, Any]:
-    """The corners of the quadrilaterals of a pin about 0, and which are inside its polygon. That
-    has 4 or 8 sides, and the area of the disc."""
-    angles = np.pi / 4 + 2 * np.pi * np.arange(n_sectors) / n_sectors
-    circle = np.stack([np.cos(angles), np.sin(angles)], -1)
-    angle = 2 * np.pi / n_sectors
-    rim = RADIUS * np.sqrt(angle / np.sin(angle)) * circle
-    box = PITCH / 2 * np.round(circle)
-
-    def ring(inner: Any, outer: Any) -> list[Any]:
-        return list(np.stack([inner, outer, np.roll(outer, -1, 0), np.roll(inner, -1, 0)], 1))
-
-    inside = [rim] if n_sectors == 4 else [
-        [[0, 0], rim[k - 1], rim[k], rim[k + 1]] for k in range(0, n_sectors, 2)]
-    return np.array(inside + ring(rim, box)), np.arange(len(inside) + n_sectors) < len(inside)
+def pin_cells() -> tuple[Any, Any]:
+    """The corners of the 12 quadrilaterals of a pin about 0, and which are inside its octagon. That
+    has the area of the disc."""
+    angle = np.pi / 4
+    circle = np.stack([np.cos(angle * np.arange(1, 9)), np.sin(angle * np.arange(1, 9))], -1)
+    rim, box = RADIUS * np.sqrt(angle / np.sin(angle)) * circle, PITCH / 2 * np.round(circle)
+    inside = [[[0, 0], rim[k - 1], rim[k], rim[k + 1]] for k in range(0, 8, 2)]
+    outside = np.stack([rim, box, np.roll(box, -1, 0), np.roll(rim, -1, 0)], 1)
+    return np.concatenate([inside, outside]), np.arange(12) < len(inside)
 
 
-def core_mesh(layout: list[str], n_sectors: int) -> str:
+def core_mesh(layout: list[str]) -> str:
     """The sides at x = 0 and y = 0 have the id 1. The materials are numbered as in MATERIALS."""
-    pin, is_inside = pin_cells(n_sectors)
-    n = n_sectors // 4
-    water = np.array([PITCH * (np.add([[0, 0], [1, 0], [1, 1], [0, 1]], at) / n - 0.5)
-                      for at in np.ndindex(n, n)])
+    pin, is_inside = pin_cells()
+    water = np.array([PITCH * (np.add([[0, 0], [1, 0], [1, 1], [0, 1]], at) - 1) / 2
+                      for at in np.ndindex(2, 2)])
     corners, materials = [], []
     for (row, column), letter in np.ndenumerate([list(line) for line in layout]):
         corners.append((water if letter == "." else pin) + PITCH * np.add([column, row], 0.5))
@@ -52,9 +45,10 @@ def core_mesh(layout: list[str], n_sectors: int) -> str:
     return as_gmsh(2, places, cells, materials, [(1, edge) for edge in mirrors])
 
 
-def c5g7(program: Program, folder: Path, n_sectors: int) -> dict[str, Any]:
+def c5g7(program: Program, folder: Path) -> dict[str, Any]:
     layout = (folder / "c5g7_layout.txt").read_text().split()
-    return dict(dimension=2, mesh=program.write(f"core-{n_sectors}.msh", core_mesh(layout, n_sectors)),
+    return dict(dimension=2, mesh=program.write("core.msh", core_mesh(layout)), degree=2,
+                velocities="4, 16", solver_tolerance=1e-5,
                 reflecting_ids=1, library=folder / "c5g7_xs.csv", eigenvalue="k", check="false",
                 materials="; ".join(f"{name} = material == {k + 1}"
                                     for k, name in enumerate(MATERIALS.values())),

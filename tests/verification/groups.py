@@ -14,7 +14,7 @@ from domains import walls
 from libraries import layers, one_speed, write_tables
 from program import PARAMETERS, Program, Results
 
-# A name, the error, the largest that passes, and the run.
+# A name, an error or a count, the largest that passes, and the run.
 Finding = tuple[str, float, float, Results]
 BARE = dict(left="vacuum", right="vacuum")
 INFINITE = dict(cells=2, degree=1, velocities=2, check="false")
@@ -103,12 +103,16 @@ def transients(program: Program, folder: Path) -> Iterator[Finding]:
 
 
 def core(program: Program, folder: Path) -> Iterator[Finding]:
-    run = program.solve(**c5g7(program, folder, 8), degree=3, velocities="6, 24",
-                        quadrature="double-gauss")
+    run = program.solve(**c5g7(program, folder))
     k, mean, largest = c5g7_errors(run, folder)
     yield "C5G7, k in pcm", k, 30, run
     yield "its pin powers in %, root mean square", mean, 0.25, run
     yield "and at worst", largest, 1, run
+    yield "its rounds", run.facts["most_iterations"], 12, run
+    run = program.solve(**BARE, library=folder / "openmc" / "opensn_HDPE.h5", x_right=200, cells=50,
+                        degree=2, velocities=8, steady="true", source="(group == 20)*(x < 2)",
+                        check="false")
+    yield "the rounds for 2 m of polyethylene", run.facts["most_iterations"], 30, run
 
 
 PARTS: list[Callable[[Program, Path], Iterator[Finding]]] = [libraries, sood, kornreich, takeda,
@@ -123,7 +127,7 @@ def main() -> int:
         with tempfile.TemporaryDirectory() as directory:
             for name, error, limit, run in part(Program(Path(directory)), Path(sys.argv[1]).resolve()):
                 status |= not abs(error) <= limit
-                print(f"{name}: off by {error:.2g}, in {run.facts['seconds']:.2g} s",
+                print(f"{name}: {error:.2g}, in {run.facts['seconds']:.2g} s",
                       "" if abs(error) <= limit else f"FAILS {limit:g}", *run.warnings, flush=True)
     return status
 

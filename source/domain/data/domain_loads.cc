@@ -27,7 +27,7 @@ LoadData data_of_model(const Problem &problem, const DomainGrid &grid)
   const auto &ids = problem.boundary.ids;
   for (const DomainGrid::Wall &wall : grid.walls)
     data.inflows.push_back(wall.condition.kind != BoundaryKind::inflow ? 0.
-                           : ids ? ids->at(wall.id).inflow
+                           : ids                                       ? ids->at(wall.id).inflow
                                  : (problem.boundary.*sides[wall.id]).inflow);
   return data;
 }
@@ -54,8 +54,9 @@ DomainLoads::DomainLoads(const DomainGrid &grid, const Directions &directions,
 void DomainLoads::add_inflows(const Span &times, DataRule rule)
 {
   const auto formula_of = [&](std::size_t wall) {
-    return grid->walls[wall].condition.kind == BoundaryKind::inflow ? &Formula::of(given.inflows[wall])
-                                                                    : nullptr;
+    return grid->walls[wall].condition.kind == BoundaryKind::inflow
+               ? &Formula::of(given.inflows[wall])
+               : nullptr;
   };
   std::set<const Formula *> seen = {nullptr};
   for (std::size_t wall = 0; wall < grid->walls.size(); ++wall) {

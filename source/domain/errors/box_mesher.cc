@@ -92,8 +92,7 @@ private:
         return wall.id == 2 * axis + side && wall.condition.kind != BoundaryKind::reflecting;
       });
     };
-    const double shortest_time =
-        shortest_time_to_output(problem, domain.timed_data().features());
+    const double shortest_time = shortest_time_to_output(problem, domain.timed_data().features());
     const bool is_lit_anisotropically = has_directed_inflow(grid) || has_current(problem.beam);
     std::vector<BoundaryLayer> found;
     for (std::size_t k = 0; k + 1 < ends.size(); ++k)

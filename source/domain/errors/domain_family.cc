@@ -72,13 +72,14 @@ Resolution with_degree(Resolution resolution, unsigned degree)
 
 } // namespace
 
-DomainFamily::DomainFamily(std::shared_ptr<const Domain> of_run, AnyGroups groups, const Interrupt &interrupt,
-                           MeshRecipe recipe)
-    : given(std::move(of_run)), groups(std::move(groups)), recipe(std::move(recipe)), interrupt(interrupt),
-      is_steady(domain.problem().time.steady),
+DomainFamily::DomainFamily(std::shared_ptr<const Domain> of_run, AnyGroups groups,
+                           const Interrupt &interrupt, MeshRecipe recipe)
+    : given(std::move(of_run)), groups(std::move(groups)), recipe(std::move(recipe)),
+      interrupt(interrupt), is_steady(domain.problem().time.steady),
       shares_inverses(!domain.team().any(domain.grid.shapes.size() * 2 >
                                          std::max<std::size_t>(domain.grid.n_cells(), 2))),
-      n_closed_sides(count_closed_sides(domain.grid)), iterations(equation.summary().mean_iterations),
+      n_closed_sides(count_closed_sides(domain.grid)),
+      iterations(equation.summary().mean_iterations),
       room(domain.team().minimum(memory_share(domain.team().ranks_on_machine())) *
            domain.team().size())
 {
@@ -165,8 +166,9 @@ bool DomainFamily::fits(const Resolution &resolution, double more_copies_of_g) c
   const double n_values = n_points(resolution) * (n_groups * sizes.lanes + of_steady_rays);
   return n_values < static_cast<double>(INT32_MAX) * domain.team().size() &&
          n_cells(resolution) * path_bytes_per_cell(problem, sizes) +
-                 sizeof(double) * n_groups * (lagged + n_points(resolution) *
-                                                (of_steady_rays + more_copies_of_g * sizes.lanes)) <
+                 sizeof(double) * n_groups *
+                     (lagged +
+                      n_points(resolution) * (of_steady_rays + more_copies_of_g * sizes.lanes)) <
              room;
 }
 
@@ -200,8 +202,9 @@ std::shared_ptr<const Discretization> DomainFamily::discretize(const Resolution 
   Problem changed = resolution.applied_to(domain.problem());
   changed.noise.model = domain.noise_model;
   changed.solver.petsc_options = "";
-  return with_layer(groups, std::make_shared<Domain>(mesh_of(resolution.mesh).mesh, changed, domain.n_threads,
-                                  DataRule{false, tolerance_at_jumps}));
+  return with_layer(groups, std::make_shared<Domain>(mesh_of(resolution.mesh).mesh, changed,
+                                                     domain.n_threads,
+                                                     DataRule{false, tolerance_at_jumps}));
 }
 
 Trial DomainFamily::solve(const Resolution &resolution) const

@@ -36,10 +36,11 @@ unsigned rounded_up(double count, unsigned unit, unsigned limit)
 
 } // namespace
 
-DomainSearch::DomainSearch(std::shared_ptr<const Domain> given, const AnyGroups &groups, const MeshRecipe &recipe,
-                           unsigned n_ranks, double tolerance, const Interrupt &interrupt)
-    : family(std::move(given), groups, interrupt, recipe), given_axes(recipe.axes), n_ranks(n_ranks),
-      interrupt(interrupt), sectors(frame_of_walls(grid).sectors)
+DomainSearch::DomainSearch(std::shared_ptr<const Domain> given, const AnyGroups &groups,
+                           const MeshRecipe &recipe, unsigned n_ranks, double tolerance,
+                           const Interrupt &interrupt)
+    : family(std::move(given), groups, interrupt, recipe), given_axes(recipe.axes),
+      n_ranks(n_ranks), interrupt(interrupt), sectors(frame_of_walls(grid).sectors)
 {
   // The data of the trials are to add no more than a few percent to their differences.
   family.tolerance_at_jumps = tolerance / 30;
@@ -127,7 +128,8 @@ std::size_t DomainSearch::n_velocities(const Resolution &resolution) const
 
 double DomainSearch::n_unknowns(const Resolution &resolution) const
 {
-  return (family.groups ? family.groups->n_groups : 1) * family.n_points(resolution) * family.lanes_per_point(resolution);
+  return (family.groups ? family.groups->n_groups : 1) * family.n_points(resolution) *
+         family.lanes_per_point(resolution);
 }
 
 bool DomainSearch::is_within_limits(const Resolution &resolution) const

@@ -12,8 +12,9 @@ class DomainSearch : public RefinableFamily {
 public:
   /// @p given is on one rank, and @p recipe is that of its mesh. The chosen mesh is to be spread
   /// over @p n_ranks. @p interrupt must outlive this object.
-  DomainSearch(std::shared_ptr<const Domain> given, const AnyGroups &groups, const MeshRecipe &recipe, unsigned n_ranks,
-               double tolerance, const Interrupt &interrupt);
+  DomainSearch(std::shared_ptr<const Domain> given, const AnyGroups &groups,
+               const MeshRecipe &recipe, unsigned n_ranks, double tolerance,
+               const Interrupt &interrupt);
 
   Trial solve(const Resolution &resolution) const override { return family.solve(resolution); }
   double seconds(const Resolution &resolution) const override { return family.seconds(resolution); }

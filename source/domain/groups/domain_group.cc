@@ -87,7 +87,8 @@ private:
     for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell)
       for (std::size_t a = 0; a < grid.per_cell; ++a, ++point)
         iterate[point] = rho[grid.node_of_point[point]] + medium.epsilon * of_g.of_cell(cell)[a];
-    std::transform(data.ray_densities.begin(), data.ray_densities.end(), iterate, iterate, std::plus<>());
+    std::transform(data.ray_densities.begin(), data.ray_densities.end(), iterate, iterate,
+                   std::plus<>());
     const double *x = iterate + n_moment_values;
     for (std::size_t point = 0; point < iteration.unknowns.moment_scales.size(); ++point)
       for (std::size_t k = 1; k < medium.basis.size(); ++k)
@@ -125,7 +126,8 @@ std::vector<NodeWeights> DomainGroup::wall_detectors() const
 {
   const auto &wall_points = domain.plan.wall_points;
   const auto term_at = [&](const SweepPlan::WallPoint &at, double weight) {
-    return std::pair<std::size_t, double>(domain.grid.node_of_point[at.point], weight * at.half_range);
+    return std::pair<std::size_t, double>(domain.grid.node_of_point[at.point],
+                                          weight * at.half_range);
   };
   std::vector<NodeWeights> all(domain.observer().wall_currents({}).size());
   for (std::size_t k = 0; k < all.size(); ++k)

@@ -12,7 +12,8 @@ namespace {
 /// The functions of ρ, or only those of degree 1.
 class DomainDiffusionSpace : public DiffusionSpace {
 public:
-  DomainDiffusionSpace(const DomainMedium &medium, bool only_corners) : medium(medium), grid(medium.grid)
+  DomainDiffusionSpace(const DomainMedium &medium, bool only_corners)
+      : medium(medium), grid(medium.grid)
   {
     if (only_corners)
       unknowns = coarse.emplace(grid).corners;
@@ -26,8 +27,8 @@ public:
 
   MatrixRows leakage(std::vector<double> transport) const override
   {
-    const double depth =
-        grid.extent[0].width() * grid.team.minimum(*std::min_element(transport.begin(), transport.end()));
+    const double depth = grid.extent[0].width() *
+                         grid.team.minimum(*std::min_element(transport.begin(), transport.end()));
     const StageCoefficients coefficients(medium, std::move(transport));
     return assemble_symmetric_matrix(DiffusionOperator(coefficients), coarse.has_value(), unknowns,
                                      1 / std::max(medium.epsilon, least_epsilon_at_walls * depth));
@@ -70,7 +71,8 @@ private:
 class DomainGroupMesh : public GroupMesh {
 public:
   DomainGroupMesh(const Domain &carrier, unsigned of_library)
-      : carrier(carrier), grid(carrier.grid), degree(std::min(of_library, carrier.directions.order - 1))
+      : carrier(carrier), grid(carrier.grid),
+        degree(std::min(of_library, carrier.directions.order - 1))
   {
     sites.points = grid.points;
     sites.masses = grid.masses;
@@ -95,7 +97,8 @@ public:
   std::vector<double> on_sites(const std::vector<double> &values) const override
   {
     std::vector<double> weights(values.size());
-    std::transform(values.begin(), values.end(), grid.masses.begin(), weights.begin(), std::multiplies<>());
+    std::transform(values.begin(), values.end(), grid.masses.begin(), weights.begin(),
+                   std::multiplies<>());
     return weights;
   }
 
@@ -105,7 +108,8 @@ public:
     if (const Formula &formula = Formula::of(weight);
         !formula.is_opaque() && (formula.axes() & ~bit(axis_material)) == 0)
       return on_sites(at_points(weight, key));
-    return on_sites(DiscreteData(Sites(grid), carrier.directions, weight, key, carrier.rule).isotropic_values());
+    return on_sites(DiscreteData(Sites(grid), carrier.directions, weight, key, carrier.rule)
+                        .isotropic_values());
   }
 
   std::vector<double> at_noise_sites(const std::vector<double> &values) const override

@@ -8,7 +8,6 @@
 
 namespace MicroMacro::internal {
 
-
 DomainSources::DomainSources(const DomainMedium &medium, const Problem &problem, DataRule rule)
     : collided(medium.grid, medium.directions, medium.plan,
                ray_order_of(problem, medium.grid.dimension) ? LoadData()
@@ -25,8 +24,7 @@ DomainSources::DomainSources(const DomainMedium &medium, const Problem &problem,
     of_model_rays = &add_family(directions, problem, data);
   }
   if (has_current(problem.beam))
-    add_family(directions_of_beam(medium.grid, problem.beam), problem,
-               {0., {}, {}, problem.beam});
+    add_family(directions_of_beam(medium.grid, problem.beam), problem, {0., {}, {}, problem.beam});
   merge_timed_data();
 }
 

@@ -55,8 +55,8 @@ RayFamily::RayFamily(const DomainMedium &medium, Directions own, bool is_steady)
 
 void RayFamily::set_data(LoadData data, const Span &times, DataRule rule)
 {
-  if (!whole &&
-      (data.source.depends_on_velocity() || (!data.inflows.empty() && has_directed_inflow(medium.grid))))
+  if (!whole && (data.source.depends_on_velocity() ||
+                 (!data.inflows.empty() && has_directed_inflow(medium.grid))))
     whole = std::make_unique<RaySet>(medium, directions);
   // Isotropic loads are the same for the plans of all parts, and for the medium's.
   loads = DomainLoads(medium.grid, directions, whole ? whole->plan : medium.plan, std::move(data),

@@ -15,7 +15,8 @@ MatrixRows assemble_diffusion_matrix(const DiffusionOperator &diffusion);
 /// the cells. @p unknowns lists this rank's own nodes or corners that do not hang, in the order of
 /// the rows.
 MatrixRows assemble_symmetric_matrix(const DiffusionOperator &diffusion, bool only_corners,
-                                     const std::vector<std::uint32_t> &unknowns, double wall_factor);
+                                     const std::vector<std::uint32_t> &unknowns,
+                                     double wall_factor);
 
 /// The diagonal of D in its three parts, at this rank's own nodes. Beside hanging nodes, it leaves
 /// out the products of two of these.

@@ -8,7 +8,7 @@ namespace {
 bool suits_two_levels(const DiffusionOperator &diffusion)
 {
   const DomainGrid &grid = diffusion.grid;
-  
+
   // Such thick cells need over eight steps of the two levels. Factors that serve many stages are
   // faster.
   constexpr double very_thick = 1000;

@@ -40,7 +40,7 @@ void RayStages::begin_stage(const StageCombination *combination, const double *n
     return;
   const DomainGrid &grid = family.medium.grid;
   std::vector<double> averages(grid.n_points());
-  StagePass pass = pass_over(family.medium,  family.whole->plan, state, last_stage);
+  StagePass pass = pass_over(family.medium, family.whole->plan, state, last_stage);
   pass.at_nodes = noise_factor;
   pass.combination = combination;
   pass.scale = family.medium.epsilon * rate;

@@ -81,7 +81,7 @@ void RaySweep::feed(StageData &data)
     for (std::size_t point = 0; point < grid.n_points(); ++point)
       data.ray_densities[point] += medium.epsilon * moments.at(point)[0];
   }
-if (medium.is_anisotropic && !data.ray_moments)
+  if (medium.is_anisotropic && !data.ray_moments)
     data.ray_moments = moments;
   else if (medium.is_anisotropic)
     std::transform(moments.values.begin(), moments.values.end(), data.ray_moments->values.begin(),

@@ -32,7 +32,7 @@ StageCoefficients::StageCoefficients(const DomainMedium &medium, double rate)
   const double longest =
       std::max({grid.extent[0].width(), grid.extent[1].width(), grid.extent[2].width()});
   for (std::size_t point = 0; point < grid.n_points(); ++point) {
-    alpha.push_back(rate * medium.slowness_at(point) +  medium.net_absorption(point));
+    alpha.push_back(rate * medium.slowness_at(point) + medium.net_absorption(point));
     transport.push_back(std::max(epsilon * epsilon * alpha.back() -
                                      medium.scattering[point] * medium.eigenvalues(point)[1],
                                  least_optical_thickness * epsilon / longest));
@@ -49,7 +49,8 @@ Span thickness_of_cells(const DomainGrid &grid, const std::vector<double> &sigma
         const Position between = grid.points[first + a] - grid.points[first + b];
         square = std::max(square, dot(between, between));
       }
-    const double own = *std::max_element(&sigma[first], &sigma[first] + grid.per_cell) * std::sqrt(square);
+    const double own =
+        *std::max_element(&sigma[first], &sigma[first] + grid.per_cell) * std::sqrt(square);
     thickness = {std::min(thickness.low, own), std::max(thickness.high, own)};
   }
   return {grid.team.minimum(thickness.low), grid.team.maximum(thickness.high)};

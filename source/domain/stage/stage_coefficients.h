@@ -45,7 +45,7 @@ struct StageCoefficients {
   {
   }
 
-/// The diagonal of a sweep, m (ε²α − σ λ_N). λ_N is the kernel's first dropped eigenvalue.
+  /// The diagonal of a sweep, m (ε²α − σ λ_N). λ_N is the kernel's first dropped eigenvalue.
   std::vector<double> sweep_diagonal() const;
 
   /// The least and the greatest optical thickness of a cell, along its diagonal or its longest

@@ -18,7 +18,8 @@ void begin_stage(const StagePass &shared, std::size_t first_cell, std::size_t en
   double scales[most_nodes];
   for (std::size_t cell = first_cell; cell < end_cell; ++cell) {
     for (std::size_t a = 0; a < pass.per_cell; ++a)
-      scales[a] = pass.scale * (pass.slowness != nullptr ? pass.slowness[cell * pass.per_cell + a] : 1);
+      scales[a] =
+          pass.scale * (pass.slowness != nullptr ? pass.slowness[cell * pass.per_cell + a] : 1);
     const std::uint32_t *nodes = pass.node_of_point + cell * pass.per_cell;
     for (std::size_t pack = 0, k = cell * pass.n_packs * pass.per_cell; pack < pass.n_packs; ++pack)
       for (std::size_t a = 0; a < pass.per_cell; ++a, ++k) {

@@ -31,7 +31,7 @@ private:
   void add_anisotropic_scattering(const double *x, const StageData *data, std::size_t first,
                                   std::size_t end);
   void add_gains(const double *gains, std::size_t first, std::size_t end);
-void set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper);
+  void set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper);
 
   const StageCoefficients &coefficients;
   const StageUnknowns &unknowns;

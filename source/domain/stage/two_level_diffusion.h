@@ -25,7 +25,7 @@ public:
 
 private:
   void scale_walls(const DiffusionDiagonal &diagonal);
-  
+
   void choose_steps();
   void precondition(const std::vector<double> &residual, std::vector<double> &result) const;
 

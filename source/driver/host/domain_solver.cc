@@ -43,7 +43,7 @@ struct DomainSolver<dim>::Implementation {
     if (domain().problem().groups.library)
       throw InputError(key, "a state with energy groups is not carried to another mesh; make a new "
                             "solver, or set a tolerance");
-if (domain().grid.element.is_simplex)
+    if (domain().grid.element.is_simplex)
       throw InputError(key, "deal.II refines simplices locally only with hanging nodes, which they "
                             "must not have; make a new solver, with a field_coefficient() of this "
                             "one as its initial condition");
@@ -133,8 +133,9 @@ std::vector<double> DomainSolver<dim>::distribution(std::size_t direction) const
   if (direction >= directions().size())
     throw InputError("distribution", concat("there are ", directions().size(), " directions"));
   if (problem().groups.library)
-    throw InputError("distribution", "it is that of one speed, and energy groups give their moments alone");
-if (implementation->domain().has_rays())
+    throw InputError("distribution",
+                     "it is that of one speed, and energy groups give their moments alone");
+  if (implementation->domain().has_rays())
     throw InputError(
         "distribution",
         "the uncollided particles have other directions; set VelocitySettings::ray_points to 0");

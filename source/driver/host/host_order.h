@@ -20,7 +20,6 @@ struct HostOrder {
         owned.push_back(values[first + place]);
     return owned;
   }
-  
 
   /// The number of our degrees of freedom on this rank.
   std::size_t field_size = 0;

@@ -329,7 +329,7 @@ HostSession::sensitivity(const std::function<Problem(double)> &problem_at, doubl
 {
   if (discretization().problem().groups.library)
     throw InputError("sensitivity", no_derivatives_of_groups);
-const Schedule schedule = plan().schedule;
+  const Schedule schedule = plan().schedule;
   auto derivatives =
       simulation.geometry().derivatives({"the parameter", value, problem_at}, schedule, {});
   for (auto &derivative : derivatives)

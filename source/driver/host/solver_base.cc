@@ -54,7 +54,8 @@ void SolverBase::set_materials(const std::vector<std::pair<std::string, Coeffici
 {
   const GroupSettings &groups = problem().groups;
   session->on_team([&] {
-    session->set_materials({groups.library, materials, temperature ? temperature : groups.temperature});
+    session->set_materials(
+        {groups.library, materials, temperature ? temperature : groups.temperature});
   });
 }
 
@@ -80,14 +81,14 @@ EnsembleResult SolverBase::run_ensemble(const PathFunction &path_function) const
 
 EnsembleResult SolverBase::run(const RunControl &control, const PathFunction &path_function) const
 {
-  
+
   const auto in_host_order = [&](std::vector<Fields> path) {
     for (Fields &fields : path)
       fields = session->for_host(std::move(fields));
     return path_function(path);
   };
-  EnsembleResult result = session->run_ensemble(
-      control, path_function ? in_host_order : path_function);
+  EnsembleResult result =
+      session->run_ensemble(control, path_function ? in_host_order : path_function);
   for (Statistics &at : result.statistics) {
     at.mean = session->for_host(std::move(at.mean));
     for (auto *field : {&at.variance, &at.standard_error, &at.exact_mean})

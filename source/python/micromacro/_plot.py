@@ -64,7 +64,6 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
             if isinstance(one, (str, os.PathLike))
             else from_dataset(one, labels[k] if labels else f"run {k + 1}")
             for k, one in enumerate(results)]
-    
     planes = [parse_slice(text) for text in ([slices] if isinstance(slices, str) else slices)]
     if planes and all(run.dimension < 3 for run in runs):
         raise InputError("slice: only three dimensions have slices")
@@ -79,7 +78,7 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
     if len({run.dimension == 1 for run in runs}) > 1:
         raise InputError("a slab's curves and maps do not go into one figure")
     runs = [run.of_group(group) for run in runs]
-if runs[0].dimension > 1:
+    if runs[0].dimension > 1:
         return draw_maps(runs, output_times(runs), log, mesh, planes)
     if mesh:
         raise InputError("mesh: only maps show the mesh")

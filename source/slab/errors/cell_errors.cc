@@ -90,7 +90,8 @@ std::vector<double> slab_cell_errors(const MeshEvidence &evidence)
 
   const auto &differences = evidence.errors.at_times;
   const double worst = evidence.errors.worst();
-  const bool has_importance = evidence.importance != nullptr ? !evidence.importance->empty()
+  const bool has_importance = evidence.importance != nullptr
+                                  ? !evidence.importance->empty()
                                   : slab.problem().time.steady && !evidence.goals.empty();
   std::vector<double> sizes(grid.n_cells());
   const auto shares = has_importance ? shares_in_goals(slab, evidence, sizes) : sizes;

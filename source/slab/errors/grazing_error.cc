@@ -23,11 +23,14 @@ double attenuation_error(const Velocities &velocities, double depth)
 double grazing_error(const Trial &trial, const Trial &better, double difference)
 {
   const auto &equation = dynamic_cast<const Slab &>(trial.discretization->carrier()).equation;
-  const Velocities &finer = dynamic_cast<const Slab &>(better.discretization->carrier()).equation.velocities;
+  const Velocities &finer =
+      dynamic_cast<const Slab &>(better.discretization->carrier()).equation.velocities;
   const auto &medium = equation.medium;
   const auto &masses = equation.grid.point_masses;
   // Slow particles that have not arrived count as absorbed.
-  const double rate = equation.problem.time.steady || equation.problem.groups.library ? 0 : 1 / end_time(equation.problem);
+  const double rate = equation.problem.time.steady || equation.problem.groups.library
+                          ? 0
+                          : 1 / end_time(equation.problem);
   // Grazing particles matter only within this optical depth of a wall.
   constexpr double thin_depth = 0.1;
   double seen = 0;

@@ -160,7 +160,8 @@ private:
       return !is_affordable(with_better_mesh(base, 1)) ||
              !is_affordable(family.with_better_velocities(base));
     };
-    for (double count = 64; count >= 4 && !slab.problem().time.steady && !family.groups && is_expensive();
+    for (double count = 64;
+         count >= 4 && !slab.problem().time.steady && !family.groups && is_expensive();
          count /= 2) {
       Resolution cheaper = own;
       cheaper.order = 4;

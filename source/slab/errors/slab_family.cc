@@ -41,7 +41,8 @@ double count_lengths(const Resolution &resolution)
 
 } // namespace
 
-SlabFamily::SlabFamily(const Slab &given, AnyGroups groups, double detail, const Interrupt &interrupt)
+SlabFamily::SlabFamily(const Slab &given, AnyGroups groups, double detail,
+                       const Interrupt &interrupt)
     : given(given), groups(std::move(groups)), problem(given.problem()),
       features(problem, given.equation.grid.span(), {0, end_time(problem)}),
       mesher(problem, features, detail), interrupt(interrupt)
@@ -96,8 +97,10 @@ double SlabFamily::stepping_seconds(const Resolution &resolution) const
   const double stages = problem.time.steady ? 1
                                             : (steps + resolution.schedule.size() / 2.) *
                                                   (resolution.order == 4 ? 5 : 2);
-  const double per_solve = n_cells(resolution) * ((bytes(resolution) > 2e7 ? 2.5e-10 : 1.5e-10) *
-              (interior * (interior + face) + 2 * face * face) + 4e-9 * interior + 2e-7);
+  const double per_solve =
+      n_cells(resolution) * ((bytes(resolution) > 2e7 ? 2.5e-10 : 1.5e-10) *
+                                 (interior * (interior + face) + 2 * face * face) +
+                             4e-9 * interior + 2e-7);
   if (!groups)
     return stages * per_solve;
   // Each round adds the transfers and the passes of its diffusion to the solve of a group.
@@ -143,7 +146,8 @@ double SlabFamily::bytes(const Resolution &resolution) const
 {
   const double face = resolution.points + 1;
   const double interior = resolution.degree * face;
-  return 8 * n_groups() * n_cells(resolution) * (interior * (interior + face + 12) + 3 * face * face);
+  return 8 * n_groups() * n_cells(resolution) *
+         (interior * (interior + face + 12) + 3 * face * face);
 }
 
 unsigned SlabFamily::n_velocity_panels() const
@@ -266,7 +270,8 @@ Resolution SlabFamily::first_resolution(double tolerance) const
                               : 3 + (digits > 3.5) + (digits > 5.5) + (digits > 7.5);
   first.degree = std::max(first.degree, degree);
   first.epsilon = mesher.epsilon();
-  first.solver_tolerance = groups ? solver_tolerance_for(tolerance, first.solver_tolerance) : first.solver_tolerance;
+  first.solver_tolerance =
+      groups ? solver_tolerance_for(tolerance, first.solver_tolerance) : first.solver_tolerance;
   first.quadrature = best_rule(first.quadrature);
   // An even number of velocities from 8 to 32, and 8 more for each further panel.
   if (first.quadrature != VelocityRule::telegraph)
@@ -333,8 +338,9 @@ std::optional<VariancePlan> SlabFamily::plan_variance_check(const Resolution &re
   const ErrorParts removed = {resolution.degree == 1 ? 0.5 : 0.7, 0.7, 0.6};
   for (std::size_t source = 0; source < n_sources; ++source)
     if (slabs[source])
-      plan.alternatives[source] = {[layer = groups, other = slabs[source]] { return with_layer(layer, other); }, factors[source],
-                                   1 / removed[source]};
+      plan.alternatives[source] = {
+          [layer = groups, other = slabs[source]] { return with_layer(layer, other); },
+          factors[source], 1 / removed[source]};
   return plan;
 }
 

@@ -42,7 +42,12 @@ public:
   Resolution with_largest_cells_split(Resolution resolution) const override;
 
   /// The times that steps should end on.
-  std::vector<double> stops() const { return (groups ? groups->equation().timed_data() : features.timed).features().panel_ends(coarse_detail); }
+  std::vector<double> stops() const
+  {
+    return (groups ? groups->equation().timed_data() : features.timed)
+        .features()
+        .panel_ends(coarse_detail);
+  }
   /// The bytes that the factors for one length of step take.
   double bytes(const Resolution &resolution) const;
   Resolution with_better_velocities(Resolution resolution) const;
@@ -56,7 +61,7 @@ public:
 
   const Slab &given;
   const AnyGroups groups;
-const Problem problem;
+  const Problem problem;
   const DataFeatures features;
   const SlabMesher mesher;
 
@@ -64,7 +69,7 @@ private:
   std::shared_ptr<Slab> discretize(const Resolution &resolution,
                                    const std::shared_ptr<const NoiseModel> &noise) const;
   double n_groups() const { return groups ? groups->n_groups : 1; }
-double stepping_seconds(const Resolution &resolution) const;
+  double stepping_seconds(const Resolution &resolution) const;
   VelocityRule best_rule(VelocityRule quadrature) const;
 
   const Interrupt &interrupt;

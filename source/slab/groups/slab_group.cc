@@ -20,7 +20,8 @@ void add_moments_of_beams(const SlabMedium<double> &medium, const GroupSites &si
       for (std::size_t l = 1; l < legendre.size(); ++l)
         for (std::size_t q = 0; q < grid.degree; ++q)
           moments[sites.first_of_moment(l - 1) + grid.point(site / sites.sites_per_cell, q)] +=
-              std::sqrt(2. * l + 1) * legendre[l] * grid.values(q, site % sites.sites_per_cell) * u[site];
+              std::sqrt(2. * l + 1) * legendre[l] * grid.values(q, site % sites.sites_per_cell) *
+              u[site];
     }
   }
 }
@@ -137,8 +138,8 @@ private:
   std::vector<double> right_hand_side;
 };
 
-std::unique_ptr<GroupStages> SlabGroupStep::stages(const BlockedState<double> &state, StartTime start,
-                                                   double *work)
+std::unique_ptr<GroupStages> SlabGroupStep::stages(const BlockedState<double> &state,
+                                                   StartTime start, double *work)
 {
   return std::make_unique<SlabGroupStages>(*this, state, start, work);
 }

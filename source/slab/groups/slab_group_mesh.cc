@@ -50,7 +50,10 @@ public:
     return sums;
   }
 
-  std::vector<double> at_nodes(const std::vector<double> &function) const override { return function; }
+  std::vector<double> at_nodes(const std::vector<double> &function) const override
+  {
+    return function;
+  }
 
 private:
   const SlabMedium<double> &medium;
@@ -85,7 +88,8 @@ public:
     const FeatureScan scan(Formula::of(factor), sites.bounds);
     if (points_resolve(scan[axis_x], grid))
       return sample(factor, key, grid.points);
-    return project_on_points([&](double x) { return sample(factor, key, {x}); }, scan[axis_x], grid, true);
+    return project_on_points([&](double x) { return sample(factor, key, {x}); }, scan[axis_x], grid,
+                             true);
   }
 
   std::vector<double> on_sites(const std::vector<double> &values) const override
@@ -118,7 +122,8 @@ public:
     return std::make_unique<SlabGroup>(carrier, problem, sites);
   }
 
-  std::unique_ptr<DiffusionSpace> diffusion_space(const std::vector<double> & /*rates*/) const override
+  std::unique_ptr<DiffusionSpace>
+  diffusion_space(const std::vector<double> & /*rates*/) const override
   {
     return std::make_unique<SlabDiffusionSpace>(medium, sites);
   }

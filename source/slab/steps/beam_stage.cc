@@ -76,8 +76,7 @@ private:
     Matrix<Scalar> matrix(p + 1, p + 1);
     for (std::size_t i = 0; i <= p; ++i) {
       const Scalar &drift = medium.drift[site_of_node(grid.node(cell, i))];
-      matrix(i, i) = medium.epsilon *
-                         (slowness[i] * (inertia - tau * drift) + tau * absorbed[i]) +
+      matrix(i, i) = medium.epsilon * (slowness[i] * (inertia - tau * drift) + tau * absorbed[i]) +
                      tau * scattered[i];
       for (std::size_t k = 0; k <= p; ++k)
         for (std::size_t q = 0; q < p; ++q)

@@ -55,7 +55,7 @@ auto implicit_step(const SlabEquation<Scalar> &equation, double length, unsigned
       shape, [&](std::size_t cell) { return assemble_cell(equation.medium, cell, tau, inertia); },
       [&](std::size_t cell) { return equation.medium.repeats_previous(cell); },
       petsc_input_of(equation.problem.solver)});
-std::vector<std::size_t> slots(layout.size());
+  std::vector<std::size_t> slots(layout.size());
   for (std::size_t cell = 0; cell < grid.n_cells(); ++cell) {
     for (std::size_t i = 0; i <= grid.degree; ++i)
       slots[grid.node(cell, i)] = shape.global(cell, at.rho(i));
@@ -87,10 +87,12 @@ Stepper<Scalar> stepper_of_order(const SlabEquation<Scalar> &equation, double st
   const LoadTimes times = sdirk_table(std::isinf(step) ? 1 : order).times;
   if constexpr (std::is_same_v<Scalar, double>)
     if (use_ksp)
-      return path_stepper(equation, step, times,
-                          implicit_step(equation, step, order,
-                                        [](const ChainSystem<double> &chain) { return ChainKsp(chain); }));
-  return lane_stepper(equation, step, times, implicit_step(equation, step, order, factor_chain<Scalar>));
+      return path_stepper(
+          equation, step, times,
+          implicit_step(equation, step, order,
+                        [](const ChainSystem<double> &chain) { return ChainKsp(chain); }));
+  return lane_stepper(equation, step, times,
+                      implicit_step(equation, step, order, factor_chain<Scalar>));
 }
 
 } // namespace

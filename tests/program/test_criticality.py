@@ -45,7 +45,8 @@ def test_a_critical_slab_meets_its_tolerance(program, library, name):
     assert run["integral_mean"][-1, 0] == pytest.approx(1, rel=1e-8)
 
 
-@pytest.mark.parametrize("name, expected, tolerance", [("alpha", -0.00615637, 1e-4), ("k", 0.9900714, 1e-6)])
+@pytest.mark.parametrize("name, expected, tolerance",
+                         [("alpha", -0.00615637, 1e-4), ("k", 0.9900714, 1e-6)])
 def test_two_cores_that_hardly_see_each_other_have_the_dominant_mode(program, library, name,
                                                                      expected, tolerance):
     """From Kornreich and Parsons (2005). The second mode lies within 3e-4 of the first."""
@@ -96,7 +97,8 @@ def test_k_does_not_depend_on_the_unit_of_length(program, library, scale):
 
 def test_a_lattice_of_pins_takes_few_rounds(program, library):
     fuel, water = random_medium(3, 5, k=1.5), random_medium(4, 5)
-    run = program.solve(dimension=2, mesh=program.write("pins.msh", pin_lattice(8)), reflecting_ids=1,
+    run = program.solve(dimension=2, mesh=program.write("pins.msh", pin_lattice(8)),
+                        reflecting_ids=1,
                         library=library(fuel=fuel, water=water), eigenvalue="k", check="false",
                         materials="fuel = material == 1; water = material == 2", velocities=4,
                         solver_tolerance=1e-7, tally="nu_fission", tally_cells="8, 8")
@@ -122,7 +124,8 @@ def test_alpha_is_the_largest_eigenvalue_of_the_kinetics(program, library, k):
 def test_a_step_in_the_production_meets_the_kinetics(program, library, factor, end):
     medium, times = reactor_medium(1), end * np.array([1e-4, 1e-2, 1])
     run = program.solve(**INFINITE, start="critical", times=list(times), accuracy=2e-5,
-                        library=library(before=reactor_medium(1.2), after=reactor_medium(1.2 * factor)),
+                        library=library(before=reactor_medium(1.2),
+                                        after=reactor_medium(1.2 * factor)),
                         materials="before = t <= 0; after = t > 0")
     start = np.append(medium.fundamental_mode(), medium.beta / medium.decay) / 1.2
     expected = [evolved(medium.kinetics(factor), start, time)[:4] for time in [0, *times]]

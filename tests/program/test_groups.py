@@ -63,9 +63,11 @@ def test_a_wave_meets_its_matrix_exponential(program, library, epsilon):
                         cells=8, quadrature="gauss", initial=by_group(start) + "*cos(2*pi*x)",
                         times=time, step=time / 100, check="false")
     cosines, weights = np.polynomial.legendre.leggauss(8)
-    amplitudes = evolved(medium.diffusion_wave(2 * np.pi), start, time) if epsilon == 0 else evolved(
-        medium.wave(epsilon, 2 * np.pi, cosines, weights / 2), np.repeat(start, 8),
-        time).reshape(3, 8) @ weights / 2
+    if epsilon == 0:
+        amplitudes = evolved(medium.diffusion_wave(2 * np.pi), start, time)
+    else:
+        matrix = medium.wave(epsilon, 2 * np.pi, cosines, weights / 2)
+        amplitudes = evolved(matrix, np.repeat(start, 8), time).reshape(3, 8) @ weights / 2
     assert distance(run.density, np.outer(amplitudes.real, np.cos(2 * np.pi * run["x"]))) < 1e-5
 
 
@@ -117,7 +119,8 @@ def test_a_point_source_is_seen_in_its_group_and_feeds_the_next(program, library
     run = program.solve(**walls("vacuum", dimension), **STEADY, cells=4, library=library(m=medium),
                         point_sources=f"(group == 1) @ {at}", probes=at.replace("0.3", "0.9"),
                         integrals="lost = absorption")
-    assert run["probe_mean"][-1, 0, 0] == pytest.approx(point_density(dimension, 0.6, 1.2), rel=1e-6)
+    assert run["probe_mean"][-1, 0, 0] == pytest.approx(point_density(dimension, 0.6, 1.2),
+                                                        rel=1e-6)
     table = run.table("boundary.csv")
     leaving = sum(table[name][-1] for name in table.dtype.names if name.endswith("_outgoing"))
     assert run["probe_mean"][-1, 1, 0] > 0
@@ -134,7 +137,8 @@ def test_a_pencil_between_mirrors_has_the_totals_of_a_beam_on_a_slab(program, li
     assert plane["integral_mean"][-1] == pytest.approx(slab["integral_mean"][-1], rel=2e-3)
 
 
-@pytest.mark.parametrize("place", [BARE, dict(walls("vacuum"), **SMALL_PLANE)], ids=["slab", "plane"])
+@pytest.mark.parametrize("place", [BARE, dict(walls("vacuum"), **SMALL_PLANE)],
+                         ids=["slab", "plane"])
 def test_one_brownian_motion_multiplies_each_path_by_its_exponential(program, library, place):
     normals = np.random.default_rng(1).normal(size=(10, 1))
     common = dict(place, library=library(fuel=random_medium(9, 3, 1, k=1.1)), check="false",
@@ -208,7 +212,7 @@ def test_a_tally_integrates_over_the_cells_of_its_grid_without_groups_too(progra
     shape = [2, 3, 4][3 - dimension:]
     expected = np.broadcast_to(np.diff(edges**2), shape) / np.prod(shape[:-1])
     assert run["tally"][-1] == pytest.approx(expected, rel=2e-3)
-    assert run.table("tally.csv")["tally"][-expected.size:] == pytest.approx(run["tally"][-1].ravel())
+    assert list(run.table("tally.csv")["tally"]) == list(run["tally"].ravel())
 
 
 def test_the_files_have_each_group(program, library):
@@ -244,7 +248,8 @@ def test_a_stopped_ensemble_resumes_to_the_same_numbers(program, library):
     ids=["k", "transient", "point"])
 def test_ranks_that_share_a_mesh_agree_with_one(program, library, case):
     common = dict(walls("vacuum", left="reflecting"), **case, cells=6, velocities=4, check="false",
-                  library=library(a=random_medium(15, 3, 1, k=2, n_families=1), b=random_medium(16)),
+                  library=library(a=random_medium(15, 3, 1, k=2, n_families=1),
+                                  b=random_medium(16)),
                   materials="a = 3*(x < 0.5)*(y < 0.5); b = 1", integrals="born = nu_fission")
     one, two = program.solve(**common), program.solve(**common, ranks=2, ranks_per_path=2)
     for name in ["mass", "integral_mean", *["tally"] * ("tally" in case)]:

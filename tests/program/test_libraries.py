@@ -41,8 +41,10 @@ def test_each_form_of_delayed_data_gives_the_same_alpha(program, form):
         "matrices": {**IN_PARTS, "chi": None, "nu-fission": None,
                      "prompt-nu-fission": np.outer(medium.nu_fission - delayed.sum(0), medium.chi),
                      "delayed-nu-fission": delayed[..., None] * medium.delayed_spectra[:, None]}}
-    run = program.solve(**INFINITE, library=openmc(program, medium, changes[form]), eigenvalue="alpha")
-    assert run.facts["alpha"] == pytest.approx(np.linalg.eigvals(medium.kinetics()).real.max(), rel=1e-5)
+    run = program.solve(**INFINITE, library=openmc(program, medium, changes[form]),
+                        eigenvalue="alpha")
+    assert run.facts["alpha"] == pytest.approx(np.linalg.eigvals(medium.kinetics()).real.max(),
+                                               rel=1e-5)
 
 
 @pytest.mark.parametrize("form, count", [("legendre", 1), ("histogram", 200), ("tabular", 5)])
@@ -82,7 +84,8 @@ def test_data_for_each_nuclide_add_by_their_densities(program):
     other = random_medium(4, 3)
     library = write_openmc(program.directory / "xs.h5", atomic_weight_ratio=1.0, materials={
         "U235/294K": openmc_datasets(FUEL), "H1/294K": openmc_datasets(other)})
-    mixed = Medium(0.02 * FUEL.total + 0.05 * other.total, 0.02 * FUEL.scatter + 0.05 * other.scatter,
+    mixed = Medium(0.02 * FUEL.total + 0.05 * other.total,
+                   0.02 * FUEL.scatter + 0.05 * other.scatter,
                    0.02 * FUEL.nu_fission, FUEL.chi, FUEL.velocity)
     assert k_of(program, library, materials="U235 = 0.02; H1 = 0.05") == pytest.approx(
         mixed.k_infinity(), abs=1e-8)
@@ -162,7 +165,8 @@ def test_a_bad_table_is_named_with_the_cause(program, text, cause):
 def test_the_names_of_a_mesh_pick_the_materials(program):
     names = '$PhysicalNames\n3\n2 1 "Fuel"\n2 2 "b"\n2 3 "c"\n$EndPhysicalNames\n$Nodes'
     mesh = program.write("box.msh", simplex_box(2, 3, 0).replace("$Nodes", names))
-    common = dict(dimension=2, mesh=mesh, library=write_tables(program.directory, fuel=FUEL, b=random_medium(6)),
+    common = dict(dimension=2, mesh=mesh,
+                  library=write_tables(program.directory, fuel=FUEL, b=random_medium(6)),
                   eigenvalue="k", check="false")
     run = program.solve(**common)
     assert run.facts["k"] == program.solve(
@@ -177,10 +181,12 @@ def test_the_names_of_a_mesh_pick_the_materials(program):
     (dict(materials="fuel = 0", eigenvalue="k", left="vacuum", right="vacuum"), "Groups/Materials"),
     (dict(eigenvalue="k", source=1), "Model/Source"), (dict(source="energy_low"), "Model/Source"),
     (dict(integrals="a = heat"), "Output/Integrals"), (dict(tally=1, tally_cells=0), "Tally cells"),
-    (dict(library="", eigenvalue="k"), "Time/Eigenvalue"), (dict(library="", start="critical"), "Time/Start"),
+    (dict(library="", eigenvalue="k"), "Time/Eigenvalue"),
+    (dict(library="", start="critical"), "Time/Start"),
     (dict(library="", source="group"), "Model/Source")])
 def test_what_does_not_go_with_groups_is_refused(program, settings, key):
-    assert key in program.refusal(**{"library": write_tables(program.directory, fuel=FUEL), **settings})
+    assert key in program.refusal(**{"library": write_tables(program.directory, fuel=FUEL),
+                                     **settings})
 
 
 def test_cross_sections_beside_a_library_draw_a_warning(program):
@@ -199,5 +205,6 @@ def test_one_table_may_hold_materials_of_fewer_groups(program):
 
 @pytest.mark.parametrize("scatter, cause", [(1, "pile up"), (1.1, "multiply")])
 def test_a_closed_medium_without_losses_has_no_steady_state(program, scatter, cause):
-    assert cause in program.refusal(library=write_tables(program.directory, m=one_speed(1, scatter)),
+    assert cause in program.refusal(library=write_tables(program.directory,
+                                                         m=one_speed(1, scatter)),
                                     steady="true", source=1)

@@ -101,7 +101,8 @@ def random_medium(seed: int, n_groups: int = 3, degree: int = 0, k: float = 0, n
     medium = Medium(total, np.array([isotropic * cosines**n for n in range(degree + 1)]),
                     random.uniform(0.2, 1, n_groups), random.dirichlet(np.ones(n_groups)),
                     np.geomspace(3, 0.5, n_groups), random.uniform(0.001, 0.003, n_families),
-                    np.geomspace(0.02, 2, n_families), random.dirichlet(np.ones(n_groups), n_families))
+                    np.geomspace(0.02, 2, n_families),
+                    random.dirichlet(np.ones(n_groups), n_families))
     medium.nu_fission *= k / medium.k_infinity()
     return medium
 

@@ -44,7 +44,8 @@ def sood(program: Program, folder: Path) -> Iterator[Finding]:
         pieces = [(word.rpartition(":")[0], float(word.rpartition(":")[2]))
                   for word in row["layers"].split()]
         size = sum(width for _, width in pieces)
-        settings: dict[str, Any] = dict(BARE, x_right=size, accuracy=1e-6, materials=layers(*pieces))
+        settings: dict[str, Any] = dict(BARE, x_right=size, accuracy=1e-6,
+                                        materials=layers(*pieces))
         if row["geometry"] == "cylinder":
             settings = dict(walls("vacuum", left="reflecting", bottom="reflecting"), x_right=size,
                             y_top=size, accuracy=5e-5,
@@ -90,7 +91,8 @@ def transients(program: Program, folder: Path) -> Iterator[Finding]:
         library = f"{table}, {folder / 'transient_delayed.csv'}"
         run = program.solve(
             **{**INFINITE, "check": "true"}, library=library, times=[row["time"] for row in rows],
-            accuracy=2e-5, **(dict(materials="after", initial=f"{medium[0]['velocity']}*(group == 1)")
+            accuracy=2e-5,
+            **(dict(materials="after", initial=f"{medium[0]['velocity']}*(group == 1)")
                               if is_pulse else
                               dict(materials="before = t <= 0; after = t > 0", start="critical")))
         densities = run["mean"][1:, :, 0] / (1 if is_pulse else run["mean"][0, :, 0].sum())
@@ -120,12 +122,12 @@ PARTS: list[Callable[[Program, Path], Iterator[Finding]]] = [libraries, sood, ko
 
 
 def main() -> int:
-    status = 0
+    status, folder = 0, Path(sys.argv[1]).resolve()
     for part in PARTS:
         if part.__name__ not in (sys.argv[2:] or [part.__name__]):
             continue
         with tempfile.TemporaryDirectory() as directory:
-            for name, error, limit, run in part(Program(Path(directory)), Path(sys.argv[1]).resolve()):
+            for name, error, limit, run in part(Program(Path(directory)), folder):
                 status |= not abs(error) <= limit
                 print(f"{name}: {error:.2g}, in {run.facts['seconds']:.2g} s",
                       "" if abs(error) <= limit else f"FAILS {limit:g}", *run.warnings, flush=True)

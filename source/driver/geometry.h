@@ -23,6 +23,7 @@ using LayerMaker = std::function<AnyGroups(const std::shared_ptr<Discretization>
 
 /// The factory for the discretizations of one mesh. It is all that the driver knows of the
 /// difference between a slab and a domain. The functions after discretize() work on the last one
+/// that it made.
 
 class Geometry {
 public:

@@ -6,7 +6,7 @@ from typing import Any, Mapping, Optional
 
 import h5py
 import numpy as np
-from numpy.polynomial import legendre
+from scipy.special import eval_legendre
 
 
 @dataclass
@@ -66,7 +66,7 @@ class Medium:
         matrix -= np.kron(np.eye(self.n_groups), np.diag(1j * wavenumber * cosines / epsilon))
         matrix += np.kron(np.outer(self.chi, self.nu_fission), np.outer(ones, weights))
         for degree, moments in enumerate(self.scatter):
-            values = legendre.Legendre.basis(degree)(cosines)
+            values = eval_legendre(degree, cosines)
             own = np.diag(np.diag(moments))
             matrix += np.kron((moments - own).T + own / epsilon**2,
                               (2 * degree + 1) * np.outer(values, values * weights))
@@ -150,7 +150,8 @@ def write_tables(directory: Path, **media: Medium) -> str:
 def openmc_datasets(medium: Medium, numbers: Any = None) -> dict[str, Any]:
     """The datasets of one temperature. The angular `numbers` go by (from, to, number)."""
     numbers = np.moveaxis(medium.scatter, 0, -1) if numbers is None else numbers
-    bands = [np.flatnonzero(row)[[0, -1]] if row.any() else [0, 0] for row in medium.scatter[0]]
+    bands: list[Any] = [np.flatnonzero(row)[[0, -1]] if row.any() else [0, 0]
+                        for row in medium.scatter[0]]
     datasets = {"total": medium.total, "absorption": medium.total - medium.scatter[0].sum(1),
                 "inverse-velocity": np.divide(1, medium.velocity, out=0 * medium.total,
                                               where=medium.total > 0),

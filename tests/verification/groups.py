@@ -89,12 +89,11 @@ def transients(program: Program, folder: Path) -> Iterator[Finding]:
             + [",".join(map(str, [name, *row.values()]))
                for name, own in (("before", medium), ("after", changed)) for row in own]))
         library = f"{table}, {folder / 'transient_delayed.csv'}"
-        run = program.solve(
-            **{**INFINITE, "check": "true"}, library=library, times=[row["time"] for row in rows],
-            accuracy=2e-5,
-            **(dict(materials="after", initial=f"{medium[0]['velocity']}*(group == 1)")
-                              if is_pulse else
-                              dict(materials="before = t <= 0; after = t > 0", start="critical")))
+        start = dict(materials="before = t <= 0; after = t > 0", start="critical")
+        if is_pulse:
+            start = dict(materials="after", initial=f"{medium[0]['velocity']}*(group == 1)")
+        run = program.solve(**{**INFINITE, "check": "true"}, **start, library=library,
+                            times=[row["time"] for row in rows], accuracy=2e-5)
         densities = run["mean"][1:, :, 0] / (1 if is_pulse else run["mean"][0, :, 0].sum())
         expected = [[float(row[f"flux_{g + 1}"]) for g in range(len(medium))] for row in rows]
         errors = np.abs(densities - expected).max(1) / np.max(expected, 1)

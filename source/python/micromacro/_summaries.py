@@ -97,8 +97,8 @@ def draw_tally(figure: Figure, axes: Axes, run: Run, log: bool,
     norm = Normalize()
     if log and values.max() > 0:
         norm = LogNorm(max(values[values > 0].min(), values.max() * 10.0**-DECADES), clip=True)
-    picture = axes.pcolormesh(edges[names[0]], edges[names[1]], np.ma.masked_equal(values, 0),
-                              norm=norm, cmap="inferno")
+    picture = axes.pcolormesh(edges[names[0]], edges[names[1]],
+                              np.where(values == 0, np.nan, values), norm=norm, cmap="inferno")
     figure.colorbar(picture, ax=axes, shrink=0.85)
     axes.set(xlabel=names[0], ylabel=names[1], aspect="equal")
     return part

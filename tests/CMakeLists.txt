@@ -54,3 +54,6 @@ target_link_libraries(built_elsewhere PRIVATE micromacro micromacro_internals)
 
 add_library(threaded_blas MODULE support/threaded_blas.cc)
 target_link_libraries(threaded_blas PRIVATE micromacro_internals)
+
+add_library(fork_server MODULE support/fork_server.cc)
+target_link_libraries(fork_server PRIVATE micromacro_internals ${CMAKE_DL_LIBS})

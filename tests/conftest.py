@@ -3,7 +3,8 @@ import tempfile
 
 import pytest
 
-from program import Program
+from forks import ForkServer
+from program import BUILD, EXECUTABLE, Program
 
 
 def pytest_addoption(parser):
@@ -27,6 +28,13 @@ def own_mpi_directory():
         yield
 
 
+@pytest.fixture(scope="session")
+def fork_server(own_mpi_directory):
+    server = ForkServer(EXECUTABLE, BUILD / "tests" / "libfork_server.so")
+    yield server
+    server.close()
+
+
 @pytest.fixture
-def program(tmp_path):
-    return Program(tmp_path)
+def program(tmp_path, fork_server):
+    return Program(tmp_path, fork_server)

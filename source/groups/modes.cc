@@ -7,6 +7,12 @@
 #include <numeric>
 
 namespace MicroMacro::internal {
+namespace {
+
+constexpr const char *no_lasting_mode =
+    "a small body may have no mode that outlasts its slowest particles";
+
+} // namespace
 
 void refuse_lack_of_fission()
 {
@@ -49,8 +55,10 @@ void ModeSolver::require_positive_mode() const
       sums[iterate[site] < 0 ? 0 : 1] += masses[site] * std::abs(iterate[site]);
   system.team().sum(sums.data(), sums.size());
   if (sums[0] > most_negative_share * sums[1])
-    throw RunError("the dominant mode changes sign, so the mesh or the directions are too coarse "
-                   "for it; refine the mesh, or raise Velocity/Points");
+    throw RunError(
+        concat("the dominant mode changes sign; refine the mesh, or raise "
+               "Velocity/Points",
+               task.conditions.alpha < 0 ? ", but " + std::string(no_lasting_mode) : ""));
 }
 
 double ModeSolver::find_k(double tolerance)
@@ -168,8 +176,8 @@ double ModeSolver::find_alpha(double tolerance, double accuracy, bool only_growt
     last_step = step;
     solve(alpha, tolerance);
   }
-  throw RunError(concat("the search for alpha does not settle near ", alpha,
-                        "; a small body may have no mode that outlasts its slowest particles"));
+  throw RunError(
+      concat("the search for alpha does not settle near ", alpha, "; ", no_lasting_mode));
 }
 
 void ModeSolver::keep()

@@ -11,6 +11,8 @@ from typing import Any, Iterator, Optional, Sequence
 import h5py
 import numpy as np
 
+from forks import ForkServer
+
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / "build"
 DATA = ROOT / "tests" / "data"
@@ -190,8 +192,9 @@ class Results:
 class Program:
     """Keywords are the short names of KEYS, or whole paths."""
 
-    def __init__(self, directory: Path):
+    def __init__(self, directory: Path, server: Optional[ForkServer] = None):
         self.directory = directory
+        self.server = server
         self.n_runs = 0
 
     def command(self, file: Any = DATA / "defaults.prm", *, output: Any = None,
@@ -209,7 +212,11 @@ class Program:
 
     def run(self, *file: Any, environment: Optional[dict[str, str]] = None, before: Any = None,
             **arguments: Any) -> "subprocess.CompletedProcess[str]":
-        return subprocess.run(self.command(*file, **arguments), cwd=self.directory, timeout=1200,
+        command = self.command(*file, **arguments)
+        if self.server and not environment and not before:
+            if process := self.server.run(command, self.directory):
+                return process
+        return subprocess.run(command, cwd=self.directory, timeout=1200,
                               env={**os.environ, **(environment or {})}, preexec_fn=before,
                               stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8",
                               errors="replace")

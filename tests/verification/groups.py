@@ -1,5 +1,13 @@
-"""The published problems in energy groups. The argument is a folder with their data, which
-doc/verification.md lists; further arguments pick parts."""
+"""groups.py FOLDER [PART...]: the published problems in energy groups. The folder has:
+
+- c5g7_xs.csv, c5g7_layout.txt with a letter for each pin, and c5g7_pin_powers.csv, a 34 × 34 map.
+- sood_xs.csv and sood_problems.csv, and kornreich_parsons.csv.
+- transient_medium.csv and transient_delayed.csv, with transient_reference.csv and
+  transient_alpha.csv.
+- openmc/, with the libraries that its k_infinity.csv names.
+
+The cross sections are tables as in doc/groups.md. Each part below names the other columns.
+"""
 
 import csv
 import sys

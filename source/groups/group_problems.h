@@ -9,7 +9,7 @@ namespace MicroMacro::internal {
 /// The problem of the carrier. It has a jump or a peak wherever a material or the data of some
 /// group have one, and the scattering of the thickest group. So the mesh and the velocities that
 /// suit it suit all groups. A problem without a library is its own.
-Problem problem_of_carrier(const Problem &problem);
+Problem problem_of_carrier(const Problem &whole);
 
 /// The problem @p whole on the mesh, the velocities and the steps of a @p carrier's problem.
 Problem at_resolution_of(const Problem &carrier, const Problem &whole);

@@ -42,10 +42,10 @@ public:
   /// Iterates that are 0.
   VectorParts no_particles() const;
 
-  /// Solves for the groups' own data and these further @p gains of density, of which any may be
+  /// Solves for the groups' own data and these @p given gains of density, of which any may be
   /// empty. With @p is_kept, the stages keep the whole solution. Returns the rounds of the slowest
   /// block. Overflow leaves NaN, which is for the caller to report.
-  unsigned solve(const VectorParts &gains, double tolerance, bool is_kept, VectorParts &iterates);
+  unsigned solve(const VectorParts &given, double tolerance, bool is_kept, VectorParts &iterates);
 
   /// Has the stages keep the whole of a mode with this @p multiplier.
   void keep_mode(double multiplier, VectorParts &iterates);

@@ -141,8 +141,10 @@ std::vector<Transfers::Block> Transfers::blocks(IndexRange groups, bool with_pro
     for (const auto &rows : part.table->transfers)
       for (std::size_t g = groups.first; g < groups.end; ++g)
         feeders[g] = std::max(feeders[g], end_of_band(rows[g]));
+    if (!with_production)
+      continue;
     for (const Production &term : part.productions)
-      for (auto [g, end] = term.spectrum.within(groups); g < end && with_production; ++g)
+      for (auto [g, end] = term.spectrum.within(groups); g < end; ++g)
         producers[g] = std::max(producers[g], end_of_band(term.cross_section));
   }
   std::vector<Block> all;

@@ -36,8 +36,8 @@ public:
   /// The sum over the components of their factors and shares, times a @p value for each.
   Formula sum_of(const std::function<double(const Material &)> &value) const;
 
-  /// Throws an InputError unless the material of an @p entry has data for a @p temperature.
-  void require_temperature(std::size_t entry, double temperature) const;
+  /// Throws an InputError unless the material of an @p entry has data for these @p kelvin.
+  void require_temperature(std::size_t entry, double kelvin) const;
   /// Throws an InputError if a speed or a decay constant is missing. @p need says who needs it.
   void require_speeds(const std::string &need) const;
   void require_decay_rates(const std::string &need) const;

@@ -36,7 +36,7 @@ void refuse_misspelt(const std::string &column, const std::string &place)
   };
   std::string advice;
   for (const std::string &known : named_columns)
-    advice = resembles(column, known) ? "; did you mean '" + known + "'?" : advice;
+    advice = resembles(column, known) ? concat("; did you mean '", known, "'?") : advice;
   if (const std::string stem = column.substr(0, column.find_first_of("_0123456789"));
       starts_with(column, "scatter") || resembles(stem, "scatter"))
     advice = "; the scattering to group 2 is scatter_2, and its first moment scatter_p1_2";

@@ -202,7 +202,7 @@ private:
 
   /// One family's row of a dataset. Old files have the groups first, and some have one row for all.
   std::vector<double> of_family(const std::string &name, std::size_t family,
-                                ArrayShape one_row) const
+                                const ArrayShape &one_row) const
   {
     const Hdf5Array array =
         with_shape(data, name, {{n_families, n_groups}, {n_groups, n_families}, one_row});

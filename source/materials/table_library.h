@@ -4,8 +4,8 @@
 
 namespace MicroMacro::internal {
 
-/// Adds the materials of some @p tables to a @p library. A table may also give further columns, or
-/// delayed families, to the materials of another file.
-void add_tables(const std::vector<LibraryFile> &tables, Library &library);
+/// Adds the materials of the tables in some @p files to a @p library. A table may also give further
+/// columns, or delayed families, to the materials of another file.
+void add_tables(const std::vector<LibraryFile> &files, Library &library);
 
 } // namespace MicroMacro::internal

@@ -21,8 +21,8 @@ class NoiseField {
 public:
   NoiseField(const NoiseSettings &settings, const NoiseSites &sites);
   /// The noise of @p base in several energy groups. Its sites go by (group, site of the base), and
-  /// each has its own @p weight on the modes. All ranks of the @p team call this.
-  NoiseField(const NoiseField &base, std::vector<double> weights, const Communicator &team);
+  /// @p of_sites has the weight of each on the modes. All ranks of the @p team call this.
+  NoiseField(const NoiseField &base, std::vector<double> of_sites, const Communicator &team);
 
   std::size_t n_modes() const { return mode_count; }
 

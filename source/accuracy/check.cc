@@ -160,12 +160,12 @@ Differences measured_error(const ResolutionFamily &family, const Comparison &com
 ErrorParts variance_errors(const ResolutionFamily &family, const Resolution &resolution,
                            double budget, const Interrupt &interrupt)
 {
-  const auto plan = family.plan_variance_check(resolution, budget);
-  if (!plan)
+  const auto plans = family.plan_variance_check(resolution, budget);
+  if (plans.empty())
     return {NAN, NAN, NAN};
-  ErrorParts errors = {0, 0, error_of_factor_law(*plan->own, resolution.schedule)};
-  for (const VariancePlan *part = &*plan; part != nullptr; part = part->rest.get())
-    add_variance_errors(*part, interrupt, errors);
+  ErrorParts errors = {0, 0, error_of_factor_law(*plans.front().own, resolution.schedule)};
+  for (const VariancePlan &plan : plans)
+    add_variance_errors(plan, interrupt, errors);
   return errors;
 }
 

@@ -96,8 +96,6 @@ struct VariancePlan {
   Schedule schedule;
   unsigned n_batches = 1;
   std::array<std::optional<Alternative>, n_sources> alternatives;
-  /// A further plan for errors that this one leaves out. Null if there is none.
-  std::shared_ptr<const VariancePlan> rest;
 };
 
 /// What a round of the search has found out about a mesh.
@@ -173,9 +171,10 @@ public:
 
   /// Chooses the comparisons for a run on this @p schedule, which samples @p n_paths paths.
   virtual CheckPlan plan_check(const Schedule &schedule, double n_paths) const = 0;
-  /// Chooses as many paths and steps as take @p budget seconds. Empty if that allows none.
-  virtual std::optional<VariancePlan> plan_variance_check(const Resolution &resolution,
-                                                          double budget) const = 0;
+  /// Chooses as many paths and steps as take @p budget seconds. The errors that the plans measure
+  /// add up. There is no plan if the budget allows none.
+  virtual std::vector<VariancePlan> plan_variance_check(const Resolution &resolution,
+                                                        double budget) const = 0;
 
   /// An estimate of the error that @p reference has too, when @p trial is @p difference from it.
   virtual double hidden_error(const Trial & /*trial*/, const Trial & /*reference*/,

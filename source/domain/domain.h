@@ -61,6 +61,12 @@ public:
   /// Whether the initial data, the source and the inflows are nowhere negative, as far as samples
   /// show.
   bool has_positive_data() const;
+  /// Whether two degrees may agree by chance. Each cell that a jump cuts has an error of any sign,
+  /// and so has each ray of a point source.
+  bool converges_erratically() const
+  {
+    return medium.has_cut_cells || !given.model.point_sources.empty();
+  }
   /// Every coefficient of the problem.
   std::vector<Coefficient> all_data() const;
   /// Whether the uncollided particles of the model have directions of their own.

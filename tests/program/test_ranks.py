@@ -85,8 +85,10 @@ def test_the_error_check_and_the_warnings_see_the_whole_mesh(program):
     settings = dict(NOISY, check="true", cells=4, times=0.05, realizations=1, initial="exp(9*x*y)")
     one, two = program.solve(**settings), program.solve(**settings, ranks=2)
     assert two.facts["ranks_per_path"] == 2
-    errors = [run.facts["errors"].pop("quantities") | run.facts["errors"] for run in (one, two)]
-    assert errors[1] == pytest.approx(errors[0], rel=1e-3, abs=1e-6)
+    of_quantities = [run.facts["errors"].pop("quantities") for run in (one, two)]
+    assert two.facts["errors"] == pytest.approx(one.facts["errors"], rel=1e-3)
+    # The error of a conserved quantity is only that of the iterations.
+    assert of_quantities[1] == pytest.approx(of_quantities[0], rel=1e-3, abs=1e-6)
     assert two.warnings == one.warnings != []
 
 

@@ -280,11 +280,8 @@ CheckPlan DomainFamily::plan_check(const Schedule &schedule, double n_paths) con
     return resolution.degree <= highest_degree(domain.grid.element.is_simplex) &&
            is_cheap(resolution);
   };
-  // Beside a point source or in a cell that a jump cuts, two low degrees may agree by chance.
-  const bool is_erratic =
-      domain.coefficients().has_cut_cells || !domain.problem().model.point_sources.empty();
   if (const Resolution highest = with_degree(base, base.degree + 2);
-      is_erratic && is_at_hand(highest))
+      domain.converges_erratically() && is_at_hand(highest))
     plan.comparisons[from_mesh] = {base, highest, mean_by_degree.from_better};
   else if (base.degree == 1 || is_at_hand(higher))
     plan.comparisons[from_mesh] = {base, higher, mean_by_degree.from_better};
@@ -296,26 +293,25 @@ CheckPlan DomainFamily::plan_check(const Schedule &schedule, double n_paths) con
 
 /// The first steps alone overstate the error of the steps, since a source starts from nothing in
 /// them. That error hardly depends on the mesh and the directions, so this plan measures it over
-/// all steps on cheap ones. It is null if even that takes far more than the @p budget.
-std::shared_ptr<const VariancePlan> DomainFamily::plan_for_all_steps(Resolution resolution,
-                                                                     double budget) const
+/// all steps on cheap ones. It is empty if even that takes far more than the @p budget.
+std::optional<VariancePlan> DomainFamily::plan_for_all_steps(Resolution resolution,
+                                                             double budget) const
 {
   constexpr double most_budgets = 4;
   resolution.degree = 1;
   resolution.points = std::min(resolution.points, 4U);
   resolution.azimuths = resolution.ray_points = resolution.ray_azimuths = 0;
   if (3 * n_lanes * seconds(resolution) > most_budgets * budget)
-    return nullptr;
-  auto plan = std::make_shared<VariancePlan>();
-  plan->own = discretize(resolution);
-  plan->schedule = resolution.schedule;
-  plan->alternatives[from_step] = {[own = plan->own] { return own; }, 2, variance_by_half_step};
+    return std::nullopt;
+  VariancePlan plan;
+  plan.own = discretize(resolution);
+  plan.schedule = resolution.schedule;
   return plan;
 }
 
 /// A batch costs eight whole paths here, so there is one, over as many steps as the time allows.
-std::optional<VariancePlan> DomainFamily::plan_variance_check(const Resolution &resolution,
-                                                              double budget) const
+std::vector<VariancePlan> DomainFamily::plan_variance_check(const Resolution &resolution,
+                                                            double budget) const
 {
   const bool raises_degree = resolution.degree < highest_degree(domain.grid.element.is_simplex);
   const bool raises_order = resolution.points <= 4;
@@ -326,7 +322,7 @@ std::optional<VariancePlan> DomainFamily::plan_variance_check(const Resolution &
   const double cost = n_lanes * (3 * seconds(resolution) + seconds(by_degree) + seconds(by_order));
   const double steps = std::min(1., 1.5 * budget / cost) * total_steps(resolution.schedule);
   if (steps < 1 || !fits(by_degree, 2 * n_lanes) || !fits(by_order, 2 * n_lanes))
-    return std::nullopt;
+    return {};
 
   VariancePlan plan;
   plan.own = discretize(resolution);
@@ -337,11 +333,13 @@ std::optional<VariancePlan> DomainFamily::plan_variance_check(const Resolution &
   plan.alternatives[from_velocities] = {[this, by_order] { return discretize(by_order); }, 1,
                                         raises_order ? by_directions.from_better
                                                      : by_directions.from_coarser};
+  std::vector<VariancePlan> plans = {plan};
   if (total_steps(plan.schedule) < total_steps(resolution.schedule))
-    plan.rest = plan_for_all_steps(resolution, budget);
-  if (!plan.rest)
-    plan.alternatives[from_step] = {[own = plan.own] { return own; }, 2, variance_by_half_step};
-  return plan;
+    if (const auto for_all_steps = plan_for_all_steps(resolution, budget))
+      plans.push_back(*for_all_steps);
+  plans.back().alternatives[from_step] = {[own = plans.back().own] { return own; }, 2,
+                                          variance_by_half_step};
+  return plans;
 }
 
 } // namespace MicroMacro::internal

@@ -24,8 +24,8 @@ public:
   Trial solve(const Resolution &resolution) const override;
   double seconds(const Resolution &resolution) const override;
   CheckPlan plan_check(const Schedule &schedule, double n_paths) const override;
-  std::optional<VariancePlan> plan_variance_check(const Resolution &resolution,
-                                                  double budget) const override;
+  std::vector<VariancePlan> plan_variance_check(const Resolution &resolution,
+                                                double budget) const override;
   bool expects_positive_density() const override { return domain.has_positive_data(); }
 
   /// The resolution of the domain itself.
@@ -57,8 +57,7 @@ private:
   CellKind cells_at(const Resolution &resolution) const;
   double lanes_of(const Resolution &resolution, const DirectionOrder &order) const;
   double lanes_of_rays(const Resolution &resolution) const;
-  std::shared_ptr<const VariancePlan> plan_for_all_steps(Resolution resolution,
-                                                         double budget) const;
+  std::optional<VariancePlan> plan_for_all_steps(Resolution resolution, double budget) const;
   Comparison compare_steps(const Resolution &own, double budget) const;
   Comparison compare_directions(const Resolution &base, double budget) const;
 

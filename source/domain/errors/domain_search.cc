@@ -184,12 +184,11 @@ Comparison DomainSearch::compare_meshes(const Resolution &resolution) const
           grid.element.is_simplex ? factor_on_halved_cells : factor_on_higher_degree};
 }
 
-/// Each cell that a jump cuts has an error of any sign, and so has each ray of a point source.
 std::optional<Comparison> DomainSearch::second_opinion(const Resolution &resolution,
                                                        const Trial &trial) const
 {
   const auto &solved = dynamic_cast<const Domain &>(trial.discretization->carrier());
-  if (!solved.coefficients().has_cut_cells && solved.problem().model.point_sources.empty())
+  if (!solved.converges_erratically())
     return std::nullopt;
   Resolution coarser = resolution;
   --coarser.degree;

@@ -22,8 +22,8 @@ public:
   {
     return family.plan_check(schedule, n_paths);
   }
-  std::optional<VariancePlan> plan_variance_check(const Resolution &resolution,
-                                                  double budget) const override
+  std::vector<VariancePlan> plan_variance_check(const Resolution &resolution,
+                                                double budget) const override
   {
     return family.plan_variance_check(resolution, budget);
   }

@@ -292,8 +292,8 @@ CheckPlan SlabFamily::plan_check(const Schedule &schedule, double n_paths) const
   return plan_slab_check(*this, schedule, n_paths);
 }
 
-std::optional<VariancePlan> SlabFamily::plan_variance_check(const Resolution &resolution,
-                                                            double budget) const
+std::vector<VariancePlan> SlabFamily::plan_variance_check(const Resolution &resolution,
+                                                          double budget) const
 {
   const bool is_implicit = resolution.scheme == Scheme::implicit;
   std::array<Resolution, n_sources> better = {resolution, with_better_velocities(resolution),
@@ -341,7 +341,7 @@ std::optional<VariancePlan> SlabFamily::plan_variance_check(const Resolution &re
       plan.alternatives[source] = {
           [layer = groups, other = slabs[source]] { return with_layer(layer, other); },
           factors[source], 1 / removed[source]};
-  return plan;
+  return {plan};
 }
 
 } // namespace MicroMacro::internal

@@ -17,8 +17,8 @@ public:
   Trial solve(const Resolution &resolution) const override;
   double seconds(const Resolution &resolution) const override;
   CheckPlan plan_check(const Schedule &schedule, double n_paths) const override;
-  std::optional<VariancePlan> plan_variance_check(const Resolution &resolution,
-                                                  double budget) const override;
+  std::vector<VariancePlan> plan_variance_check(const Resolution &resolution,
+                                                double budget) const override;
   double hidden_error(const Trial &trial, const Trial &reference, double difference) const override;
 
   const Equation &given_equation() const override { return groups ? groups->equation() : given; }

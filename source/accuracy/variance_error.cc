@@ -42,7 +42,7 @@ std::vector<Lanes> densities_of(const Discretization &discretization,
                                 const std::vector<Lanes> &states)
 {
   std::vector<Lanes> densities(states.begin(), states.begin() + discretization.layout().n_nodes);
-  if (discretization.space().takes_batches())
+  if (discretization.space().observes_whole_state())
     return densities;
   State<double> state(discretization.layout());
   std::vector<double> values(states.size());

@@ -256,7 +256,7 @@ double norm_over(const Communicator &ranks, const std::vector<double> &values)
   for (const double value : values)
     largest = std::max(largest, std::abs(value));
   largest = ranks.maximum(largest);
-  const double scale = largest < 1e-290 ? 0 : 1 / largest;
+  const double scale = largest < least_scaled_value ? 0 : 1 / largest;
   double sum = 0;
   for (const double value : values)
     sum += (scale * value) * (scale * value);
@@ -313,12 +313,9 @@ Gmres::Gmres(const Communicator &ranks, std::size_t size, const PetscSettings &s
     check_petsc(PCSetType(pc, PCNONE));
     check_petsc(PCSetOptionsPrefix(pc, "micromacro_outer_"));
     check_petsc(KSPSetType(ksp, KSPGMRES));
-    // Restarts stall the iteration in thin media, so they come only where memory demands it.
-    constexpr PetscInt restart = 100;
-    constexpr PetscInt most_iterations = 2000;
-    check_petsc(KSPGMRESSetRestart(ksp, restart));
+    check_petsc(KSPGMRESSetRestart(ksp, gmres_restart));
     check_petsc(KSPGMRESSetCGSRefinementType(ksp, KSP_GMRES_CGS_REFINE_IFNEEDED));
-    check_petsc(KSPSetTolerances(ksp, PETSC_DEFAULT, 0., PETSC_DEFAULT, most_iterations));
+    check_petsc(KSPSetTolerances(ksp, PETSC_DEFAULT, 0., PETSC_DEFAULT, most_gmres_iterations));
     check_petsc(KSPSetFromOptions(ksp));
     PetscBool is_set = PETSC_FALSE;
     check_petsc(PetscOptionsHasName(implementation->options, nullptr, "-ksp_rtol", &is_set));

@@ -80,6 +80,13 @@ private:
   std::unique_ptr<Implementation> implementation;
 };
 
+/// A vector whose values are all below this counts as 0, since it cannot be scaled to 1.
+constexpr double least_scaled_value = 1e-290;
+
+/// Restarts stall GMRES in thin media, so they come only where memory demands it.
+constexpr unsigned gmres_restart = 100;
+constexpr unsigned most_gmres_iterations = 2000;
+
 /// The Euclidean norm of a vector that is spread over the @p ranks, all of which call this.
 double norm_over(const Communicator &ranks, const std::vector<double> &values);
 

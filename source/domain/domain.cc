@@ -7,6 +7,7 @@
 #include "domain/domain_noise.h"
 #include "domain/groups/domain_group_mesh.h"
 #include "domain/periodicity.h"
+#include "domain/stage/batch_solvers.h"
 #include "noise/fourier/fourier_noise.h"
 #include "noise/substitutes.h"
 #include "problem/boundary_parameters.h"
@@ -128,8 +129,10 @@ void Domain::set_density(const std::vector<double> &density, std::vector<double>
 
 StepSetting Domain::step_setting() const
 {
-  return {medium,           sources,  domain_space.watched_nodes, counts, given.solver,
-          given.time.order, n_threads};
+  const bool has_batches = !noise_field.is_zero() && sources.families.empty() &&
+                           given.solver.petsc_options.empty() && suits_batches(medium);
+  return {medium, sources, domain_space.watched_nodes, counts, given.solver, given.time.order,
+          n_threads, has_batches};
 }
 
 Stepper<double> Domain::make_stepper(double length) const

@@ -168,7 +168,7 @@ void DomainObserver::observe_moments(const double *rho, const double *g,
   }
   for (std::size_t axis = 0; axis < grid.dimension; ++axis) {
     double *sums = &seen[layout.first_of_flux(axis)];
-    const auto flux = continuous_from_sums(grid, {sums, sums + layout.n_nodes});
+    const auto flux = continuous_from_sums(grid, std::vector(sums, sums + layout.n_nodes));
     std::copy(flux.begin(), flux.end(), sums);
   }
   // Πf jumps where the medium does, and a rate of absorption needs it from inside the cells.

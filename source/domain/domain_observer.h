@@ -21,7 +21,11 @@ public:
   }
 
   std::vector<double> observed_in(const BlockedState<double> &state) const override;
-  bool has_wall_field() const override { return layout.n_walls > 0; }
+  std::vector<double> observed_of(std::vector<double> state) const override
+  {
+    return observed_in(ViewOfFlatState(space.layout(), state.data()));
+  }
+bool has_wall_field() const override { return layout.n_walls > 0; }
   std::size_t observed_size() const override { return layout.size(); }
   std::size_t n_observed_fields() const override { return layout.n_fields(); }
   Fields fields(double time, const std::vector<double> &observed) const override;

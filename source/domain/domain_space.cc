@@ -63,7 +63,7 @@ DomainSpace::DomainSpace(const DomainMedium &medium, const DomainSources &source
     : observed{medium.grid.dimension, medium.grid.nodes.size(), medium.grid.walls.size(),
                integral_names(detectors).size(),
                sources.of_steady_points != nullptr ? detectors.probes.size() : 0},
-      n_probes(detectors.probes.size()), grid(medium.grid), plan(medium.plan),
+      n_probes(detectors.probes.size()), grid(medium.grid), plan(medium.plan), epsilon(medium.epsilon),
       sources(sources), unknowns{grid.nodes.size(), sources.n_values(), 1}
 {
   if (n_probes > 0) {
@@ -153,6 +153,24 @@ void DomainSpace::find_watched_nodes(const DomainMedium &medium)
     for (std::size_t k = 0; k < weights.size() && medium.epsilon > 0; ++k)
       nodes.push_back(node_at(weights[k].first));
   }
+}
+
+std::vector<UnknownRole> DomainSpace::roles() const
+{
+  std::vector<UnknownRole> all(unknowns.size());
+  for (std::uint32_t node = 0; node < grid.nodes.size(); ++node)
+    all[node] = {node, 0, node < n_own_nodes() ? grid.node_masses[node] : 0};
+  const auto add = [&](const SweepPlan &own, std::size_t first) {
+    for (std::size_t point = 0; point < grid.n_points(); ++point)
+      for (const std::size_t lane : own.lane_of_direction)
+        all[grid.nodes.size() + first + own.layout.index(point, lane)] = {
+            grid.node_of_point[point], 0, epsilon * epsilon * grid.masses[point] * own.weight(lane)};
+  };
+  add(plan, 0);
+  for (const auto &family : sources.families)
+    if (!family->is_steady)
+      add(family->whole->plan, family->first_value);
+  return all;
 }
 
 double DomainSpace::volume() const

@@ -29,7 +29,9 @@ public:
   /// If the two spaces have different cells, they must be on one rank.
   void overlap(const Space &other,
                const std::function<void(const SharedPoint &)> &visit) const override;
-  bool takes_batches() const override { return false; }
+  bool observes_whole_state() const override { return false; }
+  std::vector<UnknownRole> roles() const override;
+  const std::vector<double> &node_masses() const override { return grid.node_masses; }
 
   const Communicator &team() const override { return grid.team; }
   std::size_t n_own_nodes() const override { return grid.halo.n_own; }
@@ -56,7 +58,8 @@ private:
 
   const DomainGrid &grid;
   const SweepPlan &plan;
-  const DomainSources &sources;
+  const double epsilon;
+const DomainSources &sources;
   const StateLayout unknowns;
   std::vector<NodeWeights> detector_weights;
 };

@@ -202,7 +202,7 @@ private:
                                                           listener.interrupt)});
       if (job->samples())
         means = exact_means(
-            *job, (job->discretization.space().takes_batches() ? unsaved : progress).moments);
+            *job, (job->discretization.space().observes_whole_state() ? unsaved : progress).moments);
     });
     communicator.share(results.sensitivities);
     // A warning should come before a long ensemble, not after it.
@@ -244,7 +244,7 @@ private:
     facts.ranks = simulation.all.size();
     facts.ranks_per_path = simulation.team->size();
     facts.threads =
-        simulation.discrete->space().takes_batches() ? job->n_threads : request.n_threads;
+        simulation.discrete->space().observes_whole_state() ? job->n_threads : request.n_threads;
   }
 
   void write_files()

@@ -24,7 +24,7 @@ constexpr std::size_t largest_kept_state = 4'000'000;
 /// A steady solve starts from zero. Beyond a slab, that state is too large to be made for nothing.
 bool skips_initial_state(const Discretization &discretization)
 {
-  return discretization.problem().time.steady && !discretization.space().takes_batches();
+  return discretization.problem().time.steady && !discretization.space().observes_whole_state();
 }
 
 } // namespace
@@ -33,7 +33,7 @@ EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &s
                          const EnsembleSettings &settings, unsigned n_threads)
     : discretization(discretization),
       initial_state(
-          discretization.space().takes_batches() ||
+          discretization.space().observes_whole_state() ||
                   !discretization.team().any(discretization.layout().size() > largest_kept_state)
               ? discretization.initial_state()
               : std::vector<double>()),
@@ -48,9 +48,9 @@ EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &s
                      : samples() && !brownian_paths.is_replay() ? settings.realizations
                                                                 : 1),
       // PETSc is not thread-safe.
-      n_threads(uses_ksp(discretization.problem()) || !discretization.space().takes_batches()
+      n_threads(uses_ksp(discretization.problem()) || !discretization.space().observes_whole_state()
                     ? 1
-                    : n_threads)
+                    : n_threads), n_given_threads(n_threads)
 {
   limits::require_range("Ensemble/Realizations", settings.realizations, 1, limits::realizations);
   limits::require_range("--threads", n_threads, 1, limits::threads);

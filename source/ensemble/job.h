@@ -29,7 +29,13 @@ struct EnsembleJob {
     return method == Method::monte_carlo && !discretization.noise().is_zero();
   }
 
-  std::uint64_t n_stages() const;
+  /// Whether eight realizations are advanced at once. A single one would leave seven lanes idle.
+  bool samples_in_lanes() const
+  {
+    return n_realizations > 1 && !timeline.empty() && timeline[0].stage(0).stepper.runs_in_lanes;
+  }
+
+std::uint64_t n_stages() const;
   std::shared_ptr<Path<double>> start_path(const std::string &subject) const;
 
   const Discretization &discretization;
@@ -40,7 +46,9 @@ struct EnsembleJob {
   const Method method;
   const BrownianPaths brownian_paths;
   const std::uint64_t n_realizations;
-  const unsigned n_threads;
+  /// The threads that may take steps side by side, and those that the run has.
+const unsigned n_threads;
+  const unsigned n_given_threads;
   Timeline timeline;
 
   /// How many realizations are kept whole, for `Output/Paths`.

@@ -36,7 +36,7 @@ bool multiplies_without_fission(GroupSystem &system, const GroupConditions &cond
   const GroupMatrices matrices(system, {conditions, StageTask::Kind::sources, HUGE_VAL, 1, 0});
   const GroupViews no_state(system.layout, nullptr, nullptr);
   std::vector<double> work(matrices.work_size());
-  GroupRounds rounds(matrices, no_state, std::nullopt, work.data());
+  GroupRounds rounds(matrices, no_state, StartTime::without_loads(), work.data());
   const auto masses = system.mesh->on_sites(std::vector<double>(system.sites().n_points(), 1.));
   VectorParts iterates = rounds.no_particles();
   rounds.solve({system.n_groups(), masses}, tolerance, false, iterates);

@@ -39,7 +39,7 @@ std::vector<double> importance_of_groups(const Multigroup &groups, const GoalWei
   const GroupMatrices matrices(system, {{system.first_mixture}, StageTask::Kind::adjoint});
   const GroupViews no_state(system.layout, nullptr, nullptr);
   std::vector<double> work(matrices.work_size());
-  GroupRounds rounds(matrices, no_state, std::nullopt, work.data());
+  GroupRounds rounds(matrices, no_state, StartTime::without_loads(), work.data());
   VectorParts iterates = rounds.no_particles();
   rounds.solve(gains_of_goals(groups, weights), SolverSettings().tolerance, false, iterates);
 

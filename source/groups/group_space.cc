@@ -96,6 +96,32 @@ std::vector<double> GroupSpace::integrals_of(std::size_t g, const std::vector<do
   return values;
 }
 
+std::vector<UnknownRole> GroupSpace::roles() const
+{
+  const GroupLayout &layout = system.layout;
+  const std::size_t n_sites = system.carrier.noise().variance().size();
+  std::vector<UnknownRole> all(unknowns.size());
+  // A view of the indices finds each unknown of a group in the whole state.
+  std::vector<double> indices(all.size());
+  std::iota(indices.begin(), indices.end(), 0);
+  const GroupViews places(layout, indices.data(), &indices[unknowns.n_nodes]);
+  for (std::size_t g = 0; g < system.n_groups(); ++g) {
+    const auto own = system.equations[g]->discretization().space().roles();
+    const auto group = static_cast<std::uint32_t>(layout.groups[g]);
+    for_each_entry(layout.of_groups[g], places.of_groups[g], [&](std::size_t k, double index) {
+      if (own[k].site != UnknownRole::unused)
+        all[static_cast<std::size_t>(index)] = {
+            static_cast<std::uint32_t>(group * n_sites + own[k].site), group, own[k].weight};
+    });
+  }
+  const auto masses = system.mesh->on_sites(std::vector<double>(system.sites().n_points(), 1.));
+  for (std::size_t k = 0; k < layout.n_precursor_values; ++k)
+    all[unknowns.n_nodes + layout.first_precursor() + k] = {
+        UnknownRole::without_noise, static_cast<std::uint32_t>(n_groups()),
+        1 / masses[k % masses.size()]};
+  return all;
+}
+
 std::vector<double> GroupSpace::on_density_dofs(std::vector<double> values) const
 {
   values.resize(unknowns.n_nodes);

@@ -43,7 +43,9 @@ public:
   const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
   void overlap(const Space &other,
                const std::function<void(const SharedPoint &)> &visit) const override;
-  bool takes_batches() const override { return false; }
+  bool observes_whole_state() const override { return false; }
+  std::vector<UnknownRole> roles() const override;
+  const std::vector<double> &node_masses() const override { return carrier.node_masses(); }
 
   const Communicator &team() const override { return carrier.team(); }
   std::size_t n_own_nodes() const override { return carrier.n_own_nodes(); }

@@ -84,7 +84,7 @@ private:
   {
     return std::isinf(step.task.length)
                ? 0
-               : start.value_or(0) + step.table.times.fractions[stage] * step.task.length;
+               : start.time + step.table.times.fractions[stage] * step.task.length;
   }
 
   /// Makes new matrices if the materials of a @p stage are not those of the last.

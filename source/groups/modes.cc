@@ -38,7 +38,7 @@ void ModeSolver::solve(double alpha, double tolerance)
   matrices.reset();
   matrices = std::make_unique<GroupMatrices>(system, task);
   work.assign(matrices->work_size(), 0.);
-  rounds = std::make_unique<GroupRounds>(*matrices, state, std::nullopt, work.data());
+  rounds = std::make_unique<GroupRounds>(*matrices, state, StartTime::without_loads(), work.data());
   multiplier = find_dominant_mode(*rounds, tolerance, iterates);
   if (!std::isnan(multiplier))
     require_positive_mode();

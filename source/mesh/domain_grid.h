@@ -92,19 +92,22 @@ struct DomainGrid {
 
   /// Completes a field of the nodes from its unknowns: the copies on other ranks get their owners'
   /// values, and the hanging nodes are interpolated. All ranks of the team call this.
-  void complete(double *field) const
+  template <typename Number>
+  void complete(Number *field) const
   {
     halo.fill(field);
     hanging.interpolate(field);
   }
   /// Sets a field to 0 at the nodes that complete() fills in.
-  void keep_unknowns(double *field) const
+  template <typename Number>
+  void keep_unknowns(Number *field) const
   {
-    std::fill(field + halo.n_own, field + nodes.size(), 0.);
+    std::fill(field + halo.n_own, field + nodes.size(), Number{});
     hanging.clear(field);
   }
   /// The transpose of complete(): adds the values of all nodes to those that have unknowns.
-  void assemble(double *field) const
+  template <typename Number>
+  void assemble(Number *field) const
   {
     hanging.condense(field);
     halo.add_to_owners(field);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "machine/lanes.h"
 #include "machine/routes.h"
 
 namespace MicroMacro::internal {
@@ -11,8 +12,12 @@ struct Halo {
   void fill(double *field) const;
   /// Adds the copies to their owners' values, and clears them.
   void add_to_owners(double *field) const;
+  /// Batches run on one rank, which has no copies.
+  void fill(Lanes * /*field*/) const {}
+  void add_to_owners(Lanes * /*field*/) const {}
   /// Gives all holders of a node the sum of their values.
-  void sum(double *field) const
+  template <typename Number>
+  void sum(Number *field) const
   {
     add_to_owners(field);
     fill(field);

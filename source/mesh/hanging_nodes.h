@@ -34,28 +34,31 @@ public:
   }
 
   /// Multiplies a field by E. Differences are interpolated, so that a constant stays exact.
-  void interpolate(double *field) const
+  template <typename Number>
+  void interpolate(Number *field) const
   {
     for (const auto &[node, masters] : rows) {
-      const double first = field[masters.terms[0].first];
+      const Number first = field[masters.terms[0].first];
       field[node] = first + masters.of([&](std::size_t master) { return field[master] - first; });
     }
   }
 
   /// Multiplies a field by Eᵀ: moves the value of each hanging node to its masters.
-  void condense(double *field) const
+  template <typename Number>
+  void condense(Number *field) const
   {
     for (const auto &[node, masters] : rows) {
       for (const auto &[master, weight] : masters.terms)
         field[master] += weight * field[node];
-      field[node] = 0;
+      field[node] = {};
     }
   }
 
-  void clear(double *field) const
+  template <typename Number>
+  void clear(Number *field) const
   {
     for (const auto &row : rows)
-      field[row.first] = 0;
+      field[row.first] = {};
   }
 
 private:

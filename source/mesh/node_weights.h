@@ -1,5 +1,7 @@
 #pragma once
 
+#include "machine/lane_arithmetic.h"
+
 #include <optional>
 #include <utility>
 #include <vector>
@@ -11,9 +13,9 @@ namespace MicroMacro::internal {
 struct NodeWeights {
   /// Evaluates the function. @p density is called with the index of a node.
   template <typename Density>
-  double of(const Density &density) const
+  auto of(const Density &density) const
   {
-    double sum = 0;
+    decltype(1. * density(0)) sum{};
     for (const auto &[node, weight] : terms)
       sum += weight * density(node);
     return sum;

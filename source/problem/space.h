@@ -17,6 +17,21 @@ struct SharedPoint {
   NodeWeights second;
 };
 
+/// What a covariance must know of one unknown.
+struct UnknownRole {
+  /// The site of an unknown that the noise does not multiply, such as a precursor.
+  static constexpr std::uint32_t without_noise = UINT32_MAX - 1;
+  /// That of an entry which is no part of the solution, such as a spare lane.
+  static constexpr std::uint32_t unused = UINT32_MAX;
+
+  /// The site whose noise multiplies it.
+  std::uint32_t site = unused;
+  /// The energy group that it belongs to, or for a precursor the number of groups.
+  std::uint32_t part = 0;
+  /// Its weight in the energy. That is 0 for the copy of another rank's node.
+  double weight = 0;
+};
+
 /// The unknowns of a discretization: where they lie, how the ranks share them, and how detectors
 /// read them. None of this changes during a run. The defaults are those of a mesh on one rank.
 class Space {
@@ -47,10 +62,13 @@ public:
   virtual void overlap(const Space &other,
                        const std::function<void(const SharedPoint &)> &visit) const = 0;
 
-  /// Whether the lanes are free to hold realizations. If not, they hold directions.
-  virtual bool takes_batches() const { return true; }
-  /// For each unknown, the site whose noise multiplies it. Only batches need this.
-  virtual std::vector<std::size_t> unknown_sites() const { return {}; }
+  /// Whether the state is so small that an ensemble averages all of it, as in a slab of one speed.
+  /// Threads can then take steps side by side.
+  virtual bool observes_whole_state() const { return true; }
+  /// The role of each unknown, in the order of the layout.
+  virtual std::vector<UnknownRole> roles() const = 0;
+  /// The weight of each node of one group in an integral.
+  virtual const std::vector<double> &node_masses() const = 0;
 
   /// The ranks that share the mesh.
   virtual const Communicator &team() const { return *Communicator::alone(); }

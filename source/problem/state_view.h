@@ -43,6 +43,19 @@ struct BlockedState {
   Number *beams;
 };
 
+/// The view of a state in one flat array, if its g is a single block.
+template <typename Number>
+struct ViewOfFlatState : BlockedState<Number> {
+  ViewOfFlatState(const StateLayout &layout, Number *values)
+      : BlockedState<Number>{values, &block, nullptr}, block(values + layout.n_nodes)
+  {
+  }
+  ViewOfFlatState(const ViewOfFlatState &) = delete;
+  ViewOfFlatState &operator=(const ViewOfFlatState &) = delete;
+
+  Number *const block;
+};
+
 /// Calls visit(flat index, entry) for each unknown of a @p state.
 template <typename Scalar, typename Visitor>
 void for_each_entry(const StateLayout &layout, const BlockedState<Scalar> &state, Visitor visit)

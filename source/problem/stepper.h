@@ -9,9 +9,21 @@
 
 namespace MicroMacro::internal {
 
-/// The time at which a step starts. If it is empty, the step leaves out the sources and inflows,
-/// and is then a linear map.
-using StartTime = std::optional<double>;
+/// The time at which a step starts, and whether the step has the sources and inflows.
+struct StartTime {
+  StartTime(double time) : time(time) {}
+
+  /// Such a step is a linear map. It depends on the time only if the materials do.
+  static StartTime without_loads(double time = 0)
+  {
+    StartTime start(time);
+    start.has_loads = false;
+    return start;
+  }
+
+  double time;
+  bool has_loads = true;
+};
 
 /// The arrays of a batch: n_lanes realizations that are advanced together.
 struct Batch {
@@ -36,6 +48,8 @@ struct Stepper {
   std::function<void(double start)> evaluate_loads;
   /// Advances a batch. Only a stepper of doubles has this. It is thread-safe unless it calls PETSc.
   std::function<void(const Batch &, StartTime)> advance_batch;
+  /// Whether advance_batch takes the lanes at once. If not, it needs no work array.
+  bool runs_in_lanes = false;
 };
 
 /// An advance_batch for a step that has no SIMD version. It takes each lane in turn through the

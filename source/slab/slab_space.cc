@@ -75,6 +75,22 @@ SlabSpace::SlabSpace(const SlabEquation<double> &equation) : equation(equation),
     detector_weights.push_back(wall_integral_weights(equation, integral.second));
 }
 
+std::vector<UnknownRole> SlabSpace::roles() const
+{
+  const auto weights = energy_weights_of(equation);
+  const std::size_t first_of_beams = equation.layout.first_of_beams();
+  std::vector<UnknownRole> all;
+  for (const std::size_t site : equation.unknown_sites()) {
+    // The energy has the beams in ρ alone. Here they count too, since ρ does not tell them apart.
+    const std::size_t k = all.size();
+    all.push_back({static_cast<std::uint32_t>(site), 0,
+                   k < first_of_beams
+                       ? weights[k]
+                       : grid.cell_node_masses[(k - first_of_beams) % equation.medium.per_ray()]});
+  }
+  return all;
+}
+
 std::vector<Position> SlabSpace::nodes() const
 {
   return on_x_axis(grid.nodes);

@@ -23,7 +23,8 @@ public:
   const std::vector<NodeWeights> &detectors() const override { return detector_weights; }
   void overlap(const Space &other,
                const std::function<void(const SharedPoint &)> &visit) const override;
-  std::vector<std::size_t> unknown_sites() const override { return equation.unknown_sites(); }
+  std::vector<UnknownRole> roles() const override;
+  const std::vector<double> &node_masses() const override { return grid.node_masses; }
 
 private:
   const SlabEquation<double> &equation;

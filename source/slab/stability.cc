@@ -106,7 +106,7 @@ bool is_unstable(const SlabEquation<double> &equation, double step)
     state.assign(values);
     state.access([&](const BlockedState<double> &view) {
       for (std::size_t k = 0; k < steps_per_round; ++k)
-        stepper.advance_path(view, no_noise.data(), std::nullopt, work.data());
+        stepper.advance_path(view, no_noise.data(), StartTime::without_loads(), work.data());
     });
     values = state.values();
     log_growth += std::log(energy_of(weights, values)) - steps_per_round * allowed_growth;

@@ -44,4 +44,19 @@ MomentField AngularBasis::moments_of(const double *g, const AngularLayout &layou
   return moments;
 }
 
+MomentFieldOf<Lanes> AngularBasis::moments_of(const Lanes *g, const AngularLayout &layout,
+                                              std::size_t count) const
+{
+  MomentFieldOf<Lanes> moments(layout.n_points, layout.per_cell, count);
+  for (std::size_t point = 0; point < layout.n_points; ++point)
+    for (std::size_t k = 0; k < count; ++k) {
+      Lanes sum{};
+      for (std::size_t lane = 0; lane < layout.n_packs * n_lanes; ++lane)
+        sum += weighted_values[lane / n_lanes * size() + k][lane % n_lanes] *
+               g[layout.index(point, lane)];
+      moments.at(point)[k] = sum;
+    }
+  return moments;
+}
+
 } // namespace MicroMacro::internal

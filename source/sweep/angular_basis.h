@@ -18,6 +18,8 @@ struct AngularBasis {
   std::size_t size() const { return degrees.size(); }
   /// The first @p count moments Π(Bₖ g) of a field with the given @p layout.
   MomentField moments_of(const double *g, const AngularLayout &layout, std::size_t count) const;
+  MomentFieldOf<Lanes> moments_of(const Lanes *g, const AngularLayout &layout,
+                                  std::size_t count) const;
 
   /// Bₖ, and Bₖ times the weight of the direction, by (pack, k).
   std::vector<Lanes> values;

@@ -210,11 +210,7 @@ private:
   /// The index among all traces of the value of one @p lane at node @p i of a @p slot.
   std::size_t place_of(std::size_t lane, std::int32_t slot, std::size_t i) const
   {
-    const SweepPlan::AngleSet &angle_set = plan.angle_sets[set_of_lane[lane]];
-    const std::size_t bundle = (lane - angle_set.first_lane) / plan.width;
-    return angle_set.first_trace +
-           ((slot * angle_set.n_bundles + bundle) * grid.per_face + i) * plan.width +
-           lane % plan.width;
+    return plan.place_of(plan.angle_sets[set_of_lane[lane]], lane, slot, i);
   }
 
   void add_wall_traces(std::size_t g, std::size_t face, std::int32_t slot,
@@ -356,26 +352,6 @@ private:
 };
 
 } // namespace
-
-std::vector<double> SweepPlan::FaceExchange::carry(std::vector<double> leaving) const
-{
-  std::vector<double> arriving = routes.reply(std::move(leaving));
-  if (shares.empty())
-    return arriving;
-  std::vector<double> entering(places.size());
-  for (std::size_t k = 0; k < shares.size(); ++k)
-    entering[shares[k].first] += shares[k].second * arriving[k];
-  return entering;
-}
-
-std::vector<double> SweepPlan::lagged_values_of(const double *g, double factor) const
-{
-  std::vector<double> values;
-  values.reserve(lagged_faces.outflows.size());
-  for (const Outflow &outflow : lagged_faces.outflows)
-    values.push_back(factor * g[layout.index(outflow.point, outflow.lane)]);
-  return lagged_faces.carry(std::move(values));
-}
 
 SweepPlan::SweepPlan(const DomainGrid &grid, const Directions &directions) : element(grid.element)
 {

@@ -35,9 +35,39 @@ struct SweepPlan {
   struct FaceExchange {
     /// Makes the values that enter on this rank from those of its outflows. All ranks of the team
     /// call this.
-    std::vector<double> carry(std::vector<double> leaving) const;
+    template <typename Number>
+    std::vector<Number> carry(std::vector<Number> leaving) const
+    {
+      std::vector<Number> arriving = routes.reply(std::move(leaving));
+      if (shares.empty())
+        return arriving;
+      std::vector<Number> entering(places.size());
+      for (std::size_t k = 0; k < shares.size(); ++k)
+        entering[shares[k].first] += shares[k].second * arriving[k];
+      return entering;
+    }
 
-    /// The index, among the doubles of all traces, of each value that enters on this rank.
+    /// Carries the outflows that the @p traces hold.
+    template <typename Number>
+    std::vector<Number> carry_from(const Number *traces) const
+    {
+      std::vector<Number> values;
+      values.reserve(outflows.size());
+      for (const Outflow &outflow : outflows)
+        values.push_back(traces[outflow.place]);
+      return carry(std::move(values));
+    }
+
+    /// Carries them, and puts them in their places.
+    template <typename Number>
+    void hand_over(Number *traces) const
+    {
+      const auto values = carry_from(traces);
+      for (std::size_t k = 0; k < values.size(); ++k)
+        traces[places[k]] = values[k];
+    }
+
+/// The index, among the doubles of all traces, of each value that enters on this rank.
     std::vector<std::size_t> places;
     /// The routes from those places to the ranks that have their outflows.
     Routes routes;
@@ -90,10 +120,31 @@ struct SweepPlan {
   /// The weight and the direction of a @p lane, which is counted over all packs.
   double weight(std::size_t lane) const { return weights[lane / n_lanes][lane % n_lanes]; }
   const Position &velocity(std::size_t lane) const { return velocities[lane]; }
+  /// The weight w (v·n)⁺ of a @p lane in the current that leaves through a wall point.
+  double outflow_weight(std::size_t wall_point, std::size_t lane) const
+  {
+    return weight(lane) * std::max(dot(velocity(lane), wall_points[wall_point].normal), 0.);
+  }
 
   /// The values that enter through the lagged faces, for @p factor times the field @p g. All ranks
   /// of the team call this.
-  std::vector<double> lagged_values_of(const double *g, double factor) const;
+  template <typename Number>
+  std::vector<Number> lagged_values_of(const Number *g, double factor) const
+  {
+    std::vector<Number> values;
+    values.reserve(lagged_faces.outflows.size());
+    for (const Outflow &outflow : lagged_faces.outflows)
+      values.push_back(factor * g[layout.index(outflow.point, outflow.lane)]);
+    return lagged_faces.carry(std::move(values));
+  }
+
+  /// The index among all traces of the value of one @p lane of a @p set, at node @p i of a @p slot.
+  std::size_t place_of(const AngleSet &set, std::size_t lane, std::size_t slot, std::size_t i) const
+  {
+    const std::size_t bundle = (lane - set.first_lane) / width;
+    return set.first_trace + ((slot * set.n_bundles + bundle) * element.per_face + i) * width +
+           lane % width;
+  }
 
   /// Calls @p work with the width of the bundles as a constant, so that loops over it are unrolled.
   template <typename Work>

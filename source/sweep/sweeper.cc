@@ -65,7 +65,7 @@ std::vector<std::vector<std::uint32_t>> repeated_cells(const DomainGrid &grid,
 
 Sweeper::Sweeper(const CellOperators &operators, const SweepPlan &plan, const AngularBasis &basis,
                  double epsilon, std::vector<double> diagonal, unsigned n_threads)
-    : workers(std::min(n_shares_of(plan), n_threads)), operators(operators), grid(operators.grid),
+    : operators(operators), workers(std::min(n_shares_of(plan), n_threads)), grid(operators.grid),
       plan(plan), basis(basis), kernels(active_kernels<SweepKernels>().of(
                                     grid.dimension, grid.degree, grid.element.is_simplex)),
       epsilon(epsilon), diagonal(std::move(diagonal)), traces(plan.n_trace_values / n_lanes + 1)
@@ -87,9 +87,7 @@ Sweeper::Sweeper(const CellOperators &operators, const SweepPlan &plan, const An
   outflow_weights.reserve(plan.wall_outflows.size() * plan.width);
   for (const SweepPlan::WallTrace &outflow : plan.wall_outflows)
     for (std::size_t lane = outflow.first_lane; lane < outflow.first_lane + plan.width; ++lane)
-      outflow_weights.push_back(
-          plan.weight(lane) *
-          std::max(dot(plan.velocity(lane), plan.wall_points[outflow.wall_point].normal), 0.));
+      outflow_weights.push_back(plan.outflow_weight(outflow.wall_point, lane));
   store_inverses();
 }
 
@@ -142,12 +140,34 @@ void Sweeper::store_inverses()
   }
 }
 
+CellInverses Sweeper::all_inverses()
+{
+  constexpr std::size_t unknown = SIZE_MAX;
+  CellInverses all{grid.per_cell * grid.per_cell, std::vector(grid.n_cells(), unknown), {}};
+  const std::vector<std::int32_t> first_inverse(grid.n_cells());
+  const auto add_kind = [&](const std::vector<std::uint32_t> &cells) {
+    for (const std::size_t cell : cells)
+      all.kind_of_cell[cell] = all.of_kinds.size();
+    SweepJob job = job_of(0);
+    job.matrices.inverse_of_cell = first_inverse.data();
+    job.matrices.inverses =
+        all.of_kinds.emplace_back(plan.direction_of_lane.size() * all.n_entries).data();
+    kernels.invert(job, cells.front(), 1);
+  };
+  for (const auto &cells : repeated_cells(grid, diagonal))
+    add_kind(cells);
+  for (std::uint32_t cell = 0; cell < grid.n_cells(); ++cell)
+    if (all.kind_of_cell[cell] == unknown)
+      add_kind({cell});
+  return all;
+}
+
 void Sweeper::sweep(const MomentField &sources, const DirectionalSource &directional)
 {
   const std::size_t n_shares = n_shares_of(plan);
   for (std::size_t round = 0; round < rounds.size() && !takes_shares_in_turn(); ++round) {
     if (round > 0)
-      hand_over(plan.rounds[round - 1].handed_over);
+      plan.rounds[round - 1].handed_over.hand_over(&trace_value(0));
     workers.run(n_shares, [&](std::size_t share, unsigned /*thread*/) {
       sweep_share(round, share, sources, directional);
     });
@@ -180,22 +200,6 @@ void Sweeper::sweep_share(std::size_t round, std::size_t share, const MomentFiel
     job.n_sets = std::min(per_job, sets.size() - k);
     kernel(job);
   }
-}
-
-std::vector<double> Sweeper::carried_by(const SweepPlan::FaceExchange &exchange)
-{
-  std::vector<double> values;
-  values.reserve(exchange.outflows.size());
-  for (const SweepPlan::Outflow &outflow : exchange.outflows)
-    values.push_back(trace_value(outflow.place));
-  return exchange.carry(std::move(values));
-}
-
-void Sweeper::hand_over(const SweepPlan::FaceExchange &exchange)
-{
-  const auto values = carried_by(exchange);
-  for (std::size_t k = 0; k < values.size(); ++k)
-    trace_value(exchange.places[k]) = values[k];
 }
 
 void Sweeper::add_partial_moments(std::size_t share)

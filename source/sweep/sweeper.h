@@ -6,6 +6,19 @@
 
 namespace MicroMacro::internal {
 
+/// The inverses of the matrices of all cells, for all directions.
+struct CellInverses {
+  /// That of one @p cell and one @p lane of all packs, by (column, row).
+  const double *of(std::size_t cell, std::size_t lane) const
+  {
+    return &of_kinds[kind_of_cell[cell]][lane * n_entries];
+  }
+
+  std::size_t n_entries;
+  std::vector<std::size_t> kind_of_cell;
+  std::vector<std::vector<double>> of_kinds;
+};
+
 /// The transport sweep. For a given source, it solves in all cells and for all directions
 ///
 ///     (diagonal + ε A) g = source + |v·n| M trace
@@ -29,7 +42,10 @@ public:
   void sum_wall_outflows(std::vector<double> &currents);
   /// The values of the last sweep that an @p exchange brings to this rank. All ranks of the team
   /// call this.
-  std::vector<double> carried_by(const SweepPlan::FaceExchange &exchange);
+  std::vector<double> carried_by(const SweepPlan::FaceExchange &exchange)
+  {
+    return exchange.carry_from(&trace_value(0));
+  }
 
   /// One value of a trace, at a place of a SweepPlan::WallTrace or a SweepPlan::FaceExchange.
   double &trace_value(std::size_t place)
@@ -37,7 +53,10 @@ public:
     return reinterpret_cast<double *>(traces.data())[place];
   }
 
-  /// The threads of the sweep, which the loops between two sweeps may use too.
+  CellInverses all_inverses();
+
+  const CellOperators &operators;
+/// The threads of the sweep, which the loops between two sweeps may use too.
   Workers workers;
 
 private:
@@ -52,10 +71,7 @@ private:
   void store_inverses();
   void sweep_share(std::size_t round, std::size_t share, const MomentField &sources,
                    const DirectionalSource &directional);
-  void hand_over(const SweepPlan::FaceExchange &exchange);
   void add_partial_moments(std::size_t share);
-
-  const CellOperators &operators;
   const DomainGrid &grid;
   const SweepPlan &plan;
   const AngularBasis &basis;

@@ -27,11 +27,10 @@ public:
 
   MatrixRows leakage(std::vector<double> transport) const override
   {
-    const double depth = grid.extent[0].width() *
-                         grid.team.minimum(*std::min_element(transport.begin(), transport.end()));
     const StageCoefficients coefficients(medium, std::move(transport));
-    return assemble_symmetric_matrix(DiffusionOperator(coefficients), coarse.has_value(), unknowns,
-                                     1 / std::max(medium.epsilon, least_epsilon_at_walls * depth));
+    const DiffusionOperator diffusion(coefficients);
+    return assemble_symmetric_matrix(diffusion, coarse.has_value(), unknowns,
+                                     1 / diffusion.epsilon_at_walls());
   }
 
   std::vector<double> restricted(const double *gains) const override

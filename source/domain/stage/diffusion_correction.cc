@@ -5,9 +5,7 @@
 #include <algorithm>
 
 namespace MicroMacro::internal {
-namespace {
 
-/// The weights σ m, over the greatest σ. A void has a σ that counts only where there is no other.
 std::vector<double> scattering_weights(const DomainMedium &medium)
 {
   constexpr double of_void = 1e-100;
@@ -22,11 +20,10 @@ std::vector<double> scattering_weights(const DomainMedium &medium)
   return weights;
 }
 
-} // namespace
-
-DiffusionCorrection::DiffusionCorrection(const DiffusionOperator &diffusion,
-                                         const StageUnknowns &unknowns, SweepSource &source,
-                                         Sweeper &sweeper)
+template <typename Number>
+DiffusionCorrection<Number>::DiffusionCorrection(const DiffusionOperator &diffusion,
+                                         const StageUnknowns &unknowns, SweepSource<Number> &source,
+                                         SweeperOf<Number> &sweeper)
     : coefficients(diffusion.coefficients), unknowns(unknowns), source(source), sweeper(sweeper),
       medium(coefficients.medium), grid(medium.grid), row_scales(diffusion.row_scales),
       average_weights(scattering_weights(medium)),
@@ -47,16 +44,14 @@ DiffusionCorrection::DiffusionCorrection(const DiffusionOperator &diffusion,
       is_on_mirror[wall.point] = true;
 }
 
-void DiffusionCorrection::correct(const double *x, const StageData *data,
-                                  const DiffusionSolver &inverse, double *change)
+template <typename Number>
+void DiffusionCorrection<Number>::store_balance(const StageDataOf<Number> *data, Number *change)
 {
-  // The first entries of the change hold the balance R, then the correction δ, and at last their
-  // own values.
   const std::size_t n_nodes = grid.nodes.size();
-  std::fill_n(change, n_nodes, 0.);
+  std::fill_n(change, n_nodes, Number{});
   add_removal(data, change);
 
-  medium.operators.add_divergence(sweeper.moments(), change);
+  sweeper.operators.add_divergence(sweeper.moments(), change);
   grid.hanging.condense(change);
   for (std::size_t node = 0; node < n_nodes; ++node)
     change[node] *= row_scales[node];
@@ -66,8 +61,13 @@ void DiffusionCorrection::correct(const double *x, const StageData *data,
   for (std::size_t node = 0; node < n_nodes; ++node)
     micro_average[node] *= average_scales[node];
   grid.complete(micro_average.data());
+}
 
-  inverse.apply(change);
+template <typename Number>
+void DiffusionCorrection<Number>::correct(const Number *x, Number *change)
+{
+  // The first entries of the change hold the correction δ, until they get their own values.
+  const std::size_t n_nodes = grid.nodes.size();
   std::transform(change, change + n_nodes, change, std::negate<>());
   grid.complete(change);
 
@@ -81,33 +81,35 @@ void DiffusionCorrection::correct(const double *x, const StageData *data,
 }
 
 /// Adds ∫ (α Πf − Πq) r to the balance, and computes the sums for P Πg in the same pass.
-void DiffusionCorrection::add_removal(const StageData *data, double *residual)
+template <typename Number>
+void DiffusionCorrection<Number>::add_removal(const StageDataOf<Number> *data, Number *residual)
 {
-  std::fill(micro_average.begin(), micro_average.end(), 0.);
+  std::fill(micro_average.begin(), micro_average.end(), Number{});
   for (std::size_t cell = 0, point = 0; cell < grid.n_cells(); ++cell) {
-    const double *averages = sweeper.moments().of_cell(cell);
+    const Number *averages = sweeper.moments().of_cell(cell);
     for (std::size_t a = 0; a < grid.per_cell; ++a, ++point) {
       const std::size_t node = grid.node_of_point[point];
-      const double average = averages[a];
+      const Number average = averages[a];
       micro_average[node] += average_weights[point] * average;
       residual[node] +=
           grid.masses[point] *
           (coefficients.alpha[point] * (source.density[node] + medium.epsilon * average) -
-           (data != nullptr ? data->average[point] : 0));
+           (data != nullptr ? data->average[point] : Number{}));
     }
   }
   if (data != nullptr && data->gains != nullptr)
     for (std::size_t point = 0; point < grid.n_points(); ++point)
-      residual[grid.node_of_point[point]] -= data->gains[point];
+      residual[grid.node_of_point[point]] += -data->gains[point];
 }
 
 /// Adds to the balance the outgoing less the incoming current on open walls.
-void DiffusionCorrection::add_wall_losses(const StageData *data, double *residual)
+template <typename Number>
+void DiffusionCorrection<Number>::add_wall_losses(const StageDataOf<Number> *data, Number *residual)
 {
   sweeper.sum_wall_outflows(wall_outflows);
   for (std::size_t k = 0; k < wall_outflows.size(); ++k)
     if (const auto &wall = medium.plan.wall_points[k]; medium.is_open(wall)) {
-      const double loss =
+      const Number loss =
           (1 - medium.condition(wall).albedo) *
               (wall.half_range * source.density[grid.node_of_point[wall.point]] +
                wall_outflows[k]) -
@@ -120,10 +122,11 @@ void DiffusionCorrection::add_wall_losses(const StageData *data, double *residua
 }
 
 /// Stores −m ∇δ in the place of the sweep's source, in those cells whose unknowns need it.
-void DiffusionCorrection::store_gradient(const double *correction)
+template <typename Number>
+void DiffusionCorrection<Number>::store_gradient(const Number *correction)
 {
   const auto store = [&](std::size_t first, std::size_t end) {
-    medium.operators.store_negative_gradient(correction, first, end, source.in_cells);
+    sweeper.operators.store_negative_gradient(correction, first, end, source.in_cells);
   };
   if (medium.is_anisotropic)
     return sweeper.workers.for_ranges(grid.n_cells(), store);
@@ -138,7 +141,8 @@ void DiffusionCorrection::store_gradient(const double *correction)
 ///
 /// A smooth δ has no gradient across a mirror, and Fick's law overstates the current of a rough one
 /// in thin cells. So on a mirror it fades out where the nodes are this many mean free paths apart.
-DiffusionCorrection::TraceShift DiffusionCorrection::shift_at(std::size_t point) const
+template <typename Number>
+auto DiffusionCorrection<Number>::shift_at(std::size_t point) const -> TraceShift
 {
   TraceShift shift{{}, -medium.epsilon * micro_average[grid.node_of_point[point]]};
   constexpr double fading_depth = 0.3;
@@ -152,26 +156,28 @@ DiffusionCorrection::TraceShift DiffusionCorrection::shift_at(std::size_t point)
   return shift;
 }
 
-void DiffusionCorrection::update_moments(const double *x, double *change) const
+template <typename Number>
+void DiffusionCorrection<Number>::update_moments(const Number *x, Number *change) const
 {
   for (std::size_t point = 0; point < unknowns.moment_scales.size(); ++point) {
     const auto gradient = source.in_cells.at(point);
     const auto swept = sweeper.moments().at(point);
     for (std::size_t k = 1; k < medium.basis.size(); ++k) {
-      const double current = k <= grid.dimension
+      const Number current = k <= grid.dimension
                                  ? medium.basis.squares[k] * gradient[k] /
                                        (grid.masses[point] * coefficients.transport[point])
-                                 : 0;
+: Number{};
       const std::size_t index = unknowns.moment(point, k);
       change[index] = unknowns.moment_scales[point] * (swept[k] + current) - x[index];
     }
   }
 }
 
-void DiffusionCorrection::update_lagged_faces(const double *x, double *change) const
+template <typename Number>
+void DiffusionCorrection<Number>::update_lagged_faces(const Number *x, Number *change) const
 {
   const SweepPlan::FaceExchange &faces = medium.plan.lagged_faces;
-  std::vector<double> values(faces.outflows.size());
+  std::vector<Number> values(faces.outflows.size());
   sweeper.workers.for_ranges(values.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t k = first; k < end;) {
       const std::size_t point = faces.outflows[k].point;
@@ -179,7 +185,7 @@ void DiffusionCorrection::update_lagged_faces(const double *x, double *change) c
       for (; k < end && faces.outflows[k].point == point; ++k) {
         const SweepPlan::Outflow &outflow = faces.outflows[k];
         values[k] = sweeper.trace_value(outflow.place) +
-                    (dot(shift.drift, medium.plan.velocity(outflow.lane)) + shift.level);
+                    (shift.drift_along(medium.plan.velocity(outflow.lane)) + shift.level);
       }
     }
   });
@@ -188,17 +194,21 @@ void DiffusionCorrection::update_lagged_faces(const double *x, double *change) c
     change[unknowns.lagged(k)] = unknowns.lagged_scale * values[k] - x[unknowns.lagged(k)];
 }
 
-void DiffusionCorrection::update_albedo_walls(const double *x, double *change) const
+template <typename Number>
+void DiffusionCorrection<Number>::update_albedo_walls(const Number *x, Number *change) const
 {
   for (std::size_t k = 0; k < unknowns.albedo_points.size(); ++k) {
     const std::size_t wall_point = unknowns.albedo_points[k];
     const auto &wall = medium.plan.wall_points[wall_point];
     const TraceShift shift = shift_at(wall.point);
     // Π((v·n)⁺ v) is n/6.
-    const double drift = dot(wall.normal, shift.drift) / 6;
+    const Number drift = shift.drift_along(wall.normal) / 6;
     change[unknowns.returned(k)] = (wall_outflows[wall_point] + drift) / wall.half_range +
                                    shift.level - x[unknowns.returned(k)];
   }
 }
+
+template class DiffusionCorrection<double>;
+template class DiffusionCorrection<Lanes>;
 
 } // namespace MicroMacro::internal

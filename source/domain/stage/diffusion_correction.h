@@ -1,9 +1,13 @@
 #pragma once
 
-#include "domain/stage/diffusion_solver.h"
+#include "domain/stage/diffusion_operator.h"
 #include "domain/stage/sweep_source.h"
 
 namespace MicroMacro::internal {
+
+/// The weights σ m of the points, over the greatest σ. A void has a σ that counts only where there
+/// is no other. All ranks of the team call this.
+std::vector<double> scattering_weights(const DomainMedium &medium);
 
 /// Diffusion synthetic acceleration: turns the result of a sweep into a change of the unknowns.
 ///
@@ -11,41 +15,48 @@ namespace MicroMacro::internal {
 /// DiffusionOperator. The correction is δ = −D⁻¹R, and ρ changes by δ + ε P Πg, where P averages
 /// over the cells at a node with the weights σ m. The other unknowns take their swept values, plus
 /// the part of g that Fick's law gives for δ.
+template <typename Number>
 class DiffusionCorrection {
 public:
   /// All arguments must outlive this object.
   DiffusionCorrection(const DiffusionOperator &diffusion, const StageUnknowns &unknowns,
-                      SweepSource &source, Sweeper &sweeper);
+                      SweepSource<Number> &source, SweeperOf<Number> &sweeper);
 
-  /// Computes the @p change of the unknowns @p x, which have just been swept with this @p data.
-  /// @p inverse stands for D⁻¹. To save memory, this overwrites the source and the moments of the
-  /// sweep. All ranks of the team call it.
-  void correct(const double *x, const StageData *data, const DiffusionSolver &inverse,
-               double *change);
+  /// Stores R in the first entries of @p change, after a sweep with this @p data. All ranks of the
+  /// team call this and correct().
+  void store_balance(const StageDataOf<Number> *data, Number *change);
+  /// Turns D⁻¹R in those entries into the @p change of the unknowns @p x. To save memory, this
+  /// overwrites the source of the sweep.
+  void correct(const Number *x, Number *change);
 
   /// P Πg of the last correction, at the nodes.
-  const std::vector<double> &average_of_g() const { return micro_average; }
+  const std::vector<Number> &average_of_g() const { return micro_average; }
 
 private:
   /// What the correction adds to εg at one point: drift·v + level.
   struct TraceShift {
-    Position drift;
-    double level;
+    Number drift_along(const Position &v) const
+    {
+      return v[0] * drift[0] + v[1] * drift[1] + v[2] * drift[2];
+    }
+
+    std::array<Number, 3> drift;
+    Number level;
   };
 
-  void add_removal(const StageData *data, double *residual);
+  void add_removal(const StageDataOf<Number> *data, Number *residual);
 
-  void add_wall_losses(const StageData *data, double *residual);
-  void store_gradient(const double *correction);
+  void add_wall_losses(const StageDataOf<Number> *data, Number *residual);
+  void store_gradient(const Number *correction);
   TraceShift shift_at(std::size_t point) const;
-  void update_moments(const double *x, double *change) const;
-  void update_lagged_faces(const double *x, double *change) const;
-  void update_albedo_walls(const double *x, double *change) const;
+  void update_moments(const Number *x, Number *change) const;
+  void update_lagged_faces(const Number *x, Number *change) const;
+  void update_albedo_walls(const Number *x, Number *change) const;
 
   const StageCoefficients &coefficients;
   const StageUnknowns &unknowns;
-  SweepSource &source;
-  Sweeper &sweeper;
+  SweepSource<Number> &source;
+  SweeperOf<Number> &sweeper;
   const DomainMedium &medium;
   const DomainGrid &grid;
   const std::vector<double> &row_scales;
@@ -57,9 +68,9 @@ private:
   std::vector<bool> is_on_mirror = std::vector<bool>(grid.n_points());
 
   /// P Πg at the nodes.
-  std::vector<double> micro_average;
+  std::vector<Number> micro_average;
   /// The current Π((v·n)⁺ εg) at the wall points.
-  std::vector<double> wall_outflows;
+  std::vector<Number> wall_outflows;
 };
 
 } // namespace MicroMacro::internal

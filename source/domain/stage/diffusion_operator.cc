@@ -40,6 +40,14 @@ DiffusionOperator::DiffusionOperator(const StageCoefficients &coefficients)
   }
 }
 
+double DiffusionOperator::epsilon_at_walls() const
+{
+  const auto &transport = coefficients.transport;
+  const double depth = grid.extent[0].width() *
+                       grid.team.minimum(*std::min_element(transport.begin(), transport.end()));
+  return std::max(coefficients.medium.epsilon, least_epsilon_at_walls * depth);
+}
+
 void DiffusionOperator::multiply(std::vector<double> u, double wall_factor,
                                  std::vector<double> &result) const
 {

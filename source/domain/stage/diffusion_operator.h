@@ -17,7 +17,11 @@ struct DiffusionOperator {
   /// fields are 0 at the nodes that have no unknowns on this rank. All ranks of the team call this.
   void multiply(std::vector<double> u, double wall_factor, std::vector<double> &result) const;
 
-  /// The factor Π(vₖ²) on the derivatives along each axis, which is about 1/3.
+  /// ε, or for a symmetric matrix in its place a value that is small enough. All ranks of the team
+  /// call this.
+  double epsilon_at_walls() const;
+
+/// The factor Π(vₖ²) on the derivatives along each axis, which is about 1/3.
   const double *of_axis() const { return &coefficients.medium.basis.squares[1]; }
 
   const StageCoefficients &coefficients;

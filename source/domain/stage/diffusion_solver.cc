@@ -34,13 +34,18 @@ bool is_worth_factoring(const DomainGrid &grid, std::size_t n_rows)
   return grid.team.size() == 1 && n_rows < (grid.dimension == 2 ? 300'000 : 2500);
 }
 
-DiffusionSolver::DiffusionSolver(const DiffusionOperator &diffusion, const PetscSettings &settings)
+DiffusionSolver::DiffusionSolver(const DiffusionOperator &diffusion, const PetscSettings &settings, bool is_exact)
 {
+  const DomainGrid &grid = diffusion.grid;
+  if (is_exact) {
+    assembled.emplace(SparseMatrix(grid.team, assemble_diffusion_matrix(diffusion), settings), false,
+                      true, grid.dimension);
+    return;
+  }
   if (settings.are_all_for_gmres() && suits_two_levels(diffusion) &&
       two_levels.emplace(diffusion, settings).is_effective())
     return;
   two_levels.reset();
-  const DomainGrid &grid = diffusion.grid;
   assembled.emplace(grid.team, assemble_diffusion_matrix(diffusion),
                     is_worth_factoring(grid, grid.nodes.size()), grid.dimension, settings);
 }

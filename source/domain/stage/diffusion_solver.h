@@ -9,7 +9,9 @@ namespace MicroMacro::internal {
 class DiffusionSolver {
 public:
   /// Both arguments must outlive this object. All ranks of the team call this and apply().
-  DiffusionSolver(const DiffusionOperator &diffusion, const PetscSettings &settings);
+  /// With @p is_exact it takes LU factors, as a batch does.
+  DiffusionSolver(const DiffusionOperator &diffusion, const PetscSettings &settings,
+                  bool is_exact = false);
 
   /// Replaces a residual at this rank's own nodes by the approximate inverse times it.
   void apply(double *x) const { two_levels ? two_levels->apply(x) : assembled->apply(x); }

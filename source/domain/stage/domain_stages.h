@@ -8,8 +8,9 @@
 namespace MicroMacro::internal {
 
 /// The matrices for one length of step.
-struct DomainStep {
-  DomainStep(const StepSetting &setting, double length);
+template <typename Number>
+struct DomainStepOf {
+  DomainStepOf(const StepSetting &setting, double length);
 
   /// The work array holds g of the last stage and the kept changes of g, and then the same for each
   /// family of rays and for ρ.
@@ -28,7 +29,7 @@ struct DomainStep {
   }
   std::vector<LoadValues> loads_at(const DomainLoads &loads, StartTime start) const
   {
-    return start ? loads.of_step(*start, length, table.times)
+    return start.has_loads ? loads.of_step(start.time, length, table.times)
                  : std::vector<LoadValues>(table.times.count);
   }
 
@@ -38,44 +39,56 @@ struct DomainStep {
   const SdirkTable table;
   /// The rate 1/(d Δt) at which a stage forgets the state that it starts from.
   const double rate;
-  StageIteration iteration;
+  StageIterationOf<Number> iteration;
+  /// A batch has none.
   std::vector<std::unique_ptr<RayStages>> rays;
 };
 
 /// The stages of one step in two or three dimensions, but for the iteration that finds the unknowns
 /// of each. The functions that a StageSolver has too do the same here.
-class DomainStages {
+template <typename Number>
+class DomainStagesOf {
 public:
   /// The arguments must outlive this object.
-  DomainStages(DomainStep &step, const BlockedState<double> &state, StartTime start, double *work);
+  DomainStagesOf(DomainStepOf<Number> &step, const BlockedState<Number> &state, StartTime start, Number *work);
 
   /// Returns the unknowns of the state, as a first guess.
-  std::vector<double> begin_first_stage(const double *factor);
+  std::vector<Number> begin_first_stage(const Number *factor);
   void begin_next_stage(const StageCombination &combination);
   /// Solves for the uncollided particles, which completes the data.
   void begin_solve();
   /// Takes the unknowns @p x for the solution. The iteration does not store g, so this sweeps once
   /// more.
-  void end_solve(const double *x);
+  void end_solve(const Number *x);
   void end_step();
 
-  StageData data;
+  StageDataOf<Number> data;
 
 private:
+  template <typename Visit>
+  void for_each_family(const Visit &visit) const
+  {
+    if constexpr (!is_batch<Number>)
+      for (const auto &family : step.rays)
+        visit(*family);
+  }
   Workers &workers() const { return step.iteration.sweeper.workers; }
-  StagePass pass_over_g(const double *at_nodes) const;
-  void set_right_hand_side(const StageCombination *combination, const double *noise_factor);
+  StagePassOf<Number> pass_over_g(const Number *at_nodes) const;
+  void set_right_hand_side(const StageCombination *combination, const Number *noise_factor);
 
-  DomainStep &step;
+  DomainStepOf<Number> &step;
   const DomainMedium &medium;
   const DomainGrid &grid;
-  const StageKernels &kernels = active_kernels<StageKernels>();
-  const BlockedState<double> &state;
+  const StageKernels<Number> &kernels = active_kernels<StageKernels<Number>>();
+  const BlockedState<Number> &state;
   const std::vector<LoadValues> loads;
   /// g and ρ of the last stage, each followed by its kept changes.
-  double *const stage_g;
-  double *const stage_rho;
-  double *const solved_g;
+  Number *const stage_g;
+  Number *const stage_rho;
+  Number *const solved_g;
 };
+
+using DomainStep = DomainStepOf<double>;
+using DomainStages = DomainStagesOf<double>;
 
 } // namespace MicroMacro::internal

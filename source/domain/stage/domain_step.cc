@@ -1,6 +1,7 @@
 #include "domain/stage/domain_step.h"
 
 #include "base/text.h"
+#include "domain/stage/batch_solvers.h"
 #include "domain/stage/domain_stages.h"
 #include "domain/stage/stage_gmres.h"
 #include "time/implicit_step.h"
@@ -10,22 +11,44 @@
 namespace MicroMacro::internal {
 namespace {
 
-struct StepWithGmres : DomainStep {
-  using DomainStep::DomainStep;
+struct StepOfPath : DomainStepOf<double> {
+  using DomainStepOf::DomainStepOf;
 
-  StageGmres gmres{iteration, setting.solver};
+  void solve(std::vector<double> &x, const StageData &data)
+  {
+    unsigned iterations = gmres.solve(x, data);
+    if (rate == 0)
+      iterations += gmres.resolve_small_values(x, data, setting.watched_nodes);
+    setting.counts.add(iterations);
+  }
+
+  StageGmres gmres{iteration, setting.solver, setting.has_batches};
+};
+
+struct StepOfBatch : DomainStepOf<Lanes> {
+  using DomainStepOf::DomainStepOf;
+
+  void solve(std::vector<Lanes> &x, const StageDataOf<Lanes> &data)
+  {
+    const auto counts = gmres.solve(x, data);
+    for (std::size_t lane = 0; lane < n_used; ++lane)
+      setting.counts.add(counts[lane]);
+  }
+
+  BatchStageGmres gmres{iteration, setting.solver};
+  std::size_t n_used = n_lanes;
 };
 
 /// The stages of one step of one speed, by sweeps and GMRES.
-class DomainStageSolver final : public StageSolver<double> {
+template <typename Step, typename Number>
+class DomainStageSolver final : public StageSolver<Number> {
 public:
-  DomainStageSolver(StepWithGmres &step, const BlockedState<double> &state, StartTime start,
-                    double *work)
-      : step(step), start(start.value_or(0)), stages(step, state, start, work)
+  DomainStageSolver(Step &step, const BlockedState<Number> &state, StartTime start, Number *work)
+      : step(step), start(start.time), stages(step, state, start, work)
   {
   }
 
-  void begin_first_stage(const double *factor) override { x = stages.begin_first_stage(factor); }
+  void begin_first_stage(const Number *factor) override { x = stages.begin_first_stage(factor); }
   void begin_next_stage(const StageCombination &combination) override
   {
     stages.begin_next_stage(combination);
@@ -35,10 +58,7 @@ public:
   {
     try {
       stages.begin_solve();
-      unsigned iterations = step.gmres.solve(x, stages.data);
-      if (step.rate == 0)
-        iterations += step.gmres.resolve_small_values(x, stages.data, step.setting.watched_nodes);
-      step.setting.counts.add(iterations);
+      step.solve(x, stages.data);
     } catch (const RunError &error) {
       throw RunError(concat(
           "the solve at t = ", start + step.table.times.fractions[stage] * step.length,
@@ -50,19 +70,33 @@ public:
   void end_step() override { stages.end_step(); }
 
 private:
-  StepWithGmres &step;
+  Step &step;
   const double start;
-  DomainStages stages;
+  DomainStagesOf<Number> stages;
   /// The unknowns of GMRES. Each stage starts from those of the one before.
-  std::vector<double> x;
+  std::vector<Number> x;
 };
+
+/// Its matrices are made at the first call, since a run of one path never needs them.
+std::function<void(const Batch &, StartTime)> step_in_lanes(const StepSetting &setting, double length)
+{
+  return [setting, length, step = std::shared_ptr<StepOfBatch>()](const Batch &batch,
+                                                                  StartTime start) mutable {
+    if (!step)
+      step = std::make_shared<StepOfBatch>(setting, length);
+    step->n_used = batch.n_used;
+    const ViewOfFlatState state({setting.medium.grid.nodes.size()}, batch.state);
+    DomainStageSolver stages(*step, state, start, batch.work);
+    take_implicit_step(step->table, batch.factor, stages);
+  };
+}
 
 } // namespace
 
 Stepper<double> make_domain_stepper(const StepSetting &setting, double length)
 {
   const DomainMedium &medium = setting.medium;
-  const auto step = std::make_shared<StepWithGmres>(setting, length);
+  const auto step = std::make_shared<StepOfPath>(setting, length);
   Stepper<double> stepper;
   stepper.length = length;
   stepper.work_size = step->work_size();
@@ -76,8 +110,11 @@ Stepper<double> make_domain_stepper(const StepSetting &setting, double length)
     for (const DomainLoads *loads : step->setting.sources.all_loads())
       step->loads_at(*loads, start);
   };
+  stepper.runs_in_lanes = setting.has_batches && std::isfinite(length);
   stepper.advance_batch =
-      lane_by_lane({medium.grid.nodes.size(), setting.sources.n_values(), 1}, stepper);
+      stepper.runs_in_lanes
+          ? step_in_lanes(setting, length)
+          : lane_by_lane({medium.grid.nodes.size(), setting.sources.n_values(), 1}, stepper);
   return stepper;
 }
 

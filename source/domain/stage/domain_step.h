@@ -18,6 +18,8 @@ struct StepSetting {
   /// The order in time.
   unsigned order;
   unsigned n_threads;
+  /// Whether a batch takes its paths at once, in the lanes.
+  bool has_batches;
 };
 
 /// The step of the scheme `implicit`. For an infinite @p length it solves for the steady state.

@@ -47,7 +47,7 @@ void RayStages::begin_stage(const StageCombination *combination, const double *n
   pass.source = stage_loads[stage].source_has_lanes ? stage_loads[stage].source : nullptr;
   pass.averages = averages.data();
   sweep->workers().for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
-    active_kernels<StageKernels>().begin_stage(pass, first, end);
+    active_kernels<StageKernels<double>>().begin_stage(pass, first, end);
   });
   if (stage == 0 || !has_guess)
     lagged = sweep->lagged_values_of(state);

@@ -1,15 +1,14 @@
 #include "domain/stage/stage_coefficients.h"
 
-#include "domain/stage/stage_kernels.h"
-
 #include <algorithm>
 
 namespace MicroMacro::internal {
 
-StagePass pass_over(const DomainMedium &medium, const SweepPlan &plan, double *y, double *work)
+template <typename Number>
+StagePassOf<Number> pass_over(const DomainMedium &medium, const SweepPlan &plan, Number *y, Number *work)
 {
   const DomainGrid &grid = medium.grid;
-  StagePass pass{};
+  StagePassOf<Number> pass{};
   pass.slowness = medium.slowness.empty() ? nullptr : medium.slowness.data();
   pass.per_cell = grid.per_cell;
   pass.n_packs = plan.n_packs();
@@ -17,9 +16,12 @@ StagePass pass_over(const DomainMedium &medium, const SweepPlan &plan, double *y
   pass.weights = plan.weights.data();
   pass.y = y;
   pass.last = reinterpret_cast<Lanes *>(work);
-  pass.between = plan.layout.size() / n_lanes;
+  pass.between = plan.layout.size() / (is_batch<Number> ? 1 : n_lanes);
   return pass;
 }
+
+template StagePassOf<double> pass_over(const DomainMedium &, const SweepPlan &, double *, double *);
+template StagePassOf<Lanes> pass_over(const DomainMedium &, const SweepPlan &, Lanes *, Lanes *);
 
 StageCoefficients::StageCoefficients(const DomainMedium &medium, double rate)
     : medium(medium), is_steady(rate == 0)

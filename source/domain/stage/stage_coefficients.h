@@ -1,17 +1,27 @@
 #pragma once
 
 #include "domain/data/domain_loads.h"
+#include "domain/stage/stage_kernels.h"
 
 namespace MicroMacro::internal {
 
 /// The right-hand side q = isotropic + h of one stage, and its inflows.
-struct StageData {
+template <typename Number>
+struct StageDataOf {
+  /// Makes q this @p source in the layout of g, or 0 if that is null.
+  void set_directional_source(const DomainMedium &medium, const Number *source)
+  {
+    h = source;
+    average = h != nullptr ? medium.basis.moments_of(h, medium.plan.layout, 1).values
+                           : std::vector<Number>(medium.grid.n_points());
+  }
+
   /// The part of q that is the same for all directions, at the points.
-  std::vector<double> isotropic;
+  std::vector<Number> isotropic;
   /// The average Πq of the whole of q, at the points.
-  std::vector<double> average;
+  std::vector<Number> average;
   /// The part of q that depends on the direction, in the layout of g. Null if it is 0.
-  const double *h = nullptr;
+  const Number *h = nullptr;
   LoadValues loads;
   /// The moments of u/ε for the uncollided particles u. Empty unless there are any, and they
   /// scatter anisotropically.
@@ -24,11 +34,12 @@ struct StageData {
   const double *gains = nullptr;
 };
 
-struct StagePass;
+using StageData = StageDataOf<double>;
 
 /// A pass over the values @p y of a state, in the layout of the @p plan. @p work has its last stage
 /// and its kept changes.
-StagePass pass_over(const DomainMedium &medium, const SweepPlan &plan, double *y, double *work);
+template <typename Number>
+StagePassOf<Number> pass_over(const DomainMedium &medium, const SweepPlan &plan, Number *y, Number *work);
 
 /// The least and the greatest product of the diameter of a cell and its largest value of @p sigma.
 /// All ranks of the team call this.

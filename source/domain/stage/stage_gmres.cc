@@ -25,16 +25,32 @@ constexpr double least_share_with_digits = 1e-3;
 
 } // namespace
 
-StageGmres::StageGmres(StageIteration &iteration, const SolverSettings &solver)
+bool ErrorOfStage::needs_reduction(double tolerance, int attempt) const
+{
+  return error > 0 && std::isfinite(error) && (error > tolerance * size || attempt > 0);
+}
+
+double ErrorOfStage::reduction(double tolerance, int attempt) const
+{
+  return std::clamp(tolerance * size / error, greatest_reduction,
+                    attempt > 0 ? least_repeated_reduction : least_reduction);
+}
+
+bool ErrorOfStage::lacks_digits(double reached, int attempt) const
+{
+  return reached <= least_share_of_expected_size * size && size > 0 && attempt <= 1;
+}
+
+StageGmres::StageGmres(StageIteration &iteration, const SolverSettings &solver, bool follows_batches)
     : iteration(iteration), grid(iteration.coefficients.medium.grid), tolerance(solver.tolerance),
-      settings(petsc_input_of(solver)), diffusion(iteration.diffusion, settings),
+      settings(petsc_input_of(solver)), diffusion(iteration.diffusion, settings, follows_batches),
       gmres(grid.team, iteration.unknowns.size(), settings)
 {
   if (grid.team.any(diffusion.is_customized()))
     reference_preconditioner.emplace(iteration.diffusion, no_settings);
 }
 
-StageGmres::Estimate StageGmres::estimate(const std::vector<double> &x, const StageData &data,
+ErrorOfStage StageGmres::estimate(const std::vector<double> &x, const StageData &data,
                                           const DiffusionSolver &preconditioner,
                                           std::vector<double> &change)
 {
@@ -71,20 +87,17 @@ unsigned StageGmres::solve(std::vector<double> &x, const StageData &data)
   std::vector<double> change(x.size());
   unsigned iterations = 0;
   for (int attempt = 0; attempt < most_attempts; ++attempt) {
-    const auto [error, size] = estimate(x, data, diffusion, change);
-    if (!std::isfinite(error)) {
+    const ErrorOfStage first = estimate(x, data, diffusion, change);
+    if (!std::isfinite(first.error)) {
       std::fill(x.begin(), x.end(), NAN);
       return iterations;
     }
-    if (error > 0 && (error > tolerance * size || attempt > 0 || reference_preconditioner))
-      iterations +=
-          reduce_error(x, change, error,
-                       std::clamp(tolerance * size / error, greatest_reduction,
-                                  attempt > 0 ? least_repeated_reduction : least_reduction));
+    if (first.needs_reduction(tolerance, attempt) || (first.error > 0 && reference_preconditioner))
+      iterations += reduce_error(x, change, first.error, first.reduction(tolerance, attempt));
 
     const double reached = norm_over(grid.team, x);
     if (settings.is_empty()) {
-      if (reached > least_share_of_expected_size * size || size == 0 || attempt > 1)
+      if (!first.lacks_digits(reached, attempt))
         return iterations;
       continue;
     }

@@ -6,6 +6,18 @@
 
 namespace MicroMacro::internal {
 
+/// The norms of the change that one iteration makes, and of the unknowns after it. They decide what
+/// each @p attempt of GMRES is asked for.
+struct ErrorOfStage {
+  bool needs_reduction(double tolerance, int attempt) const;
+  double reduction(double tolerance, int attempt) const;
+  /// Whether a solution with the norm @p reached needs one more attempt.
+  bool lacks_digits(double reached, int attempt) const;
+
+  double error;
+  double size;
+};
+
 /// Finds the fixed point of a StageIteration by GMRES.
 ///
 /// The change that one iteration would make is close to the error of the unknowns. So the tolerance
@@ -13,7 +25,8 @@ namespace MicroMacro::internal {
 class StageGmres {
 public:
   /// @p iteration must outlive this object.
-  StageGmres(StageIteration &iteration, const SolverSettings &solver);
+  /// With @p follows_batches, it takes the same steps as a batch would.
+  StageGmres(StageIteration &iteration, const SolverSettings &solver, bool follows_batches = false);
 
   /// Improves the guess @p x until it meets the tolerance, and returns the number of iterations.
   /// On overflow x becomes NaN, which is for the caller to report. Throws a RunError if GMRES does
@@ -28,13 +41,7 @@ public:
                                 const std::vector<std::vector<std::size_t>> &watched);
 
 private:
-  /// The norms of the change that one iteration makes, and of the unknowns after it.
-  struct Estimate {
-    double error;
-    double size;
-  };
-
-  Estimate estimate(const std::vector<double> &x, const StageData &data,
+  ErrorOfStage estimate(const std::vector<double> &x, const StageData &data,
                     const DiffusionSolver &preconditioner, std::vector<double> &change);
   unsigned reduce_error(std::vector<double> &x, std::vector<double> &change, double error,
                         double reduction, const std::vector<double> &scales = {});

@@ -22,14 +22,15 @@ StageUnknowns::StageUnknowns(const StageCoefficients &coefficients)
   first_returned = first_lagged + medium.plan.lagged_faces.places.size();
 }
 
-std::vector<double> StageUnknowns::of_state(const double *density, const double *g) const
+template <typename Number>
+std::vector<Number> StageUnknowns::of_state(const Number *density, const Number *g) const
 {
   const SweepPlan &plan = medium.plan;
-  std::vector<double> x(density, density + medium.grid.nodes.size());
+  std::vector<Number> x(density, density + medium.grid.nodes.size());
   medium.grid.keep_unknowns(x.data());
   x.resize(size());
   if (medium.is_anisotropic) {
-    const MomentField moments = medium.basis.moments_of(g, plan.layout, medium.basis.size());
+    const auto moments = medium.basis.moments_of(g, plan.layout, medium.basis.size());
     for (std::size_t point = 0; point < medium.grid.n_points(); ++point)
       for (std::size_t k = 1; k < medium.basis.size(); ++k)
         x[moment(point, k)] = moment_scales[point] * moments.at(point)[k];
@@ -38,6 +39,9 @@ std::vector<double> StageUnknowns::of_state(const double *density, const double 
   std::copy(values.begin(), values.end(), x.begin() + first_lagged);
   return x;
 }
+
+template std::vector<double> StageUnknowns::of_state(const double *, const double *) const;
+template std::vector<Lanes> StageUnknowns::of_state(const Lanes *, const Lanes *) const;
 
 std::vector<double> StageUnknowns::spread_from_cells(const std::vector<double> &of_cells) const
 {

@@ -29,7 +29,8 @@ public:
   std::size_t returned(std::size_t k) const { return first_returned + k; }
 
   /// The unknowns of a state, as a first guess. All ranks of the team call this.
-  std::vector<double> of_state(const double *density, const double *g) const;
+  template <typename Number>
+  std::vector<Number> of_state(const Number *density, const Number *g) const;
 
   /// For each unknown, the value of the cell that it belongs to, or the largest if there are
   /// several.

@@ -4,7 +4,8 @@
 
 namespace MicroMacro::internal {
 
-SweepSource::SweepSource(const StageCoefficients &coefficients, const StageUnknowns &unknowns)
+template <typename Number>
+SweepSource<Number>::SweepSource(const StageCoefficients &coefficients, const StageUnknowns &unknowns)
     : density(coefficients.medium.grid.nodes.size()),
       in_cells(coefficients.medium.grid.n_points(), coefficients.medium.grid.per_cell,
                coefficients.medium.basis.size()),
@@ -12,11 +13,13 @@ SweepSource::SweepSource(const StageCoefficients &coefficients, const StageUnkno
 {
 }
 
-void SweepSource::prepare(const double *x, const StageData *data, Sweeper &sweeper)
+template <typename Number>
+void SweepSource<Number>::prepare(const Number *x, const StageDataOf<Number> *data, SweeperOf<Number> &sweeper)
 {
   std::copy_n(x, density.size(), density.begin());
   grid.complete(density.data());
   sweeper.workers.for_ranges(grid.n_cells(), [&](std::size_t first, std::size_t end) {
+    sweeper.operators.store_negative_gradient(density.data(), first, end, in_cells);
     set_cell_sources(data, first, end);
     if (medium.is_anisotropic)
       add_anisotropic_scattering(x, data, first, end);
@@ -33,19 +36,20 @@ void SweepSource::prepare(const double *x, const StageData *data, Sweeper &sweep
   });
 }
 
-void SweepSource::set_cell_sources(const StageData *data, std::size_t first, std::size_t end)
+template <typename Number>
+void SweepSource<Number>::set_cell_sources(const StageDataOf<Number> *data, std::size_t first, std::size_t end)
 {
-  medium.operators.store_negative_gradient(density.data(), first, end, in_cells);
   for (std::size_t cell = first, point = first * grid.per_cell; cell < end; ++cell) {
-    double *isotropic = in_cells.of_cell(cell);
+    Number *isotropic = in_cells.of_cell(cell);
     for (std::size_t a = 0; a < grid.per_cell; ++a, ++point)
       isotropic[a] = medium.epsilon * grid.masses[point] *
-                     ((data != nullptr ? data->isotropic[point] : 0) -
+                     ((data != nullptr ? data->isotropic[point] : Number{}) -
                       coefficients.alpha[point] * density[grid.node_of_point[point]]);
   }
 }
 
-void SweepSource::add_anisotropic_scattering(const double *x, const StageData *data,
+template <typename Number>
+void SweepSource<Number>::add_anisotropic_scattering(const Number *x, const StageDataOf<Number> *data,
                                              std::size_t first, std::size_t end)
 {
   const MomentField *rays = data != nullptr && data->ray_moments ? &*data->ray_moments : nullptr;
@@ -56,29 +60,32 @@ void SweepSource::add_anisotropic_scattering(const double *x, const StageData *d
         grid.masses[point] * medium.scattering[point] / unknowns.moment_scales[point];
     const auto source = in_cells.at(point);
     for (std::size_t k = 1; k < basis.size(); ++k)
-      source[k] = (k <= grid.dimension ? source[k] : 0) +
+      source[k] = (k <= grid.dimension ? source[k] : Number{}) +
                   weight * (lambda[basis.degrees[k]] - lambda.back()) / basis.squares[k] *
                       (x[unknowns.moment(point, k)] +
                        (rays != nullptr ? unknowns.moment_scales[point] * rays->at(point)[k] : 0));
   }
 }
 
-void SweepSource::add_gains(const double *gains, std::size_t first, std::size_t end)
+template <typename Number>
+void SweepSource<Number>::add_gains(const double *gains, std::size_t first, std::size_t end)
 {
   for (std::size_t k = 0; k < (medium.is_anisotropic ? medium.basis.size() : 1); ++k)
     for (std::size_t cell = first; cell < end; ++cell) {
-      double *source = in_cells.of_cell(cell, k);
+      Number *source = in_cells.of_cell(cell, k);
       const double *own = gains + k * grid.n_points() + cell * grid.per_cell;
       for (std::size_t a = 0; a < grid.per_cell; ++a)
         source[a] += medium.epsilon * own[a];
     }
 }
 
-void SweepSource::set_wall_traces(const double *x, const StageData *data, Sweeper &sweeper)
+template <typename Number>
+void SweepSource<Number>::set_wall_traces(const Number *x, const StageDataOf<Number> *data, SweeperOf<Number> &sweeper)
 {
   const SweepPlan &plan = medium.plan;
-  std::vector<double> isotropic = data != nullptr ? data->returned : std::vector<double>();
-  isotropic.resize(plan.wall_points.size());
+  std::vector<Number> isotropic(plan.wall_points.size());
+  for (std::size_t k = 0; data != nullptr && k < data->returned.size(); ++k)
+    isotropic[k] += data->returned[k];
   for (std::size_t k = 0; k < isotropic.size(); ++k) {
     const auto &wall = plan.wall_points[k];
     isotropic[k] += (medium.condition(wall).albedo - 1) * density[grid.node_of_point[wall.point]];
@@ -92,15 +99,16 @@ void SweepSource::set_wall_traces(const double *x, const StageData *data, Sweepe
                     sweeper);
 }
 
+template <typename Number>
 void set_inflow_traces(const SweepPlan &plan, const LoadValues &loads,
-                       std::vector<double> isotropic, Sweeper &sweeper)
+                       std::vector<Number> isotropic, SweeperOf<Number> &sweeper)
 {
   for (std::size_t k = 0;
        k < isotropic.size() && loads.inflow != nullptr && !loads.inflow_has_lanes; ++k)
     isotropic[k] += loads.inflow[k];
   plan.with_width([&](auto width) {
     for (const SweepPlan::WallTrace &inflow : plan.wall_inflows) {
-      double *trace = &sweeper.trace_value(inflow.place);
+      Number *trace = &sweeper.trace_value(inflow.place);
       std::fill_n(trace, width(), isotropic[inflow.wall_point]);
       for (std::size_t lane = 0; lane < width && loads.inflow_has_lanes; ++lane)
         trace[lane] +=
@@ -108,5 +116,9 @@ void set_inflow_traces(const SweepPlan &plan, const LoadValues &loads,
     }
   });
 }
+
+template class SweepSource<double>;
+template class SweepSource<Lanes>;
+template void set_inflow_traces(const SweepPlan &, const LoadValues &, std::vector<double>, Sweeper &);
 
 } // namespace MicroMacro::internal

@@ -38,7 +38,7 @@ void run_exact_moments(const EnsembleJob &job, MomentProgress &progress)
                             all_stages = static_cast<double>(job.n_stages())](std::uint64_t done) {
     // A slab's mean is so cheap that it is saved only every 16 stages, and not at all before an
     // ensemble.
-    if (job.discretization.space().takes_batches() && !covariance &&
+    if (job.discretization.space().observes_whole_state() && !covariance &&
         (job.samples() || done % 16 != 0))
       return;
     if (!job.samples())

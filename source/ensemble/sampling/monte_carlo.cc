@@ -38,7 +38,7 @@ public:
     communicator.on_root([&] { prepare_progress(); });
     n_done =
         static_cast<std::uint64_t>(communicator.maximum(static_cast<double>(progress.count())));
-    std::uint64_t blocks_per_thread = 1;
+    std::uint64_t blocks_per_thread = blocks_at_once;
     while (n_done < job.n_realizations) {
       const auto start = std::chrono::steady_clock::now();
       run_round(blocks_per_thread);
@@ -79,7 +79,8 @@ private:
     const double by_time =
         static_cast<double>(blocks_per_thread) * std::min(8., seconds_per_round / seconds);
     const double size = std::max(1., std::min(by_time, bytes_per_round / block_bytes));
-    return static_cast<std::uint64_t>(communicator.minimum(size));
+    return blocks_at_once *
+           std::max<std::uint64_t>(1, static_cast<std::uint64_t>(communicator.minimum(size)) / blocks_at_once);
   }
 
   void run_round(std::uint64_t blocks_per_thread)
@@ -136,7 +137,7 @@ private:
   Runner &runner_of(unsigned thread)
   {
     const auto count_stages = [this, thread](std::uint64_t n_stages) {
-      const double part = static_cast<double>(stages_done += n_stages) / stages_to_do;
+      const double part = std::min(1., static_cast<double>(stages_done += n_stages) / stages_to_do);
       if (thread == 0)
         job.monitor.report(
             (static_cast<double>(n_done) + part * static_cast<double>(round_end - n_done)) /
@@ -175,6 +176,8 @@ private:
   const Communicator &communicator;
   SampleProgress &progress;
   const std::uint64_t per_block;
+  /// The number of blocks that one batch makes.
+  const std::uint64_t blocks_at_once = per_block == 1 && job.samples_in_lanes() ? n_lanes : 1;
   Sample empty;
   const std::vector<unsigned> threads_of_rank;
   std::vector<std::unique_ptr<Runner>> runners;

@@ -10,7 +10,7 @@ namespace MicroMacro::internal {
 /// order, so the result does not depend on who runs which block. Checkpoints rely on this number.
 inline std::uint64_t realizations_per_block(const Discretization &discretization)
 {
-  return discretization.space().takes_batches() ? 2 * n_lanes : 1;
+  return discretization.space().observes_whole_state() ? 2 * n_lanes : 1;
 }
 
 /// The realizations of an ensemble that are done so far.

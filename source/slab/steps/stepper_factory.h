@@ -30,7 +30,7 @@ class HeldLoads {
 public:
   HeldLoads(const SlabEquation<Scalar> &equation, StartTime start, double step,
             const LoadTimes &times)
-      : stages(start ? equation.loads(*start, step, times) : nullptr)
+      : stages(start.has_loads ? equation.loads(start.time, step, times) : nullptr)
   {
   }
 
@@ -78,6 +78,7 @@ Stepper<Scalar> lane_stepper(const SlabEquation<Scalar> &equation, double length
 {
   const auto shared = std::make_shared<Step>(std::move(step));
   auto stepper = share_for_paths(equation, length, times, shared);
+  stepper.runs_in_lanes = true;
   if constexpr (std::is_same_v<Scalar, double>)
     stepper.advance_batch = [&equation, length, times, shared](const Batch &batch,
                                                                StartTime start) {

@@ -60,12 +60,15 @@ struct CellMatrices {
 };
 
 /// The part h of a source that has a value for each direction, in an AngularLayout.
-struct DirectionalSource {
+template <typename Number>
+struct DirectionalSourceOf {
   /// Null if there is no such part.
-  const double *h = nullptr;
+  const Number *h = nullptr;
   /// Where the sweep stores the solution g, which may be in the place of h. Null if it does not.
-  double *g = nullptr;
+  Number *g = nullptr;
 };
+
+using DirectionalSource = DirectionalSourceOf<double>;
 
 /// The arguments of the sweep of some angle sets. In each cell it solves
 ///

@@ -1,4 +1,4 @@
-#include "ensemble/sampling/batch_runner.h"
+#include "ensemble/sampling/batch_of_paths.h"
 
 #include "base/text.h"
 #include "time/path.h"
@@ -8,60 +8,43 @@
 
 namespace MicroMacro::internal {
 
-BatchRunner::BatchRunner(const EnsembleJob &job, std::function<void(std::uint64_t)> count_stages)
-    : job(job), count_stages(std::move(count_stages)),
-      state(job.discretization.layout().size() + 1),
+BatchOfPaths::BatchOfPaths(const EnsembleJob &job, std::function<void(std::uint64_t)> count_stages)
+    : state(job.discretization.layout().size() + 1), job(job), count_stages(std::move(count_stages)),
       work(job.timeline.empty() ? 0 : job.timeline.front().work_size()),
       noise(job.discretization.noise().make_buffers())
 {
 }
 
-void BatchRunner::run(std::uint64_t first, std::uint64_t end, Sample &sample,
-                      std::vector<Trajectory> &trajectories)
+void BatchOfPaths::run(std::uint64_t start, std::size_t first, std::size_t end,
+           const std::function<void(std::size_t)> &at_output)
 {
-  const StateLayout &layout = job.discretization.layout();
-  for (batch_start = first - first % n_lanes; batch_start < end; batch_start += n_lanes) {
-    first_lane = std::max(first, batch_start) - batch_start;
-    end_lane = std::min<std::uint64_t>(end - batch_start, n_lanes);
-    std::vector<std::vector<double>> paths(n_lanes);
-    std::vector<Trajectory> states(n_lanes);
-    const auto record = [&](std::size_t output) {
-      sample.add(job, output, state.data(), first_lane, end_lane);
-      for (std::size_t lane = first_lane; lane < end_lane; ++lane) {
-        for (std::size_t i = 0; batch_start + lane < job.n_paths && i < layout.n_nodes; ++i)
-          paths[lane].push_back(state[i][lane]);
-        if (job.path_function)
-          states[lane].push_back(lane_values(lane, layout.size()));
-      }
-    };
-    constexpr std::size_t steps_between_overflow_checks = 32;
-    if (!integrate(steps_between_overflow_checks, record)) {
-      // The batch is run again with a check after every step, to find the exact time of the
-      // overflow.
-      integrate(1, [](std::size_t) {});
-      throw not_finite_error(concat("realization ", failed_realization), failure_time);
-    }
-    for (std::size_t lane = first_lane; lane < end_lane; ++lane) {
-      ++sample.count;
-      if (batch_start + lane < job.n_paths)
-        sample.paths.push_back(std::move(paths[lane]));
-      if (job.path_function)
-        trajectories.push_back(std::move(states[lane]));
-    }
-  }
+  constexpr std::size_t steps_between_overflow_checks = 32;
+  batch_start = start;
+  first_lane = first;
+  end_lane = end;
+  if (integrate(steps_between_overflow_checks, at_output))
+    return;
+  // The batch is run again with a check after every step, to find the exact time of the overflow.
+  integrate(1, [](std::size_t) {});
+  throw not_finite_error(concat("realization ", failed_realization), failure_time);
 }
 
-bool BatchRunner::integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output)
+bool BatchOfPaths::integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output)
 {
   const StateLayout &layout = job.discretization.layout();
+  const bool skips_first_stage = !common_start.empty();
   for (std::size_t k = 0; k < layout.size(); ++k)
-    std::fill_n(state[k].values, n_lanes, job.initial_state[k]);
+    std::fill_n(state[k].values, n_lanes, (skips_first_stage ? common_start : job.initial_state)[k]);
   for (std::size_t output = 0; output < job.timeline.size(); ++output) {
     const auto &interval = job.timeline[output];
     for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {
       job.monitor.interrupt.poll();
       const auto stage = interval.stage(k);
-      advance(stage);
+      const bool is_first = output == 0 && k == 0;
+      if (!is_first || !skips_first_stage)
+        advance(stage);
+      if (is_first && !skips_first_stage && !stage.noise_step)
+        common_start = state_in(0);
       if ((k + 1) % stride != 0)
         continue;
       count_stages(stride);
@@ -77,7 +60,7 @@ bool BatchRunner::integrate(std::uint64_t stride, const std::function<void(std::
   return true;
 }
 
-void BatchRunner::advance(const SplittingStage<double> &stage)
+void BatchOfPaths::advance(const SplittingStage<double> &stage)
 {
   if (stage.noise_step) {
     job.brownian_paths.draw(batch_start, *stage.noise_step, noise);
@@ -90,7 +73,7 @@ void BatchRunner::advance(const SplittingStage<double> &stage)
                               stage.start);
 }
 
-void BatchRunner::store_energy()
+void BatchOfPaths::store_energy()
 {
   const auto &weights = job.energy_weights;
   Lanes energy{};
@@ -100,7 +83,7 @@ void BatchRunner::store_energy()
   state.back() = energy;
 }
 
-bool BatchRunner::is_finite(std::size_t first_entry, std::size_t end_entry, double time)
+bool BatchOfPaths::is_finite(std::size_t first_entry, std::size_t end_entry, double time)
 {
   // Zero times a value is NaN unless the value is finite.
   Lanes sum{};
@@ -116,8 +99,9 @@ bool BatchRunner::is_finite(std::size_t first_entry, std::size_t end_entry, doub
   return true;
 }
 
-std::vector<double> BatchRunner::lane_values(std::size_t lane, std::size_t count) const
+std::vector<double> BatchOfPaths::state_in(std::size_t lane) const
 {
+  const std::size_t count = state.size() - 1;
   std::vector<double> values(count);
   for (std::size_t k = 0; k < count; ++k)
     values[k] = state[k][lane];

@@ -17,7 +17,8 @@ void declare_accuracy(const ParameterSection &root)
                   "`none`, or the relative error of the mean that the run chooses mesh, degree, "
                   "velocities and steps for.");
   section.declare("Variance tolerance", "1e-2",
-                  "The same for the variance, where there is noise and a tolerance.");
+                  "The same for the variance, where there is noise and a tolerance. It is also "
+                  "what a covariance in low rank may lose.");
   section.declare(
       "Goals", "",
       "The quantities that the tolerance and the check are for, each relative to its own size: "
@@ -28,7 +29,7 @@ void declare_accuracy(const ParameterSection &root)
       "The most unknowns that a tolerance may choose. With `auto`, the memory decides.");
 }
 
-AccuracySettings read_accuracy(const ParameterSection &root)
+AccuracySettings read_accuracy(const ParameterSection &root, bool may_cut_covariance)
 {
   const auto section = root.subsection("Accuracy");
   AccuracySettings settings;
@@ -36,10 +37,11 @@ AccuracySettings read_accuracy(const ParameterSection &root)
     settings.check = section.choice("Check", {"true", "false"}) == 0;
   } else {
     settings.tolerance = section.number("Tolerance");
-    settings.variance_tolerance = section.number("Variance tolerance");
     if (!is_automatic(section, "Unknowns"))
       settings.unknowns = section.number("Unknowns");
   }
+  if (settings.tolerance || may_cut_covariance)
+    settings.variance_tolerance = section.number("Variance tolerance");
   if (settings.check || settings.tolerance)
     settings.goals = split_list(section.path("Goals"), section.text("Goals"), ',');
   return settings;

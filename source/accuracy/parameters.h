@@ -6,7 +6,7 @@
 namespace MicroMacro::internal {
 
 void declare_accuracy(const ParameterSection &root);
-AccuracySettings read_accuracy(const ParameterSection &root);
+AccuracySettings read_accuracy(const ParameterSection &root, bool may_cut_covariance);
 void check_accuracy(const AccuracySettings &settings);
 
 } // namespace MicroMacro::internal

@@ -97,7 +97,9 @@ bool BatchGmres::run_cycle(const Operator &apply, std::vector<Lanes> &x, const L
   std::vector<LeastSquares> problems;
   for (const double own : square.values)
     problems.emplace_back(std::sqrt(own));
-  const auto is_open = [&](std::size_t lane) { return problems[lane].residual() > tolerance[lane]; };
+  const auto is_open = [&](std::size_t lane) {
+    return problems[lane].residual() > tolerance[lane];
+  };
   const auto is_any_open = [&] {
     bool is_so = false;
     for (std::size_t lane = 0; lane < n_lanes; ++lane)

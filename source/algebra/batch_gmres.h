@@ -11,14 +11,16 @@ namespace MicroMacro::internal {
 Lanes norms_of(const std::vector<Lanes> &vector);
 
 /// GMRES for one operator and a right-hand side in each lane. It takes the steps that Gmres takes
-/// for that lane alone, and a lane that has converged stays as it is. So no lane depends on another.
+/// for that lane alone, and a lane that has converged stays as it is. So no lane depends on
+/// another.
 class BatchGmres {
 public:
   using Operator = std::function<void(const Lanes *x, Lanes *result)>;
   using Counts = std::array<unsigned, n_lanes>;
 
   /// Replaces the right-hand sides @p x, whose norms are 1 or 0, by the solutions. Adds the
-  /// iterations to the @p counts. Throws a RunError if a residual does not fall to its @p tolerance.
+  /// iterations to the @p counts. Throws a RunError if a residual does not fall to its @p
+  /// tolerance.
   void solve(const Operator &apply, std::vector<Lanes> &x, const Lanes &tolerance, Counts &counts);
 
 private:

@@ -6,7 +6,7 @@ namespace MicroMacro::internal {
 
 namespace {
 
-void multiply(const StripMatrix<double> &matrix, const Lanes *panel, Lanes *product)
+void multiply_panel(const StripMatrix<double> &matrix, const Lanes *panel, Lanes *product)
 {
   assign_product(matrix, as_packs(panel), as_packs(product));
 }
@@ -127,12 +127,55 @@ void invert(std::size_t size, Lanes *matrix, std::size_t *pivots)
   }
 }
 
+/// The product for up to @p height rows, whose sums stay in registers.
+template <std::size_t height>
+void multiply_tile(LeftFactor a, RowsOf<const Lanes> b, RowsOf<Lanes> c, const ProductSize &size,
+                   bool adds)
+{
+  if constexpr (height > 1)
+    if (size.n_rows < height)
+      return multiply_tile<height - 1>(a, b, c, size, adds);
+  for (std::size_t panel = 0; panel < size.n_panels; ++panel) {
+    Pack *out = as_packs(c.first + panel);
+    Pack sums[height];
+#pragma GCC unroll 6
+    for (std::size_t i = 0; i < height; ++i)
+      sums[i] = adds ? out[i * c.stride] : Pack(0.);
+    const double *left = a.values;
+    const Pack *right = as_packs(b.first + panel);
+    for (std::size_t k = 0; k < size.n_terms; ++k, left += a.term_stride, right += b.stride)
+#pragma GCC unroll 6
+      for (std::size_t i = 0; i < height; ++i)
+        sums[i] += *right * left[i * a.row_stride];
+#pragma GCC unroll 6
+    for (std::size_t i = 0; i < height; ++i)
+      out[i * c.stride] = sums[i];
+  }
+}
+
+void multiply_rows(LeftFactor a, RowsOf<const Lanes> b, RowsOf<Lanes> c, const ProductSize &size,
+                   bool adds)
+{
+  constexpr std::size_t height = Pack::accumulators < 6 ? Pack::accumulators : 6;
+  // So many rows of b stay in the cache while all tiles pass them.
+  constexpr std::size_t terms_at_once = 160;
+  for (std::size_t k = 0; k == 0 || k < size.n_terms; k += terms_at_once) {
+    const std::size_t n_terms = size.n_terms - k < terms_at_once ? size.n_terms - k : terms_at_once;
+    for (std::size_t i = 0; i < size.n_rows; i += height)
+      multiply_tile<height>(
+          {a.values + i * a.row_stride + k * a.term_stride, a.row_stride, a.term_stride},
+          {b.first + k * b.stride, b.stride}, {c.first + i * c.stride, c.stride},
+          {size.n_rows - i, n_terms, size.n_panels}, adds || k > 0);
+  }
+}
+
 } // namespace
 
 template <>
 DenseKernels DenseKernels::compiled_for<compiled_set>()
 {
-  return {internal::multiply, internal::multiply_one, internal::invert};
+  return {internal::multiply_panel, internal::multiply_one, internal::invert,
+          internal::multiply_rows};
 }
 
 } // namespace MicroMacro::internal

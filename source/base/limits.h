@@ -44,6 +44,7 @@ constexpr std::uint64_t substeps = 1'000'000;
 constexpr std::uint64_t output_times = 100'000;
 constexpr std::uint64_t steps = 10'000'000'000;
 constexpr std::uint64_t realizations = 4'000'000'000;
+constexpr std::uint64_t rank = 100'000;
 constexpr std::uint64_t threads = 4096;
 
 /// Throws an InputError unless lowest <= value <= highest.

@@ -131,7 +131,7 @@ StepSetting Domain::step_setting() const
 {
   const bool has_batches = !noise_field.is_zero() && sources.families.empty() &&
                            given.solver.petsc_options.empty() && suits_batches(medium);
-  return {medium, sources, domain_space.watched_nodes, counts, given.solver, given.time.order,
+  return {medium,    sources,    domain_space.watched_nodes, counts, given.solver, given.time.order,
           n_threads, has_batches};
 }
 

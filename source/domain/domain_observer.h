@@ -25,7 +25,7 @@ public:
   {
     return observed_in(ViewOfFlatState(space.layout(), state.data()));
   }
-bool has_wall_field() const override { return layout.n_walls > 0; }
+  bool has_wall_field() const override { return layout.n_walls > 0; }
   std::size_t observed_size() const override { return layout.size(); }
   std::size_t n_observed_fields() const override { return layout.n_fields(); }
   Fields fields(double time, const std::vector<double> &observed) const override;

@@ -63,8 +63,8 @@ DomainSpace::DomainSpace(const DomainMedium &medium, const DomainSources &source
     : observed{medium.grid.dimension, medium.grid.nodes.size(), medium.grid.walls.size(),
                integral_names(detectors).size(),
                sources.of_steady_points != nullptr ? detectors.probes.size() : 0},
-      n_probes(detectors.probes.size()), grid(medium.grid), plan(medium.plan), epsilon(medium.epsilon),
-      sources(sources), unknowns{grid.nodes.size(), sources.n_values(), 1}
+      n_probes(detectors.probes.size()), grid(medium.grid), plan(medium.plan),
+      epsilon(medium.epsilon), sources(sources), unknowns{grid.nodes.size(), sources.n_values(), 1}
 {
   if (n_probes > 0) {
     const Locator locator(grid);
@@ -164,7 +164,8 @@ std::vector<UnknownRole> DomainSpace::roles() const
     for (std::size_t point = 0; point < grid.n_points(); ++point)
       for (const std::size_t lane : own.lane_of_direction)
         all[grid.nodes.size() + first + own.layout.index(point, lane)] = {
-            grid.node_of_point[point], 0, epsilon * epsilon * grid.masses[point] * own.weight(lane)};
+            grid.node_of_point[point], 0,
+            epsilon * epsilon * grid.masses[point] * own.weight(lane)};
   };
   add(plan, 0);
   for (const auto &family : sources.families)

@@ -59,7 +59,7 @@ private:
   const DomainGrid &grid;
   const SweepPlan &plan;
   const double epsilon;
-const DomainSources &sources;
+  const DomainSources &sources;
   const StateLayout unknowns;
   std::vector<NodeWeights> detector_weights;
 };

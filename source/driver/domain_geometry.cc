@@ -37,10 +37,6 @@ void DomainGeometry::refuse_unsupported(const Settings &settings, const RunSize 
 
   if (size.n_sensitivities > 0)
     throw InputError("Output/Sensitivities", no_derivatives);
-  if (settings.ensemble.method == Method::moments)
-    throw InputError(
-        "Ensemble/Method",
-        "moments is quadratic in the unknowns, which only a slab can afford; use monte-carlo");
 }
 
 Team DomainGeometry::form_team(const Communicator &all, const Settings &settings,
@@ -184,7 +180,8 @@ double DomainGeometry::require_room(const Problem &problem, const PathSizes &siz
 unsigned DomainGeometry::automatic_team_size(const Communicator &all, const Settings &settings,
                                              const RunSize &size) const
 {
-  if (all.size() == 1)
+  if (all.size() == 1 || (settings.ensemble.method == Method::moments &&
+                          settings.ensemble.rank == EnsembleSettings::full_rank))
     return 1;
   // This keeps a rank's part of g well within PETSc's indices of 32 bits.
   constexpr double most_values_of_g = 1e9;

@@ -63,6 +63,24 @@ void add_wall_field(Progress &progress, const Discretization &discretization)
       add_to(record.observed, NAN);
 }
 
+/// Before format 6, only a slab had a covariance, and its records kept just that of ρ.
+void add_spreads(std::vector<PathRecord> &records, const Space &space)
+{
+  const std::size_t n_nodes = space.layout().n_nodes;
+  for (PathRecord &record : records) {
+    const auto &covariance = record.density_covariance;
+    if (covariance.empty())
+      continue;
+    if (covariance.size() != n_nodes * n_nodes)
+      refuse_unfit_checkpoint();
+    record.spread = spread_of_matrix(covariance, space);
+    for (const NodeWeights &detector : space.detectors())
+      record.spread.of_detectors.push_back(std::max(0., detector.of([&](std::size_t i) {
+        return detector.of([&](std::size_t j) { return covariance[i * n_nodes + j]; });
+      })));
+  }
+}
+
 } // namespace
 
 void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretization)
@@ -81,6 +99,8 @@ void upgrade_progress(Checkpoint &checkpoint, const Discretization &discretizati
   if (checkpoint.format < StoredFields::format_with_wall_field &&
       discretization.observer().has_wall_field())
     add_wall_field(checkpoint.progress, discretization);
+  if (checkpoint.format < PathRecord::format_with_spread)
+    add_spreads(checkpoint.progress.moments.mean.records, discretization.space());
 }
 
 /// Before version 1.2, all simplices were split, and the sides of a box had no `auto`.

@@ -23,8 +23,10 @@ void declare_settings(const ParameterSection &root)
 
 Settings read_settings(const ParameterSection &root)
 {
-  const AccuracySettings accuracy = read_accuracy(root);
-  return {read_problem(root, accuracy.tolerance.has_value()), read_ensemble(root), accuracy};
+  const EnsembleSettings ensemble = read_ensemble(root);
+  const AccuracySettings accuracy = read_accuracy(
+      root, ensemble.method == Method::moments && ensemble.rank != EnsembleSettings::full_rank);
+  return {read_problem(root, accuracy.tolerance.has_value()), ensemble, accuracy};
 }
 
 } // namespace internal

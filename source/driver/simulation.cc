@@ -55,9 +55,6 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
 
 void Simulation::refuse_with_groups(const RunRequest &request) const
 {
-  if (given.groups.library && given.ensemble.method == Method::moments)
-    throw InputError("Ensemble/Method", "moments is quadratic in the unknowns, which energy groups "
-                                        "cannot afford; use monte-carlo");
   if (given.groups.library && !request.variations.empty())
     throw InputError("Output/Sensitivities", no_derivatives_of_groups);
 }

@@ -38,8 +38,10 @@ public:
       job->path_function = request.path_function;
       job->monitor.interrupt = listener.interrupt;
       job->monitor.report = listener.progress;
+      job->variance_tolerance = tolerance_of_cut();
       check_loads(job->timeline);
     });
+    communicator.on_root([&] { bytes += choose_covariance(*job, bytes, progress().moments); });
     require_agreement(
         simulation.all,
         {{"Noise/Increments file", checksum_text(to_bytes(job->brownian_paths.increments()))}});
@@ -82,6 +84,16 @@ public:
   }
 
 private:
+  Progress &progress() { return checkpointer ? checkpointer->saved.progress : unsaved; }
+
+  /// A tolerance has spent part of the variance's on the discretization. A low rank gets the rest,
+  /// and at least a quarter.
+  double tolerance_of_cut() const
+  {
+    const double whole = simulation.given.accuracy.variance_tolerance;
+    return std::max(whole / 4, whole - std::fmax(0., simulation.chosen->report.errors.variance));
+  }
+
   void warn(const std::string &warning)
   {
     results.facts.warnings.push_back(warning);
@@ -186,8 +198,7 @@ private:
 
   void solve()
   {
-    Progress unsaved;
-    Progress &progress = checkpointer ? checkpointer->saved.progress : unsaved;
+    Progress &progress = this->progress();
     std::vector<Fields> means;
     communicator.on_root([&] {
       if (checkpointer) {
@@ -202,7 +213,8 @@ private:
                                                           listener.interrupt)});
       if (job->samples())
         means = exact_means(
-            *job, (job->discretization.space().observes_whole_state() ? unsaved : progress).moments);
+            *job,
+            (job->discretization.space().observes_whole_state() ? unsaved : progress).moments);
     });
     communicator.share(results.sensitivities);
     // A warning should come before a long ensemble, not after it.
@@ -227,7 +239,9 @@ private:
     if (!plan.report.shortfall.empty())
       for (auto *warnings : {&result.warnings, &results.facts.warnings})
         warnings->push_back(plan.report.shortfall);
+    const double of_cut = result.errors.rank;
     result.errors = simulation.report.value_or(ErrorReport()).errors;
+    result.errors.rank = of_cut;
 
     results.discretization = simulation.discrete;
     results.parameters = request.parameters;
@@ -270,6 +284,7 @@ private:
   std::unique_ptr<OutputDirectory> directory;
   std::optional<Checkpointer> checkpointer;
   std::optional<EnsembleJob> job;
+  Progress unsaved;
   std::vector<std::string> error_warnings;
   Results results;
 };

@@ -26,9 +26,6 @@ void SlabGeometry::refuse_unsupported(const Settings &settings, const RunSize & 
   if (settings.velocity.azimuths != 0 || settings.velocity.ray_points.value_or(0) != 0)
     throw InputError(settings.velocity.azimuths != 0 ? "Velocity/Points" : "Velocity/Ray points",
                      "a slab has no azimuths, and so no rays; raise the number of its velocities");
-  if (settings.ensemble.method == Method::moments && !settings.detectors.wall_integrals.empty())
-    throw InputError(wall_integrals_key, "Ensemble/Method = moments keeps the covariance of the "
-                                         "density alone; use monte-carlo or mean");
   if (settings.ensemble.ranks_per_path > 1)
     throw InputError(ranks_per_path_key, "a slab's path is one direct solve on one rank; use "
                                          "auto, and the ranks share the realizations");

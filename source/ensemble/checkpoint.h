@@ -20,7 +20,7 @@ struct DefiningValue {
   std::string default_value = {};
 };
 
-constexpr std::uint32_t checkpoint_format = 5;
+constexpr std::uint32_t checkpoint_format = 6;
 
 /// All that a run needs to go on.
 struct Checkpoint {

@@ -1,6 +1,7 @@
 #include "ensemble/job.h"
 
 #include "base/limits.h"
+#include "ensemble/parameters.h"
 #include "problem/parameters.h"
 
 namespace MicroMacro::internal {
@@ -41,7 +42,7 @@ EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &s
                            ? std::vector<double>(discretization.observer().observed_size())
                            : discretization.observer().observed(start_path("")->state)),
       energy_weights(discretization.observer().energy_weights()),
-      method(method_for(discretization, settings.method)),
+      method(method_for(discretization, settings.method)), rank(settings.rank), seed(settings.seed),
       brownian_paths(discretization.problem().noise, discretization.noise().n_modes(),
                      settings.seed),
       n_realizations(method != Method::monte_carlo              ? 0
@@ -50,9 +51,12 @@ EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &s
       // PETSc is not thread-safe.
       n_threads(uses_ksp(discretization.problem()) || !discretization.space().observes_whole_state()
                     ? 1
-                    : n_threads), n_given_threads(n_threads)
+                    : n_threads),
+      n_given_threads(n_threads)
 {
   limits::require_range("Ensemble/Realizations", settings.realizations, 1, limits::realizations);
+  if (rank != EnsembleSettings::full_rank)
+    limits::require_range(rank_key, rank, 0, limits::rank);
   limits::require_range("--threads", n_threads, 1, limits::threads);
   brownian_paths.require_steps(total_steps(schedule));
   timeline = make_timeline(StepperCache<double>(discretization), schedule);

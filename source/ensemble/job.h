@@ -35,7 +35,10 @@ struct EnsembleJob {
     return n_realizations > 1 && !timeline.empty() && timeline[0].stage(0).stepper.runs_in_lanes;
   }
 
-std::uint64_t n_stages() const;
+  /// Whether the full covariance of ρ is among the results, if the run has it.
+  bool keeps_density_covariance() const { return discretization.space().observes_whole_state(); }
+
+  std::uint64_t n_stages() const;
   std::shared_ptr<Path<double>> start_path(const std::string &subject) const;
 
   const Discretization &discretization;
@@ -44,16 +47,21 @@ std::uint64_t n_stages() const;
   const std::vector<double> initial_observed;
   const std::vector<double> energy_weights;
   const Method method;
+  /// As in EnsembleSettings.
+  const unsigned rank;
+  const std::uint64_t seed;
   const BrownianPaths brownian_paths;
   const std::uint64_t n_realizations;
   /// The threads that may take steps side by side, and those that the run has.
-const unsigned n_threads;
+  const unsigned n_threads;
   const unsigned n_given_threads;
   Timeline timeline;
 
   /// How many realizations are kept whole, for `Output/Paths`.
   std::uint64_t n_paths = 0;
   std::vector<double> quantile_levels;
+  /// The relative error that a covariance in low rank may have.
+  double variance_tolerance = 0;
   PathFunction path_function;
   Monitor monitor;
 };

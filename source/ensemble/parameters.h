@@ -5,6 +5,7 @@
 
 namespace MicroMacro::internal {
 
+inline constexpr const char *rank_key = "Ensemble/Rank";
 inline constexpr const char *ranks_per_path_key = "Ensemble/Ranks per path";
 
 void declare_ensemble(const ParameterSection &root);

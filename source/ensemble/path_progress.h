@@ -1,21 +1,28 @@
 #pragma once
 
 #include "ensemble/job.h"
+#include "ensemble/moments/spread.h"
 
 namespace MicroMacro::internal {
 
 /// What is kept of one path at one output time.
 struct PathRecord {
+  static constexpr std::uint32_t format_with_spread = 6;
+
   template <typename Archive>
   void serialize(Archive &archive)
   {
     archive(observed, energy, density_covariance);
+    if (archive.format >= format_with_spread)
+      archive(spread);
   }
 
   std::vector<double> observed;
   /// The energy. If the covariance is carried, this is the mean energy of all paths.
   double energy = 0;
-  std::vector<double> density_covariance;
+  /// Only the full covariance of a slab keeps this.
+  std::vector<double> density_covariance = {};
+  Spread spread = {};
 };
 
 /// How far one path, or the mean, has come.

@@ -114,8 +114,48 @@ EnsembleOutcome outcome_of_sample(const EnsembleJob &job, const Sample &sample,
   return outcome;
 }
 
-EnsembleOutcome outcome_of_moments(const EnsembleJob &job, const std::vector<PathRecord> &records)
+/// Fills in the variances and the modes. Without a @p spread, the modes are zero.
+void add_spread(const Space &space, const Spread &spread, Statistics &statistics)
 {
+  statistics.modes.assign(Spread::n_modes, std::vector<double>(statistics.variance.size()));
+  if (spread.n_fields == 0)
+    return;
+  const std::size_t n_nodes = space.layout().n_nodes;
+  if (spread.fields.size() != (1 + Spread::n_modes) * n_nodes ||
+      spread.of_detectors.size() != space.detectors().size())
+    refuse_unfit_checkpoint();
+  for (std::size_t k = 0; k <= Spread::n_modes; ++k) {
+    const double *field = &spread.fields[k * n_nodes];
+    (k == 0 ? statistics.variance : statistics.modes[k - 1]) =
+        space.on_density_dofs({field, field + n_nodes});
+  }
+  for (std::size_t d = 0; d < spread.of_detectors.size(); ++d)
+    reading_of(statistics, d).variance = spread.of_detectors[d];
+}
+
+void add_covariances(const EnsembleJob &job, const MomentProgress &progress, EnsembleResult &result)
+{
+  const Space &space = job.discretization.space();
+  const RankReport &report = progress.report;
+  const PathRecord of_start;
+  for (std::size_t k = 0; k < result.statistics.size(); ++k) {
+    const PathRecord &record = k == 0 ? of_start : progress.mean.records[k - 1];
+    Statistics &statistics = result.statistics[k];
+    add_spread(space, record.spread, statistics);
+    if (report.rank == 0 && job.keeps_density_covariance()) {
+      statistics.covariance = record.density_covariance;
+      statistics.covariance.resize(space.layout().n_nodes * space.layout().n_nodes);
+    }
+  }
+  result.rank = report.rank;
+  result.errors.rank = report.rank > 0 ? report.error : NAN;
+  if (!report.warning.empty())
+    result.warnings.push_back(report.warning);
+}
+
+EnsembleOutcome outcome_of_moments(const EnsembleJob &job, const MomentProgress &progress)
+{
+  const auto &records = progress.mean.records;
   const std::size_t n_nodes = job.discretization.layout().n_nodes;
   const bool knows_spread = job.method != Method::mean || job.discretization.noise().is_zero();
   const double variance = knows_spread ? 0 : NAN;
@@ -128,25 +168,14 @@ EnsembleOutcome outcome_of_moments(const EnsembleJob &job, const std::vector<Pat
     auto &statistics =
         all.emplace_back(statistics_of(job, job.timeline[k].end(), record.observed, variance, 0));
     statistics.mean.energy = knows_spread ? record.energy : NAN;
-    statistics.covariance = record.density_covariance;
-    // Rounding can leave a variance of zero slightly negative.
-    for (std::size_t i = 0; i < statistics.variance.size() && !statistics.covariance.empty(); ++i)
-      statistics.variance[i] = std::max(0., statistics.covariance[i % n_nodes * (n_nodes + 1)]);
-    const auto &detectors = job.discretization.space().detectors();
-    for (std::size_t d = 0; d < detectors.size() && !statistics.covariance.empty(); ++d)
-      reading_of(statistics, d).variance = std::max(0., detectors[d].of([&](std::size_t i) {
-        return detectors[d].of(
-            [&](std::size_t j) { return statistics.covariance[i * n_nodes + j]; });
-      }));
     path.insert(path.end(), record.observed.data(), record.observed.data() + n_nodes);
   }
 
   const bool is_steady = job.discretization.problem().time.steady;
-  for (auto &statistics : all) {
-    if (job.method == Method::moments)
-      statistics.covariance.resize(n_nodes * n_nodes);
+  if (job.method == Method::moments)
+    add_covariances(job, progress, outcome.result);
+  for (const auto &statistics : all)
     outcome.exact.push_back(statistics.mean);
-  }
   if (is_steady) {
     all.erase(all.begin());
     path.erase(path.begin(), path.begin() + n_nodes);
@@ -193,8 +222,8 @@ EnsembleOutcome run_job(const EnsembleJob &job, const Communicator &communicator
   } else {
     communicator.on_root([&] { run_exact_moments(job, progress.moments); });
     communicator.share(progress.moments.mean.records);
-    communicator.together(
-        [&] { outcome = outcome_of_moments(job, progress.moments.mean.records); });
+    communicator.share(progress.moments.report);
+    communicator.together([&] { outcome = outcome_of_moments(job, progress.moments); });
   }
   outcome.result.realizations = job.n_realizations;
   return outcome;

@@ -18,7 +18,8 @@ public:
   /// The first format that has the current through the walls among its fields.
   static constexpr std::uint32_t format_with_wall_field = 5;
 
-  /// Has the root @p write a record for each node, and then for each cell of each path under way.
+  /// Has the root @p write a record for each node, and then the nodes and the cells of each state:
+  /// of the paths under way, and of the columns of a covariance.
   void save(const std::function<void(std::string_view)> &write) const;
 
   /// Reads the fields, and puts them in front of the values that cut() left. The root calls @p next
@@ -45,8 +46,10 @@ public:
         visit(path, sample->times.size());
     }
     for (PathProgress *path : paths)
-      for (PathRecord &record : path->records)
+      for (PathRecord &record : path->records) {
         visit(record.observed, n_observed);
+        visit(record.spread.fields, record.spread.n_fields);
+      }
   }
 
   /// The paths that may be under way.
@@ -55,6 +58,16 @@ public:
 private:
   template <typename Archive>
   void pass_node(Archive &archive, std::size_t node) const;
+
+  void save_state(const BlockedState<double> &state,
+                  const std::function<void(std::string_view)> &write) const;
+  void load_state(const BlockedState<double> &state,
+                  const std::function<std::string()> &next) const;
+  template <typename RecordOf>
+  void save_all(const char *axis, const RecordOf &record_of,
+                const std::function<void(std::string_view)> &write) const;
+  /// The panels of a covariance in low rank.
+  std::vector<Panel *> panels() const;
 
   Progress &progress;
   const Discretization &discretization;

@@ -19,7 +19,7 @@ public:
   {
     return observed_in(ViewOfFlatState(space.layout(), state.data()));
   }
-std::size_t observed_size() const override { return order.size(); }
+  std::size_t observed_size() const override { return order.size(); }
   std::size_t n_observed_fields() const override { return order.n_fields; }
   bool has_wall_field() const override { return carrier.has_wall_field(); }
   Fields fields(double time, const std::vector<double> &observed) const override;

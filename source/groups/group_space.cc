@@ -116,9 +116,9 @@ std::vector<UnknownRole> GroupSpace::roles() const
   }
   const auto masses = system.mesh->on_sites(std::vector<double>(system.sites().n_points(), 1.));
   for (std::size_t k = 0; k < layout.n_precursor_values; ++k)
-    all[unknowns.n_nodes + layout.first_precursor() + k] = {
-        UnknownRole::without_noise, static_cast<std::uint32_t>(n_groups()),
-        1 / masses[k % masses.size()]};
+    all[unknowns.n_nodes + layout.first_precursor() + k] = {UnknownRole::without_noise,
+                                                            static_cast<std::uint32_t>(n_groups()),
+                                                            1 / masses[k % masses.size()]};
   return all;
 }
 

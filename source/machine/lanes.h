@@ -19,6 +19,12 @@ struct alignas(64) Lanes {
   double values[n_lanes];
 };
 
+/// The number of Lanes that hold this many values.
+constexpr std::size_t panels_for(std::size_t count)
+{
+  return (count + n_lanes - 1) / n_lanes;
+}
+
 std::vector<Lanes> in_all_lanes(const std::vector<double> &values);
 
 enum class InstructionSet { portable, avx2, avx512 };

@@ -132,7 +132,8 @@ public:
                   [&](const auto &at) {
                     return discretization.observer().wall_currents(at.mean)[k].second;
                   });
-    if (results.facts.method == Method::moments)
+    add_modes();
+    if (!results.statistics()[0].covariance.empty())
       add_in_time("covariance", "the covariance of the density", {node, {"x_other", node.second}},
                   [](const auto &at) { return at.covariance; });
     add_detectors();
@@ -182,6 +183,24 @@ private:
     list.push_back({name, description, axes, {}});
     for (const auto &row : rows)
       list.back().values.insert(list.back().values.end(), row.begin(), row.end());
+  }
+
+  void add_modes()
+  {
+    const Axes::value_type mode{"mode", results.statistics()[0].modes.size()};
+    if (mode.second == 0)
+      return;
+    list.push_back(
+        {"mode", "the modes of the covariance, from the largest on", {mode}, {}, {}, true});
+    for (std::size_t k = 1; k <= mode.second; ++k)
+      list.back().values.push_back(static_cast<double>(k));
+    add_in_time("modes", "the leading modes of the covariance of the density",
+                joined({mode}, field), [&](const Statistics &at) {
+                  std::vector<double> values;
+                  for (const auto &one : at.modes)
+                    values.insert(values.end(), one.data(), one.data() + size_of(field));
+                  return values;
+                });
   }
 
   void add_readings(const std::string &kind, const Axes &axes,

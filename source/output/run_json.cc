@@ -28,7 +28,7 @@ std::string text(const std::string &value)
 
 std::string errors_json(const Errors &errors, bool has_noise, bool has_eigenvalue)
 {
-  if (std::isnan(errors.total))
+  if (std::isnan(errors.total) && std::isnan(errors.rank))
     return "null";
   std::vector<std::string> quantities;
   for (const auto &[name, error] : errors.quantities)
@@ -37,6 +37,7 @@ std::string errors_json(const Errors &errors, bool has_noise, bool has_eigenvalu
                 number(errors.velocities), R"(, "step": )", number(errors.step), R"(, "total": )",
                 number(errors.total),
                 has_noise ? R"(, "variance": )" + number(errors.variance) : "",
+                std::isnan(errors.rank) ? "" : R"(, "rank": )" + number(errors.rank),
                 has_eigenvalue && !quantities.empty() ? ", " + quantities.back() : "",
                 R"(, "quantities": {)", join(quantities, ", "), "}}");
 }
@@ -58,6 +59,9 @@ std::string run_json(const Results &results)
       {"version", text(MICROMACRO_VERSION)},
       {"scheme", text(name_of(problem.time.scheme))},
       {"method", text(name_of(facts.method))},
+      {"rank", facts.method != Method::moments   ? "null"
+               : results.outcome.result.rank > 0 ? std::to_string(results.outcome.result.rank)
+                                                 : text("full")},
       {"steps", std::to_string(total_steps(facts.schedule))},
       {"step", number(longest_step(facts.schedule))},
       {"error_estimate", number(facts.error_estimate.value_or(NAN))},

@@ -28,7 +28,7 @@ public:
   }
   /// The same for a @p state in the flat order of the layout.
   virtual std::vector<double> observed_of(std::vector<double> state) const = 0;
-virtual std::size_t observed_size() const = 0;
+  virtual std::size_t observed_size() const = 0;
   /// The number of fields of the nodes that the observed values begin with.
   virtual std::size_t n_observed_fields() const = 0;
   /// Whether the last of those fields is the current that leaves through the walls.

@@ -4,6 +4,7 @@
 #include "machine/numbering.h"
 #include "mesh/node_weights.h"
 #include "problem/state_view.h"
+#include "problem/unknown_role.h"
 
 namespace MicroMacro::internal {
 
@@ -15,21 +16,6 @@ struct SharedPoint {
   /// The weights that evaluate a field of each space at the point.
   NodeWeights first;
   NodeWeights second;
-};
-
-/// What a covariance must know of one unknown.
-struct UnknownRole {
-  /// The site of an unknown that the noise does not multiply, such as a precursor.
-  static constexpr std::uint32_t without_noise = UINT32_MAX - 1;
-  /// That of an entry which is no part of the solution, such as a spare lane.
-  static constexpr std::uint32_t unused = UINT32_MAX;
-
-  /// The site whose noise multiplies it.
-  std::uint32_t site = unused;
-  /// The energy group that it belongs to, or for a precursor the number of groups.
-  std::uint32_t part = 0;
-  /// Its weight in the energy. That is 0 for the copy of another rank's node.
-  double weight = 0;
 };
 
 /// The unknowns of a discretization: where they lie, how the ranks share them, and how detectors

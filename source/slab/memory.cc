@@ -99,32 +99,17 @@ double MemoryEstimate::for_paths() const
   return n_paths * outputs * cells * degree * 120;
 }
 
-/// The bytes of the covariance matrices, and of their copy while a checkpoint is written.
-double MemoryEstimate::for_covariance() const
-{
-  if (method != Method::moments)
-    return 0;
-  const double nodes = cells * degree;
-  const double matrices = !has_noise ? 0 : scheme == Scheme::implicit ? 1 : 2;
-  return 16 * matrices * unknowns * unknowns + (40 * outputs + 32) * nodes * nodes;
-}
-
 double MemoryEstimate::total() const
 {
-  return groups * (for_solver() + for_factors() + for_results() + for_paths()) + for_covariance();
+  return groups * (for_solver() + for_factors() + for_results() + for_paths());
 }
 
 void MemoryEstimate::require(unsigned ranks_on_machine) const
 {
-  // The root alone holds the covariance.
   const auto require_for = [&](const std::string &parameter, const std::string &advice) {
-    require_memory(parameter, total(), advice,
-                   (total() - for_covariance()) * (ranks_on_machine - 1));
+    require_memory(parameter, total(), advice, total() * (ranks_on_machine - 1));
   };
-  if (for_covariance() > total() / 2)
-    require_for("Ensemble/Method", "moments is quadratic in the unknowns, so lower Mesh/Cells or "
-                                   "Velocity/Points, or use monte-carlo");
-  else if (groups * for_paths() > total() / 2)
+  if (groups * for_paths() > total() / 2)
     require_for("Output/Paths", "write fewer paths");
   else if (outputs > 20 && groups * (for_results() + for_factors()) > total() / 2)
     require_for("Time/Output times", "use fewer of them, or lower Mesh/Cells");

@@ -29,7 +29,6 @@ private:
   double for_factors() const;
   double for_results() const;
   double for_paths() const;
-  double for_covariance() const;
 
   Scheme scheme;
   Method method;

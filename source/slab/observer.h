@@ -17,7 +17,7 @@ public:
 
   std::vector<double> observed_in(const BlockedState<double> &state) const override;
   std::vector<double> observed_of(std::vector<double> state) const override { return state; }
-std::size_t observed_size() const override { return equation.layout.size(); }
+  std::size_t observed_size() const override { return equation.layout.size(); }
   std::size_t n_observed_fields() const override { return 1; }
   Fields fields(double time, const std::vector<double> &whole) const override;
   WallCurrents wall_currents(const Fields &fields) const override;

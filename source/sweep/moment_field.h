@@ -26,9 +26,9 @@ struct MomentFieldOf {
       : per_cell(per_cell), cell_stride(per_cell * n_moments)
   {
     if constexpr (is_batch<Number>)
- values.resize(n_points * n_moments);
-else
-resize_on_huge_pages(values, n_points * n_moments);
+      values.resize(n_points * n_moments);
+    else
+      resize_on_huge_pages(values, n_points * n_moments);
   }
 
   /// One @p moment at the nodes of a @p cell.

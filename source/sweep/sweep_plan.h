@@ -67,7 +67,7 @@ struct SweepPlan {
         traces[places[k]] = values[k];
     }
 
-/// The index, among the doubles of all traces, of each value that enters on this rank.
+    /// The index, among the doubles of all traces, of each value that enters on this rank.
     std::vector<std::size_t> places;
     /// The routes from those places to the ranks that have their outflows.
     Routes routes;

@@ -56,7 +56,7 @@ public:
   CellInverses all_inverses();
 
   const CellOperators &operators;
-/// The threads of the sweep, which the loops between two sweeps may use too.
+  /// The threads of the sweep, which the loops between two sweeps may use too.
   Workers workers;
 
 private:

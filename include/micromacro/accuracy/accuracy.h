@@ -15,7 +15,8 @@ struct AccuracySettings {
   /// The relative error of the mean to aim for. With it, the solver chooses the mesh, the degree,
   /// the velocities and the steps of Scheme::implicit.
   std::optional<double> tolerance = std::nullopt;
-  /// The relative error of the variance to aim for. It counts where there is noise and a tolerance.
+  /// The relative error of the variance to aim for. It counts where there is noise and a tolerance,
+  /// and for a covariance in low rank.
   double variance_tolerance = 1e-2;
   /// The quantities that the tolerance and the check are for, each relative to its own size: names
   /// of integrals, currents such as `right_outgoing`, `probes`, `mass`, `k` and `alpha`. Empty for
@@ -43,6 +44,9 @@ struct Errors {
   /// The error of each quantity, relative to its own size. The names are `mass`, those of the
   /// currents and the integrals, `probe 1`, `probe 2` and so on, and `k` or `alpha`.
   std::vector<std::pair<std::string, double>> quantities = {};
+  /// What a covariance in low rank has lost of the variances of ρ, the probes and the integrals. It
+  /// is no part of `variance`, and is known even if the check is off.
+  double rank = NAN;
 };
 
 } // namespace MicroMacro

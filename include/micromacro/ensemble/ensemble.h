@@ -15,7 +15,7 @@ namespace MicroMacro {
 enum class Method {
   monte_carlo, ///< By sampling paths.
   mean,        ///< The scheme's exact mean, at the cost of one path.
-  moments      ///< Its exact mean and covariance, in memory quadratic in the unknowns.
+  moments      ///< Its exact mean, and its covariance in full or in low rank.
 };
 
 /// The subsection `Ensemble`.
@@ -31,6 +31,14 @@ struct EnsembleSettings {
   /// The ranks that share one mesh, or 0 for `auto`. A host's mesh decides this by its
   /// communicator.
   unsigned ranks_per_path = 0;
+  /// The columns of the covariance's factor for Method::moments, or one of the two values below.
+  unsigned rank = automatic_rank;
+
+  /// The full rank for a slab of one speed where that fits in memory, and otherwise a rank that
+  /// meets AccuracySettings::variance_tolerance.
+  static constexpr unsigned automatic_rank = 0;
+  /// The whole covariance, in memory quadratic in the unknowns.
+  static constexpr unsigned full_rank = ~0U;
 };
 
 /// The statistics of a probe or an integral at one time.
@@ -56,12 +64,16 @@ struct Statistics {
   std::vector<double> standard_error;
   /// The scheme's mean of ρ without sampling.
   std::vector<double> exact_mean;
-  /// The covariance of ρ by rows, without the repeated periodic end. Empty but for Method::moments.
+  /// The covariance of ρ by rows, without the repeated periodic end. Only Method::moments in a slab
+  /// of one speed has it, and only at the full rank.
   std::vector<double> covariance;
   /// The statistics of each probe of Detectors.
   std::vector<Reading> probes = {};
   /// The statistics of each integral of Detectors, and then of each wall integral.
   std::vector<Reading> integrals = {};
+  /// For Method::moments, the 16 leading modes of the covariance of ρ. They are orthogonal in L²,
+  /// and the squares of all modes would add up to the variance.
+  std::vector<std::vector<double>> modes = {};
 };
 
 /// Computes a number from one path, given its fields at t = 0 and at each output time. It is called
@@ -88,6 +100,8 @@ struct EnsembleResult {
   std::vector<std::string> warnings;
   /// The estimated errors of the discretization. They are NaN if the check is off.
   Errors errors = {};
+  /// The rank at which the covariance was cut, or 0 if there was no cut.
+  std::uint64_t rank = 0;
 };
 
 /// How a host follows, stops and keeps an ensemble.

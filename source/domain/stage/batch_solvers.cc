@@ -29,8 +29,9 @@ BatchDiffusionSolver::BatchDiffusionSolver(const DiffusionOperator &diffusion)
       unknowns.push_back(node);
       scales.push_back(diffusion.row_scales[node] == epsilon ? 1 / at_walls : 1);
     }
-  substitution = substitution_rows(
-      assemble_symmetric_matrix(diffusion, false, unknowns, 1 / at_walls).entries, unknowns, scales);
+  substitution =
+      substitution_rows(assemble_symmetric_matrix(diffusion, false, unknowns, 1 / at_walls).entries,
+                        unknowns, scales);
 }
 
 BatchGmres::Counts BatchStageGmres::solve(std::vector<Lanes> &x, const StageDataOf<Lanes> &data)
@@ -54,8 +55,9 @@ BatchGmres::Counts BatchStageGmres::solve(std::vector<Lanes> &x, const StageData
     });
     for (Lanes &entry : change)
       entry = scales * entry;
-    gmres.solve(apply, change,
-                by_lanes([&](std::size_t k) { return estimate_in(k).reduction(tolerance, attempt); }),
+    gmres.solve(apply, change, by_lanes([&](std::size_t k) {
+                  return estimate_in(k).reduction(tolerance, attempt);
+                }),
                 counts);
     // An error that is not finite makes its lane NaN, which is for the caller to report.
     for (std::size_t k = 0; k < x.size(); ++k)

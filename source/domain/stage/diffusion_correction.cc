@@ -22,8 +22,9 @@ std::vector<double> scattering_weights(const DomainMedium &medium)
 
 template <typename Number>
 DiffusionCorrection<Number>::DiffusionCorrection(const DiffusionOperator &diffusion,
-                                         const StageUnknowns &unknowns, SweepSource<Number> &source,
-                                         SweeperOf<Number> &sweeper)
+                                                 const StageUnknowns &unknowns,
+                                                 SweepSource<Number> &source,
+                                                 SweeperOf<Number> &sweeper)
     : coefficients(diffusion.coefficients), unknowns(unknowns), source(source), sweeper(sweeper),
       medium(coefficients.medium), grid(medium.grid), row_scales(diffusion.row_scales),
       average_weights(scattering_weights(medium)),
@@ -166,7 +167,7 @@ void DiffusionCorrection<Number>::update_moments(const Number *x, Number *change
       const Number current = k <= grid.dimension
                                  ? medium.basis.squares[k] * gradient[k] /
                                        (grid.masses[point] * coefficients.transport[point])
-: Number{};
+                                 : Number{};
       const std::size_t index = unknowns.moment(point, k);
       change[index] = unknowns.moment_scales[point] * (swept[k] + current) - x[index];
     }

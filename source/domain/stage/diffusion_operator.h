@@ -21,7 +21,7 @@ struct DiffusionOperator {
   /// call this.
   double epsilon_at_walls() const;
 
-/// The factor Π(vₖ²) on the derivatives along each axis, which is about 1/3.
+  /// The factor Π(vₖ²) on the derivatives along each axis, which is about 1/3.
   const double *of_axis() const { return &coefficients.medium.basis.squares[1]; }
 
   const StageCoefficients &coefficients;

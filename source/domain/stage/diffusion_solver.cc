@@ -34,12 +34,13 @@ bool is_worth_factoring(const DomainGrid &grid, std::size_t n_rows)
   return grid.team.size() == 1 && n_rows < (grid.dimension == 2 ? 300'000 : 2500);
 }
 
-DiffusionSolver::DiffusionSolver(const DiffusionOperator &diffusion, const PetscSettings &settings, bool is_exact)
+DiffusionSolver::DiffusionSolver(const DiffusionOperator &diffusion, const PetscSettings &settings,
+                                 bool is_exact)
 {
   const DomainGrid &grid = diffusion.grid;
   if (is_exact) {
-    assembled.emplace(SparseMatrix(grid.team, assemble_diffusion_matrix(diffusion), settings), false,
-                      true, grid.dimension);
+    assembled.emplace(SparseMatrix(grid.team, assemble_diffusion_matrix(diffusion), settings),
+                      false, true, grid.dimension);
     return;
   }
   if (settings.are_all_for_gmres() && suits_two_levels(diffusion) &&

@@ -41,8 +41,9 @@ std::size_t DomainStepOf<Number>::size_of_work_rays() const
 }
 
 template <typename Number>
-DomainStagesOf<Number>::DomainStagesOf(DomainStepOf<Number> &step, const BlockedState<Number> &state, StartTime start,
-                           Number *work)
+DomainStagesOf<Number>::DomainStagesOf(DomainStepOf<Number> &step,
+                                       const BlockedState<Number> &state, StartTime start,
+                                       Number *work)
     : step(step), medium(step.medium), grid(medium.grid), state(state),
       loads(step.loads_at(step.setting.sources.collided, start)), stage_g(aligned_for_packs(work)),
       stage_rho(stage_g + step.size_of_work_g() + step.size_of_work_rays()),
@@ -123,7 +124,7 @@ StagePassOf<Number> DomainStagesOf<Number>::pass_over_g(const Number *at_nodes) 
 /// Fills `data` with q = rate f₀/u + S. ρ of f₀ is in stage_rho, and its g is combined here.
 template <typename Number>
 void DomainStagesOf<Number>::set_right_hand_side(const StageCombination *combination,
-                                       const Number *noise_factor)
+                                                 const Number *noise_factor)
 {
   for_each_family([&](auto &family) { family.begin_stage(combination, noise_factor); });
   data.ray_moments.reset();

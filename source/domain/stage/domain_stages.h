@@ -30,7 +30,7 @@ struct DomainStepOf {
   std::vector<LoadValues> loads_at(const DomainLoads &loads, StartTime start) const
   {
     return start.has_loads ? loads.of_step(start.time, length, table.times)
-                 : std::vector<LoadValues>(table.times.count);
+                           : std::vector<LoadValues>(table.times.count);
   }
 
   const StepSetting setting;
@@ -50,7 +50,8 @@ template <typename Number>
 class DomainStagesOf {
 public:
   /// The arguments must outlive this object.
-  DomainStagesOf(DomainStepOf<Number> &step, const BlockedState<Number> &state, StartTime start, Number *work);
+  DomainStagesOf(DomainStepOf<Number> &step, const BlockedState<Number> &state, StartTime start,
+                 Number *work);
 
   /// Returns the unknowns of the state, as a first guess.
   std::vector<Number> begin_first_stage(const Number *factor);

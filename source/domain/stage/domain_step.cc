@@ -78,7 +78,8 @@ private:
 };
 
 /// Its matrices are made at the first call, since a run of one path never needs them.
-std::function<void(const Batch &, StartTime)> step_in_lanes(const StepSetting &setting, double length)
+std::function<void(const Batch &, StartTime)> step_in_lanes(const StepSetting &setting,
+                                                            double length)
 {
   return [setting, length, step = std::shared_ptr<StepOfBatch>()](const Batch &batch,
                                                                   StartTime start) mutable {

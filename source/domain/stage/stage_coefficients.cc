@@ -5,7 +5,8 @@
 namespace MicroMacro::internal {
 
 template <typename Number>
-StagePassOf<Number> pass_over(const DomainMedium &medium, const SweepPlan &plan, Number *y, Number *work)
+StagePassOf<Number> pass_over(const DomainMedium &medium, const SweepPlan &plan, Number *y,
+                              Number *work)
 {
   const DomainGrid &grid = medium.grid;
   StagePassOf<Number> pass{};

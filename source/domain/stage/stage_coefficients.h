@@ -39,7 +39,8 @@ using StageData = StageDataOf<double>;
 /// A pass over the values @p y of a state, in the layout of the @p plan. @p work has its last stage
 /// and its kept changes.
 template <typename Number>
-StagePassOf<Number> pass_over(const DomainMedium &medium, const SweepPlan &plan, Number *y, Number *work);
+StagePassOf<Number> pass_over(const DomainMedium &medium, const SweepPlan &plan, Number *y,
+                              Number *work);
 
 /// The least and the greatest product of the diameter of a cell and its largest value of @p sigma.
 /// All ranks of the team call this.

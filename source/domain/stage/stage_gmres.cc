@@ -41,7 +41,8 @@ bool ErrorOfStage::lacks_digits(double reached, int attempt) const
   return reached <= least_share_of_expected_size * size && size > 0 && attempt <= 1;
 }
 
-StageGmres::StageGmres(StageIteration &iteration, const SolverSettings &solver, bool follows_batches)
+StageGmres::StageGmres(StageIteration &iteration, const SolverSettings &solver,
+                       bool follows_batches)
     : iteration(iteration), grid(iteration.coefficients.medium.grid), tolerance(solver.tolerance),
       settings(petsc_input_of(solver)), diffusion(iteration.diffusion, settings, follows_batches),
       gmres(grid.team, iteration.unknowns.size(), settings)
@@ -51,8 +52,8 @@ StageGmres::StageGmres(StageIteration &iteration, const SolverSettings &solver, 
 }
 
 ErrorOfStage StageGmres::estimate(const std::vector<double> &x, const StageData &data,
-                                          const DiffusionSolver &preconditioner,
-                                          std::vector<double> &change)
+                                  const DiffusionSolver &preconditioner,
+                                  std::vector<double> &change)
 {
   iteration.update(x.data(), &data, preconditioner, change.data());
   std::vector<double> next(x.size());

@@ -42,7 +42,7 @@ public:
 
 private:
   ErrorOfStage estimate(const std::vector<double> &x, const StageData &data,
-                    const DiffusionSolver &preconditioner, std::vector<double> &change);
+                        const DiffusionSolver &preconditioner, std::vector<double> &change);
   unsigned reduce_error(std::vector<double> &x, std::vector<double> &change, double error,
                         double reduction, const std::vector<double> &scales = {});
   std::vector<double> scales_of(const std::vector<double> &x) const;

@@ -48,7 +48,8 @@ struct StageKernels {
 
   /// Replaces g of the last stage by the right-hand side h = scale (y + Σⱼ rᵢⱼ (Yⱼ − y)) + source,
   /// and computes Πh. In the first stage, y is multiplied by the noise before that.
-  void (*begin_stage)(const StagePassOf<Number> &pass, std::size_t first_cell, std::size_t end_cell);
+  void (*begin_stage)(const StagePassOf<Number> &pass, std::size_t first_cell,
+                      std::size_t end_cell);
   /// Stores the solved g in y.
   void (*end_step)(const StagePassOf<Number> &pass, std::size_t first_cell, std::size_t end_cell);
 };

@@ -56,44 +56,51 @@ void end_step(const StagePass &shared, std::size_t first_cell, std::size_t end_c
 template <typename Visit>
 void for_each_pack(const StagePassOf<Lanes> &pass, std::size_t first, std::size_t end, Visit visit)
 {
-  for (std::size_t cell = first, k = cell * pass.n_packs * pass.per_cell * n_lanes; cell < end; ++cell)
+  for (std::size_t cell = first, k = cell * pass.n_packs * pass.per_cell * n_lanes; cell < end;
+       ++cell)
     for (std::size_t pack = 0; pack < pass.n_packs; ++pack)
       for (std::size_t a = 0; a < pass.per_cell; ++a, k += n_lanes)
         visit(cell * pass.per_cell + a, pack, k);
 }
 
-void begin_stage_of_batch(const StagePassOf<Lanes> &shared, std::size_t first_cell, std::size_t end_cell)
+void begin_stage_of_batch(const StagePassOf<Lanes> &shared, std::size_t first_cell,
+                          std::size_t end_cell)
 {
   const StagePassOf<Lanes> pass = shared;
   const bool is_first = pass.combination == nullptr;
   const StageCombination combination = is_first ? StageCombination{} : *pass.combination;
-  for_each_pack(pass, first_cell, end_cell, [&](std::size_t point, std::size_t pack, std::size_t first) {
-    Pack sum = pack == 0 ? Pack(0.) : as_packs(pass.averages)[point];
-    for (std::size_t k = first; k < first + n_lanes; ++k) {
-      Pack &y = as_packs(pass.y)[k];
-      if (is_first && pass.at_nodes != nullptr)
-        y *= as_packs(pass.at_nodes)[pass.node_of_point[point]];
-      Pack *last = as_packs(pass.last) + k;
-      Pack h = pass.scale * (is_first ? y : combination.of(y, *last, last + pass.between, pass.between));
-      if (pass.source != nullptr)
-        h += pass.source[k];
-      *last = h;
-      sum += pass.weights[pack].values[k - first] * h;
-    }
-    as_packs(pass.averages)[point] = sum;
-  });
+  for_each_pack(
+      pass, first_cell, end_cell, [&](std::size_t point, std::size_t pack, std::size_t first) {
+        Pack sum = pack == 0 ? Pack(0.) : as_packs(pass.averages)[point];
+        for (std::size_t k = first; k < first + n_lanes; ++k) {
+          Pack &y = as_packs(pass.y)[k];
+          if (is_first && pass.at_nodes != nullptr)
+            y *= as_packs(pass.at_nodes)[pass.node_of_point[point]];
+          Pack *last = as_packs(pass.last) + k;
+          Pack h = pass.scale *
+                   (is_first ? y : combination.of(y, *last, last + pass.between, pass.between));
+          if (pass.source != nullptr)
+            h += pass.source[k];
+          *last = h;
+          sum += pass.weights[pack].values[k - first] * h;
+        }
+        as_packs(pass.averages)[point] = sum;
+      });
 }
 
-void end_step_of_batch(const StagePassOf<Lanes> &shared, std::size_t first_cell, std::size_t end_cell)
+void end_step_of_batch(const StagePassOf<Lanes> &shared, std::size_t first_cell,
+                       std::size_t end_cell)
 {
   const StagePassOf<Lanes> pass = shared;
-  for_each_pack(pass, first_cell, end_cell, [&](std::size_t point, std::size_t pack, std::size_t first) {
-    const Pack shift = as_packs(pass.at_nodes)[pass.node_of_point[point]];
-    // A batch does not sweep the spare lanes, so they are kept at 0.
-    for (std::size_t k = first; k < first + n_lanes; ++k)
-      as_packs(pass.y)[k] =
-          pass.weights[pack].values[k - first] > 0 ? as_packs(pass.solved)[k] - shift : Pack(0.);
-  });
+  for_each_pack(pass, first_cell, end_cell,
+                [&](std::size_t point, std::size_t pack, std::size_t first) {
+                  const Pack shift = as_packs(pass.at_nodes)[pass.node_of_point[point]];
+                  // A batch does not sweep the spare lanes, so they are kept at 0.
+                  for (std::size_t k = first; k < first + n_lanes; ++k)
+                    as_packs(pass.y)[k] = pass.weights[pack].values[k - first] > 0
+                                              ? as_packs(pass.solved)[k] - shift
+                                              : Pack(0.);
+                });
 }
 
 } // namespace

@@ -5,7 +5,8 @@
 namespace MicroMacro::internal {
 
 template <typename Number>
-SweepSource<Number>::SweepSource(const StageCoefficients &coefficients, const StageUnknowns &unknowns)
+SweepSource<Number>::SweepSource(const StageCoefficients &coefficients,
+                                 const StageUnknowns &unknowns)
     : density(coefficients.medium.grid.nodes.size()),
       in_cells(coefficients.medium.grid.n_points(), coefficients.medium.grid.per_cell,
                coefficients.medium.basis.size()),
@@ -14,7 +15,8 @@ SweepSource<Number>::SweepSource(const StageCoefficients &coefficients, const St
 }
 
 template <typename Number>
-void SweepSource<Number>::prepare(const Number *x, const StageDataOf<Number> *data, SweeperOf<Number> &sweeper)
+void SweepSource<Number>::prepare(const Number *x, const StageDataOf<Number> *data,
+                                  SweeperOf<Number> &sweeper)
 {
   std::copy_n(x, density.size(), density.begin());
   grid.complete(density.data());
@@ -37,7 +39,8 @@ void SweepSource<Number>::prepare(const Number *x, const StageDataOf<Number> *da
 }
 
 template <typename Number>
-void SweepSource<Number>::set_cell_sources(const StageDataOf<Number> *data, std::size_t first, std::size_t end)
+void SweepSource<Number>::set_cell_sources(const StageDataOf<Number> *data, std::size_t first,
+                                           std::size_t end)
 {
   for (std::size_t cell = first, point = first * grid.per_cell; cell < end; ++cell) {
     Number *isotropic = in_cells.of_cell(cell);
@@ -49,8 +52,9 @@ void SweepSource<Number>::set_cell_sources(const StageDataOf<Number> *data, std:
 }
 
 template <typename Number>
-void SweepSource<Number>::add_anisotropic_scattering(const Number *x, const StageDataOf<Number> *data,
-                                             std::size_t first, std::size_t end)
+void SweepSource<Number>::add_anisotropic_scattering(const Number *x,
+                                                     const StageDataOf<Number> *data,
+                                                     std::size_t first, std::size_t end)
 {
   const MomentField *rays = data != nullptr && data->ray_moments ? &*data->ray_moments : nullptr;
   const AngularBasis &basis = medium.basis;
@@ -80,7 +84,8 @@ void SweepSource<Number>::add_gains(const double *gains, std::size_t first, std:
 }
 
 template <typename Number>
-void SweepSource<Number>::set_wall_traces(const Number *x, const StageDataOf<Number> *data, SweeperOf<Number> &sweeper)
+void SweepSource<Number>::set_wall_traces(const Number *x, const StageDataOf<Number> *data,
+                                          SweeperOf<Number> &sweeper)
 {
   const SweepPlan &plan = medium.plan;
   std::vector<Number> isotropic(plan.wall_points.size());
@@ -119,6 +124,7 @@ void set_inflow_traces(const SweepPlan &plan, const LoadValues &loads,
 
 template class SweepSource<double>;
 template class SweepSource<Lanes>;
-template void set_inflow_traces(const SweepPlan &, const LoadValues &, std::vector<double>, Sweeper &);
+template void set_inflow_traces(const SweepPlan &, const LoadValues &, std::vector<double>,
+                                Sweeper &);
 
 } // namespace MicroMacro::internal

@@ -32,10 +32,11 @@ public:
 
 private:
   void set_cell_sources(const StageDataOf<Number> *data, std::size_t first, std::size_t end);
-  void add_anisotropic_scattering(const Number *x, const StageDataOf<Number> *data, std::size_t first,
-                                  std::size_t end);
+  void add_anisotropic_scattering(const Number *x, const StageDataOf<Number> *data,
+                                  std::size_t first, std::size_t end);
   void add_gains(const double *gains, std::size_t first, std::size_t end);
-  void set_wall_traces(const Number *x, const StageDataOf<Number> *data, SweeperOf<Number> &sweeper);
+  void set_wall_traces(const Number *x, const StageDataOf<Number> *data,
+                       SweeperOf<Number> &sweeper);
 
   const StageCoefficients &coefficients;
   const StageUnknowns &unknowns;

@@ -35,11 +35,17 @@ const Settings &without_debug_deal(const Settings &settings)
 }
 
 std::vector<DefiningValue> identity_of(const Discretization &discretization,
-                                       const EnsembleSettings &ensemble)
+                                       const Settings &settings)
 {
+  const EnsembleSettings &ensemble = settings.ensemble;
+  const bool has_rank =
+      ensemble.method == Method::moments && (ensemble.rank != EnsembleSettings::automatic_rank ||
+                                             !discretization.space().observes_whole_state());
   const Problem &problem = discretization.problem();
 
   return {{"Ensemble/Method", name_of(ensemble.method)},
+          {rank_key,
+           has_rank ? concat(ensemble.rank, " within ", settings.accuracy.variance_tolerance) : ""},
           {"Ensemble/Seed", std::to_string(ensemble.seed)},
           {"Time/Scheme", concat(name_of(problem.time.scheme), " ", problem.time.order, " ",
                                  problem.time.step.value_or(0))},
@@ -311,7 +317,7 @@ EnsembleResult HostSession::run_ensemble(const RunControl &control,
   request.parameters = "# A host program gave the settings of this run.\n";
   simulation.teams().together([&] {
     plan();
-    request.identity = identity_of(discretization(), ensemble);
+    request.identity = identity_of(discretization(), simulation.settings());
   });
   request.identity.push_back({"the function of each path", path_function ? "one" : "none"});
   auto of_rank = request.identity;

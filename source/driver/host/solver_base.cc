@@ -93,6 +93,8 @@ EnsembleResult SolverBase::run(const RunControl &control, const PathFunction &pa
     at.mean = session->for_host(std::move(at.mean));
     for (auto *field : {&at.variance, &at.standard_error, &at.exact_mean})
       *field = session->for_host(*field);
+    for (auto &mode : at.modes)
+      mode = session->for_host(mode);
   }
   return result;
 }

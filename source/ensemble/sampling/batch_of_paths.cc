@@ -9,14 +9,15 @@
 namespace MicroMacro::internal {
 
 BatchOfPaths::BatchOfPaths(const EnsembleJob &job, std::function<void(std::uint64_t)> count_stages)
-    : state(job.discretization.layout().size() + 1), job(job), count_stages(std::move(count_stages)),
+    : state(job.discretization.layout().size() + 1), job(job),
+      count_stages(std::move(count_stages)),
       work(job.timeline.empty() ? 0 : job.timeline.front().work_size()),
       noise(job.discretization.noise().make_buffers())
 {
 }
 
 void BatchOfPaths::run(std::uint64_t start, std::size_t first, std::size_t end,
-           const std::function<void(std::size_t)> &at_output)
+                       const std::function<void(std::size_t)> &at_output)
 {
   constexpr std::size_t steps_between_overflow_checks = 32;
   batch_start = start;
@@ -29,12 +30,14 @@ void BatchOfPaths::run(std::uint64_t start, std::size_t first, std::size_t end,
   throw not_finite_error(concat("realization ", failed_realization), failure_time);
 }
 
-bool BatchOfPaths::integrate(std::uint64_t stride, const std::function<void(std::size_t)> &at_output)
+bool BatchOfPaths::integrate(std::uint64_t stride,
+                             const std::function<void(std::size_t)> &at_output)
 {
   const StateLayout &layout = job.discretization.layout();
   const bool skips_first_stage = !common_start.empty();
   for (std::size_t k = 0; k < layout.size(); ++k)
-    std::fill_n(state[k].values, n_lanes, (skips_first_stage ? common_start : job.initial_state)[k]);
+    std::fill_n(state[k].values, n_lanes,
+                (skips_first_stage ? common_start : job.initial_state)[k]);
   for (std::size_t output = 0; output < job.timeline.size(); ++output) {
     const auto &interval = job.timeline[output];
     for (std::uint64_t k = 0; k < interval.n_stages(); ++k) {

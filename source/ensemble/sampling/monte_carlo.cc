@@ -80,7 +80,8 @@ private:
         static_cast<double>(blocks_per_thread) * std::min(8., seconds_per_round / seconds);
     const double size = std::max(1., std::min(by_time, bytes_per_round / block_bytes));
     return blocks_at_once *
-           std::max<std::uint64_t>(1, static_cast<std::uint64_t>(communicator.minimum(size)) / blocks_at_once);
+           std::max<std::uint64_t>(1, static_cast<std::uint64_t>(communicator.minimum(size)) /
+                                          blocks_at_once);
   }
 
   void run_round(std::uint64_t blocks_per_thread)

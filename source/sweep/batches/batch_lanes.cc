@@ -21,7 +21,8 @@ public:
     for (const BatchVisit *first = job.visits; first != end;) {
       Pack solved[most_visits_at_once][room];
       std::size_t count = 0;
-      for (; count < most_visits_at_once && first + count != end && first[count].cell == first->cell;
+      for (;
+           count < most_visits_at_once && first + count != end && first[count].cell == first->cell;
            ++count) {
         const BatchVisit &visit = first[count];
         Pack r[room];

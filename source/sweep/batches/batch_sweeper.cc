@@ -49,9 +49,9 @@ void BatchSweeper::add_visits(const SweepPlan::Stretch &stretch, Round &round) c
       for_each_face(grid, cell, [&](std::size_t face) {
         add_terms(face, *slots++, set, lane, inflows, outflows);
       });
-      round.visits.push_back({cell, static_cast<std::uint32_t>(lane),
-                              static_cast<std::uint32_t>(inflows.size()),
-                              static_cast<std::uint32_t>(outflows.size()), inverses.of(cell, lane)});
+      round.visits.push_back(
+          {cell, static_cast<std::uint32_t>(lane), static_cast<std::uint32_t>(inflows.size()),
+           static_cast<std::uint32_t>(outflows.size()), inverses.of(cell, lane)});
       for (const auto *terms : {&inflows, &outflows})
         round.terms.insert(round.terms.end(), terms->begin(), terms->end());
     }
@@ -86,7 +86,8 @@ void BatchSweeper::add_terms(std::size_t face, const FaceSlots &slots,
                                            : 0;
       if (slots.incoming != FaceSlots::none)
         add(inflows, plan.place_of(set, lane, slots.incoming, m),
-            speed * (element.is_simplex ? element.face_mass(i, m) / element.face_weights[m] : share));
+            speed *
+                (element.is_simplex ? element.face_mass(i, m) / element.face_weights[m] : share));
       if (slots.outgoing != FaceSlots::none)
         add(outflows,
             plan.place_of(set, lane, slots.outgoing / FaceSlots::n_orders,

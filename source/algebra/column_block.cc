@@ -37,6 +37,25 @@ ColumnBlock operator*(const ColumnBlock &a, const ColumnBlock &b)
   return c;
 }
 
+ColumnBlock transposed_product(const ColumnBlock &a, const ColumnBlock &b)
+{
+  ColumnBlock c(a.n_columns(), b.n_columns());
+  multiply_transposed(rows_from(a), rows_from(b), target_from(c),
+                      {a.n_columns(), b.n_rows(), b.n_panels()}, false);
+  return c;
+}
+
+void ColumnBlock::scale(double factor)
+{
+  for (Lanes &value : values)
+    value *= factor;
+}
+
+void ColumnBlock::add_product(const ColumnBlock &a, const ColumnBlock &b)
+{
+  multiply(rows_from(a), rows_from(b), target_from(*this), {rows, b.n_rows(), n_panels()}, true);
+}
+
 ColumnBlock gram_matrix(const ColumnBlock &a, const std::vector<double> &weights)
 {
   // This many weighted rows stay in the cache.

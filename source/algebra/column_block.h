@@ -27,6 +27,10 @@ public:
   double &operator()(std::size_t i, std::size_t j) { return row(i)[j / n_lanes][j % n_lanes]; }
   double operator()(std::size_t i, std::size_t j) const { return row(i)[j / n_lanes][j % n_lanes]; }
 
+  void scale(double factor);
+  /// Adds a b.
+  void add_product(const ColumnBlock &a, const ColumnBlock &b);
+
   /// All stored numbers, for a sum over ranks.
   double *data() { return reinterpret_cast<double *>(values.data()); }
   std::size_t size() const { return values.size() * n_lanes; }
@@ -74,8 +78,9 @@ inline RowsOf<Lanes> target_from(ColumnBlock &block, std::size_t first = 0)
   return {block.row(first), block.stride()};
 }
 
-/// The product with as many of the first columns of @p a as @p b has rows.
 ColumnBlock operator*(const ColumnBlock &a, const ColumnBlock &b);
+/// aᵀ b.
+ColumnBlock transposed_product(const ColumnBlock &a, const ColumnBlock &b);
 
 /// aᵀ W a, where W is the diagonal matrix of the @p weights, or without any the identity.
 ColumnBlock gram_matrix(const ColumnBlock &a, const std::vector<double> &weights = {});

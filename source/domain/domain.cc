@@ -2,6 +2,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "domain/adjoint/domain_adjoint.h"
 #include "domain/data/initial_state.h"
 #include "domain/domain_directions.h"
 #include "domain/domain_noise.h"
@@ -105,6 +106,11 @@ Domain::Domain(const Domain &carrier, const Problem &problem, unsigned degree)
 std::unique_ptr<GroupMesh> Domain::mesh_for_groups(unsigned degree) const
 {
   return make_domain_group_mesh(*this, degree);
+}
+
+std::unique_ptr<Adjoint> Domain::make_adjoint(const BlockedState<double> &state) const
+{
+  return make_domain_adjoint(*this, step_setting(), state);
 }
 
 DiscreteData Domain::initial_data(const Directions &on, DataRule by_rule) const

@@ -28,6 +28,7 @@ public:
   Domain(const Domain &carrier, const Problem &problem, unsigned degree);
 
   std::unique_ptr<GroupMesh> mesh_for_groups(unsigned degree) const override;
+  std::unique_ptr<Adjoint> make_adjoint(const BlockedState<double> &state) const override;
   const DomainSpace &space() const override { return domain_space; }
   const DomainObserver &observer() const override { return domain_observer; }
   const MeshDescription &description() const override { return domain_description; }
@@ -72,6 +73,7 @@ public:
   /// Whether the uncollided particles of the model have directions of their own.
   bool has_rays() const { return sources.of_model_rays != nullptr; }
   const DomainMedium &coefficients() const { return medium; }
+  const DomainSources &sources_and_rays() const { return sources; }
 
   /// Gives a problem without data an isotropic source at the points, and an isotropic inflow at the
   /// wall points.

@@ -16,10 +16,6 @@ namespace MicroMacro::internal {
 
 namespace {
 
-const char *const no_derivatives =
-    "the derivatives pass through the slab's direct solver, and the sweeps do not carry them; take "
-    "differences of runs with Ensemble/Method = mean";
-
 bool has_one_path(const Settings &settings)
 {
   const NoiseSettings &noise = settings.noise;
@@ -31,12 +27,9 @@ bool has_one_path(const Settings &settings)
 
 } // namespace
 
-void DomainGeometry::refuse_unsupported(const Settings &settings, const RunSize &size) const
+void DomainGeometry::refuse_unsupported(const Settings &settings, const RunSize & /*size*/) const
 {
   check_domain_problem(settings, dim, mesh.is_simplex);
-
-  if (size.n_sensitivities > 0)
-    throw InputError("Output/Sensitivities", no_derivatives);
 }
 
 Team DomainGeometry::form_team(const Communicator &all, const Settings &settings,
@@ -120,11 +113,15 @@ DomainGeometry::refinable_resolutions(double tolerance, const LayerMaker &groups
                                         tolerance, interrupt);
 }
 
-std::vector<std::vector<double>> DomainGeometry::derivatives(const Variation & /*variation*/,
-                                                             const Schedule & /*schedule*/,
-                                                             const Interrupt & /*interrupt*/) const
+std::shared_ptr<Discretization> DomainGeometry::rediscretize(Problem problem) const
 {
-  throw InputError("Output/Sensitivities", no_derivatives);
+  // The periodic walls of a mesh file got their ids when it was read.
+  if (const auto &walls = made->problem().boundary.ids; walls && problem.boundary.ids)
+    for (const auto &[id, wall] : *walls)
+      if (wall.kind == BoundaryKind::periodic)
+        (*problem.boundary.ids)[id] = wall;
+  check_domain_problem(problem, dim, mesh.is_simplex);
+  return std::make_shared<Domain>(made->mesh, problem, made->n_threads, made->rule);
 }
 
 /// The sizes of a path before the mesh is built. There are at least two packs, and the wave
@@ -167,7 +164,9 @@ double DomainGeometry::require_room(const Problem &problem, const PathSizes &siz
     key = size.n_paths > 6 ? "Output/Paths" : "Time/Output times";
   else if (noise_bytes_per_cell(sizes) > for_path / 2)
     key = "Noise/Fourier/Highest mode";
-  const double bytes = (for_path + for_results) * mesh.n_cells / size.team->size();
+  // A sensitivity has a second discretization. Gradients have a second state, and its source.
+  const double n_copies = size.n_sensitivities > 0 || size.has_gradients ? 2 : 1;
+  const double bytes = (n_copies * for_path + for_results) * mesh.n_cells / size.team->size();
   internal::require_memory(key, bytes,
                            "lower it, Mesh/Refinements, Mesh/Degree or Velocity/Points, or "
                            "spread a path over more machines",

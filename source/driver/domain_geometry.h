@@ -24,8 +24,7 @@ public:
   std::unique_ptr<RefinableFamily> refinable_resolutions(double tolerance,
                                                          const LayerMaker &groups_on,
                                                          const Interrupt &interrupt) const override;
-  std::vector<std::vector<double>> derivatives(const Variation &variation, const Schedule &schedule,
-                                               const Interrupt &interrupt) const override;
+  std::shared_ptr<Discretization> rediscretize(Problem problem) const override;
 
   /// Discretizes again on the last mesh, with another @p rule for the data.
   std::shared_ptr<Discretization> discretize_with(const Problem &problem, DataRule rule)

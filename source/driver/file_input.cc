@@ -94,7 +94,7 @@ bool may_change_on_resume(const ParameterEntry &entry)
       "Output/Sensitivities",  "Accuracy/Check",   libraries_key,
       increments_key,          tables_key,         mesh_file_key,
       ranks_per_path_key,      library_key,        "Output/Tally",
-      "Output/Tally cells"};
+      "Output/Tally cells",    gradients_key};
   return free.count(entry.path()) != 0;
 }
 
@@ -130,9 +130,35 @@ std::vector<DefiningValue> identity_of(const std::vector<ParameterEntry> &entrie
   return identity;
 }
 
-Variation vary(const ParameterSection &root, const std::string &name, const MeshSettings &mesh)
+/// The names in an expression.
+std::set<std::string> names_in(std::string text)
 {
-  const char *const key = "Output/Sensitivities";
+  std::replace_if(
+      text.begin(), text.end(), [](char c) { return !is_letter(c) && !is_digit(c); }, ' ');
+  const auto words = split(text, ' ');
+  return {words.begin(), words.end()};
+}
+
+/// Throws an InputError if a parameter of a mesh in two or three dimensions has a constant that
+/// changes when the one with this @p name takes another @p value.
+void require_fixed_mesh(const ParameterSection &root, const std::vector<ParameterEntry> &entries,
+                        const std::string &name, double value)
+{
+  const auto before = read_constants(root, {});
+  const auto after = read_constants(root, {{name, value}});
+  for (const ParameterEntry &entry : entries)
+    if (starts_with(entry.path(), "Mesh/") && entry.path() != mesh_file_key &&
+        entry.value != entry.default_value)
+      for (const std::string &word : names_in(entry.value))
+        if (before.count(word) != 0 && before.at(word) != after.at(word))
+          throw InputError(entry.path(), "it changes, and derivatives are taken on a fixed mesh");
+}
+
+/// @p mesh is that of a slab, and otherwise unused.
+Variation vary(const ParameterSection &root, const std::vector<ParameterEntry> &entries,
+               const std::string &name, const MeshSettings &mesh)
+{
+  const char *const key = sensitivities_key;
   const auto constants = read_constants(root, {});
   if (constants.count(name) == 0) {
     std::vector<std::string> names;
@@ -142,8 +168,10 @@ Variation vary(const ParameterSection &root, const std::string &name, const Mesh
                               suggestion(name, names));
   }
   const double at = constants.at(name);
-  const auto require_same_mesh = [root, name, mesh](double value) {
-    if (!same_mesh(read_axis(with_symbols(root, {{name, value}})), mesh))
+  const auto require_same_mesh = [root, entries, name, mesh](double value) {
+    if (SectionScope::of(root).dimension > 1)
+      require_fixed_mesh(root, entries, name, value);
+    else if (!same_mesh(read_axis(with_symbols(root, {{name, value}})), mesh))
       throw InputError("Mesh", "it changes, and derivatives are taken on a fixed mesh");
   };
   const auto problem_at = [=](double value) {
@@ -206,7 +234,7 @@ FileInput::FileInput(const ParameterTable &parameters, const OldChoices &old)
   }
   request.output = read_output(section, settings.ensemble.method);
   for (const auto &name : request.output.sensitivities)
-    request.variations.push_back(vary(root, name, mesh));
+    request.variations.push_back(vary(root, parameters.entries(), name, mesh));
   record(parameters, given ? checksum_text(given->bytes) : "");
 }
 

@@ -17,6 +17,7 @@ struct RunSize {
   std::uint64_t n_paths = 0;
   std::size_t n_sensitivities = 0;
   Team team = Communicator::alone();
+  bool has_gradients = false;
 };
 
 using LayerMaker = std::function<AnyGroups(const std::shared_ptr<Discretization> &carrier)>;
@@ -54,10 +55,17 @@ public:
   virtual std::unique_ptr<RefinableFamily>
   refinable_resolutions(double tolerance, const LayerMaker &groups_on,
                         const Interrupt &interrupt) const = 0;
-  /// The derivative of the exact mean at the nodes, for each time of the results.
-  virtual std::vector<std::vector<double>> derivatives(const Variation &variation,
-                                                       const Schedule &schedule,
-                                                       const Interrupt &interrupt) const = 0;
+  /// Discretizes another @p problem on the last mesh, which stays the last discretization. The
+  /// problem must have its degree and velocities.
+  virtual std::shared_ptr<Discretization> rediscretize(Problem problem) const = 0;
+  /// The derivative of the exact mean of one speed at the nodes, for each time of the results.
+  /// Empty if the solver cannot carry derivatives.
+  virtual std::vector<std::vector<double>> derivatives(const Variation & /*variation*/,
+                                                       const Schedule & /*schedule*/,
+                                                       const Interrupt & /*interrupt*/) const
+  {
+    return {};
+  }
 };
 
 } // namespace MicroMacro::internal

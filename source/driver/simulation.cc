@@ -32,7 +32,6 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     active_instruction_set();
     check_accuracy(given.accuracy);
     check_detectors(given.detectors, mesh->dimension());
-    refuse_with_groups(request);
     mesh->refuse_unsupported(given, size_of(request));
     check_problem(given, mesh->dimension());
     if (given.time.steady) {
@@ -48,15 +47,38 @@ Simulation::Simulation(const Settings &settings, std::unique_ptr<Geometry> geome
     discrete = with_groups(mesh->discretize(problem_of_carrier(given), size), given);
     mesh->require_memory({}, size);
     check_goals(*discrete, given.accuracy.goals);
+    quantities_with_gradients(*discrete, request.output.gradients);
   });
   if (across)
     require_one_partition();
 }
 
-void Simulation::refuse_with_groups(const RunRequest &request) const
+/// Gives a varied @p problem all that this simulation has settled or chosen.
+Problem Simulation::at_own_resolution(Problem problem) const
 {
-  if (given.groups.library && !request.variations.empty())
-    throw InputError("Output/Sensitivities", no_derivatives_of_groups);
+  const Problem &own = discrete->problem();
+  const auto kernel = problem.velocity.kernel;
+  problem.velocity = own.velocity;
+  problem.velocity.kernel = kernel;
+  problem.degree = own.degree;
+  problem.time = own.time;
+  if (own.time.steady)
+    problem.model.initial_condition = 0.;
+  check_problem(problem, mesh->dimension());
+  return problem;
+}
+
+Sensitivity Simulation::sensitivity(const Variation &variation, const Interrupt &interrupt) const
+{
+  if (!given.groups.library)
+    if (auto exact = mesh->derivatives(variation, chosen->schedule, interrupt); !exact.empty())
+      return {variation.name, std::move(exact)};
+  const auto rediscretize = [&](const Problem &varied) {
+    const Problem problem = at_own_resolution(varied);
+    return with_groups(mesh->rediscretize(problem_of_carrier(problem)), problem);
+  };
+  return sensitivity_by_differences(*discrete, rediscretize, variation, chosen->schedule,
+                                    interrupt);
 }
 
 void Simulation::form_teams(const RunSize &size)
@@ -84,8 +106,13 @@ void Simulation::require_one_partition() const
 
 RunSize Simulation::size_of(const RunRequest &request) const
 {
-  return {given.ensemble,       request.n_threads,         all.ranks_on_machine(),
-          request.output.paths, request.variations.size(), team};
+  return {given.ensemble,
+          request.n_threads,
+          all.ranks_on_machine(),
+          request.output.paths,
+          request.variations.size(),
+          team,
+          !request.output.gradients.empty()};
 }
 
 /// Takes over a plan, and discretizes again if a tolerance has chosen its resolution.

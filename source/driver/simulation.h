@@ -7,10 +7,6 @@
 
 namespace MicroMacro::internal {
 
-inline constexpr const char *no_derivatives_of_groups =
-    "the derivatives pass through one direct solve, and the iteration over energy groups does not "
-    "carry them; take differences of runs";
-
 /// How a run talks to its caller, always on the caller's thread.
 struct Listener {
   Interrupt interrupt;
@@ -58,6 +54,9 @@ public:
   /// The estimated errors, which are computed at the first call. One team may call this alone.
   const ErrorReport &error_report();
 
+  /// The derivative of the exact mean in one parameter, with the steps of the plan. One team may
+  /// call this alone.
+  Sensitivity sensitivity(const Variation &variation, const Interrupt &interrupt) const;
   /// Forgets the errors, after a host has changed the data. The steps are forgotten too, unless
   /// @p keeps_steps.
   void forget_results_of_old_data(bool keeps_steps);
@@ -86,7 +85,7 @@ private:
   class Run;
 
   RunSize size_of(const RunRequest &request) const;
-  void refuse_with_groups(const RunRequest &request) const;
+  Problem at_own_resolution(Problem problem) const;
   void form_teams(const RunSize &size);
   void require_one_partition() const;
   void adopt(const RunPlan &plan);

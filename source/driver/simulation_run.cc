@@ -33,6 +33,7 @@ public:
       job.emplace(*simulation.discrete, plan.schedule, simulation.given.ensemble,
                   request.n_threads);
       job->n_paths = request.output.paths;
+      job->keeps_last_path = !request.output.gradients.empty();
       job->quantile_levels = request.output.quantiles;
       require_room_for_quantiles();
       job->path_function = request.path_function;
@@ -208,21 +209,39 @@ private:
         job->monitor.at_safe_point = [this] { checkpointer->save_if_due(*simulation.discrete); };
       }
       for (const auto &variation : request.variations)
-        results.sensitivities.push_back(
-            {variation.name, simulation.mesh->derivatives(variation, simulation.chosen->schedule,
-                                                          listener.interrupt)});
+        results.sensitivities.push_back(simulation.sensitivity(variation, listener.interrupt));
       if (job->samples())
         means = exact_means(
             *job,
             (job->discretization.space().observes_whole_state() ? unsaved : progress).moments);
     });
     communicator.share(results.sensitivities);
+    for (const Sensitivity &sensitivity : results.sensitivities)
+      if (!sensitivity.warning.empty())
+        warn(sensitivity.warning);
     // A warning should come before a long ensemble, not after it.
     if (job->samples())
       check(means);
     results.outcome = run_job(*job, communicator, progress, std::move(means));
+    if (!request.output.gradients.empty())
+      find_gradients(progress.moments.mean);
     if (!job->samples())
       check(results.outcome.exact);
+  }
+
+  void find_gradients(PathProgress &mean)
+  {
+    communicator.on_root([&] {
+      // The checkpoint of a finished run has no state.
+      if (!mean.last_path) {
+        mean.last_path = job->start_path(name_of_mean(job->discretization.noise()));
+        mean.last_path->advance_mean(job->timeline.at(0), listener.interrupt);
+      }
+      results.gradients = gradients_of(job->discretization, mean.last_path->state,
+                                       request.output.gradients, listener.interrupt);
+      mean.last_path.reset();
+    });
+    communicator.share(results.gradients);
   }
 
   void gather_facts()

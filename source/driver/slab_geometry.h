@@ -30,6 +30,10 @@ public:
   std::unique_ptr<RefinableFamily> refinable_resolutions(double tolerance,
                                                          const LayerMaker &groups_on,
                                                          const Interrupt &interrupt) const override;
+  std::shared_ptr<Discretization> rediscretize(Problem problem) const override
+  {
+    return std::make_shared<Slab>(made->equation.grid.vertices, problem);
+  }
   std::vector<std::vector<double>> derivatives(const Variation &variation, const Schedule &schedule,
                                                const Interrupt &interrupt) const override;
 

@@ -59,6 +59,8 @@ struct EnsembleJob {
 
   /// How many realizations are kept whole, for `Output/Paths`.
   std::uint64_t n_paths = 0;
+  /// Whether a path is kept once it has reached the last output time.
+  bool keeps_last_path = false;
   std::vector<double> quantile_levels;
   /// The relative error that a covariance in low rank may have.
   double variance_tolerance = 0;

@@ -51,6 +51,8 @@ void follow_path(const EnsembleJob &job, const PathCallbacks &course, PathProgre
     progress.records.push_back(std::move(record));
     progress.stages_into_interval = 0;
   }
+  if (job.keeps_last_path)
+    progress.last_path = progress.path;
   progress.path.reset();
 }
 

@@ -44,6 +44,8 @@ struct PathProgress {
   std::vector<double> stored_state;
   /// The path itself. Null before the first stage and after the last.
   std::shared_ptr<Path<double>> path;
+  /// The finished path, if the job keeps it. No checkpoint has it.
+  std::shared_ptr<Path<double>> last_path;
 };
 
 /// The parts of follow_path() that differ between a realization and the exact mean.

@@ -7,7 +7,7 @@ namespace MicroMacro::internal {
 GroupMatrices::GroupMatrices(GroupSystem &system, const StageTask &task)
     : system(system), task(task), rate(1 / (sdirk_table(task.order).diagonal * task.length)),
       transfers(*task.conditions.mixture, system.sites(), rate + task.conditions.alpha,
-                task.production_scale, task.kind == StageTask::Kind::adjoint)
+                task.production_scale, task.is_adjoint)
 {
   system.impose(task.conditions);
   for (std::size_t g = 0; g < system.n_groups(); ++g)

@@ -9,9 +9,15 @@ namespace MicroMacro::internal {
 struct StageTask {
   enum class Kind {
     sources,   ///< A stage of a step, or a steady state.
-    adjoint,   ///< The adjoint of a steady state. Its groups are in reverse order.
     eigenvalue ///< The factor on the production that makes a steady state without sources.
   };
+
+  static StageTask of_adjoint(std::shared_ptr<const Mixture> mixture)
+  {
+    StageTask task{{std::move(mixture)}};
+    task.is_adjoint = true;
+    return task;
+  }
 
   GroupConditions conditions;
   Kind kind = Kind::sources;
@@ -20,6 +26,8 @@ struct StageTask {
   unsigned order = 1;
   /// A factor on the production of fission.
   double production_scale = 1;
+  /// Whether the transfers and the production are transposed. The groups are then in reverse order.
+  bool is_adjoint = false;
 };
 
 /// The matrices of all groups for one task, and the diffusion problems that couple them.
@@ -36,7 +44,7 @@ struct GroupMatrices {
   /// The index in the system of group @p g of the task.
   std::size_t in_system(std::size_t g) const
   {
-    return task.kind == StageTask::Kind::adjoint ? system.n_groups() - 1 - g : g;
+    return task.is_adjoint ? system.n_groups() - 1 - g : g;
   }
 
   GroupSystem &system;

@@ -36,7 +36,7 @@ VectorParts gains_of_goals(const Multigroup &groups, const GoalWeights &weights)
 std::vector<double> importance_of_groups(const Multigroup &groups, const GoalWeights &weights)
 {
   GroupSystem &system = groups.groups();
-  const GroupMatrices matrices(system, {{system.first_mixture}, StageTask::Kind::adjoint});
+  const GroupMatrices matrices(system, StageTask::of_adjoint(system.first_mixture));
   const GroupViews no_state(system.layout, nullptr, nullptr);
   std::vector<double> work(matrices.work_size());
   GroupRounds rounds(matrices, no_state, StartTime::without_loads(), work.data());

@@ -96,6 +96,15 @@ std::vector<double> GroupSpace::integrals_of(std::size_t g, const std::vector<do
   return values;
 }
 
+std::vector<double> GroupSpace::weights_of_sites(std::size_t g,
+                                                 const std::vector<double> &of_detectors) const
+{
+  std::vector<double> weights(system.sites().n_sites());
+  for (std::size_t k = 0; k < integral_weights.size(); ++k)
+    integral_weights[k][g]->add_to(of_detectors[n_probes + k], weights);
+  return weights;
+}
+
 std::vector<UnknownRole> GroupSpace::roles() const
 {
   const GroupLayout &layout = system.layout;

@@ -63,6 +63,10 @@ public:
   /// What group @p g adds to each integral at a @p time on this rank, from its @p densities.
   std::vector<double> integrals_of(std::size_t g, const std::vector<double> &densities,
                                    double time) const;
+  /// The weights of the sites of group @p g in the sum of the integrals, each times its entry among
+  /// these factors @p of_detectors.
+  std::vector<double> weights_of_sites(std::size_t g,
+                                       const std::vector<double> &of_detectors) const;
   /// For each current, the weights of ρ that it has if f is isotropic.
   const std::vector<NodeWeights> &currents() const { return current_weights; }
 

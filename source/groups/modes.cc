@@ -21,9 +21,13 @@ void refuse_lack_of_fission()
 }
 
 ModeSolver::ModeSolver(GroupSystem &system, const GroupViews &state, GroupConditions conditions,
-                       double production_scale)
-    : system(system), state(state), task{std::move(conditions), StageTask::Kind::eigenvalue,
-                                         HUGE_VAL, 1, production_scale}
+                       double production_scale, bool is_adjoint)
+    : system(system), state(state), task{std::move(conditions),
+                                         StageTask::Kind::eigenvalue,
+                                         HUGE_VAL,
+                                         1,
+                                         production_scale,
+                                         is_adjoint}
 {
 }
 
@@ -185,7 +189,7 @@ void ModeSolver::keep()
   const IndexRange all = {0, system.n_groups()};
   const Mixture &mixture = *task.conditions.mixture;
   double size = system.team().sum(
-      Transfers(mixture, system.sites(), 0, 1, false).production_of(all, iterates));
+      Transfers(mixture, system.sites(), 0, 1, task.is_adjoint).production_of(all, iterates));
   if (size == 0) {
     const auto masses = system.mesh->on_sites(std::vector<double>(system.sites().n_points(), 1.));
     for (const auto &iterate : iterates)

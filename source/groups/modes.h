@@ -13,7 +13,7 @@ public:
   /// The production is multiplied by @p production_scale. @p system and @p state must outlive this
   /// object. The state may be null, unless keep() is called.
   ModeSolver(GroupSystem &system, const GroupViews &state, GroupConditions conditions,
-             double production_scale = 1);
+             double production_scale = 1, bool is_adjoint = false);
 
   /// Returns k, or 0 if nothing is produced.
   double find_k(double tolerance);

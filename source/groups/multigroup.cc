@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "groups/criticality.h"
+#include "groups/group_adjoint.h"
 #include "groups/group_problems.h"
 #include "groups/group_steps.h"
 #include "groups/modes.h"
@@ -21,6 +22,11 @@ Multigroup::Multigroup(std::shared_ptr<const Discretization> carrier, const Prob
 {
   find_features_in_time({0, end_time(given)});
   find_watched_cells();
+}
+
+std::unique_ptr<Adjoint> Multigroup::make_adjoint(const BlockedState<double> &state) const
+{
+  return make_group_adjoint(*this, state);
 }
 
 void Multigroup::find_features_in_time(const Span &window)

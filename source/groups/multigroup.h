@@ -13,6 +13,7 @@ public:
   Multigroup(std::shared_ptr<const Discretization> carrier, const Problem &problem);
 
   std::unique_ptr<GroupMesh> mesh_for_groups(unsigned /*degree*/) const override { return nullptr; }
+  std::unique_ptr<Adjoint> make_adjoint(const BlockedState<double> &state) const override;
   const Discretization &carrier() const override { return *held_carrier; }
   const GroupSpace &space() const override { return group_space; }
   const Observer &observer() const override { return group_observer; }

@@ -179,7 +179,7 @@ unsigned GroupRounds::resolve_small_values(const Block &block, const VectorParts
         scales[g].push_back(std::max(size, largest * std::pow(least_share, pass)));
     }
     double darkest = 1;
-    for (const auto &cells : matrices.system.watched_cells) {
+    for (const auto &cells : *watched_cells) {
       double share = 0;
       for (const std::size_t cell : cells)
         share = std::max(share, shares[cell]);

@@ -64,6 +64,8 @@ public:
 
   std::vector<std::unique_ptr<GroupStages>> stages;
   const GroupMatrices &matrices;
+  /// The sets of cells in which a steady solve keeps its digits.
+  const std::vector<std::vector<std::size_t>> *watched_cells = &matrices.system.watched_cells;
 
 private:
   VectorParts gains_from_outside(IndexRange groups, const VectorParts &given,

@@ -220,20 +220,31 @@ void Composition::require_temperature(std::size_t entry, double kelvin) const
                        temperature_key);
 }
 
+const Material *Composition::material_without_speed(std::size_t group) const
+{
+  const auto has_speed = [&](const Component &one) {
+    return !one.material->speeds.empty() && one.material->speeds[group] > 0;
+  };
+  const bool is_known = std::any_of(components.begin(), components.end(), has_speed);
+  for (const Component &one : components)
+    if (!has_speed(one) && (!is_known || one.material->total[group] > 0))
+      return &*one.material;
+  return nullptr;
+}
+
+bool Composition::has_speeds() const
+{
+  return std::all_of(groups.begin(), groups.end(),
+                     [&](std::size_t group) { return material_without_speed(group) == nullptr; });
+}
+
 void Composition::require_speeds(const std::string &need) const
 {
-  for (const std::size_t group : groups) {
-    const auto has_speed = [&](const Component &one) {
-      return !one.material->speeds.empty() && one.material->speeds[group] > 0;
-    };
-    const bool is_known = std::any_of(components.begin(), components.end(), has_speed);
-    for (const Component &one : components)
-      if (!has_speed(one) && (!is_known || one.material->total[group] > 0))
-        throw material_error(
-            *one.material,
-            concat("it has no speed for group ", group + 1, ", which ", need,
-                   " needs; add inverse-velocity, or a table with the column velocity"));
-  }
+  for (const std::size_t group : groups)
+    if (const Material *material = material_without_speed(group))
+      throw material_error(
+          *material, concat("it has no speed for group ", group + 1, ", which ", need,
+                            " needs; add inverse-velocity, or a table with the column velocity"));
 }
 
 void Composition::require_decay_rates(const std::string &need) const

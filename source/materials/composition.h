@@ -40,6 +40,7 @@ public:
   void require_temperature(std::size_t entry, double kelvin) const;
   /// Throws an InputError if a speed or a decay constant is missing. @p need says who needs it.
   void require_speeds(const std::string &need) const;
+  bool has_speeds() const;
   void require_decay_rates(const std::string &need) const;
 
   std::shared_ptr<const Library> library;
@@ -52,6 +53,7 @@ public:
   std::vector<std::string> warnings;
 
 private:
+  const Material *material_without_speed(std::size_t group) const;
   void add_entry(const std::string &name, const Coefficient &factor);
   Formula value_of(const std::string &name, std::size_t group) const;
 };

@@ -96,6 +96,52 @@ void add_tally_and_eigenvalue(const Discretization &discretization,
   list.push_back(std::move(tally));
 }
 
+/// Adds the @p gradients, whose fields have these @p axes, and the kinetics parameters of k.
+void add_gradients(const Space &space, const std::vector<QuantityGradients> &gradients, Axes axes,
+                   std::vector<Dataset> &list)
+{
+  if (gradients.empty())
+    return;
+  if (space.dimension() == 1)
+    list.push_back({"node_masses",
+                    "the weights of the nodes in an integral",
+                    {axes.back()},
+                    space.node_masses()});
+  axes.insert(axes.begin(), {"quantity", gradients.size()});
+  Dataset names{"quantity", "the name of each quantity that has gradients", {axes[0]}, {}};
+  Dataset values{"quantity_value", "the value of each quantity", {axes[0]}, {}};
+  std::array<Dataset, NodeGradients::fields.size()> fields = {
+      {{"importance", "the density of the adjoint of each quantity", axes, {}},
+       {"gradient_scattering",
+        "the density of each quantity's derivative in the scattering",
+        axes,
+        {}},
+       {"gradient_absorption",
+        "the density of each quantity's derivative in the absorption",
+        axes,
+        {}},
+       {"gradient_source", "the density of each quantity's derivative in the source", axes, {}}}};
+  for (const QuantityGradients &one : gradients) {
+    names.texts.push_back(one.label);
+    values.values.push_back(one.value);
+    for (std::size_t k = 0; k < fields.size(); ++k) {
+      const auto &own = one.at_nodes.*NodeGradients::fields[k];
+      fields[k].values.insert(fields[k].values.end(), own.begin(), own.end());
+    }
+    if (one.is_of_k)
+      list.insert(list.end(), {{"beta_effective",
+                                "the effective share of delayed particles",
+                                {},
+                                {one.at_nodes.delayed_share}},
+                               {"generation_time",
+                                "the mean time between generations",
+                                {},
+                                {one.at_nodes.population}}});
+  }
+  list.insert(list.end(), {names, values});
+  list.insert(list.end(), fields.begin(), fields.end());
+}
+
 class DatasetList {
 public:
   explicit DatasetList(const Results &results)
@@ -143,6 +189,7 @@ public:
       add_rows("paths", "the density of single realizations",
                joined({{"realization", paths.size()}, time}, field), paths);
     add_sensitivities();
+    add_gradients(discretization.space(), results.gradients, field, list);
     add_texts();
     return std::move(list);
   }
@@ -271,13 +318,14 @@ private:
     Dataset names{
         "constant", "the name of each constant", {{"constant", results.sensitivities.size()}}, {}};
     std::vector<std::vector<double>> rows;
-    for (const auto &[name, derivatives] : results.sensitivities) {
-      add_rows("sensitivities/" + name, "the derivative of exact_mean", {time, node}, derivatives);
-      names.texts.push_back(name);
+    for (const Sensitivity &one : results.sensitivities) {
+      add_rows("sensitivities/" + one.name, "the derivative of exact_mean", joined({time}, field),
+               one.derivatives);
+      names.texts.push_back(one.name);
       rows.push_back(list.back().values);
     }
     add_rows("sensitivity", "the derivative of exact_mean in each constant",
-             {names.axes[0], time, node}, rows);
+             joined({names.axes[0], time}, field), rows);
     list.push_back(std::move(names));
   }
 
@@ -334,6 +382,15 @@ std::vector<Dataset> datasets_of(const Discretization &discretization, const Fie
                     "the value of each integral",
                     {{"integral", fields.integrals.size()}},
                     fields.integrals});
+  return list;
+}
+
+std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields,
+                                 const std::vector<QuantityGradients> &gradients)
+{
+  auto list = datasets_of(discretization, fields);
+  add_gradients(discretization.space(), gradients,
+                with_group_axis(discretization, list.front().axes.front()), list);
   return list;
 }
 

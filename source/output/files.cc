@@ -45,6 +45,11 @@ void declare_output(const ParameterSection &root)
   section.declare("Sensitivities", "",
                   "Names from Model/Constants, and `epsilon`, separated by commas. The exact mean "
                   "is differentiated in each.");
+  section.declare(
+      "Gradients", "",
+      "Quantities of a steady state, named as goals are, or `k`. Each gets its "
+      "importance, and its derivatives in the scattering, the absorption and the source "
+      "at every node.");
   declare_detectors(section);
   section.declare("Quantiles", "",
                   "Levels between 0 and 1, such as 0.05, 0.5, 0.95. The sample's quantiles of the "
@@ -69,6 +74,7 @@ OutputSettings read_output(const ParameterSection &root, Method method)
       names.push_back(name);
       limits::require_range(section.path("Sensitivities"), names.size(), 0, limits::constants);
     }
+  settings.gradients = split_list(section.path("Gradients"), section.text("Gradients"), ',');
   settings.checkpoint_interval = section.number("Checkpoint interval");
   if (settings.checkpoint_interval < 0)
     throw InputError(section.path("Checkpoint interval"),

@@ -14,6 +14,7 @@ struct OutputSettings {
   std::vector<std::string> sensitivities;
   double checkpoint_interval = 60;
   std::vector<double> quantiles;
+  std::vector<std::string> gradients;
 };
 
 void declare_output(const ParameterSection &root);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "derivatives/differences.h"
+#include "derivatives/gradients.h"
 #include "ensemble/run.h"
 #include "machine/file_sink.h"
 
@@ -7,18 +9,6 @@ namespace MicroMacro::internal {
 
 /// The version of the layout of the result files.
 constexpr int results_format = 1;
-
-struct Sensitivity {
-  template <typename Archive>
-  void serialize(Archive &archive)
-  {
-    archive(name, derivatives);
-  }
-
-  std::string name;
-  /// The derivative at the nodes, for each time of the results.
-  std::vector<std::vector<double>> derivatives;
-};
 
 /// The facts about a run that its results do not show.
 struct RunFacts {
@@ -46,6 +36,7 @@ struct Results {
   std::shared_ptr<const Discretization> discretization;
   EnsembleOutcome outcome;
   std::vector<Sensitivity> sensitivities;
+  std::vector<QuantityGradients> gradients;
   std::vector<double> quantile_levels;
   RunFacts facts;
   std::string parameters;
@@ -58,6 +49,10 @@ std::vector<Dataset> datasets_of(const Results &results);
 
 /// The datasets of one path at one time, for Python's Solver.
 std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields);
+
+/// The datasets of some @p gradients and of the nodes, for Python's Solver.
+std::vector<Dataset> datasets_of(const Discretization &discretization, const Fields &fields,
+                                 const std::vector<QuantityGradients> &gradients);
 
 /// A dataset whose parts are on the ranks of a team, as a whole.
 class WholeDataset {

@@ -99,6 +99,10 @@ std::string run_json(const Results &results)
   if (problem.groups.library)
     members.emplace(members.begin() + 2, "groups",
                     std::to_string(discretization.space().n_groups()));
+  for (const QuantityGradients &one : results.gradients)
+    if (one.is_of_k)
+      members.insert(members.begin() + 2, {{"beta_effective", number(one.at_nodes.delayed_share)},
+                                           {"generation_time", number(one.at_nodes.population)}});
   if (!eigenvalue.empty())
     members.emplace(members.begin() + 2, eigenvalue,
                     number(eigenvalue == "k" ? last.k : last.alpha));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "problem/adjoint.h"
 #include "problem/equation.h"
 #include "problem/mesh_description.h"
 #include "problem/observer.h"
@@ -18,6 +19,9 @@ public:
   virtual const Space &space() const = 0;
   virtual const Observer &observer() const = 0;
   virtual const MeshDescription &description() const = 0;
+
+  /// The adjoint problems of a steady @p state, which must outlive the result.
+  virtual std::unique_ptr<Adjoint> make_adjoint(const BlockedState<double> &state) const = 0;
 
   /// The mesh for energy groups whose transfers have Legendre moments up to this @p degree. Null if
   /// this discretization has groups itself.

@@ -65,6 +65,8 @@ public:
   virtual void begin_next_stage(const StageCombination &combination) = 0;
   /// Takes in the sources and inflows of this @p stage. Without this call there are none.
   virtual void begin_solve(std::size_t stage) = 0;
+  /// Takes in the source of the adjoint of a steady quantity instead.
+  virtual void begin_adjoint_solve(const GoalWeights &weights) = 0;
   /// Improves the @p iterate by one sweep, or one direct solve, with these @p gains.
   virtual void improve(const double *gains, double *iterate) = 0;
   /// Sweeps once more, and keeps the whole solution.
@@ -105,6 +107,7 @@ public:
   virtual std::vector<double> densities(const BlockedState<double> &state) const = 0;
   /// For each current and then each wall integral, the weights of ρ that it has if f is isotropic.
   virtual std::vector<NodeWeights> wall_detectors() const = 0;
+  virtual NodeGradients gradients(const SolutionPair &solutions) const = 0;
 };
 
 /// The continuous functions on which one diffusion problem couples the groups. All ranks of the

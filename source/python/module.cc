@@ -227,6 +227,19 @@ public:
     return as_arrays(datasets);
   }
 
+  /// Without @p quantities, it takes those of Output/Gradients.
+  py::list gradients(const std::optional<std::vector<std::string>> &quantities) const
+  {
+    std::vector<Dataset> datasets;
+    with_session([&](HostSession &session) {
+      const auto found =
+          session.gradients(quantities.value_or(state->input->request.output.gradients));
+      datasets = gathered(datasets_of(session.discretization(), session.fields(), found),
+                          session.discretization());
+    });
+    return as_arrays(datasets);
+  }
+
   template <typename Getter>
   auto get(Getter getter) const
   {
@@ -315,6 +328,7 @@ void define_session(py::module_ &module)
       .def("set", &Session::set)
       .def("set_materials", &Session::set_materials)
       .def("fields", &Session::fields)
+      .def("gradients", &Session::gradients)
       .def("warnings", &Session::warnings);
 }
 

@@ -1,6 +1,7 @@
 #include "slab/slab.h"
 
 #include "problem/parameters.h"
+#include "slab/adjoint/slab_adjoint.h"
 #include "slab/data/mesh_warnings.h"
 #include "slab/groups/slab_group_mesh.h"
 #include "slab/stability.h"
@@ -42,6 +43,11 @@ Slab::Slab(const Slab &carrier, const Problem &problem)
     : shared_assembly(carrier.shared_assembly),
       equation(assembly.grid(), problem, features_of_group(carrier, problem))
 {
+}
+
+std::unique_ptr<Adjoint> Slab::make_adjoint(const BlockedState<double> &state) const
+{
+  return make_slab_adjoint(*this, state);
 }
 
 std::unique_ptr<GroupMesh> Slab::mesh_for_groups(unsigned degree) const

@@ -20,6 +20,7 @@ public:
   Slab(const Slab &carrier, const Problem &problem);
 
   std::unique_ptr<GroupMesh> mesh_for_groups(unsigned degree) const override;
+  std::unique_ptr<Adjoint> make_adjoint(const BlockedState<double> &state) const override;
   const Space &space() const override { return slab_space; }
   const Observer &observer() const override { return slab_observer; }
   const MeshDescription &description() const override { return slab_description; }

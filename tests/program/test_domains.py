@@ -285,9 +285,8 @@ def test_a_solve_that_does_not_converge_says_when(program):
 
 
 @pytest.mark.parametrize("settings, words", [
-    (dict(scheme="smm"), "Time/Scheme"), (dict(method="moments"), "Ensemble/Method"),
+    (dict(scheme="smm"), "Time/Scheme"), 
     (dict(quadrature="telegraph"), "Velocity/Quadrature"), (dict(degree=5), "Mesh/Degree"),
-    (dict(constants="a=1", sensitivities="a"), "Output/Sensitivities"),
     (dict(left="vacuum", right="vacuum", left_beam=1), "Boundary/Left beam"),
     (dict(kernel="expression", kernel_function="1 + abs(v*w)"), "Legendre"),
     (dict(mesh=DATA / "disc.msh", inflow_ids=3), "no wall with the id 3"),

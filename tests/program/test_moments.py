@@ -129,5 +129,12 @@ def test_moments_that_would_not_fit_are_refused(program):
     small, large = (float(program.check(**settings, cells=cells)["memory"].removesuffix(" MB"))
                     for cells in (100, 200))
     assert large / small == pytest.approx(4, rel=0.05)
-    message = program.refusal(**settings, cells=100000)
-    assert "Ensemble/Method" in message and "memory" in message
+    message = program.refusal(**settings, cells=100000, rank="full")
+    assert "Ensemble/Rank" in message and "memory" in message
+
+
+def test_a_slab_whose_covariance_would_not_fit_gets_a_low_rank(program):
+    run = program.solve(method="moments", noise="brownian", cells=20000, scheme="implicit", step=0.1,
+                        check="false")
+    assert run.facts["rank"] == 32
+    assert distance(run["variance"][-1], np.expm1(0.1) * run.density**2) < 1e-9

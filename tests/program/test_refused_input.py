@@ -153,9 +153,9 @@ def test_the_memory_at_hand_is_what_the_limits_of_the_process_leave(program):
     def limit_memory():
         resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 
-    message = program.refusal(method="moments", noise="brownian", cells=500, before=limit_memory,
-                              environment=dict(OPENBLAS_NUM_THREADS="1"))
-    assert "Ensemble/Method" in message and "available" in message
+    message = program.refusal(method="moments", noise="brownian", cells=500, rank="full",
+                              before=limit_memory, environment=dict(OPENBLAS_NUM_THREADS="1"))
+    assert "Ensemble/Rank" in message and "available" in message
 
 
 @pytest.mark.parametrize("fault", [

@@ -63,10 +63,12 @@ KEYS = {
     "method": "Ensemble/Method",
     "realizations": "Ensemble/Realizations",
     "seed": "Ensemble/Seed",
+    "rank": "Ensemble/Rank",
     "solver": "Solver/Collision solver",
     "petsc_options": "Solver/PETSc options",
     "paths": "Output/Paths",
     "sensitivities": "Output/Sensitivities",
+    "gradients": "Output/Gradients",
     "checkpoint_interval": "Output/Checkpoint interval",
     "probes": "Output/Probes",
     "integrals": "Output/Integrals",
@@ -164,6 +166,10 @@ class Results:
     def __getitem__(self, name: str) -> Any:
         with h5py.File(self.directory / "results.h5") as file:
             return file[name][()]
+
+    def __contains__(self, name: str) -> bool:
+        with h5py.File(self.directory / "results.h5") as file:
+            return name in file
 
     def bytes(self, name: str = "statistics.csv") -> Any:
         return (self.directory / name).read_bytes()

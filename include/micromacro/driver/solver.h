@@ -36,9 +36,7 @@ public:
   /// The host's mesh, or the one that was chosen for the tolerance.
   const dealii::Triangulation<1, 1> &mesh() const;
 
-  /// The derivative of the exact mean of ρ in a parameter, at t = 0 and each output time, with the
-  /// mesh and the steps fixed. @p problem_at gives the problem for any value of the parameter near
-  /// @p value, and for @p value itself this solver's.
+  /// As in SolverBase. With one speed, it is exact for the discrete solution.
   std::vector<std::vector<double>> sensitivity(const std::function<Problem(double)> &problem_at,
                                                double value) const;
 

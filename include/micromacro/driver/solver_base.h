@@ -1,6 +1,7 @@
 #pragma once
 
 #include <micromacro/base/error.h>
+#include <micromacro/derivatives/gradients.h>
 #include <micromacro/driver/settings.h>
 
 namespace MicroMacro {
@@ -57,6 +58,16 @@ public:
   /// The estimated errors of a run to the output times with the present coefficients, as in
   /// EnsembleResult. Throws RunError if they cannot be computed.
   Errors errors() const;
+
+  /// The derivative of the exact mean of ρ in a parameter, at t = 0 and each output time, with the
+  /// mesh and the steps fixed. @p problem_at gives the problem for any value of the parameter near
+  /// @p value, and for @p value itself this solver's.
+  std::vector<std::vector<double>> sensitivity(const std::function<Problem(double)> &problem_at,
+                                               double value) const;
+  /// The gradients of some @p quantities of the steady state, which are named as
+  /// AccuracySettings::goals are. The path becomes that state, unless it is already. Each quantity
+  /// costs about one more solve.
+  std::vector<Gradients> gradients(const std::vector<std::string> &quantities);
 
   /// The problem with the present coefficients, and with the degree, velocities and order that a
   /// tolerance has chosen.

@@ -1,5 +1,6 @@
 #include "domain/errors/importance.h"
 
+#include "domain/adjoint/detector_loads.h"
 #include "domain/data/point_loads.h"
 #include "domain/domain_directions.h"
 #include "time/path.h"
@@ -22,26 +23,6 @@ std::vector<double> source_of_detectors(const Domain &domain, const GoalWeights 
     for (const auto &[point, weight] : space.integral_weights[k])
       source[point] += weights.of_detectors[space.n_probes + k] * weight / grid.masses[point];
   return source;
-}
-
-/// The weight of the outgoing current at each wall point.
-std::vector<double> weights_on_walls(const Domain &domain, const GoalWeights &weights)
-{
-  const DomainSpace &space = domain.space();
-  const auto &wall_points = domain.coefficients().plan.wall_points;
-  std::vector<double> of_walls(domain.grid.walls.size());
-  for (std::size_t k = 0; k < weights.of_currents.size(); ++k)
-    for (const std::size_t wall : domain.observer().walls_of_current(k))
-      of_walls[wall] += weights.of_currents[k];
-  std::vector<double> values;
-  values.reserve(wall_points.size());
-  for (const SweepPlan::WallPoint &at : wall_points)
-    values.push_back(of_walls[at.wall]);
-  const std::size_t first = space.n_probes + space.integral_weights.size();
-  for (std::size_t k = 0; k < space.wall_weights.size(); ++k)
-    for (const auto &[wall_point, weight] : space.wall_weights[k])
-      values[wall_point] += weights.of_detectors[first + k] * weight;
-  return values;
 }
 
 } // namespace

@@ -1,5 +1,8 @@
 #include "domain/groups/domain_group.h"
 
+#include "domain/adjoint/detector_loads.h"
+#include "domain/adjoint/domain_products.h"
+
 #include "domain/stage/domain_stages.h"
 
 namespace MicroMacro::internal {
@@ -7,7 +10,10 @@ namespace {
 
 class DomainGroupStep : public GroupStep {
 public:
-  DomainGroupStep(const StepSetting &setting, double length) : step(setting, length) {}
+  DomainGroupStep(const Domain &domain, const StepSetting &setting, double length)
+      : domain(domain), step(setting, length)
+  {
+  }
 
   std::size_t work_size() const override { return step.work_size(); }
   std::size_t n_unknowns() const override { return step.iteration.unknowns.size(); }
@@ -18,6 +24,7 @@ public:
   std::unique_ptr<GroupStages> stages(const BlockedState<double> &state, StartTime start,
                                       double *work) override;
 
+  const Domain &domain;
   DomainStep step;
   const PetscSettings no_settings;
   const DiffusionSolver inverse{step.iteration.diffusion, no_settings};
@@ -28,8 +35,9 @@ class DomainGroupStages : public GroupStages {
 public:
   DomainGroupStages(DomainGroupStep &matrices, const BlockedState<double> &state, StartTime start,
                     double *work)
-      : iteration(matrices.step.iteration), inverse(matrices.inverse), medium(matrices.step.medium),
-        grid(medium.grid), state(state), is_steady(matrices.step.rate == 0),
+      : domain(matrices.domain), iteration(matrices.step.iteration), inverse(matrices.inverse),
+        medium(matrices.step.medium), grid(medium.grid), state(state),
+        is_steady(matrices.step.rate == 0),
         n_moment_values(grid.n_points() * (medium.is_anisotropic ? medium.basis.size() : 1)),
         stages(matrices.step, state, start, work)
   {
@@ -53,6 +61,10 @@ public:
     stages.begin_next_stage(combination);
   }
   void begin_solve(std::size_t /*stage*/) override { stages.begin_solve(); }
+  void begin_adjoint_solve(const GoalWeights &weights) override
+  {
+    adjoint_loads.emplace(domain, weights).add_to(stages.data);
+  }
 
   void improve(const double *gains, double *iterate) override
   {
@@ -98,6 +110,7 @@ private:
              (data.ray_moments ? data.ray_moments->at(point)[k] : 0));
   }
 
+  const Domain &domain;
   StageIteration &iteration;
   const DiffusionSolver &inverse;
   const DomainMedium &medium;
@@ -107,6 +120,7 @@ private:
   const std::size_t n_moment_values;
   DomainStages stages;
   std::vector<double> change;
+  std::optional<DetectorLoads> adjoint_loads;
 };
 
 std::unique_ptr<GroupStages> DomainGroupStep::stages(const BlockedState<double> &state,
@@ -119,7 +133,12 @@ std::unique_ptr<GroupStages> DomainGroupStep::stages(const BlockedState<double> 
 
 std::unique_ptr<GroupStep> DomainGroup::make_step(double length) const
 {
-  return std::make_unique<DomainGroupStep>(domain.step_setting(), length);
+  return std::make_unique<DomainGroupStep>(domain, domain.step_setting(), length);
+}
+
+NodeGradients DomainGroup::gradients(const SolutionPair &solutions) const
+{
+  return gradients_in_domain(domain, solutions);
 }
 
 std::vector<NodeWeights> DomainGroup::wall_detectors() const

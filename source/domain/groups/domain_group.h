@@ -22,6 +22,7 @@ public:
     return domain.observer().densities(state);
   }
   std::vector<NodeWeights> wall_detectors() const override;
+  NodeGradients gradients(const SolutionPair &solutions) const override;
 
 private:
   Domain domain;

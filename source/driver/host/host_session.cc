@@ -97,6 +97,7 @@ void HostSession::attach()
   noise = discretization().noise().make_buffers();
   searched = {0, end_time(discretization().problem())};
   searched_thoroughly = searched.high;
+  is_steady_state = false;
   stable_length = 0;
 }
 
@@ -106,6 +107,7 @@ void HostSession::restart(std::uint64_t new_realization)
   path = std::make_unique<Path<double>>(discretization().layout(), discretization().initial_state(),
                                         concat("realization ", new_realization));
   realization = new_realization;
+  is_steady_state = false;
   now = 0;
   n_steps = 0;
 }
@@ -156,7 +158,10 @@ void HostSession::step(double length, const std::vector<double> *normals)
   if (discretization().problem().time.steady && std::isinf(length) && length > 0) {
     // A steady solve may follow another one, after a change of the data.
     now = 0;
-    return advance(steady_schedule(), nullptr);
+    is_steady_state = false;
+    advance(steady_schedule(), nullptr);
+    is_steady_state = true;
+    return;
   }
   if (!(length > 0 && now + length > now && std::isfinite(length)))
     throw InputError("Time/Step", concat(length, " does not advance the time from ", now));
@@ -229,6 +234,7 @@ void HostSession::set_cross_sections(const Coefficient &scattering, const Coeffi
 {
   steppers->keep_at_most(0);
   discretization().set_cross_sections(scattering, absorption);
+  is_steady_state = false;
   stable_length = 0;
   simulation.forget_results_of_old_data(discretization().problem().time.scheme == Scheme::implicit);
 }
@@ -237,6 +243,7 @@ void HostSession::set_materials(const GroupSettings &settings)
 {
   steppers->keep_at_most(0);
   discretization().set_materials(settings);
+  is_steady_state = false;
   stable_length = 0;
   searched = {now, now};
   simulation.forget_results_of_old_data(true);
@@ -273,6 +280,7 @@ void HostSession::set_source(const Coefficient &source)
   discretization().set_source(source, std::isinf(now) ? 0 : now);
   searched = {now, now};
   searched_thoroughly = 0;
+  is_steady_state = false;
   simulation.forget_results_of_old_data(true);
 }
 
@@ -291,6 +299,7 @@ std::vector<std::string> HostSession::warnings() const
   auto all = simulation.warnings();
   if (step_warning && std::count(all.begin(), all.end(), *step_warning) == 0)
     all.push_back(*step_warning);
+  all.insert(all.end(), doubts_of_sensitivities.begin(), doubts_of_sensitivities.end());
   if (simulation.has_plan() && !simulation.existing_plan().report.shortfall.empty())
     all.push_back(simulation.existing_plan().report.shortfall);
   return all;
@@ -333,14 +342,21 @@ EnsembleResult HostSession::run_ensemble(const RunControl &control,
 std::vector<std::vector<double>>
 HostSession::sensitivity(const std::function<Problem(double)> &problem_at, double value)
 {
-  if (discretization().problem().groups.library)
-    throw InputError("sensitivity", no_derivatives_of_groups);
-  const Schedule schedule = plan().schedule;
-  auto derivatives =
-      simulation.geometry().derivatives({"the parameter", value, problem_at}, schedule, {});
-  for (auto &derivative : derivatives)
-    derivative = discretization().space().on_density_dofs(derivative);
-  return derivatives;
+  plan();
+  Sensitivity found = simulation.sensitivity({"the parameter", value, problem_at}, {});
+  doubts_of_sensitivities.assign(found.warning.empty() ? 0 : 1, found.warning);
+  for (auto &derivative : found.derivatives)
+    derivative = for_host(discretization().space().on_density_dofs(derivative));
+  return std::move(found.derivatives);
+}
+
+std::vector<QuantityGradients> HostSession::gradients(const std::vector<std::string> &quantities)
+{
+  if (quantities_with_gradients(discretization(), quantities).empty())
+    throw InputError(gradients_key, "no quantity is named");
+  if (!is_steady_state)
+    step(HUGE_VAL, nullptr);
+  return gradients_of(discretization(), path->state, quantities, interrupt);
 }
 
 } // namespace MicroMacro::internal

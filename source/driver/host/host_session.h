@@ -57,6 +57,9 @@ public:
   std::vector<std::vector<double>> sensitivity(const std::function<Problem(double)> &problem_at,
                                                double value);
 
+  /// Solves for the steady state first, unless the path is that of the present data.
+  std::vector<QuantityGradients> gradients(const std::vector<std::string> &quantities);
+
   HostOrder host_order;
 
 private:
@@ -88,6 +91,9 @@ private:
   std::uint64_t realization = 0;
   std::uint64_t n_steps = 0;
   double now = 0;
+  /// Whether the path is the steady state of the present data.
+  bool is_steady_state = false;
+  std::vector<std::string> doubts_of_sensitivities;
 };
 
 } // namespace MicroMacro::internal

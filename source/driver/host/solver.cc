@@ -44,7 +44,7 @@ const dealii::Triangulation<1, 1> &Solver::mesh() const
 std::vector<std::vector<double>>
 Solver::sensitivity(const std::function<Problem(double)> &problem_at, double value) const
 {
-  return session->sensitivity(problem_at, value);
+  return SolverBase::sensitivity(problem_at, value);
 }
 
 const dealii::DoFHandler<1, 1> &Solver::density_dof_handler() const

@@ -104,6 +104,27 @@ Errors SolverBase::errors() const
   return session->on_team([&] { return session->errors(); });
 }
 
+std::vector<std::vector<double>>
+SolverBase::sensitivity(const std::function<Problem(double)> &problem_at, double value) const
+{
+  return session->on_team([&] { return session->sensitivity(problem_at, value); });
+}
+
+std::vector<Gradients> SolverBase::gradients(const std::vector<std::string> &quantities)
+{
+  const auto for_host = [&](const std::vector<double> &field) {
+    return session->for_host(session->discretization().space().on_density_dofs(field));
+  };
+  std::vector<Gradients> all;
+  for (const auto &one : session->on_team([&] { return session->gradients(quantities); })) {
+    const auto &own = one.at_nodes;
+    all.push_back({one.label, one.value, for_host(own.importance), for_host(own.scattering),
+                   for_host(own.absorption), for_host(own.source),
+                   one.is_of_k ? own.delayed_share : NAN, one.is_of_k ? own.population : NAN});
+  }
+  return all;
+}
+
 const Problem &SolverBase::problem() const
 {
   return session->discretization().problem();

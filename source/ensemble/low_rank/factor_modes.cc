@@ -101,8 +101,7 @@ ColumnBlock FactorModes::factorize(std::size_t most_modes)
 FactorModes::Sample FactorModes::sample(const ColumnBlock &normals) const
 {
   const std::size_t count = normals.n_columns();
-  Sample drawn{increments(normals, law.exponential ? law.variance_weight : 0),
-               ColumnBlock(size(), count)};
+  Sample drawn{increments(normals, law.exponential ? law.variance_weight : 0), {}};
   if (law.exponential)
     std::transform(drawn.fields.data(), drawn.fields.data() + drawn.fields.size(),
                    drawn.fields.data(), [](double exponent) { return std::expm1(exponent); });
@@ -120,8 +119,7 @@ FactorModes::Sample FactorModes::sample(const ColumnBlock &normals) const
         value -= triangle[k][j] * at_pivots.row(j)[panel];
       value = value / triangle[k][k];
     }
-  multiply_transposed(rows_from(rotation), rows_from(at_pivots), target_from(drawn.coefficients),
-                      {size(), size(), at_pivots.n_panels()}, false);
+  drawn.coefficients = transposed_product(rotation, at_pivots);
   return drawn;
 }
 

@@ -29,6 +29,7 @@ public:
   Sample sample(const ColumnBlock &normals) const;
 
   std::size_t size() const { return mean_squares.size(); }
+  std::size_t n_normals() const { return noise.n_modes(); }
 
   const FactorLaw law;
   /// The modes as columns, with the same last row of zeros.

@@ -5,57 +5,11 @@
 #include "machine/parallel_for.h"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 namespace MicroMacro::internal {
 namespace {
 
-/// The trial states that there are beyond the rank.
-constexpr std::size_t oversampling = 16;
-double knob(const char *name, double value)
-{
-  const char *t = getenv(name);
-  return t ? atof(t) : value;
-}
-/// For each trial state, the modes of the noise and the pairs that are used. The largest of the
-/// rest lose less than the cut does.
-const std::size_t modes_per_trial = knob("MODES", 2);
-const std::size_t pairs_per_trial = knob("PAIRS", 12);
-
-const double g_weight = knob("GW", 1);
-const double noise_share = knob("NS", 0.5);
 constexpr std::size_t n_lost = CovarianceFactor::n_lost;
-
-/// The inverse of a smaller energy could overflow.
-constexpr double least_energy_of_part = 1e-280;
-
-void add_to(ColumnBlock &sum, const ColumnBlock &term)
-{
-  std::transform(sum.row(0), sum.row(sum.n_rows()), term.row(0), sum.row(0), std::plus<>());
-}
-
-/// sum += a b
-void add_product(ColumnBlock &sum, const ColumnBlock &a, const ColumnBlock &b)
-{
-  multiply(rows_from(a), rows_from(b), target_from(sum), {a.n_rows(), b.n_rows(), b.n_panels()},
-           true);
-}
-
-void scale(ColumnBlock &block, double factor)
-{
-  for (Lanes *value = block.row(0); value != block.row(block.n_rows()); ++value)
-    *value *= factor;
-}
-
-/// Random combinations of the columns of Z, with a 1 for the mean in their last row.
-ColumnBlock mixing(std::size_t n_columns, std::size_t count, RandomColumns &random)
-{
-  ColumnBlock eta = random.signs(n_columns + 1, count);
-  for (std::size_t j = 0; j < count; ++j)
-    eta(n_columns, j) = 1;
-  return eta;
-}
 
 } // namespace
 
@@ -80,14 +34,15 @@ double LowRankCovariance::bytes_for(const Discretization &discretization, std::s
   // The panels, Z, the trial states, their images, and the panels again in a checkpoint.
   constexpr double copies = 5;
   // The matrices of a few sites, and three copies of the coefficients of the pairs.
-  const double small_matrices = 30 + 3 * pairs_per_trial;
-  const auto trials = static_cast<double>(rank + oversampling);
+  const double small_matrices = 30 + 3 * Nystrom::pairs_per_trial;
+  const auto trials = static_cast<double>(rank + Nystrom::oversampling);
   const NoiseField &noise = discretization.noise();
   const auto n_modes = static_cast<double>(noise.n_modes());
   return sizeof(double) *
          (copies * static_cast<double>(discretization.layout().size()) * (trials + n_lost) +
           small_matrices * trials * trials + n_modes * n_modes +
-          static_cast<double>(noise.variance().size()) * (n_modes + 3 * modes_per_trial * trials));
+          static_cast<double>(noise.variance().size()) *
+              (n_modes + 3 * Nystrom::modes_per_trial * trials));
 }
 
 void LowRankCovariance::advance(const SplittingStage<double> &stage,
@@ -107,7 +62,7 @@ void LowRankCovariance::advance(const SplittingStage<double> &stage,
   }
   step_all();
   ColumnBlock stepped(rows.size(), factor.n_columns);
-  rows.gather(factor.columns, 0, stepped);
+  rows.gather(factor.columns, stepped);
   cut({side_by_side(stepped, through_noise_map(stage, std::move(next.kept))),
        through_noise_map(stage, std::move(next.lost))},
       random);
@@ -139,163 +94,51 @@ void LowRankCovariance::apply_step(const SplittingStage<double> &stage,
 ColumnBlock LowRankCovariance::through_noise_map(const SplittingStage<double> &stage,
                                                  ColumnBlock block)
 {
-  scale(block, 1 / dominant_factor);
+  block.scale(1 / dominant_factor);
   std::vector<Panel> panels;
   rows.scatter(block, panels);
   apply_step(stage, std::vector(stage.stepper.mean_factor.size(), dominant_factor), {&panels});
-  rows.gather(panels, 0, block);
+  rows.gather(panels, block);
   return block;
 }
 
-/// Sets the weights, and returns the squared norms of the columns of @p z. The weights are those of
-/// the energy, scaled so that all energy groups count alike, however small their fluxes are.
-std::vector<double> LowRankCovariance::weigh_rows(const ColumnBlock &z)
+Approximation LowRankCovariance::across_noise(const FactorLaw &law, const std::vector<double> &mean,
+                                              RandomColumns &random)
 {
-  const std::size_t n_parts = job.discretization.space().n_groups() + 1;
-  std::vector<double> moments(rows.size());
-  weights.resize(rows.size());
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    Lanes squares{};
-    for (std::size_t panel = 0; panel < z.n_panels(); ++panel)
-      squares += z.row(i)[panel] * z.row(i)[panel];
-    moments[i] = std::reduce(squares.values, squares.values + n_lanes);
-    const UnknownRole &role = roles[rows.unknowns[i]];
-    weights[i] =
-        role.weight * (rows.unknowns[i] < job.discretization.layout().n_nodes ? 1 : g_weight);
-  }
-  if (factor.contrast < 1)
-    even_out_sites(moments);
-
-  std::vector<double> energies(n_parts);
+  ColumnBlock z(rows.size(), factor.n_columns + 1);
+  rows.gather(factor.columns, z);
   for (std::size_t i = 0; i < rows.size(); ++i)
-    energies[roles[rows.unknowns[i]].part] += weights[i] * moments[i];
-  team.sum(energies.data(), n_parts);
-  ColumnBlock squares(1, z.n_columns());
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const double energy = energies[roles[rows.unknowns[i]].part];
-    weights[i] = energy > least_energy_of_part ? weights[i] / energy : 0;
-    for (std::size_t panel = 0; panel < z.n_panels(); ++panel)
-      squares.row(0)[panel] += weights[i] * z.row(i)[panel] * z.row(i)[panel];
-  }
-  team.sum(squares.data(), z.n_columns());
-  return {squares.data(), squares.data() + z.n_columns()};
-}
+    z(i, factor.n_columns) = mean[rows.unknowns[i]];
+  weights.emplace(job.discretization.space(), roles, rows, z, factor.contrast);
 
-/// Divides the weights of each site by its mean second moment, down to the factor's contrast.
-void LowRankCovariance::even_out_sites(const std::vector<double> &moments)
-{
-  std::vector<double> of_rows(rows.size());
-  std::vector<double> largest(job.discretization.space().n_groups() + 1);
-  for (std::size_t site = 0; site < rows.n_sites(); ++site) {
-    const std::size_t first = rows.first(site);
-    const auto own = weights.begin() + first;
-    const double weight = std::reduce(own, own + rows.count(site));
-    if (weight == 0)
-      continue;
-    const double mean =
-        std::transform_reduce(own, own + rows.count(site), moments.begin() + first, 0.) / weight;
-    std::fill_n(of_rows.begin() + first, rows.count(site), mean);
-    double &of_part = largest[roles[rows.unknowns[first]].part];
-    of_part = std::max(of_part, mean);
-  }
-  for (double &of_part : largest)
-    of_part = team.maximum(of_part);
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    if (const double of_part = largest[roles[rows.unknowns[i]].part]; of_part > 0)
-      weights[i] /= std::max(of_rows[i] / of_part, factor.contrast);
-}
-
-/// Multiplies each column of a @p mixture of states by the same column of the noise's @p fields.
-ColumnBlock LowRankCovariance::noise_times_mixture(const ColumnBlock &fields,
-                                                   ColumnBlock mixture) const
-{
-  for (std::size_t site = 0; site < rows.n_sites(); ++site)
-    for (std::size_t i = rows.first(site); i < rows.first(site + 1); ++i)
-      for (std::size_t panel = 0; panel < mixture.n_panels(); ++panel)
-        mixture.row(i)[panel] = fields.row(site)[panel] * mixture.row(i)[panel];
-  return mixture;
-}
-
-/// With the trial states T and Q an orthonormal basis of Sᵀ W T, Nyström's factor is S Q. It lacks
-/// S (1 − Q Qᵀ) Sᵀ, the pairs that S lacks, and the noise's term of the earlier loss.
-LowRankCovariance::Approximation LowRankCovariance::across_noise(const FactorLaw &law,
-                                                                 const std::vector<double> &mean,
-                                                                 RandomColumns &random)
-{
-  const std::size_t n_columns = factor.n_columns;
-  ColumnBlock z(rows.size(), n_columns + 1);
-  rows.gather(factor.columns, 0, z);
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    z(i, n_columns) = mean[rows.unknowns[i]];
-  const auto squares = weigh_rows(z);
-
-  const std::size_t n_trials =
-      noise_comes_first ? factor.rank + oversampling : factor.rank * noise_share + oversampling;
+  // The noise's term of one step needs fewer columns than U does.
+  const std::size_t n_trials = factor.rank / (noise_comes_first ? 1 : 2) + Nystrom::oversampling;
   if (!noise || noise->law.step != law.step) {
     std::vector<double> site_weights(rows.n_sites());
-    for (std::size_t site = 0; site + 1 < rows.n_sites(); ++site)
-      for (std::size_t i = rows.first(site); i < rows.first(site + 1); ++i)
-        site_weights[site] += roles[rows.unknowns[i]].weight;
-    noise.emplace(job.discretization.noise(), law, modes_per_trial * n_trials, site_weights, team);
+    for (const UnknownRole &role : roles)
+      if (role.site < UnknownRole::without_noise)
+        site_weights[role.site] += role.weight;
+    noise.emplace(job.discretization.noise(), law, Nystrom::modes_per_trial * n_trials,
+                  site_weights, team);
   }
-  const auto draw_noise = [&](std::size_t count) {
-    return noise->sample(random.normals(job.discretization.noise().n_modes(), count));
-  };
-  const NoiseProduct product(rows, *noise, z, squares,
-                             {n_columns, noise_comes_first, pairs_per_trial * n_trials});
-
-  const std::size_t n_old = noise_comes_first ? n_columns : 0;
-  const std::size_t n_new =
-      std::min(n_trials - n_old, product.n_columns() - n_old + oversampling / 2);
-  const auto new_fields = draw_noise(n_new).fields;
-  const ColumnBlock fresh = noise_times_mixture(new_fields, z * mixing(n_columns, n_new, random));
-  ColumnBlock trials(rows.size(), n_old + n_new);
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    std::copy_n(z.row(i), panels_for(n_old), trials.row(i));
-    for (std::size_t j = 0; j < n_new; ++j)
-      trials(i, n_old + j) = fresh(i, j);
-    for (std::size_t panel = 0; panel < trials.n_panels(); ++panel)
-      trials.row(i)[panel] *= weights[i];
-  }
-  ColumnBlock basis = product.transposed_times(trials);
-  trials = {};
-  team.sum(basis.data(), basis.size());
-  orthonormalize(basis, team);
-  Approximation next{product.times(basis), {}};
-
-  // A sample of the whole covariance, less its projection on the basis.
-  const auto drawn = draw_noise(n_lost);
-  ColumnBlock eta = mixing(n_columns, n_lost, random);
-  const ColumnBlock x = product.coefficients_of(drawn.coefficients, eta);
-  ColumnBlock mixture = z * eta;
-  ColumnBlock earlier(rows.size(), n_lost);
-  rows.gather(factor.lost, 0, earlier);
-  ColumnBlock with_earlier = earlier * random.signs(n_lost, n_lost, 1 / std::sqrt(n_lost));
-  add_to(with_earlier, mixture);
-  next.lost = noise_times_mixture(drawn.fields, std::move(with_earlier));
-  for (std::size_t i = 0; i < rows.size() && noise_comes_first; ++i)
-    for (std::size_t panel = 0; panel < mixture.n_panels(); ++panel)
-      next.lost.row(i)[panel] += mixture.row(i)[panel] - z(i, n_columns);
-  ColumnBlock projection(basis.n_columns(), n_lost);
-  multiply_transposed(rows_from(basis), rows_from(x), target_from(projection),
-                      {basis.n_columns(), x.n_rows(), x.n_panels()}, false);
-  scale(projection, -1);
-  add_product(next.lost, next.kept, projection);
-  return next;
+  ColumnBlock lost(rows.size(), n_lost);
+  rows.gather(factor.lost, lost);
+  return Nystrom({rows, *noise, *weights, team, n_trials, noise_comes_first}, z, random)
+      .approximate(lost);
 }
 
 /// Makes the leading singular directions of an @p approximation the new U, and adds all else to the
 /// loss.
 void LowRankCovariance::cut(Approximation approximation, RandomColumns &random)
 {
-  const auto directions = singular_directions(approximation.kept, weights, team);
+  const auto directions = singular_directions(approximation.kept, weights->of_rows, team);
   factor.n_columns = std::min<std::size_t>(factor.rank, directions.numerical_rank());
   factor.most_columns = std::max(factor.most_columns, factor.n_columns);
   rows.scatter(approximation.kept * directions.leading(factor.n_columns), factor.columns);
 
   ColumnBlock dropped = random.signs(directions.squares.size(), n_lost);
   std::fill(dropped.row(0), dropped.row(factor.n_columns), Lanes{});
-  add_product(approximation.lost, approximation.kept, directions.vectors * dropped);
+  approximation.lost.add_product(approximation.kept, directions.vectors * dropped);
   for (std::size_t i = 0; i < rows.size(); ++i)
     for (std::size_t panel = 0; panel < factor.lost.size(); ++panel)
       factor.lost[panel][rows.unknowns[i]] += approximation.lost.row(i)[panel];
@@ -317,7 +160,7 @@ void LowRankCovariance::observe(const std::vector<double> &mean, double time, Pa
   };
 
   loss.whole.assign(n_nodes + reader.n_detectors(), 0);
-  loss.lost = loss.whole;
+  loss.lost.fill(loss.whole);
   ColumnBlock densities(n_nodes, factor.n_columns);
   for (std::size_t j = 0; j < factor.n_columns; ++j) {
     const auto results = read(factor.columns, j, 1, loss.whole);
@@ -327,9 +170,12 @@ void LowRankCovariance::observe(const std::vector<double> &mean, double time, Pa
   record.spread = spread_of_factor(densities, job.discretization.space());
   record.spread.of_detectors.assign(loss.whole.begin() + n_nodes, loss.whole.end());
   for (std::size_t j = 0; j < n_lost; ++j)
-    read(factor.lost, j, 1. / n_lost, loss.lost);
-  std::transform(loss.whole.begin(), loss.whole.end(), loss.lost.begin(), loss.whole.begin(),
-                 std::plus<>());
+    read(factor.lost, j, 1. / n_lost, loss.lost[j % 2]);
+  for (auto &half : loss.lost)
+    for (std::size_t k = 0; k < half.size(); ++k) {
+      loss.whole[k] += half[k];
+      half[k] *= 2;
+    }
 }
 
 } // namespace MicroMacro::internal

@@ -1,16 +1,16 @@
 #pragma once
 
 #include "ensemble/low_rank/covariance_factor.h"
-#include "ensemble/low_rank/noise_product.h"
-#include "ensemble/low_rank/random_columns.h"
+#include "ensemble/low_rank/nystrom.h"
 #include "ensemble/moments/covariance.h"
 
 namespace MicroMacro::internal {
 
 /// The variance that the cuts have lost at one output time, and the variance that it is part of.
 struct LostVariance {
-  /// At the nodes and then for the detectors.
-  std::vector<double> lost;
+  /// Each list has the nodes and then the detectors. The loss is estimated twice, from the two
+  /// halves of its samples.
+  std::array<std::vector<double>, 2> lost;
   std::vector<double> whole;
 };
 
@@ -33,18 +33,9 @@ public:
   LostVariance loss;
 
 private:
-  /// Factors whose covariances add up to that of the pairs, or of the pairs and U.
-  struct Approximation {
-    ColumnBlock kept;
-    ColumnBlock lost;
-  };
-
   void apply_step(const SplittingStage<double> &stage, const std::vector<double> &noise_factor,
                   const std::vector<std::vector<Panel> *> &lists);
   ColumnBlock through_noise_map(const SplittingStage<double> &stage, ColumnBlock block);
-  std::vector<double> weigh_rows(const ColumnBlock &z);
-  void even_out_sites(const std::vector<double> &moments);
-  ColumnBlock noise_times_mixture(const ColumnBlock &fields, ColumnBlock mixture) const;
   Approximation across_noise(const FactorLaw &law, const std::vector<double> &mean,
                              RandomColumns &random);
   void cut(Approximation approximation, RandomColumns &random);
@@ -55,8 +46,8 @@ private:
   const bool noise_comes_first;
   const std::vector<UnknownRole> roles;
   const SiteRows rows;
-  /// The weight of each row in the inner product of the present stage.
-  std::vector<double> weights;
+  /// The inner product of the present stage.
+  std::optional<CutWeights> weights;
   std::optional<FactorModes> noise;
   /// A work array of the step for each thread.
   std::vector<Panel> work;

@@ -19,6 +19,39 @@ constexpr double least_brightness = 1e-16;
 /// not a higher rank.
 constexpr double faint_share = 1e-2;
 
+/// The samples know a loss to 25 %, so this much is added.
+constexpr double safety = 1.3;
+
+/// An estimate of the largest loss at some nodes, from @p count values of its two @p halves.
+///
+/// If the loss is rough, the largest of its many estimates is up to twice too high. So each half
+/// says where the loss is large, and the other how large it is there.
+double largest_loss(const std::array<const double *, 2> &halves, std::size_t count,
+                    const Communicator &team)
+{
+  // A half picks the nodes that are within this share of its largest value.
+  constexpr double near_largest = 0.7;
+  // That mean could miss a narrow peak, so the largest estimate counts with this share.
+  constexpr double share_of_peak = 0.8;
+  double crossed = 0;
+  for (const std::size_t picking : {0, 1}) {
+    const double *own = halves[picking];
+    const double least = near_largest * team.maximum(*std::max_element(own, own + count));
+    std::array<double, 2> sum_and_count{};
+    for (std::size_t k = 0; k < count; ++k)
+      if (own[k] >= least) {
+        sum_and_count[0] += halves[1 - picking][k];
+        ++sum_and_count[1];
+      }
+    team.sum(sum_and_count.data(), sum_and_count.size());
+    crossed += sum_and_count[0] / sum_and_count[1] / 2;
+  }
+  double peak = 0;
+  for (std::size_t k = 0; k < count; ++k)
+    peak = std::max(peak, (halves[0][k] + halves[1][k]) / 2);
+  return std::max(safety * crossed, share_of_peak * team.maximum(peak));
+}
+
 std::string name_of_detector(const Discretization &discretization, std::size_t index)
 {
   const Detectors &detectors = discretization.problem().detectors;
@@ -65,12 +98,12 @@ RankControl::shortfalls(const LostVariance &loss) const
   std::vector<double> deviations(n_values);
   std::vector<double> largest_deviations(n_values);
   for (std::size_t first = 0; first < n_values; first += n_nodes) {
-    const auto largest_of = [&](const std::vector<double> &values) {
-      return team.maximum(*std::max_element(&values[first], &values[first] + n_nodes));
-    };
-    const double largest = largest_of(loss.whole);
+    const double *whole = &loss.whole[first];
+    const double largest = team.maximum(*std::max_element(whole, whole + n_nodes));
     if (largest > 0)
-      worst.error = std::max(worst.error, largest_of(loss.lost) / largest);
+      worst.error = std::max(
+          worst.error,
+          largest_loss({&loss.lost[0][first], &loss.lost[1][first]}, n_nodes, team) / largest);
     std::fill_n(&largest_deviations[first], n_nodes, std::sqrt(largest));
     for (std::size_t k = first; k < first + n_nodes; ++k)
       deviations[k] = std::sqrt(loss.whole[k]);
@@ -85,7 +118,8 @@ RankControl::shortfalls(const LostVariance &loss) const
     // Such a variance vanishes by symmetry.
     if (whole <= least_brightness * sizes[k] * sizes[k])
       continue;
-    const double error = loss.lost[n_values + k] / whole;
+    const double error =
+        safety * (loss.lost[0][n_values + k] + loss.lost[1][n_values + k]) / (2 * whole);
     const double brightness = std::pow(sizes[k] / largest_sizes[k], 2);
     if (Shortfall &so_far = brightness < least_brightness ? worst_faint : worst;
         error > so_far.error)
@@ -115,19 +149,17 @@ std::string RankControl::obstacle_to_growth() const
 
 std::optional<CovarianceFactor> RankControl::judge(const LostVariance &loss, double time)
 {
-  // The samples know the loss to 25 %, so this much is added.
-  constexpr double safety = 1.25;
   const auto [worst, worst_faint] = shortfalls(loss);
   const auto is_too_large = [&](const Shortfall &shortfall) {
-    return safety * shortfall.error > job.variance_tolerance;
+    return shortfall.error > job.variance_tolerance;
   };
   const auto describe = [&](const Shortfall &shortfall) {
     return concat("Ensemble/Rank: at the rank ", factor.rank, ", the variance of ",
-                  shortfall.subject, " at t = ", time, " is too low by about ",
-                  std::setprecision(2), 100 * shortfall.error, " %; ");
+                  shortfall.subject, " at t = ", time, " may be too low by ", std::setprecision(2),
+                  std::min(99., 100 * shortfall.error), " %; ");
   };
 
-  if (is_too_large(worst) && safety * worst.error > report.error) {
+  if (is_too_large(worst) && worst.error > report.error) {
     if (job.rank == EnsembleSettings::automatic_rank &&
         worst.brightness < faint_share * factor.contrast)
       return CovarianceFactor{factor.rank, faint_share * worst.brightness};
@@ -141,7 +173,7 @@ std::optional<CovarianceFactor> RankControl::judge(const LostVariance &loss, dou
     report.warning = describe(worst_faint) + "it lies too far below the largest variance for a "
                                              "low rank; use Ensemble/Method = monte-carlo";
   report.rank = factor.rank;
-  report.error = std::max(report.error, safety * worst.error);
+  report.error = std::max(report.error, worst.error);
   return std::nullopt;
 }
 

@@ -18,12 +18,11 @@ SiteRows::SiteRows(const std::vector<UnknownRole> &roles, std::size_t n_sites)
                    [&](std::uint32_t a, std::uint32_t b) { return roles[a].site < roles[b].site; });
 }
 
-void SiteRows::gather(const std::vector<Panel> &panels, std::size_t first_panel,
-                      ColumnBlock &block) const
+void SiteRows::gather(const std::vector<Panel> &panels, ColumnBlock &block) const
 {
   for (std::size_t i = 0; i < size(); ++i)
     for (std::size_t panel = 0; panel < panels.size(); ++panel)
-      block.row(i)[first_panel + panel] = panels[panel][unknowns[i]];
+      block.row(i)[panel] = panels[panel][unknowns[i]];
 }
 
 void SiteRows::scatter(const ColumnBlock &block, std::vector<Panel> &panels) const

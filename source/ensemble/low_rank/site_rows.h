@@ -17,8 +17,8 @@ public:
   std::size_t first(std::size_t site) const { return starts[site]; }
   std::size_t count(std::size_t site) const { return starts[site + 1] - starts[site]; }
 
-  /// Copies the @p panels into a @p block, from its panel @p first_panel on.
-  void gather(const std::vector<Panel> &panels, std::size_t first_panel, ColumnBlock &block) const;
+  /// Copies the @p panels into the first columns of a @p block.
+  void gather(const std::vector<Panel> &panels, ColumnBlock &block) const;
   /// Replaces the @p panels by those of the @p block.
   void scatter(const ColumnBlock &block, std::vector<Panel> &panels) const;
 

@@ -85,14 +85,19 @@ def surfaces_of(run: Run, slices: Optional[Sequence[tuple[str, float]]]) -> list
 
 
 def draw_map(figure: Figure, axes: Any, run: Run, surface: Surface, field: Any, log: bool) -> None:
+    largest = surface.at_corners(field[run.arrays["mesh_nodes"]]).max()
+    least = largest * 10.0**-DECADES if log and largest > 0 else None
+    draw_field(figure, axes, run, surface, field, LogNorm() if least else Normalize(), "inferno",
+               least)
+
+
+def draw_field(figure: Figure, axes: Any, run: Run, surface: Surface, field: Any, norm: Normalize,
+               colours: str, least: Optional[float] = None) -> None:
     values = surface.at_corners(field[run.arrays["mesh_nodes"]])
     places = surface.at_corners(run.arrays["mesh_points"])[:, surface.axes]
-    norm = Normalize()
-    if log and values.max() > 0:
-        values = np.maximum(values, values.max() * 10.0**-DECADES)
-        norm = LogNorm()
-    picture = axes.tripcolor(*places.T, surface.triangles, values, shading="gouraud", norm=norm,
-                             cmap="inferno", rasterized=True)
+    picture = axes.tripcolor(*places.T, surface.triangles,
+                             np.maximum(values, least) if least else values, shading="gouraud",
+                             norm=norm, cmap=colours, rasterized=True)
     figure.colorbar(picture, ax=axes, shrink=0.85)
     widths = np.ptp(places, axis=0)
     axes.set(xlabel="xyz"[surface.axes[0]], ylabel="xyz"[surface.axes[1]],

@@ -12,6 +12,7 @@ from ._curves import draw_panels
 from ._errors import InputError
 from ._maps import draw_maps
 from ._results import Run, from_dataset, read_run
+from ._signed_fields import draw_gradients, draw_modes
 from ._summaries import draw_integral, draw_spectra, draw_tallies
 
 MOST_PANELS = 36
@@ -37,7 +38,8 @@ def parse_slice(text: str) -> tuple[str, float]:
 
 def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = False,
          mesh: bool = False, slices: Sequence[str] = (), group: Optional[int] = None,
-         spectrum: bool = False, tally: bool = False, integral: Optional[str] = None) -> Figure:
+         spectrum: bool = False, tally: bool = False, integral: Optional[str] = None,
+         modes: bool = False, gradient: Optional[str] = None) -> Figure:
     """Draws datasets from run(), or output directories, and gives the Matplotlib figure.
 
     Slabs are overlaid, in a panel for each output time. Two and three dimensions give maps of the
@@ -53,6 +55,8 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
     spectrum: the density against the energy, at each probe or else over the mesh.
     tally: the tally. Like the spectrum, it is that of the last time.
     integral: the integral of this name against time, with its band.
+    modes: the six leading modes of the covariance at the last time.
+    gradient: the importance and the gradients of the quantity of this name.
     """
     if not results or (labels is not None and len(labels) != len(results)):
         raise InputError("give at least one result, and a label for each or for none")
@@ -60,13 +64,21 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
     if n_summaries + (group is not None or mesh) > 1:
         raise InputError("a spectrum, a tally and an integral each need a figure of their own, "
                          "without a group or the mesh")
-    runs = [read_run(Path(one), labels[k] if labels else None, n_summaries > 0)
+    n_signed = modes + (gradient is not None)
+    if n_signed > 0 and n_signed + n_summaries + log + mesh > 1:
+        raise InputError("modes and gradients each need a figure of their own, without a "
+                         "logarithmic scale or the mesh")
+    runs = [read_run(Path(one), labels[k] if labels else None, n_summaries + n_signed > 0)
             if isinstance(one, (str, os.PathLike))
             else from_dataset(one, labels[k] if labels else f"run {k + 1}")
             for k, one in enumerate(results)]
     planes = [parse_slice(text) for text in ([slices] if isinstance(slices, str) else slices)]
     if planes and all(run.dimension < 3 for run in runs):
         raise InputError("slice: only three dimensions have slices")
+    if modes:
+        return draw_modes(runs, group, planes)
+    if gradient is not None:
+        return draw_gradients(runs, gradient, group, planes)
     if tally:
         return draw_tallies(runs, log, planes)
     if planes and n_summaries > 0:

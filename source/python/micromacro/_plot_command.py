@@ -57,6 +57,10 @@ def parse_arguments() -> argparse.Namespace:
                         help="plot the density against the energy, at the probes or over the mesh")
     parser.add_argument("--tally", action="store_true", help="plot the tally")
     parser.add_argument("--integral", metavar="NAME", help="plot this integral against time")
+    parser.add_argument("--modes", action="store_true",
+                        help="plot the leading modes of the covariance")
+    parser.add_argument("--gradient", metavar="NAME",
+                        help="plot the importance and the gradients of this quantity")
     return parser.parse_args()
 
 
@@ -69,7 +73,8 @@ def main() -> int:
             raise InputError(f"--output: '{path}' does not end in .png, .pdf or .svg")
         figure = plot(*arguments.directories, log=arguments.log, mesh=arguments.mesh,
                       slices=arguments.slice, group=arguments.group, spectrum=arguments.spectrum,
-                      tally=arguments.tally, integral=arguments.integral)
+                      tally=arguments.tally, integral=arguments.integral, modes=arguments.modes,
+                      gradient=arguments.gradient)
         if not path.parent.is_dir():
             raise InputError(f"--output: there is no directory '{path.parent}'")
         if not arguments.output:

@@ -10,9 +10,11 @@ from ._errors import InputError
 
 STATISTICS = ("mean", "variance", "standard_error", "exact_mean")
 COLUMNS = ("t", "x", *STATISTICS)
+GRADIENTS = ("importance", "gradient_source", "gradient_absorption", "gradient_scattering")
 ARRAYS = (*COLUMNS, "y", "quantile", "quantiles", "mesh_points", "mesh_nodes", "mesh_cells",
           "group", "energy_low", "energy_high", "probe_mean", "tally", "tally_x", "tally_y",
-          "tally_z", "integral", *(f"integral_{name}" for name in (*STATISTICS, "quantiles")))
+          "tally_z", "integral", *(f"integral_{name}" for name in (*STATISTICS, "quantiles")),
+          "modes", "quantity", *GRADIENTS)
 
 
 def moment_text(time: float) -> str:
@@ -30,6 +32,9 @@ class Run:
 
     def times(self) -> list[float]:
         return [float(t) for t in self.arrays["t"]]
+
+    def texts(self, name: str) -> list[str]:
+        return [one.decode() if isinstance(one, bytes) else str(one) for one in self.arrays[name]]
 
     def at(self, time: float) -> dict[str, Any]:
         """Empty if the run has no such time."""

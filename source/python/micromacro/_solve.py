@@ -162,6 +162,13 @@ class Solver:
         """The path's density, flux, mass, energy, currents and detectors at `time`."""
         return as_dataset(self._session.fields()).squeeze("t")
 
+    def gradients(self, *quantities: str) -> xarray.Dataset:
+        """The steady state of the present coefficients as fields() gives it, with the importance
+        and the gradients of some quantities. By default these are those of Output/Gradients."""
+        arrays = self._session.gradients(list(quantities) or None)
+        self._warn()
+        return as_dataset(arrays).squeeze("t")
+
     def errors(self) -> dict[str, float]:
         """The estimated relative errors of a run to the output times. Those of single quantities
         have keys such as "quantities/mass"."""

@@ -122,8 +122,7 @@ def draw_integral(runs: Sequence[Run], name: str, log: bool) -> Figure:
     axes = figure.add_subplot()
     marks: set[str] = set()
     for index, run in enumerate(runs):
-        names = [one.decode() if isinstance(one, bytes) else str(one)
-                 for one in run.arrays["integral"]]
+        names = run.texts("integral")
         if name not in names:
             raise InputError(f"integral: '{run.label}' has no '{name}', but {', '.join(names)}")
         if len(run.times()) < 2:

@@ -1,5 +1,6 @@
 #include "slab/groups/slab_group.h"
 
+#include "slab/adjoint/slab_products.h"
 #include "slab/steps/implicit_step.h"
 #include "slab/steps/stepper_factory.h"
 
@@ -28,8 +29,9 @@ void add_moments_of_beams(const SlabMedium<double> &medium, const GroupSites &si
 
 class SlabGroupStep : public GroupStep {
 public:
-  SlabGroupStep(const SlabEquation<double> &equation, const GroupSites &sites, double length)
-      : equation(equation), sites(sites), length(length), step(factored_step(equation, length))
+  SlabGroupStep(const Slab &slab, const GroupSites &sites, double length)
+      : slab(slab), equation(slab.equation), sites(sites), length(length),
+        step(factored_step(equation, length))
   {
   }
 
@@ -38,6 +40,7 @@ public:
   std::unique_ptr<GroupStages> stages(const BlockedState<double> &state, StartTime start,
                                       double *work) override;
 
+  const Slab &slab;
   const SlabEquation<double> &equation;
   const GroupSites &sites;
   const double length;
@@ -49,7 +52,8 @@ class SlabGroupStages : public GroupStages {
 public:
   SlabGroupStages(const SlabGroupStep &matrices, const BlockedState<double> &state, StartTime start,
                   double *work)
-      : step(matrices.step), medium(matrices.equation.medium), sites(matrices.sites), state(state),
+      : slab(matrices.slab), step(matrices.step), medium(matrices.equation.medium),
+        sites(matrices.sites), state(state),
         held(matrices.equation, start, matrices.length, step.table.times), work(work),
         solver(step, state, loads, work), right_hand_side(step.stage_size())
   {
@@ -70,11 +74,10 @@ public:
     solver.begin_next_stage(combination);
   }
 
-  void begin_solve(std::size_t stage) override
+  void begin_solve(std::size_t stage) override { take_load(loads.at[stage]); }
+  void begin_adjoint_solve(const GoalWeights &weights) override
   {
-    std::copy_n(work, right_hand_side.size(), right_hand_side.begin());
-    for (std::size_t k = 0; k < step.layout.size() && loads.at[stage] != nullptr; ++k)
-      right_hand_side[step.slots[k]] += step.tau * loads.at[stage][k];
+    take_load(adjoint_load(slab, weights).data());
   }
 
   void improve(const double *gains, double *iterate) override
@@ -89,6 +92,14 @@ public:
   void end_step() override { solver.end_step(); }
 
 private:
+  /// A null @p load is zero.
+  void take_load(const double *load)
+  {
+    std::copy_n(work, right_hand_side.size(), right_hand_side.begin());
+    for (std::size_t k = 0; k < step.layout.size() && load != nullptr; ++k)
+      right_hand_side[step.slots[k]] += step.tau * load[k];
+  }
+
   /// The values of g at a point follow each other in the chain.
   std::size_t slot_of_g(std::size_t point) const { return step.slots[step.layout.micro(point, 0)]; }
 
@@ -126,6 +137,7 @@ private:
     add_moments_of_beams(medium, sites, chain + step.shape.size(), moments);
   }
 
+  const Slab &slab;
   const FactoredStep &step;
   const SlabMedium<double> &medium;
   const GroupSites &sites;
@@ -148,7 +160,12 @@ std::unique_ptr<GroupStages> SlabGroupStep::stages(const BlockedState<double> &s
 
 std::unique_ptr<GroupStep> SlabGroup::make_step(double length) const
 {
-  return std::make_unique<SlabGroupStep>(slab.equation, sites, length);
+  return std::make_unique<SlabGroupStep>(slab, sites, length);
+}
+
+NodeGradients SlabGroup::gradients(const SolutionPair &solutions) const
+{
+  return gradients_in_slab(slab, solutions, &sites);
 }
 
 /// ρ of a state holds the average of the beams over the cells at each node, and the sites get each

@@ -19,6 +19,7 @@ public:
   std::unique_ptr<GroupStep> make_step(double length) const override;
   std::vector<double> densities(const BlockedState<double> &state) const override;
   std::vector<NodeWeights> wall_detectors() const override;
+  NodeGradients gradients(const SolutionPair &solutions) const override;
 
 private:
   Slab slab;

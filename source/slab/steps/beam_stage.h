@@ -63,6 +63,28 @@ struct BeamStage {
     }
   }
 
+  /// The transpose of solve(). @p x has the weights of the equations of ρ and g in a quantity, and
+  /// those of the beams' unknowns. The latter become the weights of the beams' equations.
+  void solve_transposed(Scalar *x) const
+  {
+    for (const Feed &point : points)
+      for (std::size_t j = 0; j < feeds[point.feed].size(); ++j)
+        for (std::size_t i = 0; i < point.weights.size(); ++i)
+          x[point.first_of_ray + i] +=
+              point.weights[i] * feeds[point.feed][j] * x[point.first_of_g + j];
+    for (const Transfer &source : sources)
+      x[source.column] += source.value * x[source.row];
+    for (auto cell = cells.rbegin(); cell != cells.rend(); ++cell) {
+      const std::vector<Scalar> given(x + cell->first, x + cell->first + cell->inverse.rows);
+      for (std::size_t i = 0; i < given.size(); ++i) {
+        x[cell->first + i] = 0.;
+        for (std::size_t k = 0; k < given.size(); ++k)
+          x[cell->first + i] += cell->inverse(k, i) * given[k];
+      }
+      x[cell->inflow.column] += cell->inflow.value * x[cell->inflow.row];
+    }
+  }
+
   /// Adds the beams to ρ, or with a @p sign of −1 takes them out. A state holds the whole density,
   /// which is what is observed, and the stages solve for the scattered part.
   template <typename State>

@@ -1,0 +1,76 @@
+"""Fields of either sign: the modes of a covariance, and gradients."""
+
+from typing import Any, Optional, Sequence
+
+from matplotlib.colors import CenteredNorm
+from matplotlib.figure import Figure
+
+from ._errors import InputError
+from ._maps import draw_field, surfaces_of
+from ._results import GRADIENTS, Run, moment_text
+from ._summaries import plain, require
+
+MOST_MODES = 6
+Slices = Sequence[tuple[str, float]]
+
+
+def in_group(run: Run, fields: Any, group: Optional[int]) -> Any:
+    """The `fields` of one group, or else their sums over the groups."""
+    if "group" not in run.arrays:
+        return fields
+    return fields.sum(-2) if group is None else fields[..., group - 1, :]
+
+
+def draw_rows(rows: Sequence[tuple[Run, str, dict[str, Any]]], slices: Slices,
+              shares_axes: bool) -> Figure:
+    """Each row has a run, a subject and some named fields. With `shares_axes`, the curves of a slab
+    go into one panel."""
+    panels: list[tuple[Run, str, dict[str, Any], Any]] = []
+    for run, subject, fields in rows:
+        title = (plain(run.label) + "\n" if len(rows) > 1 else "") + "{}" + subject
+        if run.dimension == 1 and shares_axes:
+            panels.append((run, title.replace("{}", "modes", 1), fields, None))
+            continue
+        for surface in surfaces_of(run, slices) if run.dimension > 1 else [None]:
+            panels += [(run, title.replace("{}", name, 1), {name: field}, surface)
+                       for name, field in fields.items()]
+    columns = min(len(panels), 3 if len(panels) % 3 == 0 else 2)
+    n_rows = -(-len(panels) // columns)
+    width = 4.4 if columns > 1 else 6.5
+    figure = Figure(figsize=(width * columns, 3.7 * n_rows), constrained_layout=True)
+    for k, (run, title, fields, surface) in enumerate(panels):
+        axes = figure.add_subplot(n_rows, columns, k + 1)
+        for name, field in fields.items():
+            if surface is None:
+                axes.plot(run.arrays["x"], field, label=name)
+                axes.set_xlabel("x")
+                axes.margins(x=0)
+            else:
+                draw_field(figure, axes, run, surface, field, CenteredNorm(), "RdBu_r")
+        if len(fields) > 1:
+            axes.legend(frameon=False, ncol=2)
+        axes.set_title(title + (surface.title if surface else ""))
+    return figure
+
+
+def draw_modes(runs: Sequence[Run], group: Optional[int], slices: Slices) -> Figure:
+    require(runs, "modes", "modes", "they need Ensemble/Method = moments")
+    rows = []
+    for run in runs:
+        subject = f"{run.of_group(group).subject}, {moment_text(run.times()[-1])}"
+        modes = in_group(run, run.arrays["modes"][-1, :MOST_MODES], group)
+        rows.append((run, subject, {f"mode {k + 1}": mode for k, mode in enumerate(modes)}))
+    return draw_rows(rows, slices, True)
+
+
+def draw_gradients(runs: Sequence[Run], name: str, group: Optional[int], slices: Slices) -> Figure:
+    require(runs, "quantity", "gradient", "set Output/Gradients")
+    rows = []
+    for run in runs:
+        names = run.texts("quantity")
+        if name not in names:
+            raise InputError(f"gradient: '{run.label}' has no '{name}', but {'; '.join(names)}")
+        fields = {key.replace("_", " in the "): in_group(run, run.arrays[key][names.index(name)],
+                                                         group) for key in GRADIENTS}
+        rows.append((run, f"{run.of_group(group).subject}: {plain(name)}", fields))
+    return draw_rows(rows, slices, False)

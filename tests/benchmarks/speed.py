@@ -11,6 +11,7 @@ from typing import Any
 
 import domain_speed
 import group_speed
+import variance_speed
 from peer import Peer, time_peer
 from program import BUILD, INSTRUCTION_SETS, Program
 from timing import DIFFUSIVE, KINETIC, measure, report, seconds_of
@@ -110,7 +111,7 @@ def python(program: Program) -> None:
 def main() -> None:
     parts = {part.__name__: part for part in (kinetic, diffusive, parallel, kernels, sizes,
                                               overhead, python, *domain_speed.PARTS,
-                                              *group_speed.PARTS)}
+                                              *group_speed.PARTS, *variance_speed.PARTS)}
     if not set(sys.argv[1:]) <= set(parts):
         sys.exit("the parts are " + ", ".join(parts))
     with tempfile.TemporaryDirectory() as directory:

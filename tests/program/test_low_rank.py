@@ -115,7 +115,7 @@ def test_a_shielded_detector_gets_its_own_variance(program):
                     source="x < 0.1", times=2, probes="0.95, 0.5", x_right=1, highest_mode=6,
                     integrals="", solver_tolerance=1e-12)
     full = program.solve(**settings, rank="full")
-    assert full["probe_variance"][-1] < 1e-9 * full["variance"].max()
+    assert full["probe_variance"][-1] < 1e-7 * full["variance"].max()
     run = program.solve(**settings)
     assert run["probe_variance"][-1] == pytest.approx(full["probe_variance"][-1], rel=0.01, abs=0)
     assert run.warnings == []

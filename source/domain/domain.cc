@@ -133,12 +133,22 @@ void Domain::set_density(const std::vector<double> &density, std::vector<double>
   internal::set_density(medium, density, state);
 }
 
+bool Domain::has_batches() const
+{
+  return !noise_field.is_zero() && sources.families.empty() && given.solver.petsc_options.empty() &&
+         suits_batches(medium);
+}
+
 StepSetting Domain::step_setting() const
 {
-  const bool has_batches = !noise_field.is_zero() && sources.families.empty() &&
-                           given.solver.petsc_options.empty() && suits_batches(medium);
-  return {medium,    sources,    domain_space.watched_nodes, counts, given.solver, given.time.order,
-          n_threads, has_batches};
+  return {medium,
+          sources,
+          domain_space.watched_nodes,
+          counts,
+          given.solver,
+          given.time.order,
+          n_threads,
+          has_batches() ? &batch_matrices : nullptr};
 }
 
 Stepper<double> Domain::make_stepper(double length) const

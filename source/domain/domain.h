@@ -72,6 +72,8 @@ public:
   std::vector<Coefficient> all_data() const;
   /// Whether the uncollided particles of the model have directions of their own.
   bool has_rays() const { return sources.of_model_rays != nullptr; }
+  /// Whether eight paths or columns take their steps at once, in the lanes.
+  bool has_batches() const;
   const DomainMedium &coefficients() const { return medium; }
   const DomainSources &sources_and_rays() const { return sources; }
 
@@ -118,6 +120,7 @@ private:
   const DomainObserver domain_observer{medium, sources, domain_space, given};
   const DomainDescription domain_description{grid, directions};
   mutable SolveCounts counts;
+  mutable BatchMatrices batch_matrices;
 };
 
 unsigned highest_degree(bool is_simplex);

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "domain/domain_directions.h"
 #include "domain/errors/domain_search.h"
+#include "domain/stage/batch_solvers.h"
 #include "ensemble/parameters.h"
 #include "machine/resources.h"
 #include "mesh/refinement/cell_size.h"
@@ -92,7 +93,16 @@ double DomainGeometry::require_memory(const Schedule &schedule, const RunSize &s
   const PathSizes sizes{
       made->grid.element, static_cast<double>(made->layout().n_points) / made->grid.n_points(),
       static_cast<double>(made->noise().n_modes()), std::max<double>(1, 2 * lengths.size())};
-  return require_room(made->problem(), sizes, size);
+  const double bytes = require_room(made->problem(), sizes, size);
+  if (!made->has_batches() || size.ensemble.method == Method::mean || made->problem().time.steady)
+    return bytes;
+  // A batch has its state, the last stage, and at order 4 three kept changes.
+  const double with_batches =
+      bytes + 5. * sizeof(Lanes) * static_cast<double>(made->layout().size()) +
+      std::min(most_bytes_of_batches, sizes.n_lengths * bytes_of_batch_step(made->coefficients()));
+  internal::require_memory("Mesh/Cells", with_batches, "lower it, Mesh/Degree or Velocity/Points",
+                           with_batches * (size.ranks_on_machine - 1));
+  return with_batches;
 }
 
 std::unique_ptr<ResolutionFamily> DomainGeometry::resolutions(const AnyGroups &groups,

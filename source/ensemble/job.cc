@@ -51,8 +51,7 @@ EnsembleJob::EnsembleJob(const Discretization &discretization, const Schedule &s
       // PETSc is not thread-safe.
       n_threads(uses_ksp(discretization.problem()) || !discretization.space().observes_whole_state()
                     ? 1
-                    : n_threads),
-      n_given_threads(n_threads)
+                    : n_threads)
 {
   limits::require_range("Ensemble/Realizations", settings.realizations, 1, limits::realizations);
   if (rank != EnsembleSettings::full_rank)

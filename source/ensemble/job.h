@@ -52,9 +52,8 @@ struct EnsembleJob {
   const std::uint64_t seed;
   const BrownianPaths brownian_paths;
   const std::uint64_t n_realizations;
-  /// The threads that may take steps side by side, and those that the run has.
+  /// The threads that may take steps side by side.
   const unsigned n_threads;
-  const unsigned n_given_threads;
   Timeline timeline;
 
   /// How many realizations are kept whole, for `Output/Paths`.

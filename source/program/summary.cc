@@ -77,6 +77,26 @@ std::string eigenvalue_line(const Results &results)
                 "\n");
 }
 
+std::string kinetics_line(const Results &results)
+{
+  for (const QuantityGradients &one : results.gradients)
+    if (one.is_of_k)
+      return concat(
+          std::setprecision(5), "beta_effective = ", one.at_nodes.delayed_share,
+          std::isnan(one.at_nodes.population)
+              ? ""
+              : concat(std::setprecision(5), ", generation_time = ", one.at_nodes.population),
+          "\n");
+  return "";
+}
+
+std::string rank_line(const EnsembleResult &result)
+{
+  return result.rank == 0 ? ""
+                          : concat("covariance of rank ", result.rank, ": relative error ",
+                                   std::setprecision(2), result.errors.rank, " of the variances\n");
+}
+
 std::string choice_line(const Discretization &discretization)
 {
   const Problem &problem = discretization.problem();
@@ -133,11 +153,12 @@ std::string summary(const Results &results, const std::string &directory)
       std::isnan(results.outcome.result.errors.total)
           ? estimate_line(facts.error_estimate.value_or(NAN))
           : errors_line(results.outcome.result.errors, !facts.goals.empty()),
-      "at t = ", last.mean.time, ": mean mass ", last.mean.mass, std::setprecision(2),
+      rank_line(results.outcome.result), "at t = ", last.mean.time, ": mean mass ", last.mean.mass,
+      std::setprecision(2),
       largest_error > 0 ? concat(std::setprecision(2), ", standard error up to ", largest_error)
                         : "",
-      "\n", quantity_lines(results), eigenvalue_line(results), std::fixed, facts.seconds, " s on ",
-      counted(facts.ranks, "rank"),
+      "\n", quantity_lines(results), eigenvalue_line(results), kinetics_line(results), std::fixed,
+      facts.seconds, " s on ", counted(facts.ranks, "rank"),
       facts.ranks_per_path > 1 ? concat(", ", facts.ranks_per_path, " to a path,") : "", " with ",
       counted(facts.threads, "thread"), " (", name_of(active_instruction_set()), ")\nresults in ",
       directory);

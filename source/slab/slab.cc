@@ -6,6 +6,7 @@
 #include "slab/groups/slab_group_mesh.h"
 #include "slab/stability.h"
 #include "slab/steps/make_stepper.h"
+#include "slab/steps/stepper_factory.h"
 
 namespace MicroMacro::internal {
 
@@ -47,7 +48,7 @@ Slab::Slab(const Slab &carrier, const Problem &problem)
 
 std::unique_ptr<Adjoint> Slab::make_adjoint(const BlockedState<double> &state) const
 {
-  return make_slab_adjoint(*this, state);
+  return make_slab_adjoint(*this, state, steady_factors.lock());
 }
 
 std::unique_ptr<GroupMesh> Slab::mesh_for_groups(unsigned degree) const
@@ -57,7 +58,13 @@ std::unique_ptr<GroupMesh> Slab::mesh_for_groups(unsigned degree) const
 
 Stepper<double> Slab::make_stepper(double length) const
 {
-  return internal::make_stepper(equation, length, uses_ksp(problem()));
+  if (std::isfinite(length) || uses_ksp(problem()))
+    return internal::make_stepper(equation, length, uses_ksp(problem()));
+  const auto factors = std::make_shared<FactoredStep>(factored_step(equation, length));
+  steady_factors = factors;
+  auto stepper = share_for_paths(equation, length, factors->table.times, factors);
+  stepper.mean_factor.assign(equation.medium.drift.size(), 1.);
+  return stepper;
 }
 
 double Slab::longest_automatic_step() const

@@ -5,6 +5,7 @@
 #include "slab/observer.h"
 #include "slab/slab_description.h"
 #include "slab/slab_space.h"
+#include "slab/steps/implicit_step.h"
 
 namespace MicroMacro::internal {
 
@@ -40,6 +41,7 @@ public:
   void set_cross_sections(const Coefficient &scattering, const Coefficient &absorption) override
   {
     equation.set_cross_sections(scattering, absorption);
+    steady_factors.reset();
   }
   void set_source(const Coefficient &source, double now) override
   {
@@ -59,6 +61,8 @@ public:
   SlabEquation<double> equation;
 
 private:
+  /// The factors of the steady state, as long as a stepper holds them. Its adjoint shares them.
+  mutable std::weak_ptr<FactoredStep> steady_factors;
   const SlabSpace slab_space{equation};
   const SlabObserver slab_observer{equation, slab_space};
   const SlabDescription slab_description{equation};

@@ -47,6 +47,52 @@ TEST(Domain, ABallFollowsItsManifoldAndGainsItsSource)
   EXPECT_NEAR(solver.run_ensemble().statistics.back().mean.mass / volume, 1.2, 1e-7);
 }
 
+/// Between white walls ρ is S/σₐ, so the mass is the volume times that.
+TEST(Domain, AHostGetsGradientsAndSensitivitiesOfItsPresentData)
+{
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::subdivided_hyper_cube(mesh, 2);
+  Settings settings = closed_by_white_walls();
+  settings.time.steady = true;
+  settings.time.step.reset();
+  settings.model.source = 3.;
+  settings.model.absorption = 1.;
+  DomainSolver<2> solver(mesh, settings);
+  solver.advance_to(HUGE_VAL);
+  solver.set_absorption(2.);
+  const Gradients gradients = solver.gradients({"mass"}).at(0);
+  const auto derivative = solver.sensitivity(
+      [&](double absorption) {
+        settings.model.absorption = absorption;
+        return settings;
+      },
+      2);
+  EXPECT_NEAR(gradients.value, 1.5, 1e-7);
+  ASSERT_EQ(gradients.absorption.size(), solver.fields().density.size());
+  for (std::size_t k = 0; k < gradients.absorption.size(); ++k) {
+    EXPECT_NEAR(gradients.importance[k], 0.5, 1e-7);
+    EXPECT_NEAR(gradients.absorption[k], -0.75, 1e-7);
+    EXPECT_NEAR(derivative.at(0).at(k), -0.75, 1e-7);
+  }
+  EXPECT_THROW(solver.gradients({"k"}), InputError);
+}
+
+TEST(Domain, AHostGetsTheModesOfACovarianceInLowRank)
+{
+  dealii::Triangulation<2> mesh;
+  dealii::GridGenerator::subdivided_hyper_cube(mesh, 2);
+  Settings settings = closed_by_white_walls();
+  settings.noise.model = brownian_noise();
+  settings.ensemble.method = Method::moments;
+  settings.ensemble.rank = 1;
+  const EnsembleResult result = DomainSolver<2>(mesh, settings).run_ensemble();
+  const Statistics &last = result.statistics.back();
+  EXPECT_EQ(result.rank, 1U);
+  EXPECT_LT(result.errors.rank, 1e-10);
+  for (std::size_t k = 0; k < last.variance.size(); ++k)
+    EXPECT_NEAR(last.modes.at(0).at(k), std::sqrt(std::expm1(0.1)) * last.mean.density[k], 1e-7);
+}
+
 /// Without scattering, each direction has the wave's amplitude α/(α² + (k·v)²).
 TEST(Domain, AHostsWallsArePeriodicByTheirIds)
 {

@@ -279,6 +279,19 @@ def test_petsc_options_reach_both_solvers(program, options):
     assert other.bytes() != usual.bytes()
 
 
+@pytest.mark.parametrize("settings", [
+    dict(cells=3), dict(**walls("vacuum", left="reflecting", top="inflow"), top_inflow="1 + t*vx",
+                        cells=2, size="if(x + y < 0.4, 0.2, 1)", right_albedo=0.5, order=4,
+                        kernel="henyey-greenstein", anisotropy=0.5, source="1 + vy"),
+    dict(mesh=DATA / "disc.msh", degree=1, epsilon=0), dict(dimension=3, cells=2)])
+def test_a_realization_is_the_same_in_any_batch_and_alone(program, settings):
+    settings = {**dict(dimension=2, velocities=2, noise="modes", modes="1; x", step=0.05, paths=11,
+                       check="false", epsilon=0.3), **settings}
+    alone, few, many = (program.solve(**settings, realizations=count)["paths"] for count in (1, 3, 11))
+    assert np.array_equal(few, many[:3])
+    assert distance(alone[0], many[0]) < 1e-11
+
+
 def test_a_solve_that_does_not_converge_says_when(program):
     line = program.refusal(dimension=2, step=0.05, petsc_options="-ksp_max_it 1", status=1)
     assert "at t = 0.007" in line and "did not converge" in line

@@ -127,6 +127,14 @@ def test_a_rank_that_is_too_low_draws_a_warning(program):
     assert program.solve(**PLANE, rank=2, variance_accuracy=2).warnings == []
 
 
+def test_weak_noise_keeps_its_digits_and_strong_noise_its_estimate(program):
+    weak, weaker = (program.solve(**PLANE, amplitude=amplitude) for amplitude in (1e-8, 1e-40))
+    assert distance(1e64 * weaker["variance"], weak["variance"]) < 1e-3 and weaker.warnings == []
+    full, low = (program.solve(**PLANE, amplitude=8, rank=rank) for rank in ("full", 4))
+    assert low.facts["errors"]["rank"] > lost_share(low, full) / 3
+    assert "finite" in program.refusal(**PLANE, amplitude=100, status=1)
+
+
 def test_the_variance_does_not_depend_on_the_units(program):
     run = program.solve(**PLANE, rank=8)
     scaled = program.solve(**dict(PLANE, initial=f"2^-200*({PLANE['initial']})"), rank=8)

@@ -31,6 +31,19 @@ def test_directories_are_overlaid_under_their_own_names(program):
             "exact mean"} <= set(texts)
 
 
+@pytest.mark.parametrize("mesh, option, text", [
+    (dict(cells=8), "--modes", "mode 6"), (dict(dimension=2, cells=2), "--modes", "mode 6, t = 0.1"),
+    (dict(cells=8), "--gradient=mass", "importance: mass"),
+    (dict(dimension=3, cells=2, degree=1), "--gradient=mass", "importance: mass, z = 0.5")])
+def test_modes_and_gradients_are_drawn(program, mesh, option, text):
+    settings = dict(noise="fourier", highest_mode=1, method="moments") if option == "--modes" else \
+        dict(steady="true", source="x", absorption=1, gradients="mass")
+    program.solve(**mesh, **settings, velocities=2, check="false", output="out")
+    assert plot(program, "out", option, "--output", "a.svg").stderr == ""
+    assert text in re.findall(r"<!-- +(.*) -->", (program.directory / "a.svg").read_text())
+    assert "has no" in plot(program, "out", "--gradient", "other").stderr
+
+
 @pytest.mark.slow
 def test_the_default_picture_goes_with_the_results_that_it_shows(program):
     program.solve(**NOISY, output="out")

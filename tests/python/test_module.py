@@ -352,11 +352,34 @@ def test_a_steady_slab_is_titled_steady():
     assert micromacro.plot(steady).axes[0].get_title() == "steady"
 
 
-def test_the_notebook_runs():
+def run_notebook(name):
     names = {}
-    for cell in json.loads((ROOT / "doc/examples/study.ipynb").read_text())["cells"]:
+    for cell in json.loads((ROOT / "doc/examples" / name).read_text())["cells"]:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
+    return names
+
+
+@pytest.mark.slow
+def test_the_notebook_of_tomography_finds_the_absorber():
+    names = run_notebook("tomography.ipynb")
+    assert np.hypot(*(names["centre"] - names["hidden_centre"])) < 0.08
+    assert names["amount"] == pytest.approx(names["hidden_amount"], rel=0.25)
+
+
+def test_a_solver_gives_the_gradients_of_its_present_coefficients():
+    solver = micromacro.Solver(paths(cells=4, steady="true", source=3, absorption=1, gradients="mass"))
+    solver.advance_to(np.inf)
+    solver.set_absorption(2)
+    found = solver.gradients().sel(quantity="mass")
+    assert float(found.mass) == float(found.quantity_value) == pytest.approx(1.5)
+    assert float(found.node_masses @ found.gradient_absorption) == pytest.approx(-0.75)
+    with pytest.raises(micromacro.InputError, match="Output/Gradients"):
+        solver.gradients("k")
+
+
+def test_the_notebook_runs():
+    names = run_notebook("study.ipynb")
     assert names["difference"] < 1e-12 and names["fit"].x == pytest.approx([2, 0.5], abs=1e-6)
 
 

@@ -9,11 +9,21 @@ namespace MicroMacro::internal {
 
 bool suits_batches(const DomainMedium &medium)
 {
-  // With its inverses and for two lengths of step, such a batch takes about 200 MB.
+  // Up to here, batches are 1.5 to 7 times as fast. Larger ones would take too much memory.
   constexpr std::size_t most_values = 400'000;
   const DomainGrid &grid = medium.grid;
   return is_worth_factoring(grid, grid.nodes.size()) && !has_many_nodes(grid) &&
          grid.per_cell <= most_nodes_in_batches && medium.plan.layout.size() <= most_values;
+}
+
+double bytes_of_batch_step(const DomainMedium &medium)
+{
+  // For each value of g there are a row of an inverse, and the traces and the terms of the sweep.
+  // Each point has its moments and sources, and its part of GMRES's basis.
+  const DomainGrid &grid = medium.grid;
+  return static_cast<double>(medium.plan.layout.size() *
+                                 (sizeof(double) * grid.per_cell + sizeof(Lanes)) +
+                             grid.n_points() * sizeof(Lanes) * 12 * medium.basis.size());
 }
 
 BatchDiffusionSolver::BatchDiffusionSolver(const DiffusionOperator &diffusion)

@@ -13,6 +13,11 @@ namespace MicroMacro::internal {
 /// Whether eight paths in the lanes are faster for this @p medium than eight directions.
 bool suits_batches(const DomainMedium &medium);
 
+/// The bytes that batches need for one length of step, at most.
+double bytes_of_batch_step(const DomainMedium &medium);
+/// The bytes that they may hold for all lengths together.
+constexpr double most_bytes_of_batches = 5e8;
+
 /// The exact inverse of D.
 class BatchDiffusionSolver {
 public:

@@ -22,7 +22,7 @@ struct StepOfPath : DomainStepOf<double> {
     setting.counts.add(iterations);
   }
 
-  StageGmres gmres{iteration, setting.solver, setting.has_batches};
+  StageGmres gmres{iteration, setting.solver, setting.batches != nullptr};
 };
 
 struct StepOfBatch : DomainStepOf<Lanes> {
@@ -77,14 +77,32 @@ private:
   std::vector<Number> x;
 };
 
+/// Makes room for the matrices of one more length of step. The first lengths keep theirs, and all
+/// later ones take turns.
+void make_room(BatchMatrices &held, const DomainMedium &medium)
+{
+  held.erase(
+      std::remove_if(held.begin(), held.end(), [](const auto &one) { return one.expired(); }),
+      held.end());
+  if (static_cast<double>(held.size() + 1) * bytes_of_batch_step(medium) > most_bytes_of_batches &&
+      held.size() > 1) {
+    held.back().lock()->reset();
+    held.pop_back();
+  }
+}
+
 /// Its matrices are made at the first call, since a run of one path never needs them.
 std::function<void(const Batch &, StartTime)> step_in_lanes(const StepSetting &setting,
                                                             double length)
 {
-  return [setting, length, step = std::shared_ptr<StepOfBatch>()](const Batch &batch,
-                                                                  StartTime start) mutable {
-    if (!step)
-      step = std::make_shared<StepOfBatch>(setting, length);
+  return [setting, length, own = std::make_shared<std::shared_ptr<void>>()](const Batch &batch,
+                                                                            StartTime start) {
+    if (!*own) {
+      make_room(*setting.batches, setting.medium);
+      *own = std::make_shared<StepOfBatch>(setting, length);
+      setting.batches->push_back(own);
+    }
+    auto *step = static_cast<StepOfBatch *>(own->get());
     step->n_used = batch.n_used;
     const ViewOfFlatState state({setting.medium.grid.nodes.size()}, batch.state);
     DomainStageSolver stages(*step, state, start, batch.work);
@@ -111,7 +129,7 @@ Stepper<double> make_domain_stepper(const StepSetting &setting, double length)
     for (const DomainLoads *loads : step->setting.sources.all_loads())
       step->loads_at(*loads, start);
   };
-  stepper.runs_in_lanes = setting.has_batches && std::isfinite(length);
+  stepper.runs_in_lanes = setting.batches != nullptr && std::isfinite(length);
   stepper.advance_batch =
       stepper.runs_in_lanes
           ? step_in_lanes(setting, length)

@@ -6,6 +6,9 @@
 
 namespace MicroMacro::internal {
 
+/// The matrices that steppers have made for batches, in the order in which they were made.
+using BatchMatrices = std::vector<std::weak_ptr<std::shared_ptr<void>>>;
+
 /// What the steps of all lengths share. The references must outlive the steps.
 struct StepSetting {
   const DomainMedium &medium;
@@ -18,8 +21,8 @@ struct StepSetting {
   /// The order in time.
   unsigned order;
   unsigned n_threads;
-  /// Whether a batch takes its paths at once, in the lanes.
-  bool has_batches;
+  /// Null unless a batch takes its paths at once, in the lanes.
+  BatchMatrices *batches;
 };
 
 /// The step of the scheme `implicit`. For an infinite @p length it solves for the steady state.

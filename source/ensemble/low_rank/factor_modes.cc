@@ -3,6 +3,8 @@
 #include "algebra/orthogonal_columns.h"
 #include "machine/lane_arithmetic.h"
 
+#include <micromacro/base/error.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -63,6 +65,10 @@ ColumnBlock FactorModes::factorize(std::size_t most_modes)
   for (const double variance : noise.variance())
     remainders.push_back(of_factor(law.step * variance));
   const double least = negligible_remainder * of_factor(law.step * noise.largest_variance());
+  // The sums of squares that follow must stay finite too.
+  if (!std::isfinite(least * least))
+    throw RunError("the values stopped being finite in the covariance of one step's noise; lower "
+                   "Noise/Amplitude or Time/Step");
   ColumnBlock factor(table.n_rows(), most_modes);
   while (pivots.size() < most_modes) {
     const std::size_t k = pivots.size();
@@ -98,19 +104,30 @@ ColumnBlock FactorModes::factorize(std::size_t most_modes)
   return used;
 }
 
-FactorModes::Sample FactorModes::sample(const ColumnBlock &normals) const
+/// A draw of ζ gives what the modes lack. Its part on the modes is replaced, since strong noise has
+/// its variance in rare draws, which a few samples would miss.
+FactorModes::Sample FactorModes::sample(std::size_t count, RandomColumns &random) const
 {
-  const std::size_t count = normals.n_columns();
-  Sample drawn{increments(normals, law.exponential ? law.variance_weight : 0), {}};
+  Sample drawn{
+      increments(random.normals(noise.n_modes(), count), law.exponential ? law.variance_weight : 0),
+      random.normals(size(), count)};
   if (law.exponential)
     std::transform(drawn.fields.data(), drawn.fields.data() + drawn.fields.size(),
                    drawn.fields.data(), [](double exponent) { return std::expm1(exponent); });
+  ColumnBlock change = coefficients_of(drawn.fields);
+  std::transform(change.data(), change.data() + change.size(), drawn.coefficients.data(),
+                 change.data(), [](double own, double wanted) { return wanted - own; });
+  drawn.fields.add_product(modes, change);
+  return drawn;
+}
 
-  // The remainder of Γ vanishes at the pivots, so the values there give the coefficients.
-  ColumnBlock at_pivots(size(), count);
+/// The remainder of Γ vanishes at the pivots, so the values there give the coefficients.
+ColumnBlock FactorModes::coefficients_of(const ColumnBlock &fields) const
+{
+  ColumnBlock at_pivots(size(), fields.n_columns());
   for (std::size_t k = 0; k < size(); ++k)
     if (const auto &site = pivots[k])
-      std::copy_n(drawn.fields.row(*site), at_pivots.n_panels(), at_pivots.row(k));
+      std::copy_n(fields.row(*site), at_pivots.n_panels(), at_pivots.row(k));
   team.sum(at_pivots.data(), at_pivots.size());
   for (std::size_t k = 0; k < size(); ++k)
     for (std::size_t panel = 0; panel < at_pivots.n_panels(); ++panel) {
@@ -119,8 +136,7 @@ FactorModes::Sample FactorModes::sample(const ColumnBlock &normals) const
         value -= triangle[k][j] * at_pivots.row(j)[panel];
       value = value / triangle[k][k];
     }
-  drawn.coefficients = transposed_product(rotation, at_pivots);
-  return drawn;
+  return transposed_product(rotation, at_pivots);
 }
 
 } // namespace MicroMacro::internal

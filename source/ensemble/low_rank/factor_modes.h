@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/column_block.h"
+#include "ensemble/low_rank/random_columns.h"
 #include "machine/communicator.h"
 #include "noise/noise_field.h"
 
@@ -19,17 +20,16 @@ public:
               const std::vector<double> &site_weights, const Communicator &team);
 
   struct Sample {
-    /// Samples of the whole ζ as columns. A last row of zeros is for the unknowns without noise.
+    /// Fields with the whole covariance Γ, as columns. A last row of zeros is for the unknowns
+    /// without noise.
     ColumnBlock fields;
-    /// Their coefficients on the modes. These have unit variance, and are uncorrelated with each
-    /// other and with the rest of the sample.
+    /// Their coefficients on the modes. These are standard normals, and independent of the rest of
+    /// the field.
     ColumnBlock coefficients;
   };
-  /// One sample for each column of @p normals, which has a row for each mode of the noise.
-  Sample sample(const ColumnBlock &normals) const;
+  Sample sample(std::size_t count, RandomColumns &random) const;
 
   std::size_t size() const { return mean_squares.size(); }
-  std::size_t n_normals() const { return noise.n_modes(); }
 
   const FactorLaw law;
   /// The modes as columns, with the same last row of zeros.
@@ -41,6 +41,7 @@ private:
   /// The sum of the noise's modes for each column of @p normals, plus @p variance_weight times c.
   ColumnBlock increments(const ColumnBlock &normals, double variance_weight) const;
   ColumnBlock factorize(std::size_t most_modes);
+  ColumnBlock coefficients_of(const ColumnBlock &fields) const;
 
   const NoiseField &noise;
   const Communicator &team;

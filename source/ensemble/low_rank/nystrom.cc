@@ -24,11 +24,6 @@ ColumnBlock Nystrom::mixing(std::size_t count)
   return eta;
 }
 
-FactorModes::Sample Nystrom::draw_noise(std::size_t count)
-{
-  return setting.noise.sample(random.normals(setting.noise.n_normals(), count));
-}
-
 /// Multiplies each column of the @p states by the same column of the noise's @p fields.
 ColumnBlock Nystrom::times_noise(const ColumnBlock &fields, ColumnBlock states) const
 {
@@ -45,7 +40,7 @@ ColumnBlock Nystrom::weighted_trials()
 {
   const std::size_t n_old = setting.keeps_columns ? n_columns : 0;
   const std::size_t n_new = std::min(setting.n_trials, product.n_columns() + oversampling) - n_old;
-  const ColumnBlock fields = draw_noise(n_new).fields;
+  const ColumnBlock fields = setting.noise.sample(n_new, random).fields;
   const ColumnBlock fresh = times_noise(fields, z * mixing(n_new));
   ColumnBlock trials(z.n_rows(), n_old + n_new);
   for (std::size_t i = 0; i < z.n_rows(); ++i) {
@@ -67,16 +62,20 @@ Approximation Nystrom::approximate(const ColumnBlock &lost_earlier)
 
   // U η + ζ ∘ (Z η) is a sample of the whole covariance, with the coefficients x on S.
   const std::size_t count = lost_earlier.n_columns();
-  const auto drawn = draw_noise(count);
-  const ColumnBlock eta = mixing(count);
+  const auto drawn = setting.noise.sample(count, random);
+  ColumnBlock eta = mixing(count);
   const ColumnBlock x = product.coefficients_of(drawn.coefficients, eta);
-  const ColumnBlock mixture = z * eta;
-  ColumnBlock with_earlier = mixture;
-  with_earlier.add_product(lost_earlier, random.signs(count, count, 1 / std::sqrt(count)));
-  result.lost = times_noise(drawn.fields, std::move(with_earlier));
+  // U η is formed without the mean, beside which weak noise would be lost to rounding.
+  std::fill_n(eta.row(n_columns), eta.n_panels(), Lanes{});
+  const ColumnBlock of_columns = z * eta;
+  ColumnBlock multiplied = lost_earlier * random.signs(count, count, 1 / std::sqrt(count));
+  for (std::size_t i = 0; i < z.n_rows(); ++i)
+    for (std::size_t panel = 0; panel < eta.n_panels(); ++panel)
+      multiplied.row(i)[panel] += of_columns.row(i)[panel] + z(i, n_columns);
+  result.lost = times_noise(drawn.fields, std::move(multiplied));
   for (std::size_t i = 0; i < z.n_rows() && setting.keeps_columns; ++i)
-    for (std::size_t panel = 0; panel < mixture.n_panels(); ++panel)
-      result.lost.row(i)[panel] += mixture.row(i)[panel] - z(i, n_columns);
+    for (std::size_t panel = 0; panel < eta.n_panels(); ++panel)
+      result.lost.row(i)[panel] += of_columns.row(i)[panel];
 
   // The approximation has S Q Qᵀ x of that sample.
   ColumnBlock projection = transposed_product(basis, x);

@@ -44,7 +44,6 @@ public:
 
 private:
   ColumnBlock mixing(std::size_t count);
-  FactorModes::Sample draw_noise(std::size_t count);
   ColumnBlock times_noise(const ColumnBlock &fields, ColumnBlock states) const;
   ColumnBlock weighted_trials();
 

@@ -10,7 +10,7 @@ from ._errors import InputError
 
 STATISTICS = ("mean", "variance", "standard_error", "exact_mean")
 COLUMNS = ("t", "x", *STATISTICS)
-GRADIENTS = ("importance", "gradient_source", "gradient_absorption", "gradient_scattering")
+GRADIENTS = ("importance", "gradient_absorption", "gradient_scattering")
 ARRAYS = (*COLUMNS, "y", "quantile", "quantiles", "mesh_points", "mesh_nodes", "mesh_cells",
           "group", "energy_low", "energy_high", "probe_mean", "tally", "tally_x", "tally_y",
           "tally_z", "integral", *(f"integral_{name}" for name in (*STATISTICS, "quantiles")),

@@ -48,7 +48,7 @@ def draw_rows(rows: Sequence[tuple[Run, str, dict[str, Any]]], slices: Slices,
             else:
                 draw_field(figure, axes, run, surface, field, CenteredNorm(), "RdBu_r")
         if len(fields) > 1:
-            axes.legend(frameon=False, ncol=2)
+            axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
         axes.set_title(title + (surface.title if surface else ""))
     return figure
 

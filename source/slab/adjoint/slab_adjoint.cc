@@ -9,20 +9,23 @@ namespace MicroMacro::internal {
 namespace {
 
 /// The matrices of f†. They are those of f, unless a kernel changes when v is reversed.
-FactoredStep factors_of_adjoint(const Slab &slab)
+std::shared_ptr<const FactoredStep> factors_of_adjoint(const Slab &slab,
+                                                       std::shared_ptr<const FactoredStep> known)
 {
   if (slab.equation.medium.is_mirror_symmetric())
-    return factored_step(slab.equation, HUGE_VAL);
+    return known ? std::move(known)
+                 : std::make_shared<FactoredStep>(factored_step(slab.equation, HUGE_VAL));
   SlabEquation<double> reversed(slab.equation.grid, slab.problem(), slab.equation.features());
   for (auto &kernel : reversed.medium.kernels)
     std::reverse(kernel.matrix.entries.begin(), kernel.matrix.entries.end());
-  return factored_step(reversed, HUGE_VAL);
+  return std::make_shared<FactoredStep>(factored_step(reversed, HUGE_VAL));
 }
 
 class SlabAdjoint final : public Adjoint {
 public:
-  SlabAdjoint(const Slab &slab, const BlockedState<double> &state)
-      : slab(slab), forward(state), step(factors_of_adjoint(slab))
+  SlabAdjoint(const Slab &slab, const BlockedState<double> &state,
+              std::shared_ptr<const FactoredStep> known)
+      : slab(slab), forward(state), factors(factors_of_adjoint(slab, std::move(known)))
   {
   }
 
@@ -42,14 +45,16 @@ public:
 private:
   const Slab &slab;
   const BlockedState<double> &forward;
-  const FactoredStep step;
+  const std::shared_ptr<const FactoredStep> factors;
+  const FactoredStep &step = *factors;
 };
 
 } // namespace
 
-std::unique_ptr<Adjoint> make_slab_adjoint(const Slab &slab, const BlockedState<double> &state)
+std::unique_ptr<Adjoint> make_slab_adjoint(const Slab &slab, const BlockedState<double> &state,
+                                           std::shared_ptr<const FactoredStep> factors)
 {
-  return std::make_unique<SlabAdjoint>(slab, state);
+  return std::make_unique<SlabAdjoint>(slab, state, std::move(factors));
 }
 
 } // namespace MicroMacro::internal

@@ -21,8 +21,10 @@ constexpr double change_of_spacing = 16;
 constexpr int most_trials = 12;
 /// If the differences of second order are this close, that of fourth order is right to about 1e-6.
 constexpr double close_enough = 1e-3;
-/// Beyond this, the user is warned.
-constexpr double doubtful = 1e-2;
+/// Beyond this, the user is warned. The runs are then not smooth in the constant, and the error of
+/// the derivative is a few times that distance.
+constexpr double doubtful = 2e-3;
+constexpr double error_over_doubt = 4;
 /// A smaller relative change between the runs is mostly the error of their solves.
 constexpr double least_change = 1e-7;
 
@@ -82,6 +84,22 @@ public:
   }
 
 private:
+  /// The steps that end on a jump of the data move with it, since a step cannot tell where inside
+  /// it a jump lies.
+  Schedule steps_for(const Discretization &varied) const
+  {
+    const auto from = given.timed_data().features().jumps();
+    const auto to = varied.timed_data().features().jumps();
+    Schedule moved = schedule;
+    for (std::size_t k = 0; k + 1 < moved.size() && from.size() == to.size(); ++k) {
+      const std::size_t jump = std::find(from.begin(), from.end(), moved[k].end) - from.begin();
+      if (jump < from.size() && moved[k].ends_at_output == 0 && to[jump] > moved[k].start &&
+          to[jump] < moved[k + 1].end)
+        moved[k].end = moved[k + 1].start = to[jump];
+    }
+    return moved;
+  }
+
   Means means_at(double value) const
   {
     Means means;
@@ -93,7 +111,7 @@ private:
         throw InputError(sensitivities_key, "the nodes change with " + in_quotes(variation.name));
       if (problem.time.steady)
         varied->check_step(HUGE_VAL);
-      for (Fields &fields : mean_fields(*varied, schedule, interrupt)) {
+      for (Fields &fields : mean_fields(*varied, steps_for(*varied), interrupt)) {
         fields.density.resize(given.layout().n_nodes);
         means.push_back(std::move(fields.density));
       }
@@ -176,7 +194,8 @@ Sensitivity sensitivity_by_differences(const Discretization &given,
   if (best.doubt > doubtful)
     sensitivity.warning =
         concat(sensitivities_key, ": the derivative in ", in_quotes(variation.name),
-               " is uncertain by ", std::setprecision(2), std::min(99., 100 * best.doubt),
+               " is uncertain by about ", std::setprecision(2),
+               std::min(99., 100 * error_over_doubt * best.doubt),
                " %, since the discrete solution is not smooth in it; smooth the jumps that it "
                "moves, or refine the mesh there");
   return sensitivity;

@@ -237,6 +237,14 @@ def test_a_sensitivity_is_one_sided_where_the_problem_ends(program):
     assert distance(run["sensitivities/a"][-1], np.array([-1.5, 2, -0.5]) @ densities / 1e-4) < 1e-6
 
 
+def test_a_sensitivity_follows_a_jump_in_time_and_doubts_one_in_space(program):
+    settings = dict(dimension=2, cells=4, velocities=2, initial=0, step=0.01, check="false",
+                    constants="a=0.033", sensitivities="a")
+    assert distance(program.solve(**settings, source="t < a")["sensitivities/a"][-1], 1) < 1e-6
+    run = program.solve(**settings, source="(x - 0.467 > a)*(x < 0.6) + (y + 0.467 + a < 0.5)")
+    assert "not smooth" in run.warnings[-1]
+
+
 def test_a_constant_of_the_mesh_has_no_sensitivity(program):
     message = program.refusal(dimension=2, constants="a=1, b=2*a", y_top="b", sensitivities="a")
     assert "Mesh/Top" in message and "fixed mesh" in message

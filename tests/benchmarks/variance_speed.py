@@ -33,9 +33,10 @@ def plane_variance(program: Program) -> None:
         paths = paths_for_one_percent(program, case)
         print(f"we take {steps} steps at the rank {run.facts['rank']} for an error of {error:.1e}, "
               f"and sampling takes {paths:.0f} paths")
-        report(f"XMDS2's variance over ours, epsilon {epsilon}",
-               paths * peer_in_the_plane(program, epsilon),
-               measure(program, case, method="moments").seconds)
+        theirs = paths * peer_in_the_plane(program, epsilon)
+        ours = measure(program, case, method="moments")
+        report(f"XMDS2's variance over ours, epsilon {epsilon}", theirs, ours.seconds)
+        report("the same without the start of our process", theirs, ours.facts["seconds"])
 
 
 def slab_variance(program: Program) -> None:

@@ -14,6 +14,7 @@ from micromacro._maps import draw_maps
 from micromacro._plot import output_times
 from micromacro._plot_command import save
 from micromacro._results import Run, read_run
+from micromacro._signed_fields import draw_gradients, draw_modes
 from micromacro._summaries import draw_integral, draw_tallies
 
 PARAMETERS = Path(__file__).resolve().parents[2] / "parameters"
@@ -70,10 +71,18 @@ def draw_groups(program: str, directory: Path) -> None:
              directory / "power-map.png")
 
 
+def draw_modes_and_gradients(program: str, directory: Path) -> None:
+    plane = solve(program, "paper-plane", "paper-plane", "Ensemble/Method=moments", *UNCHECKED)
+    save(draw_modes([plane], None, []), directory / "modes.png")
+    sensor = solve(program, "sensor", "sensor", *MAPS["sensor"][2], "Output/Gradients=sensor")
+    save(draw_gradients([sensor], "sensor", None, []), directory / "gradient.png")
+
+
 def main() -> None:
     program, directory = sys.argv[1], Path(sys.argv[2])
     draw_paper(program, directory)
     draw_groups(program, directory)
+    draw_modes_and_gradients(program, directory)
     for name in GALLERY:
         runs = [solve(program, name, name)]
         save(draw_panels(runs, [[time] for time in output_times(runs)]), directory / f"{name}.png")

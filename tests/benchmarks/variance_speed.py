@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from domain_speed import DEGREE_FOR_EPSILON, DURATION, LATTICE, WAVE, peer_in_the_plane
 from program import PARAMETERS, Program, Results
 from random_noise import lost_share
@@ -40,8 +38,8 @@ def plane_variance(program: Program) -> None:
 
 
 def slab_variance(program: Program) -> None:
-    for name, changes in (("implicit", dict(scheme="implicit", step=0.025)), ("smm", {})):
-        case = dict(KINETIC, **changes, method="moments", check="false")
+    for name, step in (("implicit", 0.025), ("smm", "auto")):
+        case = dict(KINETIC, scheme=name, step=step, method="moments", check="false")
         seconds = measure(program, case, 1, rank="full").seconds
         full = Results((program.directory / "out").rename(program.directory / name))
         for rank in range(64, 400, 16):
@@ -59,8 +57,8 @@ def slab_variance(program: Program) -> None:
 def gradients(program: Program) -> None:
     """The times are those of the solves, without the start of the process and the files."""
     plain = dict(check="false", goals="", accuracy="none")
-    cases = {
-        "a slab": ("right_outgoing", dict(file=PARAMETERS / "slab.prm", steady="true", cells=20_000)),
+    cases: dict[str, tuple[str, dict[str, Any]]] = {
+        "a slab": ("right_outgoing", dict(file=PARAMETERS / "slab.prm", cells=5000)),
         "the lattice": ("mass", dict(LATTICE, steady="true")),
         "the sensor": ("sensor", dict(file=PARAMETERS / "sensor.prm", cells=48)),
         "Takeda's core": ("k", dict(file=PARAMETERS / "takeda.prm"))}

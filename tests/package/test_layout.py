@@ -5,8 +5,8 @@ import re
 from program import ROOT
 
 FOLDERS = ["base", "machine", "algebra", "expression", "input", "materials", "velocity", "noise",
-           "mesh", "problem", "time", "accuracy", "groups", "slab", "sweep", "domain", "derivatives",
-           "ensemble", "output", "driver", "program", "python"]
+           "mesh", "problem", "time", "accuracy", "groups", "slab", "sweep", "domain",
+           "derivatives", "ensemble", "output", "driver", "program", "python"]
 FACTORIES = {"driver/slab_geometry", "driver/domain_geometry"}
 SOURCES = {path.relative_to(ROOT / "source"): path.read_text()
            for pattern in ("*.h", "*.cc") for path in (ROOT / "source").rglob(pattern)}

@@ -287,7 +287,8 @@ def test_petsc_options_reach_both_solvers(program, options):
 def test_a_realization_is_the_same_in_any_batch_and_alone(program, settings):
     settings = {**dict(dimension=2, velocities=2, noise="modes", modes="1; x", step=0.05, paths=11,
                        check="false", epsilon=0.3), **settings}
-    alone, few, many = (program.solve(**settings, realizations=count)["paths"] for count in (1, 3, 11))
+    alone, few, many = (program.solve(**settings, realizations=count)["paths"]
+                        for count in (1, 3, 11))
     assert np.array_equal(few, many[:3])
     assert exact.distance(alone[0], many[0]) < 1e-11
 
@@ -298,7 +299,7 @@ def test_a_solve_that_does_not_converge_says_when(program):
 
 
 @pytest.mark.parametrize("settings, words", [
-    (dict(scheme="smm"), "Time/Scheme"), 
+    (dict(scheme="smm"), "Time/Scheme"),
     (dict(quadrature="telegraph"), "Velocity/Quadrature"), (dict(degree=5), "Mesh/Degree"),
     (dict(left="vacuum", right="vacuum", left_beam=1), "Boundary/Left beam"),
     (dict(kernel="expression", kernel_function="1 + abs(v*w)"), "Legendre"),

@@ -138,7 +138,8 @@ def test_gradients_with_groups_meet_central_differences(program, case):
 
     def solve(source=0, gradients="", **steps):
         materials = "; ".join(f"{name} = 0.1 + {steps.get(name, 0)}" for name in COEFFICIENTS[:2])
-        return program.solve(**settings, materials=f"fuel = 2 + x; {materials}", gradients=gradients,
+        return program.solve(**settings, materials=f"fuel = 2 + x; {materials}",
+                             gradients=gradients,
                              source=0 if is_mode else f"{by_group([1, 0.2, 0])}*(2 - x) + {source}")
 
     run = solve(gradients="k" if is_mode else "mass, part, ends, probes, right_outgoing")
@@ -217,16 +218,17 @@ def test_sensitivities_meet_central_differences(program, case):
     for name, value in values.items():
         above, below = (solve(**{name: value + step}).density for step in (1e-4, -1e-4))
         assert distance(run[f"sensitivities/{name}"][-1], (above - below) / 2e-4) < 1e-6
-        assert np.array_equal(run.table("sensitivities.csv")[name], run[f"sensitivities/{name}"].ravel())
+        assert np.array_equal(run.table("sensitivities.csv")[name],
+                              run[f"sensitivities/{name}"].ravel())
 
 
 @pytest.mark.parametrize("absorption, value, slope", [
     ("2 + a", 0, 1), ("2 + a", 1e-12, 1), ("2 + 1e9*a", 0, 1e9), ("2 + 1e-6*a", 0, 1e-6),
     ("2e20*a", 1e-20, 2e20), ("1 + exp(200*(a - 1))", 1, 200), ("2", 1, 0)])
-def test_a_sensitivity_does_not_depend_on_the_unit_of_its_constant(program, absorption, value, slope):
+def test_a_sensitivity_is_right_in_any_unit_of_its_constant(program, absorption, value, slope):
     """An infinite medium has ρ = S/σₐ."""
-    run = program.solve(**STEADY, dimension=2, cells=2, velocities=2, source=4, absorption=absorption,
-                        constants=f"a={value}", sensitivities="a")
+    run = program.solve(**STEADY, dimension=2, cells=2, velocities=2, source=4,
+                        absorption=absorption, constants=f"a={value}", sensitivities="a")
     assert run["sensitivities/a"] == pytest.approx(-slope, rel=1e-5, abs=0) and run.warnings == []
 
 

@@ -175,7 +175,7 @@ def test_the_names_of_a_mesh_pick_the_materials(program):
 
 
 @pytest.mark.parametrize("settings, key", [
-    (dict(scheme="micro-macro"), "Time/Scheme"), 
+    (dict(scheme="micro-macro"), "Time/Scheme"),
     (dict(materials="fuel = x - 0.5"), "Groups/Materials"),
     (dict(materials="fuel = 1 + t", steady="true"), "Groups/Materials"),
     (dict(materials="fuel = 0", eigenvalue="k", left="vacuum", right="vacuum"), "Groups/Materials"),

@@ -111,9 +111,9 @@ def test_the_full_covariance_agrees_with_rays_and_groups(program, settings):
 
 
 def test_a_shielded_detector_gets_its_own_variance(program):
-    settings = dict(PLANE, **walls("reflecting"), scattering=3, cells=[24, 1], absorption=12, initial=0, step=0.25,
-                    source="x < 0.1", times=2, probes="0.95, 0.5", x_right=1, highest_mode=6,
-                    integrals="", solver_tolerance=1e-12)
+    settings = dict(PLANE, **walls("reflecting"), scattering=3, cells=[24, 1], absorption=12,
+                    initial=0, step=0.25, source="x < 0.1", times=2, probes="0.95, 0.5",
+                    highest_mode=6, integrals="", solver_tolerance=1e-12)
     full = program.solve(**settings, rank="full")
     assert full["probe_variance"][-1] < 1e-7 * full["variance"].max()
     run = program.solve(**settings)

@@ -134,7 +134,7 @@ def test_moments_that_would_not_fit_are_refused(program):
 
 
 def test_a_slab_whose_covariance_would_not_fit_gets_a_low_rank(program):
-    run = program.solve(method="moments", noise="brownian", cells=20000, scheme="implicit", step=0.1,
-                        check="false")
+    run = program.solve(method="moments", noise="brownian", cells=20000, scheme="implicit",
+                        step=0.1, check="false")
     assert run.facts["rank"] == 32
     assert distance(run["variance"][-1], np.expm1(0.1) * run.density**2) < 1e-9

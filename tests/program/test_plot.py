@@ -32,7 +32,8 @@ def test_directories_are_overlaid_under_their_own_names(program):
 
 
 @pytest.mark.parametrize("mesh, option, text", [
-    (dict(cells=8), "--modes", "mode 6"), (dict(dimension=2, cells=2), "--modes", "mode 6, t = 0.1"),
+    (dict(cells=8), "--modes", "mode 6"),
+    (dict(dimension=2, cells=2), "--modes", "mode 6, t = 0.1"),
     (dict(cells=8), "--gradient=mass", "importance: mass"),
     (dict(dimension=3, cells=2, degree=1), "--gradient=mass", "importance: mass, z = 0.5")])
 def test_modes_and_gradients_are_drawn(program, mesh, option, text):

@@ -368,7 +368,8 @@ def test_the_notebook_of_tomography_finds_the_absorber():
 
 
 def test_a_solver_gives_the_gradients_of_its_present_coefficients():
-    solver = micromacro.Solver(paths(cells=4, steady="true", source=3, absorption=1, gradients="mass"))
+    solver = micromacro.Solver(paths(cells=4, steady="true", source=3, absorption=1,
+                                     gradients="mass"))
     solver.advance_to(np.inf)
     solver.set_absorption(2)
     found = solver.gradients().sel(quantity="mass")

@@ -6,7 +6,7 @@ from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
 
 from ._errors import InputError
-from ._maps import draw_field, surfaces_of
+from ._maps import Surface, draw_field, surfaces_of
 from ._results import GRADIENTS, Run, moment_text
 from ._summaries import plain, require
 
@@ -25,13 +25,15 @@ def draw_rows(rows: Sequence[tuple[Run, str, dict[str, Any]]], slices: Slices,
               shares_axes: bool) -> Figure:
     """Each row has a run, a subject and some named fields. With `shares_axes`, the curves of a slab
     go into one panel."""
-    panels: list[tuple[Run, str, dict[str, Any], Any]] = []
+    panels: list[tuple[Run, str, dict[str, Any], Optional[Surface]]] = []
     for run, subject, fields in rows:
         title = (plain(run.label) + "\n" if len(rows) > 1 else "") + "{}" + subject
         if run.dimension == 1 and shares_axes:
             panels.append((run, title.replace("{}", "modes", 1), fields, None))
             continue
-        for surface in surfaces_of(run, slices) if run.dimension > 1 else [None]:
+        surfaces: Sequence[Optional[Surface]] = \
+            surfaces_of(run, slices) if run.dimension > 1 else [None]
+        for surface in surfaces:
             panels += [(run, title.replace("{}", name, 1), {name: field}, surface)
                        for name, field in fields.items()]
     columns = min(len(panels), 3 if len(panels) % 3 == 0 else 2)

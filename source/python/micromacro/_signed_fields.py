@@ -31,8 +31,9 @@ def draw_rows(rows: Sequence[tuple[Run, str, dict[str, Any]]], slices: Slices,
         if run.dimension == 1 and shares_axes:
             panels.append((run, title.replace("{}", "modes", 1), fields, None))
             continue
-        surfaces: Sequence[Optional[Surface]] = \
-            surfaces_of(run, slices) if run.dimension > 1 else [None]
+        surfaces: Sequence[Optional[Surface]] = [None]
+        if run.dimension > 1:
+            surfaces = surfaces_of(run, slices)
         for surface in surfaces:
             panels += [(run, title.replace("{}", name, 1), {name: field}, surface)
                        for name, field in fields.items()]

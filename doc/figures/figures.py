@@ -73,9 +73,9 @@ def draw_groups(program: str, directory: Path) -> None:
 
 def draw_modes_and_gradients(program: str, directory: Path) -> None:
     plane = solve(program, "paper-plane", "paper-plane", "Ensemble/Method=moments", *UNCHECKED)
-    save(draw_modes([plane], None, []), directory / "modes.png")
+    save(draw_modes([plane], None, False, []), directory / "modes.png")
     sensor = solve(program, "sensor", "sensor", *MAPS["sensor"][2], "Output/Gradients=sensor")
-    save(draw_gradients([sensor], "sensor", None, []), directory / "gradient.png")
+    save(draw_gradients([sensor], "sensor", None, False, []), directory / "gradient.png")
 
 
 def main() -> None:

@@ -39,6 +39,7 @@ public:
       job->path_function = request.path_function;
       job->monitor.interrupt = listener.interrupt;
       job->monitor.report = listener.progress;
+      job->monitor.tell = listener.tell;
       job->variance_tolerance = tolerance_of_cut();
       check_loads(job->timeline);
     });

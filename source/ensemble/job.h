@@ -13,6 +13,8 @@ struct Monitor {
   Interrupt interrupt;
   /// Is called with the fraction of the work that is done.
   std::function<void(double)> report = [](double) {};
+  /// Is called with news for a user who waits.
+  std::function<void(const std::string &)> tell = [](const std::string &) {};
   /// Is called on the root whenever the progress is in a state that can be saved.
   std::function<void()> at_safe_point = [] {};
 };

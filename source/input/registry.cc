@@ -76,6 +76,10 @@ std::vector<Plugin> plugins_of(const std::string &family)
   for (const auto &plugin : registry().plugins)
     if (plugin.family == family)
       members.push_back(plugin);
+  // The order of their announcements is the linker's choice.
+  std::sort(members.begin(), members.end(), [](const Plugin &one, const Plugin &other) {
+    return std::string_view(one.name) < other.name;
+  });
   return members;
 }
 

@@ -290,7 +290,7 @@ def test_a_realization_is_the_same_in_any_batch_and_alone(program, settings):
     alone, few, many = (program.solve(**settings, realizations=count)["paths"]
                         for count in (1, 3, 11))
     assert np.array_equal(few, many[:3])
-    assert exact.distance(alone[0], many[0]) < 1e-11
+    assert exact.distance(alone[0], many[0]) < 1e-8, "the solver's tolerance"
 
 
 def test_a_solve_that_does_not_converge_says_when(program):

@@ -127,6 +127,11 @@ def test_a_rank_that_is_too_low_draws_a_warning(program):
     assert program.solve(**PLANE, rank=2, variance_accuracy=2).warnings == []
 
 
+def test_a_run_says_when_it_starts_again(program):
+    run = program.run(**PLANE, variance_accuracy=1e-6)
+    assert "at the rank 32" in run.stderr and "starting again at 64" in run.stderr
+
+
 def test_weak_noise_keeps_its_digits_and_strong_noise_its_estimate(program):
     weak, weaker = (program.solve(**PLANE, amplitude=amplitude) for amplitude in (1e-8, 1e-40))
     assert distance(1e64 * weaker["variance"], weak["variance"]) < 1e-3 and weaker.warnings == []

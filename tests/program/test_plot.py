@@ -42,6 +42,8 @@ def test_modes_and_gradients_are_drawn(program, mesh, option, text):
     program.solve(**mesh, **settings, velocities=2, check="false", output="out")
     assert plot(program, "out", option, "--output", "a.svg").stderr == ""
     assert text in re.findall(r"<!-- +(.*) -->", (program.directory / "a.svg").read_text())
+    assert plot(program, "out", option, "--log", "--output", "b.svg").stderr == ""
+    assert "10^{-" in (program.directory / "b.svg").read_text()
     assert "has no" in plot(program, "out", "--gradient", "other").stderr
 
 

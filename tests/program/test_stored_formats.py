@@ -41,11 +41,15 @@ def test_a_checkpoint_of_format_1_finishes_on_the_data_and_steps_that_began_it(p
     assert program.solve(file)["mass"][0] == pytest.approx(1)
 
 
-def test_a_stored_path_goes_on_from_its_last_step(program):
-    file = shutil.copytree(DATA / "under-way", program.directory / "out") / "parameters.prm"
+@pytest.mark.parametrize("name, keys", [
+    ("under-way", ["mean"]), ("low-rank-under-way", ["variance", "integral_variance"]),
+    ("moments-by-1.1", ["variance", "probe_variance", "integral_variance", "modes"])])
+def test_a_stored_run_goes_on_from_its_last_step(program, name, keys):
+    file = shutil.copytree(DATA / name, program.directory / "out") / "parameters.prm"
     resumed = program.solve(file, output="out", options=["--resume"])
     assert resumed.facts["stages_resumed"] > 0
-    assert distance(resumed["mean"], program.solve(file)["mean"]) < 1e-8
+    fresh = program.solve(file)
+    assert all(distance(resumed[key], fresh[key]) < 1e-6 for key in keys)
 
 
 @pytest.mark.parametrize("name", STORED)

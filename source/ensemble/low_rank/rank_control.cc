@@ -164,8 +164,10 @@ std::optional<CovarianceFactor> RankControl::judge(const LostVariance &loss, dou
         worst.brightness < faint_share * factor.contrast)
       return CovarianceFactor{factor.rank, faint_share * worst.brightness};
     const std::string obstacle = obstacle_to_growth();
-    if (obstacle.empty())
+    if (obstacle.empty()) {
+      job.monitor.tell(describe(worst) + concat("starting again at ", 2 * factor.rank));
       return CovarianceFactor{2 * factor.rank, factor.contrast};
+    }
     report.warning = describe(worst) + obstacle;
   }
   // At earlier times, a detector is often faint only because the particles have yet to arrive.

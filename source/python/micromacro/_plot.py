@@ -46,7 +46,7 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
     mean and the standard deviation.
 
     labels: a name for each of the results.
-    log: whether the density has a logarithmic scale.
+    log: whether the scale is logarithmic. For modes and gradients, it is so for either sign.
     mesh: whether maps show the cells.
     slices: planes such as "z=0.5" for three dimensions; by default the three through the middle.
     group: the energy group to show, counted from 1; by default the sum of all.
@@ -65,9 +65,8 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
         raise InputError("a spectrum, a tally and an integral each need a figure of their own, "
                          "without a group or the mesh")
     n_signed = modes + (gradient is not None)
-    if n_signed > 0 and n_signed + n_summaries + log + mesh > 1:
-        raise InputError("modes and gradients each need a figure of their own, without a "
-                         "logarithmic scale or the mesh")
+    if n_signed > 0 and n_signed + n_summaries + mesh > 1:
+        raise InputError("modes and gradients each need a figure of their own, without the mesh")
     runs = [read_run(Path(one), labels[k] if labels else None, n_summaries + n_signed > 0)
             if isinstance(one, (str, os.PathLike))
             else from_dataset(one, labels[k] if labels else f"run {k + 1}")
@@ -76,9 +75,9 @@ def plot(*results: Any, labels: Optional[Sequence[str]] = None, log: bool = Fals
     if planes and all(run.dimension < 3 for run in runs):
         raise InputError("slice: only three dimensions have slices")
     if modes:
-        return draw_modes(runs, group, planes)
+        return draw_modes(runs, group, log, planes)
     if gradient is not None:
-        return draw_gradients(runs, gradient, group, planes)
+        return draw_gradients(runs, gradient, group, log, planes)
     if tally:
         return draw_tallies(runs, log, planes)
     if planes and n_summaries > 0:

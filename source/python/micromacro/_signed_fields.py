@@ -2,7 +2,8 @@
 
 from typing import Any, Optional, Sequence
 
-from matplotlib.colors import CenteredNorm
+import numpy as np
+from matplotlib.colors import CenteredNorm, SymLogNorm
 from matplotlib.figure import Figure
 
 from ._errors import InputError
@@ -11,6 +12,8 @@ from ._results import GRADIENTS, Run, moment_text
 from ._summaries import plain, require
 
 MOST_MODES = 6
+# A logarithmic scale has this many decades for each sign, and is linear between them.
+DECADES = 5
 Slices = Sequence[tuple[str, float]]
 
 
@@ -21,7 +24,26 @@ def in_group(run: Run, fields: Any, group: Optional[int]) -> Any:
     return fields.sum(-2) if group is None else fields[..., group - 1, :]
 
 
-def draw_rows(rows: Sequence[tuple[Run, str, dict[str, Any]]], slices: Slices,
+def draw_panel(figure: Figure, axes: Any, run: Run, fields: dict[str, Any],
+               surface: Optional[Surface], log: bool) -> None:
+    """The curves of a slab, or the one field of a `surface`."""
+    largest = max(np.abs(field).max() for field in fields.values())
+    linear = 10.0**(np.ceil(np.log10(largest)) - DECADES) if log and largest > 0 else None
+    for name, field in fields.items():
+        if surface is not None:
+            norm = SymLogNorm(linear, vmin=-largest, vmax=largest) if linear else CenteredNorm()
+            draw_field(figure, axes, run, surface, field, norm, "RdBu_r")
+            continue
+        axes.plot(run.arrays["x"], field, label=name)
+        axes.set_xlabel("x")
+        axes.margins(x=0)
+        if linear:
+            axes.set_yscale("symlog", linthresh=linear)
+    if len(fields) > 1:
+        axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def draw_rows(rows: Sequence[tuple[Run, str, dict[str, Any]]], log: bool, slices: Slices,
               shares_axes: bool) -> Figure:
     """Each row has a run, a subject and some named fields. With `shares_axes`, the curves of a slab
     go into one panel."""
@@ -43,30 +65,23 @@ def draw_rows(rows: Sequence[tuple[Run, str, dict[str, Any]]], slices: Slices,
     figure = Figure(figsize=(width * columns, 3.7 * n_rows), constrained_layout=True)
     for k, (run, title, fields, surface) in enumerate(panels):
         axes = figure.add_subplot(n_rows, columns, k + 1)
-        for name, field in fields.items():
-            if surface is None:
-                axes.plot(run.arrays["x"], field, label=name)
-                axes.set_xlabel("x")
-                axes.margins(x=0)
-            else:
-                draw_field(figure, axes, run, surface, field, CenteredNorm(), "RdBu_r")
-        if len(fields) > 1:
-            axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        draw_panel(figure, axes, run, fields, surface, log)
         axes.set_title(title + (surface.title if surface else ""))
     return figure
 
 
-def draw_modes(runs: Sequence[Run], group: Optional[int], slices: Slices) -> Figure:
+def draw_modes(runs: Sequence[Run], group: Optional[int], log: bool, slices: Slices) -> Figure:
     require(runs, "modes", "modes", "they need Ensemble/Method = moments")
     rows = []
     for run in runs:
         subject = f"{run.of_group(group).subject}, {moment_text(run.times()[-1])}"
         modes = in_group(run, run.arrays["modes"][-1, :MOST_MODES], group)
         rows.append((run, subject, {f"mode {k + 1}": mode for k, mode in enumerate(modes)}))
-    return draw_rows(rows, slices, True)
+    return draw_rows(rows, log, slices, True)
 
 
-def draw_gradients(runs: Sequence[Run], name: str, group: Optional[int], slices: Slices) -> Figure:
+def draw_gradients(runs: Sequence[Run], name: str, group: Optional[int], log: bool,
+                   slices: Slices) -> Figure:
     require(runs, "quantity", "gradient", "set Output/Gradients")
     rows = []
     for run in runs:
@@ -76,4 +91,4 @@ def draw_gradients(runs: Sequence[Run], name: str, group: Optional[int], slices:
         fields = {key.replace("_", " in the "): in_group(run, run.arrays[key][names.index(name)],
                                                          group) for key in GRADIENTS}
         rows.append((run, f"{run.of_group(group).subject}: {plain(name)}", fields))
-    return draw_rows(rows, slices, False)
+    return draw_rows(rows, log, slices, False)

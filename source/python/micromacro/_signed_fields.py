@@ -28,7 +28,8 @@ def draw_panel(figure: Figure, axes: Any, run: Run, fields: dict[str, Any],
                surface: Optional[Surface], log: bool) -> None:
     """The curves of a slab, or the one field of a `surface`."""
     largest = max(np.abs(field).max() for field in fields.values())
-    linear = 10.0**(np.ceil(np.log10(largest)) - DECADES) if log and largest > 0 else None
+    # At a power of ten itself, rounding could put one more tick beside the 0.
+    linear = 1.01 * 10**(np.ceil(np.log10(largest)) - DECADES) if log and largest > 0 else None
     for name, field in fields.items():
         if surface is not None:
             norm = SymLogNorm(linear, vmin=-largest, vmax=largest) if linear else CenteredNorm()

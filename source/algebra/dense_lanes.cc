@@ -143,10 +143,11 @@ void multiply_tile(LeftFactor a, RowsOf<const Lanes> b, RowsOf<Lanes> c, const P
       sums[i] = adds ? out[i * c.stride] : Pack(0.);
     const double *left = a.values;
     const Pack *right = as_packs(b.first + panel);
-    for (std::size_t k = 0; k < size.n_terms; ++k, left += a.term_stride, right += b.stride)
+    for (std::size_t k = 0; k < size.n_terms; ++k, left += a.term_stride, right += b.stride) {
 #pragma GCC unroll 6
       for (std::size_t i = 0; i < height; ++i)
         sums[i] += *right * left[i * a.row_stride];
+    }
 #pragma GCC unroll 6
     for (std::size_t i = 0; i < height; ++i)
       out[i * c.stride] = sums[i];

@@ -283,14 +283,15 @@ def test_petsc_options_reach_both_solvers(program, options):
     dict(cells=3), dict(**walls("vacuum", left="inflow", top="reflecting"), left_inflow="1 + t*vy",
                         cells=2, size="if(x + y < 0.4, 0.2, 1)", right_albedo=0.5, order=4,
                         kernel="henyey-greenstein", anisotropy=0.5, source="1 + vy"),
-    dict(mesh=DATA / "disc.msh", degree=1, epsilon=0), dict(dimension=3, cells=2)])
+    dict(mesh=DATA / "disc.msh", degree=1, epsilon=0, solver_tolerance=1e-12),
+    dict(dimension=3, cells=2)])
 def test_a_realization_is_the_same_in_any_batch_and_alone(program, settings):
     settings = {**dict(dimension=2, velocities=2, noise="modes", modes="1; x", step=0.05, paths=11,
                        check="false", epsilon=0.3), **settings}
     alone, few, many = (program.solve(**settings, realizations=count)["paths"]
                         for count in (1, 3, 11))
     assert np.array_equal(few, many[:3])
-    assert exact.distance(alone[0], many[0]) < 1e-8, "the solver's tolerance"
+    assert exact.distance(alone[0], many[0]) < 1e-11
 
 
 def test_a_solve_that_does_not_converge_says_when(program):

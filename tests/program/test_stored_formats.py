@@ -49,7 +49,7 @@ def test_a_stored_run_goes_on_from_its_last_step(program, name, keys):
     resumed = program.solve(file, output="out", options=["--resume"])
     assert resumed.facts["stages_resumed"] > 0
     fresh = program.solve(file)
-    assert all(distance(resumed[key], fresh[key]) < 1e-6 for key in keys)
+    assert all(distance(resumed[key], fresh[key]) < 1e-8 for key in keys)
 
 
 @pytest.mark.parametrize("name", STORED)

@@ -13,7 +13,7 @@ from ._summaries import plain, require
 
 MOST_MODES = 6
 # A logarithmic scale has this many decades for each sign, and is linear between them.
-DECADES = 5
+DECADES_PER_SIGN = 5
 Slices = Sequence[tuple[str, float]]
 
 
@@ -28,8 +28,10 @@ def draw_panel(figure: Figure, axes: Any, run: Run, fields: dict[str, Any],
                surface: Optional[Surface], log: bool) -> None:
     """The curves of a slab, or the one field of a `surface`."""
     largest = max(np.abs(field).max() for field in fields.values())
-    # At a power of ten itself, rounding could put one more tick beside the 0.
-    linear = 1.01 * 10**(np.ceil(np.log10(largest)) - DECADES) if log and largest > 0 else None
+    linear = None
+    if log and largest > 0:
+        # At a power of ten itself, rounding could put one more tick beside the 0.
+        linear = 1.01 * 10**(np.ceil(np.log10(largest)) - DECADES_PER_SIGN)
     for name, field in fields.items():
         if surface is not None:
             norm = SymLogNorm(linear, vmin=-largest, vmax=largest) if linear else CenteredNorm()

@@ -58,7 +58,7 @@ def gradients(program: Program) -> None:
     """The times are those of the solves, without the start of the process and the files."""
     plain = dict(check="false", goals="", accuracy="none")
     cases: dict[str, tuple[str, dict[str, Any]]] = {
-        "a slab": ("right_outgoing", dict(file=PARAMETERS / "slab.prm", cells=5000)),
+        "a slab": ("right_outgoing", dict(file=PARAMETERS / "slab.prm", cells=20_000)),
         "the lattice": ("mass", dict(LATTICE, steady="true")),
         "the sensor": ("sensor", dict(file=PARAMETERS / "sensor.prm", cells=48)),
         "Takeda's core": ("k", dict(file=PARAMETERS / "takeda.prm"))}
